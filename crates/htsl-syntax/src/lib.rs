@@ -1,0 +1,1 @@
+//! Programs and HyperTSL(T) properties, from text to typed terms.
