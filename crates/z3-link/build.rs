@@ -1,0 +1,123 @@
+//! Chooses the Z3 library, puts it first on the link path, and publishes an rpath flag for binaries.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs, io};
+
+use native_wheel::{Store, Wheel, tracked_variable};
+
+/// Older versions number the kinds of terms differently from `z3-sys`, so terms would be misread.
+const OLDEST_VERSION: &str = "5.3.0";
+
+fn main() -> ExitCode {
+    println!("cargo::rerun-if-changed=build.rs");
+    match find_library().and_then(|library| link(&library)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("No usable Z3: {error}.");
+            eprintln!(
+                "To use your own, install Z3 {OLDEST_VERSION} or later where pkg-config finds it, \
+                 or set HTSL_Z3_LIBRARY to its shared library."
+            );
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn find_library() -> Result<PathBuf, Box<dyn Error>> {
+    if let Some(named) = tracked_variable("HTSL_Z3_LIBRARY") {
+        let named = std::path::absolute(named)?;
+        let library = if named.is_dir() { named.join(link_name()) } else { named };
+        if !library.is_file() {
+            return Err(format!("HTSL_Z3_LIBRARY is set, but {} does not exist", library.display()).into());
+        }
+        return Ok(library);
+    }
+    if let Some(library) = system_library() {
+        return Ok(library);
+    }
+    let (wheel, file_name) = pinned_wheel().ok_or("no prebuilt library is pinned for this platform")?;
+    Ok(Store::from_environment()?.unpacked(&wheel)?.join(file_name))
+}
+
+fn system_library() -> Option<PathBuf> {
+    let mut config = pkg_config::Config::new();
+    config.atleast_version(OLDEST_VERSION).cargo_metadata(false).env_metadata(true);
+    let folders = config.probe("z3").ok()?.link_paths;
+    folders.into_iter().map(|folder| folder.join(link_name())).find(|library| library.is_file())
+}
+
+/// The wheel for the target, and its library's name, which is the one that the loader asks for.
+fn pinned_wheel() -> Option<(Wheel, &'static str)> {
+    let (platform, sha256) = match env::var("TARGET").ok()?.as_str() {
+        "x86_64-unknown-linux-gnu" => {
+            ("manylinux_2_27_x86_64", "e680ce083683abca5d07c3e55c2f620ff9a29cb91c548eeeea27ae29e8060522")
+        }
+        "aarch64-unknown-linux-gnu" => {
+            ("manylinux_2_38_aarch64", "f056cb9714bb7c56ad7d25d86786b5a42c8a3c80e68b11f39af5f469b5366395")
+        }
+        "x86_64-apple-darwin" => {
+            ("macosx_13_0_x86_64", "c9f20b69171ea0cf0d693b91bf6a13ec595a3aed107dd9d8c55e8e08b7125ebc")
+        }
+        "aarch64-apple-darwin" => {
+            ("macosx_13_0_arm64", "9518a4cb03f49a38d4b1895b80910a12e0b0d144300472b95562426657396e01")
+        }
+        _ => return None,
+    };
+    let (members, file_name): (&[&str], _) = if targets_macos() {
+        (&["z3/lib/libz3.dylib"], "libz3.dylib")
+    } else {
+        (&["z3/lib/libz3.so.5.4"], "libz3.so.5.4")
+    };
+    Some((Wheel { package: "z3-solver", version: "5.4.1.0", platform, sha256, members }, file_name))
+}
+
+/// Cargo ranks a search path inside `OUT_DIR` above the system's, where an old Z3 may lie, and puts it
+/// on the loader's path for tests. So the library is reached through symbolic links there.
+fn link(library: &Path) -> Result<(), Box<dyn Error>> {
+    let folder = library.parent().ok_or("the library has no folder")?;
+    let links = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("lib");
+    if links.exists() {
+        fs::remove_dir_all(&links)?;
+    }
+    fs::create_dir(&links)?;
+    symlink(library, &links.join(link_name()))?;
+    // The loader asks for one of the versioned names.
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        if name.to_string_lossy().starts_with("libz3.") && name != link_name() {
+            symlink(&folder.join(&name), &links.join(&name))?;
+        }
+    }
+    println!("cargo::rerun-if-changed={}", library.display());
+    println!("cargo::rustc-link-search=native={}", links.display());
+    if env::var_os("CARGO_CFG_UNIX").is_some() {
+        let origin = if targets_macos() { "@executable_path" } else { "$ORIGIN" };
+        println!("cargo::metadata=rpath=-Wl,-rpath,{origin}/../lib,-rpath,{}", folder.display());
+    }
+    Ok(())
+}
+
+/// The file that the linker looks for.
+fn link_name() -> &'static str {
+    match env::var("CARGO_CFG_TARGET_OS").as_deref() {
+        Ok("macos") => "libz3.dylib",
+        Ok("windows") => "libz3.lib",
+        _ => "libz3.so",
+    }
+}
+
+fn targets_macos() -> bool {
+    env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "macos")
+}
+
+#[cfg(unix)]
+fn symlink(original: &Path, link: &Path) -> io::Result<()> {
+    std::os::unix::fs::symlink(original, link)
+}
+
+#[cfg(not(unix))]
+fn symlink(original: &Path, link: &Path) -> io::Result<()> {
+    fs::copy(original, link).map(drop)
+}
