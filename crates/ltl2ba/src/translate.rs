@@ -1,0 +1,38 @@
+//! The entry point: chooses the translator.
+
+use std::fmt;
+
+use crate::{Buchi, Ltl, tableau};
+
+/// An automaton that accepts exactly the words that satisfy `formula`.
+///
+/// Time and size are exponential in the formula at worst.
+pub fn translate(formula: &Ltl) -> Result<Buchi, TranslationError> {
+    tableau::translate(formula)
+}
+
+/// The translator that [`translate`] uses: `Spot` and its version, or `built-in`.
+pub fn translator_name() -> String {
+    "built-in".to_owned()
+}
+
+/// Why a formula has no automaton.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TranslationError {
+    /// The automaton, or the work of finding it, passed the translator's limit.
+    TooLarge,
+    /// Spot failed, with this message.
+    Spot(String),
+}
+
+impl fmt::Display for TranslationError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            TranslationError::TooLarge => write!(f, "the formula's automaton is too large"),
+            TranslationError::Spot(message) => write!(f, "Spot could not translate the formula: {message}"),
+        }
+    }
+}
+
+impl std::error::Error for TranslationError {}
