@@ -1,0 +1,119 @@
+//! The meaning of each operator, and of a term in a state.
+
+use dashu_base::{DivEuclid, RemEuclid};
+use rustc_hash::FxHashMap;
+
+use super::{Kind, Op, Term, Value, Var};
+use crate::{IBig, RBig, UBig, with_stack};
+
+/// Below this size, evaluating a shared subterm again is cheaper than looking it up.
+const WORTH_REMEMBERING: u32 = 48;
+
+impl Term {
+    /// The term's value when each variable has the value that `state` gives it.
+    pub fn evaluate(self, state: &impl Fn(Var) -> Value) -> Value {
+        self.evaluate_shared(state, &mut FxHashMap::default())
+    }
+
+    /// Like [`evaluate`](Self::evaluate), for several terms in one state: `known` carries the values
+    /// of large subterms from one call to the next.
+    pub fn evaluate_shared(self, state: &impl Fn(Var) -> Value, known: &mut FxHashMap<Term, Value>) -> Value {
+        let (op, arguments) = match self.kind() {
+            Kind::Value(value) => return value.clone(),
+            Kind::Var(var) => return state(*var),
+            Kind::Apply(op, arguments) => (*op, &**arguments),
+        };
+        if self.size() < WORTH_REMEMBERING {
+            return op.evaluate(arguments.len(), |index| arguments[index].evaluate_shared(state, known));
+        }
+        if let Some(value) = known.get(&self) {
+            return value.clone();
+        }
+        let value = with_stack(|| {
+            op.evaluate(arguments.len(), |index| arguments[index].evaluate_shared(state, known))
+        });
+        known.insert(self, value.clone());
+        value
+    }
+}
+
+impl Op {
+    /// The operator's value on `count` well-typed arguments. It asks only for those that it needs.
+    pub fn evaluate(self, count: usize, mut argument: impl FnMut(usize) -> Value) -> Value {
+        match self {
+            Op::And => Value::Bool((0..count).all(|index| argument(index).is_true())),
+            Op::Or => Value::Bool((0..count).any(|index| argument(index).is_true())),
+            Op::Ite => {
+                let branch = if argument(0).is_true() { 1 } else { 2 };
+                argument(branch)
+            }
+            Op::Eq => Value::Bool(argument(0) == argument(1)),
+            Op::Le => Value::Bool(argument(0) <= argument(1)),
+            Op::Lt => Value::Bool(argument(0) < argument(1)),
+            Op::Store => match argument(0) {
+                Value::Array(array) => array.store(argument(1), argument(2)).into(),
+                other => other,
+            },
+            _ if count == 1 => self.on_one(argument(0)),
+            _ => {
+                let first = argument(0);
+                (1..count).fold(first, |left, index| self.on_two(left, argument(index)))
+            }
+        }
+    }
+
+    fn on_one(self, value: Value) -> Value {
+        match (self, value) {
+            (Op::Not, Value::Bool(value)) => Value::Bool(!value),
+            (Op::Neg, Value::Int(number)) => Value::Int(-number),
+            (Op::Neg, Value::Real(number)) => Value::Real(-number),
+            (Op::Neg, Value::BitVec(width, number)) => Value::wrapped(width, -IBig::from(number)),
+            (Op::BvNot, Value::BitVec(width, number)) => Value::wrapped(width, !IBig::from(number)),
+            (Op::BvToInt, Value::BitVec(_, number)) => Value::Int(number.into()),
+            (Op::ToReal, Value::Int(number)) => Value::Real(number.into()),
+            (Op::ToInt, Value::Real(number)) => Value::Int(number.floor()),
+            (_, value) => value,
+        }
+    }
+
+    fn on_two(self, left: Value, right: Value) -> Value {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => Value::Int(self.on_integers(left, right)),
+            (Value::Real(left), Value::Real(right)) => Value::Real(match self {
+                Op::Add => left + right,
+                Op::Sub => left - right,
+                Op::Mul => left * right,
+                _ if right.is_zero() => RBig::ZERO,
+                _ => left / right,
+            }),
+            (Value::BitVec(width, left), Value::BitVec(_, right)) => self.on_bits(width, left, right),
+            (Value::Array(array), index) => array.select(&index).clone(),
+            (left, _) => left,
+        }
+    }
+
+    fn on_integers(self, left: IBig, right: IBig) -> IBig {
+        match self {
+            Op::Add => left + right,
+            Op::Sub => left - right,
+            Op::Mul => left * right,
+            Op::Div if right.is_zero() => IBig::ZERO,
+            Op::Div => left.div_euclid(right),
+            _ if right.is_zero() => left,
+            _ => left.rem_euclid(right).into(),
+        }
+    }
+
+    fn on_bits(self, width: u16, left: UBig, right: UBig) -> Value {
+        let shift = || u16::try_from(&right).map_or(width, |shift| shift.min(width)).into();
+        let number: IBig = match self {
+            Op::BvAnd => (left & right).into(),
+            Op::BvOr => (left | right).into(),
+            Op::BvXor => (left ^ right).into(),
+            Op::BvShl => <UBig as std::ops::Shl<usize>>::shl(left, shift()).into(),
+            Op::BvLshr => <UBig as std::ops::Shr<usize>>::shr(left, shift()).into(),
+            _ => self.on_integers(left.into(), right.into()),
+        };
+        Value::wrapped(width, number)
+    }
+}
