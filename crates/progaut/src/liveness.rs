@@ -41,7 +41,8 @@ impl Liveness {
         let graph = automaton.graph();
         let slots = automaton.variables().iter().enumerate().map(|(slot, var)| (*var, slot)).collect();
         let nothing = Arc::new(Bits(vec![0; automaton.variables().len().div_ceil(64)]));
-        let mut liveness = Liveness { slots, observed: observed.to_vec(), live: vec![nothing; graph.node_count()] };
+        let mut liveness =
+            Liveness { slots, observed: observed.to_vec(), live: vec![nothing; graph.node_count()] };
         let mut pending: std::collections::VecDeque<EdgeIndex> = graph.edge_indices().collect();
         let mut is_pending = vec![true; graph.edge_count()];
         while let Some(edge) = pending.pop_front() {
@@ -98,7 +99,10 @@ impl Liveness {
                 }),
             };
             if matters || matches!(statement, Statement::Assign(_, Source::Within(..))) {
-                Term::variables_of(statement.terms()).iter().filter_map(slot).for_each(|slot| live.set(slot, true));
+                Term::variables_of(statement.terms())
+                    .iter()
+                    .filter_map(slot)
+                    .for_each(|slot| live.set(slot, true));
             }
             visit(statement, matters);
         }

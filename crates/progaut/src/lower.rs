@@ -39,7 +39,9 @@ pub fn lower(program: &Program) -> ProgramAutomaton {
 fn has_observe(body: &Body) -> bool {
     let mut blocks = match body {
         Body::Structured(statements) => vec![statements],
-        Body::Automaton { edges, .. } => return edges.iter().any(|edge| edge.actions.contains(&Action::Observe)),
+        Body::Automaton { edges, .. } => {
+            return edges.iter().any(|edge| edge.actions.contains(&Action::Observe));
+        }
     };
     while let Some(block) = blocks.pop() {
         for statement in block {
@@ -79,7 +81,9 @@ impl Lowering {
 
     /// The location from which `statements` run and then go on at `next`.
     fn block(&mut self, statements: &[htsl_syntax::Statement], next: NodeIndex, jumps: Jumps) -> NodeIndex {
-        with_stack(|| statements.iter().rev().fold(next, |next, statement| self.statement(statement, next, jumps)))
+        with_stack(|| {
+            statements.iter().rev().fold(next, |next, statement| self.statement(statement, next, jumps))
+        })
     }
 
     fn statement(&mut self, statement: &htsl_syntax::Statement, next: NodeIndex, jumps: Jumps) -> NodeIndex {

@@ -1,0 +1,82 @@
+//! Executions as evidence: the values at each position, and how they go on for ever.
+
+use htsl_syntax::{Term, Value, Var};
+
+/// Executions that move together. All have the same number of steps, at least one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Traces {
+    /// One a quantified trace, in the order of the quantifiers.
+    pub traces: Vec<Trace>,
+    /// What follows the last step.
+    pub continuation: Continuation,
+}
+
+/// How executions go on after the steps that are written out.
+#[derive(Clone, Debug)]
+pub enum Continuation {
+    /// The values repeat exactly.
+    Repeats {
+        /// The step that follows the last one.
+        loop_start: usize,
+    },
+    /// The steps from `round_start` on are the first rounds of a loop that can be taken for ever,
+    /// with values that need never repeat.
+    Recurs {
+        /// The first step of the first round.
+        round_start: usize,
+        /// The number of steps in the first round.
+        round_length: usize,
+        /// What holds before each round and makes the next one possible.
+        condition: Term,
+        /// The variables `x[A]` that change by the same amount in each round shown, with that amount.
+        drift: Vec<(Var, Value)>,
+    },
+}
+
+/// The start of one execution.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    name: String,
+    variables: Vec<Var>,
+    /// For each variable, its values, each with the number of steps after which it first shows.
+    changes: Vec<Vec<(usize, Value)>>,
+    lines: Vec<u32>,
+}
+
+impl Trace {
+    /// The name of the quantified trace; for TSL(T), that of the program.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The program's declared variables, in order, and then `done`. They carry no trace.
+    pub fn variables(&self) -> &[Var] {
+        &self.variables
+    }
+
+    /// The number of steps.
+    pub fn step_count(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The source line on which `step` ends.
+    pub fn line(&self, step: usize) -> u32 {
+        self.lines[step]
+    }
+
+    /// The value of the variable with this index in the initial state, position −1.
+    pub fn initial(&self, variable: usize) -> &Value {
+        self.after(0, variable)
+    }
+
+    /// The value of the variable with this index at position `step`.
+    pub fn value(&self, step: usize, variable: usize) -> &Value {
+        self.after(step + 1, variable)
+    }
+
+    pub(crate) fn after(&self, steps: usize, variable: usize) -> &Value {
+        let changes = &self.changes[variable];
+        &changes[changes.partition_point(|(since, _)| *since <= steps) - 1].1
+    }
+}
