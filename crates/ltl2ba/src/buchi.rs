@@ -71,14 +71,17 @@ impl Buchi {
         let mut states = Vec::new();
         while let Some(&old) = order.get(states.len()) {
             let DraftState { accepting, moves } = std::mem::take(&mut draft[old]);
-            let moves = moves.into_iter().map(|(cube, target)| {
-                let number = *numbers[target].get_or_insert_with(|| {
-                    order.push(target);
+            let mut edges = join_parallel(moves.into_iter());
+            // Spot's own numbering depends on its earlier calls; this order does not.
+            edges.sort_by(|a, b| a.label.cmp(&b.label));
+            for edge in &mut edges {
+                edge.target = *numbers[edge.target].get_or_insert_with(|| {
+                    order.push(edge.target);
                     order.len() - 1
                 });
-                (cube, number)
-            });
-            states.push(State { accepting, edges: join_parallel(moves) });
+            }
+            edges.sort_by_key(|edge| edge.target);
+            states.push(State { accepting, edges });
         }
         Buchi { states }
     }

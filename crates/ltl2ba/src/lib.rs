@@ -28,6 +28,8 @@ mod components;
 mod hoa;
 mod label;
 mod ltl;
+#[cfg(feature = "spot")]
+mod spot;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -8,11 +8,23 @@ use crate::{Buchi, Ltl, tableau};
 ///
 /// Time and size are exponential in the formula at worst.
 pub fn translate(formula: &Ltl) -> Result<Buchi, TranslationError> {
+    #[cfg(feature = "spot")]
+    if let Some(spot) = spot_sys::Spot::linked() {
+        return crate::spot::translate(spot, formula).or_else(|error| match error {
+            // Spot refuses more than 32 eventualities, however simple the formula.
+            TranslationError::Spot(_) => tableau::translate(formula).or(Err(error)),
+            TranslationError::TooLarge => Err(error),
+        });
+    }
     tableau::translate(formula)
 }
 
 /// The translator that [`translate`] uses: `Spot` and its version, or `built-in`.
 pub fn translator_name() -> String {
+    #[cfg(feature = "spot")]
+    if let Some(spot) = spot_sys::Spot::linked() {
+        return format!("Spot {}", spot.version());
+    }
     "built-in".to_owned()
 }
 

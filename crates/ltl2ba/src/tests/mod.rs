@@ -1,5 +1,7 @@
 //! Holds each translator against direct evaluation, and direct evaluation against the definitions.
 
+#[cfg(feature = "spot")]
+mod spot;
 mod support;
 
 use fastrand::Rng;
@@ -16,7 +18,7 @@ fn atom(number: usize) -> Box<Ltl> {
     Box::new(Ltl::Atom(number))
 }
 
-fn check_on_random_formulas(translator: Translator) {
+fn check_on_random_formulas(translator: impl Fn(&Ltl) -> Result<Buchi, TranslationError>) {
     let cases = std::env::var("HTSL_FUZZ_CASES").map_or(1000, |cases| cases.parse().unwrap());
     for seed in 0..cases {
         let mut rng = Rng::with_seed(seed);
@@ -46,11 +48,6 @@ fn assert_trimmed(automaton: &Buchi) {
 #[test]
 fn the_built_in_translator_agrees_with_evaluation() {
     check_on_random_formulas(tableau::translate);
-}
-
-#[test]
-fn the_default_translator_agrees_with_evaluation() {
-    check_on_random_formulas(translate);
 }
 
 /// The textbook semantics. As many steps as the word has positions show all that can follow.
@@ -152,6 +149,15 @@ fn deep_formulas_do_not_overflow_the_stack() {
             assert_eq!(automaton.state_count() > 3000, index == 0);
             assert!(index == 0 || word.is_accepted_by(&automaton) == word.satisfies(&formula));
         }
+    }
+}
+
+#[test]
+fn forty_eventualities_are_not_too_many() {
+    let sequence = |rest, number| Ltl::And(vec![Ltl::Atom(number), Ltl::Next(Box::new(rest))]);
+    let formula = (0..40).fold(Ltl::True, |rest, number| Ltl::Finally(Box::new(sequence(rest, number))));
+    for translator in TRANSLATORS {
+        assert_eq!(translator(&formula).unwrap().state_count(), 41);
     }
 }
 
