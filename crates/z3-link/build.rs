@@ -8,7 +8,8 @@ use std::{env, fs, io};
 use native_wheel::{Store, Wheel, tracked_variable};
 
 /// Older versions number the kinds of terms differently from `z3-sys`, so terms would be misread.
-const OLDEST_VERSION: &str = "5.3.0";
+const OLDEST_MAJOR: u32 = 5;
+const OLDEST_MINOR: u32 = 3;
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=build.rs");
@@ -17,7 +18,7 @@ fn main() -> ExitCode {
         Err(error) => {
             eprintln!("No usable Z3: {error}.");
             eprintln!(
-                "To use your own, install Z3 {OLDEST_VERSION} or later where pkg-config finds it, \
+                "To use your own, install Z3 {OLDEST_MAJOR}.{OLDEST_MINOR} or later where pkg-config finds it, \
                  or set HTSL_Z3_LIBRARY to its shared library."
             );
             ExitCode::FAILURE
@@ -32,6 +33,9 @@ fn find_library() -> Result<PathBuf, Box<dyn Error>> {
         if !library.is_file() {
             return Err(format!("HTSL_Z3_LIBRARY is set, but {} does not exist", library.display()).into());
         }
+        if env::var_os("HOST") == env::var_os("TARGET") {
+            check_version(&library)?;
+        }
         return Ok(library);
     }
     if let Some(library) = system_library() {
@@ -41,9 +45,31 @@ fn find_library() -> Result<PathBuf, Box<dyn Error>> {
     Ok(Store::from_environment()?.unpacked(&wheel)?.join(file_name))
 }
 
+/// Asks the library itself, since nothing else need be installed beside it.
+#[allow(unsafe_code)]
+fn check_version(path: &Path) -> Result<(), Box<dyn Error>> {
+    type GetVersion = unsafe extern "C" fn(&mut u32, &mut u32, &mut u32, &mut u32);
+    let [mut major, mut minor, mut patch, mut revision] = [0; 4];
+    // SAFETY: the user says that this is Z3, where `Z3_get_version` has had this type in every release.
+    let loaded = unsafe {
+        libloading::Library::new(path).and_then(|library| {
+            library.get::<GetVersion>(b"Z3_get_version")?(&mut major, &mut minor, &mut patch, &mut revision);
+            Ok(())
+        })
+    };
+    loaded.map_err(|error| format!("cannot load {} as Z3: {error:?}", path.display()))?;
+    if (major, minor) < (OLDEST_MAJOR, OLDEST_MINOR) {
+        return Err(format!("{} is Z3 {major}.{minor}.{patch}, which is too old", path.display()).into());
+    }
+    Ok(())
+}
+
 fn system_library() -> Option<PathBuf> {
     let mut config = pkg_config::Config::new();
-    config.atleast_version(OLDEST_VERSION).cargo_metadata(false).env_metadata(true);
+    config
+        .atleast_version(&format!("{OLDEST_MAJOR}.{OLDEST_MINOR}"))
+        .cargo_metadata(false)
+        .env_metadata(true);
     let folders = config.probe("z3").ok()?.link_paths;
     folders.into_iter().map(|folder| folder.join(link_name())).find(|library| library.is_file())
 }

@@ -1,0 +1,172 @@
+//! Runs `htsl check` on a file with one property, and judges the answer against the known verdict.
+
+use std::fmt;
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use crate::process::{self, Finished};
+
+/// A check that overruns its time-out by this many seconds is killed, and counts as a crash.
+const GRACE_SECONDS: f64 = 10.0;
+
+/// `htsl` survives a dying worker or engine, and answers `unknown` with one of these words.
+const WORDS_FOR_A_CRASH: [&str; 3] = ["crash", "panic", "internal error"];
+
+/// It holds, and has infinitely many states, so that it cannot be decided by listing them.
+pub const TRIVIAL_PROBLEM: &str = "\
+program counter { cell x: int; loop { observe; x := x + 1; } }
+property natural: G x >= 0;
+";
+
+/// The flags that choose an `htsl` and how it checks.
+#[derive(clap::Args)]
+#[group(id = "checker")]
+pub struct Options {
+    /// Seconds for each problem
+    #[arg(long, default_value = "10", value_parser = parse_seconds)]
+    timeout: f64,
+    /// Passed to `htsl check`
+    #[arg(long)]
+    engine: Option<String>,
+    /// Passed to `htsl check`
+    #[arg(long)]
+    jobs: Option<usize>,
+    /// Use this executable instead of making a release build
+    #[arg(long, value_name = "PATH")]
+    htsl: Option<PathBuf>,
+}
+
+pub fn parse_seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds < 1e9);
+    seconds.ok_or("expected a positive number of seconds")
+}
+
+#[derive(Clone)]
+pub struct Checker {
+    pub timeout: f64,
+    pub engine: Option<String>,
+    jobs: Option<usize>,
+    executable: PathBuf,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Holds,
+    Violated,
+    Unknown,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Right,
+    Unknown,
+    Wrong,
+    Crash,
+}
+
+/// One check of one problem.
+#[derive(Serialize, Deserialize)]
+pub struct Run {
+    pub outcome: Outcome,
+    /// For the whole process.
+    pub seconds: f64,
+    /// In MiB; see [`Finished::peak_memory`].
+    pub peak_memory: f64,
+    /// The engine that answered, or else why none did.
+    pub detail: String,
+}
+
+#[derive(Deserialize)]
+struct Report {
+    results: [Answer; 1],
+}
+
+#[derive(Deserialize)]
+struct Answer {
+    verdict: Verdict,
+    engine: Option<String>,
+    reason: Option<String>,
+}
+
+impl Checker {
+    /// Builds `htsl` unless the options name one.
+    pub fn new(options: &Options) -> Result<Checker> {
+        let executable = match &options.htsl {
+            Some(path) => path.clone(),
+            None => crate::cargo::build_release(&[])?.executable,
+        };
+        Ok(Checker {
+            timeout: options.timeout,
+            engine: options.engine.clone(),
+            jobs: options.jobs,
+            executable,
+        })
+    }
+
+    pub fn check(&self, file: &Path, expected: Verdict) -> Result<Run> {
+        let mut command = Command::new(&self.executable);
+        command.args(["check", "--json", "--timeout", &self.timeout.to_string()]);
+        if let Some(engine) = &self.engine {
+            command.args(["--engine", engine]);
+        }
+        if let Some(jobs) = self.jobs {
+            command.args(["--jobs", &jobs.to_string()]);
+        }
+        let finished =
+            process::measure(command.arg(file), Duration::from_secs_f64(self.timeout + GRACE_SECONDS))?;
+        let (outcome, detail) = judge(&finished, expected);
+        Ok(Run { outcome, seconds: finished.seconds, peak_memory: finished.peak_memory, detail })
+    }
+}
+
+fn judge(finished: &Finished, expected: Verdict) -> (Outcome, String) {
+    let Some(status) = finished.status else {
+        return (Outcome::Crash, "ignored its time-out".to_owned());
+    };
+    let Ok(Report { results: [answer] }) = serde_json::from_reader(BufReader::new(&finished.stdout)) else {
+        let message = finished.stderr.lines().take(2).collect::<Vec<_>>().join(" ");
+        return (Outcome::Crash, format!("printed no single result ({status}) {message}"));
+    };
+    let promised_status = match answer.verdict {
+        Verdict::Holds => 0,
+        Verdict::Violated => 1,
+        Verdict::Unknown => 3,
+    };
+    if status.code() != Some(promised_status) {
+        return (Outcome::Crash, format!("its verdict does not match its {status}"));
+    }
+    if answer.verdict == Verdict::Unknown {
+        let reason = answer.reason.unwrap_or_default();
+        let crashed = WORDS_FOR_A_CRASH.iter().any(|word| reason.contains(word));
+        return (if crashed { Outcome::Crash } else { Outcome::Unknown }, reason);
+    }
+    (
+        if answer.verdict == expected { Outcome::Right } else { Outcome::Wrong },
+        answer.engine.unwrap_or_default(),
+    )
+}
+
+impl Outcome {
+    /// Whether this fails a benchmark.
+    pub fn is_fault(self) -> bool {
+        matches!(self, Outcome::Wrong | Outcome::Crash)
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Outcome::Right => "right",
+            Outcome::Unknown => "unknown",
+            Outcome::Wrong => "WRONG",
+            Outcome::Crash => "CRASH",
+        })
+    }
+}
