@@ -7,6 +7,7 @@ mod dot;
 mod interpreter;
 mod liveness;
 mod lower;
+pub mod symbolic;
 
 pub use automaton::{Edge, Input, Location, ProgramAutomaton, Statement};
 pub use buchi::{Buchi, Complement, ComplementState, Exploration, Lasso, LazyBuchi, Strength, Transition};

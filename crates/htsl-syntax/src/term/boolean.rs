@@ -102,12 +102,11 @@ fn junction(op: Op, terms: impl IntoIterator<Item = Term>) -> Term {
             _ => literals.push((atom, sign)),
         }
     }
-    let Some(mut literals) = merge_bounds(literals) else { return (!conjunction).into() };
     literals.sort_unstable();
     literals.dedup();
-    if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-        return (!conjunction).into();
-    }
+    let consistent = (!contradict(&literals)).then(|| merge_bounds(literals));
+    let Some(mut literals) = consistent.flatten() else { return (!conjunction).into() };
+    literals.sort_unstable();
     let parts: Vec<Term> =
         literals.into_iter().map(|(atom, sign)| atom.signed(sign == conjunction)).collect();
     match parts[..] {
@@ -115,6 +114,18 @@ fn junction(op: Op, terms: impl IntoIterator<Item = Term>) -> Term {
         [only] => only,
         _ => Term::apply(op, parts),
     }
+}
+
+/// Whether sorted literals hold one and its opposite, or a disjunction and the opposite of each part.
+fn contradict(literals: &[Literal]) -> bool {
+    let refuted = |&(atom, sign): &Literal| {
+        matches!((atom.op(), sign), (Some(Op::And), false) | (Some(Op::Or), true))
+            && atom.arguments().iter().all(|part| {
+                let (part, positive) = part.literal();
+                literals.binary_search(&(part, positive != sign)).is_ok()
+            })
+    };
+    literals.windows(2).any(|pair| pair[0].0 == pair[1].0) || literals.iter().any(refuted)
 }
 
 /// What a conjunction says of one integer sum.

@@ -1,0 +1,138 @@
+//! From a program automaton to its system: sliced, and merged into large blocks.
+
+use std::collections::BTreeMap;
+use std::convert::Infallible;
+
+use htsl_syntax::{Source, Term, Value, Var};
+use petgraph::graph::{EdgeIndex, NodeIndex};
+
+use super::unfold::{Origin, ProgramEdge};
+use super::{Link, System, Transition, choice};
+use crate::{Liveness, ProgramAutomaton, Statement};
+
+/// What a system must keep of an automaton.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Encoding {
+    /// The number that the automaton's moves get when a run unfolds.
+    pub trace: usize,
+    /// The variables that are read at the end of each step. The others may be sliced away.
+    pub observed: Vec<Var>,
+    /// The variables whose value at the position before is read too, as [`previous`].
+    pub remembered: Vec<Var>,
+    /// Lets a step that changes no observed variable go unmarked, which makes for larger blocks. The
+    /// observed values are then those of the program up to stuttering: the first step stays, and so
+    /// does one step of each cycle.
+    pub up_to_stuttering: bool,
+}
+
+/// The variable that holds, at the end of a step, what `var` held at the position before.
+pub fn previous(var: Var) -> Var {
+    let ghost = Var::new(&format!("previous({})", var.name()), var.sort());
+    var.trace().map_or(ghost, |trace| ghost.on_trace(trace))
+}
+
+impl System {
+    /// The system whose accepted runs are those of `automaton`. A link is marked where a step ends in
+    /// an accepting location.
+    pub fn encode(automaton: &ProgramAutomaton, encoding: &Encoding) -> System {
+        let graph = automaton.graph();
+        let liveness = Liveness::new(automaton, &[&encoding.observed[..], &encoding.remembered].concat());
+        let remember =
+            Transition::new(true.into(), encoding.remembered.iter().map(|var| (previous(*var), var.term())));
+        // A key says whether a step starts at the location, with something still to remember.
+        let successors = |&(at, starts_step): &(NodeIndex, bool)| {
+            let link = |edge: EdgeIndex| {
+                let (target, observes) = (automaton.target(edge), graph[edge].observes);
+                let starts_step = !encoding.remembered.is_empty() && (observes || at == automaton.entry());
+                let transition = transition(automaton, &liveness, encoding.trace, edge);
+                (transition, observes && graph[target].accepting, (target, starts_step))
+            };
+            let links = || automaton.edges_from(at).map(link).collect();
+            Ok::<_, Infallible>(if starts_step {
+                vec![(remember.clone(), false, (at, false))]
+            } else {
+                links()
+            })
+        };
+        let Ok(mut system) =
+            System::explore((automaton.entry(), false), |(at, _)| graph[*at].name.clone(), successors);
+        if encoding.up_to_stuttering {
+            system = system.without_stuttering(&encoding.observed);
+        }
+        let observed: Vec<Var> = encoding
+            .observed
+            .iter()
+            .copied()
+            .chain(encoding.remembered.iter().map(|var| previous(*var)))
+            .collect();
+        system.trimmed().merged().with_constants_propagated().trimmed().sliced(&observed)
+    }
+
+    /// Only where every link but the entry's is marked does a link alone show what its step changes.
+    fn without_stuttering(&self, observed: &[Var]) -> System {
+        if self.links().iter().any(|link| link.source != System::ENTRY && !link.marked) {
+            return self.clone();
+        }
+        let closes_cycle = self.back_links(|_| true);
+        let first: Vec<usize> = self.links_from(System::ENTRY).map(|link| link.target).collect();
+        self.map_links(|index, link| {
+            let changes = observed.iter().any(|var| link.transition.updates().contains_key(var));
+            let stays = changes || closes_cycle[index] || first.contains(&link.source);
+            Some(Link { marked: link.marked && stays, ..link.clone() })
+        })
+    }
+}
+
+fn transition(
+    automaton: &ProgramAutomaton,
+    liveness: &Liveness,
+    trace: usize,
+    edge: EdgeIndex,
+) -> Transition {
+    let mut values: BTreeMap<Var, Term> = BTreeMap::new();
+    let mut guards = Vec::new();
+    let mut choices: Vec<Term> = Vec::new();
+    let at_entry = automaton.source(edge) == automaton.entry();
+    for (statement, matters) in liveness.effect(automaton, edge) {
+        let unassigned = |var: Var| if at_entry { var.sort().zero().into() } else { var.term() };
+        let now = |term: Term| {
+            term.map_variables(|var| values.get(&var).copied().unwrap_or_else(|| unassigned(var)))
+        };
+        let (var, source) = match statement {
+            Statement::Assume(condition) => {
+                guards.push(now(condition));
+                continue;
+            }
+            Statement::Assign(var, source) => (var, source),
+        };
+        let fresh = || choice(choices.len() as u32, var.sort()).term();
+        let value = match source {
+            Source::Term(_) if !matters => continue,
+            Source::Term(value) => now(value),
+            Source::Any if matters => fresh(),
+            Source::Any => Value::into(var.sort().zero()),
+            Source::Within(low, high) => {
+                let (low, high) = (now(low), now(high));
+                let value = if matters && low != high { fresh() } else { low };
+                guards.push(value.within(low, high));
+                value
+            }
+        };
+        if !matches!(source, Source::Term(_)) {
+            choices.push(value);
+        }
+        if matters {
+            values.insert(var, value);
+        }
+    }
+    if at_entry {
+        let live = automaton.variables().iter().filter(|var| liveness.is_live(automaton.target(edge), **var));
+        live.for_each(|var| _ = values.entry(*var).or_insert_with(|| var.sort().zero().into()));
+    }
+    Transition::with_origin(
+        Term::and(guards),
+        values,
+        Origin::Direct(Some(ProgramEdge { trace, edge, choices })),
+    )
+}
