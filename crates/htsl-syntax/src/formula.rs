@@ -1,6 +1,6 @@
 //! Properties after type checking: a quantifier prefix over an LTL formula whose atoms are terms.
 
-use crate::{Term, Var};
+use crate::{Diagnostic, Span, Term, Var};
 
 /// A HyperTSL(T) property.
 #[derive(Clone, Debug)]
@@ -17,6 +17,10 @@ pub struct Property {
     pub body: Formula,
     /// The line of the keyword, from 1.
     pub line: u32,
+    /// Its quantifiers, or its name if it has none.
+    pub span: Span,
+    /// What is legal in its text but easily misread.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// One quantified trace.

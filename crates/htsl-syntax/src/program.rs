@@ -24,6 +24,8 @@ pub struct Program {
     pub requires: Vec<Term>,
     /// What the program does.
     pub body: Body,
+    /// The index of its file among those given to [`load`](crate::load).
+    pub file: usize,
     /// The line of the keyword, from 1.
     pub line: u32,
     /// The line of the closing brace.

@@ -1,0 +1,20 @@
+//! How large an input may be. Past a limit it is refused with a diagnostic.
+
+/// The most bytes in one file.
+pub const MAX_FILE_BYTES: usize = 32 * 1024 * 1024;
+
+/// The most levels in one expression, and the most blocks around one statement. A chain of `&&`, of
+/// `||`, of `+` and `-`, or of `else if` is one level, however long it is.
+pub const MAX_NESTING: usize = 10_000;
+
+/// The most operators above an atom of a [`Formula`](crate::Formula).
+pub const MAX_TEMPORAL_NESTING: usize = 1_000;
+
+/// The most levels of arrays in one type.
+pub const MAX_TYPE_NESTING: usize = 32;
+
+/// The most traces that one property binds.
+pub const MAX_TRACES: usize = 64;
+
+/// The widest bit-vector type is `bv512`.
+pub const MAX_BIT_WIDTH: u16 = 512;

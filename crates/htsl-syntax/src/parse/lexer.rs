@@ -1,0 +1,223 @@
+//! Text to tokens. Every spelling of an operator, ASCII or mathematical, becomes the same token.
+//!
+//! `--` and `<-` are two tokens each, so that `a--b` and `x<-1` are arithmetic.
+
+use std::borrow::Cow;
+
+use super::ast::Decimal;
+use crate::{Diagnostic, RBig, Span, UBig};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token<'a> {
+    /// A reserved word or a symbol, in its usual spelling.
+    Fixed(&'static str),
+    Name(Cow<'a, str>),
+    Integer(UBig),
+    Decimal(Box<Decimal<'a>>),
+}
+
+#[rustfmt::skip]
+pub const RESERVED: &[&str] = &[
+    "program", "automaton", "property", "initial", "forall", "exists", "in", "cell", "input", "requires",
+    "bool", "int", "real", "assume", "assert", "skip", "observe", "if", "else", "while", "loop", "break",
+    "continue", "return", "true", "false", "done", "G", "F", "X", "U", "W", "R",
+];
+
+/// Marks that word processors and typesetters put for the `'` in `π'`.
+const PRIMES: [char; 2] = ['′', '’'];
+
+pub struct Lexer<'a> {
+    file: usize,
+    text: &'a str,
+    position: usize,
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Result<(usize, Token<'a>, usize), Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Err(error) = self.skip_blanks_and_comments() {
+            return Some(Err(error));
+        }
+        let start = self.position;
+        let first = self.rest().chars().next()?;
+        let token = if first.is_ascii_digit() {
+            self.number()
+        } else if first.is_alphabetic() || first == '_' {
+            Ok(self.word())
+        } else {
+            self.symbol(first)
+        };
+        Some(token.map(|token| (start, token, self.position)))
+    }
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(file: usize, text: &'a str) -> Lexer<'a> {
+        Lexer { file, text, position: 0 }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    fn since(&self, start: usize) -> Span {
+        Span { file: self.file, start, end: self.position }
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|character| !wanted(character)).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    fn skip_blanks_and_comments(&mut self) -> Result<(), Diagnostic> {
+        loop {
+            self.take_while(is_blank);
+            if self.rest().starts_with("//") {
+                self.take_while(|character| character != '\n');
+            } else if let Some(inside) = self.rest().strip_prefix("/*") {
+                let Some(length) = inside.find("*/") else {
+                    let opening = Span { file: self.file, start: self.position, end: self.position + 2 };
+                    self.position = self.text.len();
+                    return Err(Diagnostic::error(opening, "this comment is never closed")
+                        .with_help("end it with `*/`"));
+                };
+                self.position += length + 4;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn word(&mut self) -> Token<'a> {
+        let word = self.take_while(|character| {
+            character.is_alphanumeric() || matches!(character, '_' | '\'') || PRIMES.contains(&character)
+        });
+        match RESERVED.iter().find(|reserved| **reserved == word) {
+            Some(reserved) => Token::Fixed(reserved),
+            None if !word.is_ascii() && word.contains(PRIMES) => {
+                Token::Name(word.replace(PRIMES, "'").into())
+            }
+            None => Token::Name(word.into()),
+        }
+    }
+
+    fn number(&mut self) -> Result<Token<'a>, Diagnostic> {
+        let start = self.position;
+        let in_number = |character: char| character.is_alphanumeric() || character == '_';
+        let whole = self.take_while(in_number);
+        let token = if matches!(self.rest().as_bytes(), [b'.', b'0'..=b'9', ..]) {
+            self.position += 1;
+            let fraction = self.take_while(in_number);
+            digits(&[whole, fraction].concat(), 10).map(|numerator| {
+                let value = RBig::from_parts(numerator.into(), UBig::from(10_u8).pow(fraction.len()));
+                Token::Decimal(Box::new(Decimal { text: &self.text[start..self.position], value }))
+            })
+        } else {
+            let value = match whole.split_at_checked(2) {
+                Some(("0x" | "0X", rest)) => digits(rest, 16),
+                Some(("0b" | "0B", rest)) => digits(rest, 2),
+                _ => digits(whole, 10),
+            };
+            value.map(Token::Integer)
+        };
+        token.ok_or_else(|| {
+            Diagnostic::error(self.since(start), "this is not a number")
+                .with_help("numbers look like `42`, `0x2a`, `0b101` or `0.5`; a product needs its `*`")
+        })
+    }
+
+    fn symbol(&mut self, first: char) -> Result<Token<'a>, Diagnostic> {
+        let start = self.position;
+        let (symbol, length) = match self.rest().as_bytes() {
+            [b'<', b'-', b'>', ..] => (Some("<->"), 3),
+            [b'-', b'>', ..] => (Some("->"), 2),
+            [b'<', b'=', ..] => (Some("<="), 2),
+            [b'>', b'=', ..] => (Some(">="), 2),
+            [b'=', b'=', ..] => (Some("=="), 2),
+            [b'!', b'=', ..] => (Some("!="), 2),
+            [b':', b'=', ..] => (Some(":="), 2),
+            [b'&', b'&', ..] => (Some("&&"), 2),
+            [b'|', b'|', ..] => (Some("||"), 2),
+            [b'+', b'+', ..] => (Some("++"), 2),
+            [b'.', b'.', ..] => (Some(".."), 2),
+            _ => (one_character_symbol(first), first.len_utf8()),
+        };
+        self.position += length;
+        symbol.map(Token::Fixed).ok_or_else(|| stray_character(self.since(start), first))
+    }
+}
+
+/// White space, and the characters of no width that come along with pasted text.
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace()
+        || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{fe0e}' | '\u{fe0f}')
+}
+
+fn digits(text: &str, radix: u32) -> Option<UBig> {
+    text.chars().all(|digit| digit.is_digit(radix)).then(|| UBig::from_str_radix(text, radix).ok())?
+}
+
+fn one_character_symbol(character: char) -> Option<&'static str> {
+    Some(match character {
+        '{' => "{",
+        '}' => "}",
+        '(' => "(",
+        ')' => ")",
+        '[' | '⟦' | '〚' => "[",
+        ']' | '⟧' | '〛' => "]",
+        ',' => ",",
+        ';' => ";",
+        ':' => ":",
+        '.' => ".",
+        '=' => "=",
+        '<' => "<",
+        '>' => ">",
+        '+' => "+",
+        '/' => "/",
+        '%' => "%",
+        '-' | '−' | '–' => "-",
+        '*' | '∗' | '×' | '·' | '⋅' => "*",
+        '!' | '¬' => "!",
+        '&' | '∧' => "&&",
+        '|' | '∨' => "||",
+        '→' | '⟶' | '⇒' | '⟹' => "->",
+        '↔' | '⟷' | '⇔' | '⟺' => "<->",
+        '↢' | '←' | '⟵' | '↤' => "<-",
+        '≤' | '⩽' => "<=",
+        '≥' | '⩾' => ">=",
+        '≠' => "!=",
+        '≔' => ":=",
+        '∀' => "forall",
+        '∃' => "exists",
+        '∈' => "in",
+        '⊤' => "true",
+        '⊥' => "false",
+        '□' | '◻' | '☐' => "G",
+        '◇' | '◊' | '♢' | '⋄' => "F",
+        '○' | '◯' | '⚪' => "X",
+        _ => return None,
+    })
+}
+
+fn stray_character(span: Span, character: char) -> Diagnostic {
+    let code = format!("U+{:04X}", u32::from(character));
+    let shown = match character {
+        _ if character.is_ascii_graphic() => format!("`{character}`"),
+        _ if character.escape_debug().len() == 1 => format!("`{character}` ({code})"),
+        _ => code,
+    };
+    let error = Diagnostic::error(span, format!("unexpected character {shown}"));
+    match character {
+        '#' => error.with_help("a comment starts with `//`"),
+        '?' => error.with_help("write `ite(c, a, b)` for `c ? a : b`"),
+        '^' => {
+            error.with_help("write `bvxor(a, b)` on bit-vectors, `a != b` on Booleans, `x * x` for a square")
+        }
+        '~' => error.with_help("write `!a` on a Boolean, `bvnot(a)` on a bit-vector"),
+        '"' | '\'' => error.with_help("the language has no strings; write names without quotes"),
+        _ => error,
+    }
+}
