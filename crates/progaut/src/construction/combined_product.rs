@@ -8,41 +8,27 @@ use rustc_hash::FxBuildHasher;
 
 use super::step_automaton::trimmed;
 use super::{GaveUp, Limits, StepAutomaton, combine};
+use crate::symbolic::FormulaAutomaton;
 use crate::{Exploration, Transition};
 
-/// The Büchi automaton of a formula. It starts in state 0 and reads one position with each transition.
-#[derive(Clone, Debug)]
-pub struct FormulaAutomaton {
-    /// At least one.
-    pub states: Vec<FormulaState>,
-    /// Fresh cells for the labels to read, each with the term whose value at the previous position it holds.
-    pub saved: Vec<(Var, Term)>,
-}
-
-/// A state of a [`FormulaAutomaton`].
-#[derive(Clone, Debug)]
-pub struct FormulaState {
-    /// Whether it is accepting.
-    pub accepting: bool,
-    /// Each transition's Boolean label and target.
-    pub edges: Vec<(Term, usize)>,
-}
-
 /// The paper's P ⊗ A, where every step of `program` accepts. The inputs become cells of the result.
+///
+/// `saved` has fresh cells for the labels to read, each with the term whose value at the position before it holds.
 pub fn combined_product(
     program: &StepAutomaton,
     formula: &FormulaAutomaton,
+    saved: &[(Var, Term)],
     limits: Limits,
 ) -> Result<StepAutomaton, GaveUp> {
     let mut pairs: IndexSet<(u32, Option<Term>), FxBuildHasher> = IndexSet::default();
     let mut alphabet = Vec::new();
     let mut size = 0;
-    let mut result = Exploration::new((0, 0), false);
+    let mut result = Exploration::new((0, formula.initial), false);
     while let Some((state, watcher)) = result.next_state() {
         // The formula does not read the initial state.
         let edges: Vec<(Option<Term>, usize)> = match state {
-            0 => vec![(None, 0)],
-            _ => formula.states[watcher].edges.iter().map(|(label, next)| (Some(*label), *next)).collect(),
+            0 => vec![(None, watcher)],
+            _ => formula.edges[watcher].iter().map(|(label, next)| (Some(*label), *next)).collect(),
         };
         for Transition { letter, target } in program.buchi.transitions(state) {
             for (label, next) in edges.iter().filter(|(label, _)| !label.is_some_and(Term::is_false)) {
@@ -50,22 +36,22 @@ pub fn combined_product(
                 if is_new {
                     let step = program.letter(*letter);
                     alphabet.push(match label {
-                        Some(label) => combine(step, *label, &formula.saved, &program.inputs),
+                        Some(label) => combine(step, *label, saved, &program.inputs),
                         None => step.clone(),
                     });
                     size += alphabet[combined].statements.len();
                 }
                 size += 1;
                 limits.charge(1, size)?;
-                result.add_transition(combined as u32, (*target, *next), formula.states[*next].accepting);
+                result.add_transition(combined as u32, (*target, *next), formula.accepting[*next]);
             }
         }
     }
-    let (buchi, names) = trimmed(result.finish(|(state, watcher)| match formula.states.len() {
+    let (buchi, names) = trimmed(result.finish(|(state, watcher)| match formula.edges.len() {
         1 => program.name(state),
         _ => format!("{} | {watcher}", program.name(state)).into(),
     }));
-    let variables = program.variables.iter().copied().chain(formula.saved.iter().map(|(cell, _)| *cell));
+    let variables = program.variables.iter().copied().chain(saved.iter().map(|(cell, _)| *cell));
     Ok(StepAutomaton {
         buchi,
         names,

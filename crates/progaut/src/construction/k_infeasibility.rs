@@ -11,8 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{GaveUp, Limits, StepAutomaton, flatten};
 use crate::{Exploration, Statement, Transition};
 
-/// The most states whose windows are asked about at once.
-const BATCH: usize = 256;
+/// About the most windows that are asked about at once.
+const BATCH: usize = 4096;
 
 /// Letters in a row.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -16,7 +16,7 @@ mod steps;
 mod tests;
 
 pub use combine::combine;
-pub use combined_product::{FormulaAutomaton, FormulaState, combined_product};
+pub use combined_product::combined_product;
 pub use difference::difference;
 pub use flatten::flatten;
 pub use infeasible_cycles::remove_infeasible_cycles;

@@ -5,6 +5,7 @@ use htsl_syntax::{Sort, Source, Term, Var};
 use super::infeasible_cycles::without_endings;
 use super::*;
 use crate::buchi::tests::{random_automaton, random_word};
+use crate::symbolic::FormulaAutomaton;
 use crate::{Edge, EdgeIndex, Input, Location, NodeIndex, ProgramAutomaton, Statement, Strength};
 
 fn var(name: &str) -> Var {
@@ -130,13 +131,10 @@ fn combine_gives_the_paper_s_example() {
 #[test]
 fn the_combined_product_accepts_where_the_formula_does() {
     let zero = var("x").term().equals(Term::int(0));
-    let states = vec![
-        FormulaState { accepting: false, edges: vec![(true.into(), 0), (zero, 1)] },
-        FormulaState { accepting: true, edges: vec![(zero, 1)] },
-    ];
+    let edges = vec![vec![(true.into(), 0), (zero, 1)], vec![(zero, 1)]];
     let constant = exact(&program(&[], &[(1, 1, vec![set("x", 7)], true)]));
-    let formula = FormulaAutomaton { states, saved: Vec::new() };
-    let product = combined_product(&constant, &formula, Limits::default()).unwrap();
+    let formula = FormulaAutomaton { initial: 0, accepting: vec![false, true], edges };
+    let product = combined_product(&constant, &formula, &[], Limits::default()).unwrap();
     let checked = vec![set("x", 7), Statement::Assume(zero)];
     assert_eq!(letters(&product), [vec![set("x", 7)], checked.clone(), checked]);
     assert!(product.buchi().accepts(&[0, 1], &[2]));
