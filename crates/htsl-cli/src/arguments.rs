@@ -1,0 +1,209 @@
+//! The command line's grammar. The doc comments here are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use hypercheck::{Engine, Options};
+
+use crate::worker::Limits;
+
+/// Parses this process's arguments. On `--help`, `--version` or bad usage it prints and exits.
+pub fn parse() -> Arguments {
+    let matches = command().get_matches();
+    Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
+/// The grammar, with a version that names the native libraries.
+pub fn command() -> clap::Command {
+    let (solver, translator) = (hypercheck::solver_name(), hypercheck::translator_name());
+    let version = format!("{}\nsolver: {solver}\nLTL translator: {translator}", env!("CARGO_PKG_VERSION"));
+    Arguments::command().version(&*version.leak())
+}
+
+/// Checks temporal hyperproperties of infinite-state programs
+#[derive(Parser)]
+#[command(name = "htsl", max_term_width = 100)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Log what the engines do on standard error; repeat for more detail
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
+    pub verbose: u8,
+
+    /// When to use colour; `auto` follows the terminal and NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value_t, display_order = 100)]
+    pub color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide whether properties hold
+    #[command(after_help = "\
+Exit status:
+  0  every property holds
+  1  some property is violated
+  2  bad input or bad usage
+  3  none is violated, some is unknown")]
+    Check(Check),
+    /// Print a seeded random run of a program, a row a step
+    Simulate(Simulate),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Files of programs and properties, which share one name space; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Check only this property; may be repeated
+    #[arg(short, long, value_name = "NAME")]
+    pub property: Vec<String>,
+
+    /// Check this formula instead of the files' properties
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub formula: Option<String>,
+
+    /// Print why a property holds: invariants, ranking functions, the strategy
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Print every step of a long trace
+    #[arg(long)]
+    pub all_steps: bool,
+
+    /// Print the results as one JSON object
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+
+    /// How many threads work at once; with 1, the same input gives the same evidence [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = positive)]
+    pub jobs: Option<NonZeroUsize>,
+
+    /// Which engine runs; `auto` runs all that suit the property
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = engine())]
+    pub engine: Engine,
+
+    /// The automata engine's window for removing infeasible steps [default: raised until the time is up]
+    #[arg(short, value_name = "K", value_parser = positive)]
+    pub k: Option<NonZeroUsize>,
+
+    /// The automata engine's rounds of removing infeasible cycles [default: raised until the time is up]
+    #[arg(long, value_name = "ROUNDS")]
+    pub cycle_rounds: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// Files of programs; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// The program to run, if there are several
+    #[arg(long, value_name = "NAME")]
+    pub program: Option<String>,
+
+    /// How many steps to run
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 20)]
+    pub steps: u32,
+
+    /// The same seed gives the same run
+    #[arg(short, long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+
+    /// Print the run as one JSON object
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct LimitFlags {
+    /// Give up after this long; `check` allows it to each property
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true,
+          default_value = &*Options::default().timeout.as_secs_f64().to_string().leak())]
+    timeout: Duration,
+
+    /// Give up beyond this much memory, such as 500M or 8G; a bare number is MiB
+    #[arg(short, long, value_name = "SIZE", value_parser = size, default_value = "4G")]
+    memory: u64,
+}
+
+impl LimitFlags {
+    pub fn limits(&self) -> Limits {
+        Limits { time: self.timeout, memory_bytes: self.memory }
+    }
+}
+
+fn engine() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name())).try_map(|name| {
+        Engine::ALL.iter().copied().find(|engine| engine.name() == name).ok_or("no such engine")
+    })
+}
+
+fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number from 1 up")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    /// Ten years stand for any longer time, so that adding one to a clock cannot overflow.
+    const LONGEST: f64 = 10.0 * 365.0 * 24.0 * 3600.0;
+    match text.strip_suffix('s').unwrap_or(text).parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(LONGEST))),
+        _ => Err("expected a number of seconds above 0, such as 10 or 0.5"),
+    }
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size above 0, such as 500M or 8G";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_lowercase().as_str() {
+        "k" | "kb" | "kib" => 1_u64 << 10,
+        "" | "m" | "mb" | "mib" => 1 << 20,
+        "g" | "gb" | "gib" => 1 << 30,
+        "t" | "tb" | "tib" => 1 << 40,
+        _ => return Err(EXPECTED),
+    };
+    match number.trim().parse::<f64>() {
+        Ok(number) if number > 0.0 => Ok((number * unit as f64) as u64),
+        _ => Err(EXPECTED),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_units_and_default_to_mebibytes() {
+        assert_eq!(size("500"), Ok(500 << 20));
+        assert_eq!(size("1.5 GiB"), Ok(3 << 29));
+        assert_eq!(size("64mb"), Ok(64 << 20));
+        for bad in ["", "0", "-1G", "G", "4 potatoes", "nan"] {
+            assert!(size(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn times_take_fractions_and_never_overflow_a_clock() {
+        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
+        assert_eq!(seconds("10s"), Ok(Duration::from_secs(10)));
+        assert!(std::time::Instant::now().checked_add(seconds("1e300").unwrap()).is_some());
+        for bad in ["", "0", "-1", "nan", "soon"] {
+            assert!(seconds(bad).is_err(), "{bad}");
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Prints errors and warnings to standard error, with the source underlined.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use htsl_syntax::{Diagnostic, Severity, SourceFile, Span};
+
+use crate::terminal;
+
+/// How many diagnostics are printed; the rest are counted.
+const MOST_PRINTED: usize = 20;
+
+/// Prints `diagnostics`, whose spans index `files`.
+pub fn print<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, files: &[SourceFile]) {
+    let mut diagnostics = diagnostics.into_iter();
+    for diagnostic in diagnostics.by_ref().take(MOST_PRINTED) {
+        let gap = if diagnostic.span.is_some() { "\n" } else { "" };
+        terminal::print_to_error(&format!("{}\n{gap}", render(diagnostic, files)));
+    }
+    if let rest @ 1.. = diagnostics.count() {
+        terminal::print_to_error(&format!("… and {rest} more\n"));
+    }
+}
+
+/// Prints an error that points at no source.
+pub fn print_error(message: String) {
+    print([&Diagnostic::error(None, message)], &[]);
+}
+
+/// The line and the column at which `span` starts, both from 1.
+pub fn position(span: Span, file: &SourceFile) -> (u32, usize) {
+    let before = file.text()[..span.start].chars().rev().take_while(|character| *character != '\n');
+    (file.line_of(span.start), before.count() + 1)
+}
+
+fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
+    let level = if diagnostic.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+    let primary = diagnostic.span.map(|span| (span.file, AnnotationKind::Primary.span(span.start..span.end)));
+    let related = diagnostic.related.iter();
+    let related = related
+        .map(|(span, note)| (span.file, AnnotationKind::Context.span(span.start..span.end).label(note)));
+    let annotations: Vec<_> = primary.into_iter().chain(related).collect();
+    let snippets = annotations.chunk_by(|left, right| left.0 == right.0).filter_map(|in_one_file| {
+        let file = files.get(in_one_file[0].0)?;
+        let annotations = in_one_file.iter().map(|(_, annotation)| annotation.clone());
+        Some(Snippet::source(file.text()).path(file.name()).annotations(annotations))
+    });
+    let help = diagnostic.help.iter().map(|help| Level::HELP.message(help));
+    let group = Group::with_title(level.primary_title(&diagnostic.message)).elements(snippets).elements(help);
+    Renderer::styled().term_width(terminal::error_width().max(40)).render(&[group])
+}

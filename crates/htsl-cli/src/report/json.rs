@@ -1,0 +1,174 @@
+//! The JSON output. It is written piece by piece, since a trace may have millions of steps and its
+//! integers any number of digits.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use htsl_syntax::{Diagnostic, Property, Severity, SourceFile};
+
+use super::{Report, Verdict};
+use crate::diagnostics::position;
+use crate::executions::{Datum, Execution, Executions, Sequel};
+
+/// The object `{"results": […]}`, whose entries are written as they become known.
+pub struct Results<W> {
+    out: W,
+    is_empty: bool,
+}
+
+impl<W: Write> Results<W> {
+    pub fn start(mut out: W) -> io::Result<Results<W>> {
+        out.write_all(b"{\"results\": [")?;
+        Ok(Results { out, is_empty: true })
+    }
+
+    pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
+        let out = &mut self.out;
+        let separator = if std::mem::take(&mut self.is_empty) { "" } else { "," };
+        write!(out, "{separator}\n  {{\"property\": {}", quoted(&property.name))?;
+        write!(out, ", \"verdict\": \"{}\", \"engine\": {}", report.verdict.word(), quoted(&report.engine))?;
+        write!(out, ", \"seconds\": {:.4}", time.as_secs_f64())?;
+        if let Verdict::Unknown(reason) = &report.verdict {
+            write!(out, ",\n   \"reason\": {}", quoted(reason))?;
+        }
+        let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
+        write!(out, ",\n   \"warnings\": ")?;
+        write_strings(out, syntax_warnings.chain(&report.warnings))?;
+        write!(out, ",\n   \"explanation\": ")?;
+        write_strings(out, &report.explanation)?;
+        if let Some(executions) = &report.executions {
+            write!(out, ",\n   \"traces\": ")?;
+            write_executions(out, executions)?;
+        }
+        out.write_all(b"}")?;
+        out.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.write_all(b"\n]}\n")?;
+        self.out.flush()
+    }
+}
+
+/// The object that stands for the results when the input is bad.
+pub fn write_errors(
+    out: &mut impl Write,
+    diagnostics: &[Diagnostic],
+    files: &[SourceFile],
+) -> io::Result<()> {
+    out.write_all(b"{\"results\": [], \"errors\": [")?;
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+    write_separated(out, ",", errors, |out, error| {
+        write!(out, "\n  {{\"message\": {}", quoted(&error.message))?;
+        if let Some(span) = error.span {
+            let (file, (line, column)) = (files[span.file].name(), position(span, &files[span.file]));
+            write!(out, ", \"file\": {}, \"line\": {line}, \"column\": {column}", quoted(file))?;
+        }
+        out.write_all(b"}")
+    })?;
+    out.write_all(b"\n]}\n")?;
+    out.flush()
+}
+
+/// An object with a key for each trace.
+pub fn write_executions(out: &mut impl Write, executions: &Executions) -> io::Result<()> {
+    out.write_all(b"{")?;
+    write_separated(out, ",", &executions.traces, |out, trace| {
+        write!(out, "\n    {}: {{", quoted(&trace.name))?;
+        write_states(out, trace)?;
+        out.write_all(b",\n      \"lines\": [")?;
+        write_separated(out, ", ", &trace.lines, |out, line| Ok(serde_json::to_writer(out, line)?))?;
+        out.write_all(b"],\n      \"loop_start\": ")?;
+        write_sequel(out, &executions.sequel, &trace.name)?;
+        out.write_all(b"}")
+    })?;
+    out.write_all(b"}")
+}
+
+fn write_states<W: Write>(out: &mut W, trace: &Execution) -> io::Result<()> {
+    // For each variable: its key, and its changes from the one in force on.
+    let mut cursors: Vec<_> =
+        trace.variables.iter().map(|history| (quoted(&history.name) + ": ", &history.changes[..])).collect();
+    let mut write_row = |out: &mut W, row: usize| {
+        out.write_all(b"{")?;
+        write_separated(out, ", ", &mut cursors, |out, (key, changes)| {
+            if changes.get(1).is_some_and(|(since, _)| *since == row) {
+                *changes = &changes[1..];
+            }
+            out.write_all(key.as_bytes())?;
+            write_datum(out, &changes[0].1)
+        })?;
+        out.write_all(b"}")
+    };
+    out.write_all(b"\n      \"initial\": ")?;
+    write_row(out, 0)?;
+    out.write_all(b",\n      \"steps\": [")?;
+    write_separated(out, ",", 1..=trace.lines.len(), |out, row| {
+        out.write_all(b"\n        ")?;
+        write_row(out, row)
+    })?;
+    out.write_all(b"]")
+}
+
+fn write_sequel(out: &mut impl Write, sequel: &Sequel, trace: &str) -> io::Result<()> {
+    match sequel {
+        Sequel::Open => out.write_all(b"null"),
+        Sequel::Repeats { loop_start } => write!(out, "{loop_start}"),
+        Sequel::Recurs { round_start, round_length, condition, drift } => {
+            write!(out, "null,\n      \"recurrence\": {{\"round_start\": {round_start}")?;
+            let condition = quoted(condition.as_deref().unwrap_or("true"));
+            write!(out, ", \"round_length\": {round_length}, \"condition\": {condition}, \"drift\": {{")?;
+            write_separated(out, ", ", drift.iter().filter(|drift| drift.trace == trace), |out, drift| {
+                write!(out, "{}: ", quoted(&drift.variable))?;
+                write_datum(out, &drift.amount)
+            })?;
+            out.write_all(b"}}")
+        }
+    }
+}
+
+fn write_datum<W: Write>(out: &mut W, datum: &Datum) -> io::Result<()> {
+    match datum {
+        Datum::Bool(value) => Ok(serde_json::to_writer(out, value)?),
+        Datum::Small(number) => Ok(serde_json::to_writer(out, number)?),
+        Datum::Large(digits) => out.write_all(digits.as_bytes()),
+        Datum::Real(fraction) => write!(out, "\"{fraction}\""),
+        Datum::Array(array) => {
+            out.write_all(b"{\"entries\": [")?;
+            write_separated(out, ", ", &array.entries, |out, (index, element)| {
+                out.write_all(b"[")?;
+                write_separated(out, ", ", [index, element], write_datum)?;
+                out.write_all(b"]")
+            })?;
+            out.write_all(b"], \"else\": ")?;
+            write_datum(out, &array.otherwise)?;
+            out.write_all(b"}")
+        }
+    }
+}
+
+fn write_strings<'a>(out: &mut impl Write, texts: impl IntoIterator<Item = &'a String>) -> io::Result<()> {
+    out.write_all(b"[")?;
+    write_separated(out, ", ", texts, |out, text| out.write_all(quoted(text).as_bytes()))?;
+    out.write_all(b"]")
+}
+
+fn write_separated<W: Write, T>(
+    out: &mut W,
+    separator: &str,
+    items: impl IntoIterator<Item = T>,
+    mut write_item: impl FnMut(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_all(separator.as_bytes())?;
+        }
+        write_item(out, item)?;
+    }
+    Ok(())
+}
+
+/// `text` as a JSON string.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}

@@ -1,0 +1,369 @@
+//! Executions as a table: the traces side by side, a row a step, and then how they go on.
+//!
+//! A table that is too long keeps its two ends, the start of its loop and its notable steps. One that
+//! is too wide first lists the variables that never change apart, and then breaks into panels.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::ops::Range;
+
+use anstyle::Style;
+use unicode_width::UnicodeWidthStr;
+
+use crate::executions::{Datum, Drift, Execution, Executions, History, Sequel};
+use crate::input::Input;
+use crate::terminal::{CHANGED, FAINT, PLAIN, STRONG, shortened};
+
+/// A table of more steps than this is shortened.
+const LONGEST_WHOLE: usize = 40;
+
+/// How many steps a shortened table keeps at each end.
+const KEPT_AT_ENDS: usize = 6;
+
+/// The most columns that a value takes in a table that is not printed whole.
+const WIDEST_VALUE: usize = 48;
+
+/// How much room a table has.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub width: usize,
+    /// Whether every step and every digit is printed.
+    pub whole: bool,
+}
+
+/// Writes the table, indented by two spaces.
+pub fn write_executions(
+    out: &mut impl Write,
+    executions: &Executions,
+    input: &Input,
+    layout: Layout,
+) -> io::Result<()> {
+    let table = Table::new(executions, input, layout);
+    let mut groups = table.groups(|history| !history.built_in || history.changes.len() > 1);
+    let mut constants = Vec::new();
+    if groups.iter().map(Group::width).sum::<usize>() > table.room() {
+        groups = table.groups(|history| history.changes.len() > 1);
+        constants = table.constants();
+    }
+    table.add_source_text(&mut groups);
+    for (index, panel) in panels(groups, table.room()).iter().enumerate() {
+        if index > 0 {
+            writeln!(out)?;
+        }
+        table.write_panel(out, panel)?;
+    }
+    let sequel = table.sequel();
+    if !constants.is_empty() || !sequel.is_empty() {
+        writeln!(out)?;
+    }
+    write_wrapped(out, "Throughout:", &constants, layout.width)?;
+    sequel.iter().try_for_each(|line| writeln!(out, "  {line}"))
+}
+
+struct Table<'a> {
+    executions: &'a Executions,
+    input: &'a Input,
+    layout: Layout,
+    rows: Vec<Row>,
+    /// The steps of the loop, or of its first round.
+    looping: Range<usize>,
+    step_width: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Row {
+    Initial,
+    Step(usize),
+    /// The steps `from..to` are left out.
+    Gap {
+        from: usize,
+        to: usize,
+    },
+}
+
+/// The columns of one trace.
+struct Group {
+    title: String,
+    columns: Vec<Column>,
+}
+
+/// A heading and a cell for each row, all padded to `width`.
+struct Column {
+    heading: String,
+    cells: Vec<(String, Style)>,
+    width: usize,
+}
+
+impl<'a> Table<'a> {
+    fn new(executions: &'a Executions, input: &'a Input, layout: Layout) -> Table<'a> {
+        let count = executions.step_count();
+        let looping = match executions.sequel {
+            Sequel::Open => 0..0,
+            Sequel::Repeats { loop_start } => loop_start..count,
+            Sequel::Recurs { round_start, round_length, .. } => round_start..round_start + round_length,
+        };
+        let mut kept: BTreeSet<usize> = BTreeSet::new();
+        if layout.whole || count <= LONGEST_WHOLE {
+            kept.extend(0..count);
+        } else {
+            kept.extend((0..KEPT_AT_ENDS).chain(count - KEPT_AT_ENDS..count));
+            for step in executions.notable_steps.iter().chain([&looping.start, &looping.end]) {
+                kept.extend(step.saturating_sub(2)..count.min(step + 2));
+            }
+        }
+        let mut rows = vec![Row::Initial];
+        let mut next = 0;
+        for step in kept {
+            match step - next {
+                0 => {}
+                1 => rows.push(Row::Step(next)),
+                _ => rows.push(Row::Gap { from: next, to: step }),
+            }
+            rows.push(Row::Step(step));
+            next = step + 1;
+        }
+        let step_width = count.to_string().len().max("start".len());
+        Table { executions, input, layout, rows, looping, step_width }
+    }
+
+    /// What is left for the groups beside the indentation, the loop's bracket and the step.
+    fn room(&self) -> usize {
+        self.layout.width.saturating_sub(self.step_width + 5)
+    }
+
+    fn groups(&self, is_shown: impl Fn(&History) -> bool) -> Vec<Group> {
+        let group = |trace: &Execution| {
+            let lines = self.column("line ", |row| match row {
+                0 => (String::new(), FAINT),
+                _ => (format!("{} ", trace.lines[row - 1]), FAINT),
+            });
+            let values = trace.variables.iter().filter(|history| is_shown(history)).map(|history| {
+                self.column(&format!("{} ", history.name), |row| match history.at(row) {
+                    (datum, true) => (self.value_text(datum) + "*", CHANGED),
+                    (datum, false) => (self.value_text(datum) + " ", PLAIN),
+                })
+            });
+            Group { title: self.title(trace), columns: [lines].into_iter().chain(values).collect() }
+        };
+        self.executions.traces.iter().map(group).collect()
+    }
+
+    /// A right-aligned column. `cell` takes 0 for the initial state and `n + 1` for step `n`.
+    fn column(&self, heading: &str, cell: impl Fn(usize) -> (String, Style)) -> Column {
+        let cells = self.rows.iter().map(|row| match row {
+            Row::Initial => cell(0),
+            Row::Step(step) => cell(step + 1),
+            Row::Gap { .. } => (String::new(), PLAIN),
+        });
+        let mut cells: Vec<_> = cells.collect();
+        let width = cells.iter().map(|(text, _)| text.width()).fold(heading.width(), usize::max);
+        let padded = |text: &str| " ".repeat(width - text.width()) + text;
+        cells.iter_mut().for_each(|(text, _)| *text = padded(text));
+        Column { heading: padded(heading), cells, width }
+    }
+
+    fn value_text(&self, datum: &Datum) -> String {
+        shortened(&datum.to_string(), if self.layout.whole { usize::MAX } else { WIDEST_VALUE })
+    }
+
+    /// The trace's name, with its program and its file where there is a choice of those.
+    fn title(&self, trace: &Execution) -> String {
+        let programs = &self.input.specification.programs;
+        let program = &programs[trace.program];
+        let mut title = trace.name.clone();
+        if programs.len() > 1 && program.name != trace.name {
+            title += &format!(" in {}", program.name);
+        }
+        if programs.iter().any(|other| other.file != program.file) {
+            title += &format!(" ({})", self.input.files[program.file].name());
+        }
+        title
+    }
+
+    /// Beside a single trace, adds the text of each step's line if there is room and the lines differ.
+    fn add_source_text(&self, groups: &mut Vec<Group>) {
+        let ([trace], [group]) = (&self.executions.traces[..], &groups[..]) else { return };
+        let room = self.room().saturating_sub(group.width() + 3).min(60);
+        if room < 20 || trace.lines.iter().all(|line| *line == trace.lines[0]) {
+            return;
+        }
+        let file = &self.input.files[self.input.specification.programs[trace.program].file];
+        let source: Vec<&str> = file.text().lines().collect();
+        let cells = self.rows.iter().map(|row| {
+            let Row::Step(step) = row else { return (String::new(), PLAIN) };
+            let text = source.get((trace.lines[*step] as usize).wrapping_sub(1)).unwrap_or(&"");
+            (shortened(text.trim(), room), FAINT)
+        });
+        let cells: Vec<_> = cells.collect();
+        let width = cells.iter().map(|(text, _)| text.width()).fold("source".len(), usize::max);
+        let columns = vec![Column { heading: "source".to_owned(), cells, width }];
+        groups.push(Group { title: String::new(), columns });
+    }
+
+    fn constants(&self) -> Vec<String> {
+        let mut equations = Vec::new();
+        for trace in &self.executions.traces {
+            for history in trace.variables.iter().filter(|history| !history.built_in) {
+                if let [(_, value)] = &history.changes[..] {
+                    let name = self.variable_name(&trace.name, &history.name);
+                    equations.push(format!("{name} = {}", self.value_text(value)));
+                }
+            }
+        }
+        equations
+    }
+
+    /// `x[A]`, or `x` where the trace is named after its program.
+    fn variable_name(&self, trace: &str, variable: &str) -> String {
+        match &self.executions.traces[..] {
+            [only] if self.input.specification.programs[only.program].name == trace => variable.to_owned(),
+            _ => format!("{variable}[{trace}]"),
+        }
+    }
+
+    fn write_panel(&self, out: &mut impl Write, groups: &[Group]) -> io::Result<()> {
+        let width = self.step_width;
+        let titles = groups.iter().map(|group| vec![(group.title.as_str(), STRONG)]);
+        write_line(out, &format!("  {:width$}", ""), groups, titles)?;
+        let headings = groups
+            .iter()
+            .map(|group| group.columns.iter().map(|column| (column.heading.as_str(), STRONG)).collect());
+        write_line(out, &format!("  {STRONG}{:>width$}{STRONG:#}", "step"), groups, headings)?;
+        let rules: String =
+            groups.iter().map(|group| format!("┼{}", "─".repeat(group.width() - 1))).collect();
+        writeln!(out, "  {FAINT}{}{rules}{FAINT:#}", "─".repeat(width + 3))?;
+        for (index, row) in self.rows.iter().enumerate() {
+            let start = match *row {
+                Row::Initial => format!("  {:>width$}", "start"),
+                Row::Step(step) => format!("{}{step:>width$}", self.bracket(step)),
+                Row::Gap { from, to } => {
+                    let (bracket, count) = (self.bracket(from), to - from);
+                    writeln!(out, "  {bracket}{:>width$} {FAINT}┆ {count} steps left out{FAINT:#}", "⋮")?;
+                    continue;
+                }
+            };
+            let cells = groups.iter().map(|group| {
+                let cells = group.columns.iter().map(|column| &column.cells[index]);
+                cells.map(|(text, style)| (text.as_str(), *style)).collect()
+            });
+            write_line(out, &start, groups, cells)?;
+        }
+        Ok(())
+    }
+
+    /// The part of the loop's bracket that stands beside `step`.
+    fn bracket(&self, step: usize) -> &'static str {
+        match (step == self.looping.start, step + 1 == self.looping.end) {
+            _ if !self.looping.contains(&step) => "  ",
+            (true, true) => "↻ ",
+            (true, false) => "┌→",
+            (false, true) => "└─",
+            (false, false) => "│ ",
+        }
+    }
+
+    /// Sentences on what follows the last row.
+    fn sequel(&self) -> Vec<String> {
+        let (first, last) = (self.looping.start, self.looping.end.saturating_sub(1));
+        let (steps, ending) = match self.looping.len() {
+            1 => (format!("Step {first}"), "s"),
+            2 => (format!("Steps {first} and {last}"), ""),
+            _ => (format!("Steps {first} to {last}"), ""),
+        };
+        match &self.executions.sequel {
+            Sequel::Open => Vec::new(),
+            Sequel::Repeats { .. } => vec![format!("{steps} repeat{ending} for ever.")],
+            Sequel::Recurs { condition, drift, .. } => {
+                let mut lines =
+                    vec![format!("{steps} make{ending} the first round of a loop that goes on for ever.")];
+                lines.extend(drift.iter().map(|drift| self.drift_sentence(drift)));
+                lines.extend(
+                    condition.iter().map(|condition| format!("Before each round, `{condition}` holds.")),
+                );
+                lines
+            }
+        }
+    }
+
+    fn drift_sentence(&self, drift: &Drift) -> String {
+        let name = self.variable_name(&drift.trace, &drift.variable);
+        let amount = drift.amount.to_string();
+        match amount.strip_prefix('-') {
+            Some(size) => format!("`{name}` falls by {size} each round."),
+            None => format!("`{name}` rises by {amount} each round."),
+        }
+    }
+}
+
+impl Group {
+    /// With the bar on its left and the spaces between its columns.
+    fn width(&self) -> usize {
+        let columns: usize = self.columns.iter().map(|column| column.width + 1).sum();
+        1 + columns.max(self.title.width() + 2)
+    }
+}
+
+/// Deals the groups out to panels of at most `room` columns, and splits a group only if it alone is too wide.
+fn panels(groups: Vec<Group>, room: usize) -> Vec<Vec<Group>> {
+    let mut panels: Vec<Vec<Group>> = Vec::new();
+    for group in groups.into_iter().flat_map(|group| split(group, room)) {
+        match panels.last_mut() {
+            Some(panel) if panel.iter().chain([&group]).map(Group::width).sum::<usize>() <= room => {
+                panel.push(group);
+            }
+            _ => panels.push(vec![group]),
+        }
+    }
+    panels
+}
+
+fn split(group: Group, room: usize) -> Vec<Group> {
+    let mut parts: Vec<Group> = Vec::new();
+    for column in group.columns {
+        match parts.last_mut() {
+            Some(part) if part.width() + column.width < room => part.columns.push(column),
+            _ => parts.push(Group { title: group.title.clone(), columns: vec![column] }),
+        }
+    }
+    parts
+}
+
+/// Writes `start` and then each group's cells behind a bar, with no spaces at the end of the line.
+fn write_line<'a>(
+    out: &mut impl Write,
+    start: &str,
+    groups: &[Group],
+    cells: impl Iterator<Item = Vec<(&'a str, Style)>>,
+) -> io::Result<()> {
+    write!(out, "  {start}")?;
+    let mut owed_spaces = 1;
+    for (group, cells) in groups.iter().zip(cells) {
+        write!(out, "{}{FAINT}│{FAINT:#}", " ".repeat(owed_spaces))?;
+        owed_spaces = 0;
+        let mut used = 1;
+        for (text, style) in cells {
+            let visible = text.trim_end();
+            used += 1 + text.width();
+            owed_spaces += 1;
+            if !visible.is_empty() {
+                write!(out, "{}{style}{visible}{style:#}", " ".repeat(std::mem::take(&mut owed_spaces)))?;
+            }
+            owed_spaces += text.len() - visible.len();
+        }
+        owed_spaces += group.width().saturating_sub(used);
+    }
+    writeln!(out)
+}
+
+/// Writes `label` and the comma-separated `items` on as many lines as it takes; nothing if there are none.
+fn write_wrapped(out: &mut impl Write, label: &str, items: &[String], width: usize) -> io::Result<()> {
+    let mut line = format!("  {label}");
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 && line.width() + item.width() + 2 > width {
+            writeln!(out, "{line}")?;
+            line = "   ".to_owned();
+        }
+        line += &format!(" {item}{}", if index + 1 < items.len() { ',' } else { '.' });
+    }
+    if items.is_empty() { Ok(()) } else { writeln!(out, "{line}") }
+}

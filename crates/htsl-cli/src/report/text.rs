@@ -1,0 +1,78 @@
+//! The output for people: a line with the verdict, and under it the evidence.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use htsl_syntax::Property;
+
+use super::{Layout, Report, Verdict, write_executions};
+use crate::input::Input;
+use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, STRONG};
+
+/// Writes results as they become known, and a tally if there are several.
+pub struct Results<'a, W> {
+    out: W,
+    input: &'a Input,
+    layout: Layout,
+    explain: bool,
+    verdicts: Vec<&'static str>,
+    /// Whether the last result took more than a few lines, so that a blank one should follow.
+    needs_gap: bool,
+}
+
+impl<'a, W: Write> Results<'a, W> {
+    pub fn new(out: W, input: &'a Input, layout: Layout, explain: bool) -> Results<'a, W> {
+        Results { out, input, layout, explain, verdicts: Vec::new(), needs_gap: false }
+    }
+
+    pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
+        let out = &mut self.out;
+        if std::mem::take(&mut self.needs_gap) {
+            writeln!(out)?;
+        }
+        let word = report.verdict.word();
+        let style = match report.verdict {
+            Verdict::Holds => GOOD,
+            Verdict::Violated => BAD,
+            Verdict::Unknown(_) => DOUBTFUL,
+        };
+        write!(out, "{STRONG}{}{STRONG:#}: {style}{word}{style:#}", property.name)?;
+        writeln!(out, " {FAINT}({}, {:.2} s){FAINT:#}", report.engine, time.as_secs_f64())?;
+        if let Verdict::Unknown(reason) = &report.verdict {
+            writeln!(out, "  {reason}")?;
+        }
+        for warning in &report.warnings {
+            writeln!(out, "  {DOUBTFUL}warning{DOUBTFUL:#}: {warning}")?;
+        }
+        if let Some(executions) = &report.executions {
+            let title = if report.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
+            writeln!(out, "\n  {title} {FAINT}(* marks a change){FAINT:#}\n")?;
+            write_executions(out, executions, self.input, self.layout)?;
+            self.needs_gap = true;
+        }
+        if !report.explanation.is_empty() && (self.explain || report.executions.is_some()) {
+            if report.executions.is_some() {
+                writeln!(out)?;
+            }
+            report.explanation.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+            self.needs_gap = true;
+        }
+        self.verdicts.push(word);
+        out.flush()
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if self.verdicts.len() > 1 {
+            let tally = ["holds", "violated", "unknown"].into_iter().filter_map(|word| {
+                match self.verdicts.iter().filter(|verdict| **verdict == word).count() {
+                    0 => None,
+                    count @ 2.. if word == "holds" => Some(format!("{count} hold")),
+                    count => Some(format!("{count} {word}")),
+                }
+            });
+            let tally = tally.collect::<Vec<_>>().join(", ");
+            writeln!(self.out, "\n{} properties: {tally}", self.verdicts.len())?;
+        }
+        self.out.flush()
+    }
+}

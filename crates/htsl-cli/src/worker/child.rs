@@ -1,0 +1,88 @@
+//! The worker's side: it runs the job, sends the answer and exits at once.
+//!
+//! It waits for no thread and runs no destructor, since engines may be stuck inside Z3 or Spot. A
+//! watchdog thread ends it when it grows too large or its parent is gone.
+
+use std::io::{self, PipeWriter, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::thread;
+use std::time::Duration;
+
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::signal::{SigSet, Signal};
+use nix::unistd::{Pid, dup2_stdout};
+use serde::Serialize;
+use signal_hook::low_level::exit;
+
+use super::Message;
+
+/// The exit status that tells the parent that the memory limit was reached.
+pub const OUT_OF_MEMORY: i32 = 75;
+
+/// The exit status when the worker cannot do its duties. Z3's own are from 100 up.
+const BROKEN: i32 = 70;
+
+const WATCHDOG_PERIOD: Duration = Duration::from_millis(10);
+
+/// The whole life of a worker.
+pub fn run<T: Serialize>(
+    parent_pid: Pid,
+    pipe: PipeWriter,
+    memory_bytes: u64,
+    job: impl FnOnce(&mut Parent) -> T,
+) -> ! {
+    // Ctrl-C is the parent's to handle. A blocked signal stays blocked when Z3 installs its own handler.
+    let _ = SigSet::from(Signal::SIGINT).thread_block();
+    // Nothing that a native library prints may end up among the results.
+    let _ = dup2_stdout(io::stderr());
+    if thread::Builder::new().spawn(move || watchdog(parent_pid, memory_bytes)).is_err() {
+        exit(BROKEN);
+    }
+    let mut parent = Parent { pipe };
+    let message = match panic::catch_unwind(AssertUnwindSafe(|| job(&mut parent))) {
+        Ok(answer) => Message::Answer(answer),
+        Err(payload) => {
+            let text = payload.downcast_ref::<String>().map(String::as_str);
+            Message::Panic(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned())
+        }
+    };
+    parent.send(&message);
+    exit(0)
+}
+
+/// A job's way to tell the parent how it is doing.
+pub struct Parent {
+    pipe: PipeWriter,
+}
+
+impl Parent {
+    /// Says how far the job is. The last such text is part of the reason if the job is stopped.
+    pub fn progress(&mut self, text: &str) {
+        self.send(&Message::<()>::Progress(text.to_owned()));
+    }
+
+    /// Says that only copying is left to do, so that a long answer is not lost to the time-out.
+    pub fn finishing(&mut self) {
+        self.send(&Message::<()>::Finishing);
+    }
+
+    fn send<T: Serialize>(&mut self, message: &Message<T>) {
+        let Ok(body) = postcard::to_stdvec(message) else { exit(BROKEN) };
+        let length = (body.len() as u64).to_le_bytes();
+        if self.pipe.write_all(&length).and_then(|()| self.pipe.write_all(&body)).is_err() {
+            exit(BROKEN);
+        }
+    }
+}
+
+fn watchdog(parent_pid: Pid, memory_bytes: u64) {
+    /// The unit of `ru_maxrss`.
+    const UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+    while Pid::parent() == parent_pid {
+        if getrusage(UsageWho::RUSAGE_SELF).is_ok_and(|usage| usage.max_rss() as u64 * UNIT > memory_bytes) {
+            exit(OUT_OF_MEMORY);
+        }
+        thread::sleep(WATCHDOG_PERIOD);
+    }
+    exit(BROKEN);
+}

@@ -1,0 +1,224 @@
+//! Runs a job in a forked process, so that no solver call can outlast its time, its memory or Ctrl-C.
+//!
+//! This file is the parent's side: it reads the worker's messages, and kills it when the time is up.
+//! The worker has ended and been reaped when [`Supervisor::run`] returns.
+
+mod child;
+
+use std::fmt;
+use std::io::{self, PipeReader, Read};
+use std::os::fd::AsFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, poll};
+use nix::sys::signal::{Signal, kill};
+use nix::sys::wait::{WaitStatus, waitpid};
+use nix::unistd::{ForkResult, Pid, fork};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use signal_hook::consts::SIGINT;
+
+pub use self::child::Parent;
+use crate::terminal::ProgressLine;
+
+/// How long after its time-out a job may still answer by itself, with a better reason than ours.
+const GRACE: Duration = Duration::from_millis(350);
+
+/// How often the parent looks at the clock, in milliseconds.
+const TICK: u8 = 25;
+
+/// Starts workers one after another, and notes Ctrl-C. The process must have no other thread.
+pub struct Supervisor {
+    limits: Limits,
+    interrupted: Arc<AtomicBool>,
+}
+
+/// What each job may use.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    /// Resident memory, not address space: thread stacks reserve far more than they touch.
+    pub memory_bytes: u64,
+}
+
+/// Why a job gave no answer, and how far it had got.
+pub struct Stopped {
+    cause: Cause,
+    last_progress: String,
+}
+
+enum Cause {
+    Time(Duration),
+    Memory(u64),
+    Interrupted,
+    InterruptedEarlier,
+    Panic(String),
+    Ended(WaitStatus),
+    System(io::Error),
+}
+
+/// On the pipe, each is eight bytes of length and then its `postcard` encoding.
+#[derive(Serialize, Deserialize)]
+enum Message<T> {
+    Progress(String),
+    /// The answer is known and only has to be sent, so the clock stops.
+    Finishing,
+    Answer(T),
+    Panic(String),
+}
+
+impl Supervisor {
+    /// From here on, the first Ctrl-C stops the jobs and the second ends the process.
+    pub fn new(limits: Limits) -> Supervisor {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        // Without the handlers, Ctrl-C ends this process, and the worker follows it.
+        let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted));
+        let _ = signal_hook::flag::register(SIGINT, Arc::clone(&interrupted));
+        Supervisor { limits, interrupted }
+    }
+
+    /// The answer of `job`, which runs on a copy of this process. `subject` starts the progress line.
+    pub fn run<T: Serialize + DeserializeOwned>(
+        &self,
+        subject: &str,
+        job: impl FnOnce(&mut Parent) -> T,
+    ) -> Result<T, Stopped> {
+        let mut last_progress = String::new();
+        let answer = if self.interrupted.load(Ordering::Relaxed) {
+            Err(Cause::InterruptedEarlier)
+        } else {
+            self.start(job)
+                .map_err(Cause::System)
+                .and_then(|worker| self.watch(worker, subject, &mut last_progress))
+        };
+        answer.map_err(|cause| Stopped { cause, last_progress })
+    }
+
+    #[expect(
+        unsafe_code,
+        reason = "a fork starts faster than a second process that loads Z3 and parses again"
+    )]
+    fn start<T: Serialize>(&self, job: impl FnOnce(&mut Parent) -> T) -> io::Result<Worker> {
+        let (reader, writer) = io::pipe()?;
+        let parent = Pid::this();
+        // SAFETY: this process has one thread, so the copy inherits no lock that another thread holds.
+        match unsafe { fork() }? {
+            ForkResult::Parent { child } => {
+                Ok(Worker { pid: Some(child), pipe: reader, received: Vec::new() })
+            }
+            ForkResult::Child => {
+                drop(reader);
+                child::run(parent, writer, self.limits.memory_bytes, job)
+            }
+        }
+    }
+
+    fn watch<T: DeserializeOwned>(
+        &self,
+        mut worker: Worker,
+        subject: &str,
+        last_progress: &mut String,
+    ) -> Result<T, Cause> {
+        let start = Instant::now();
+        let mut progress_line = ProgressLine::new(subject);
+        let mut finishing = false;
+        loop {
+            let open = worker.receive().map_err(Cause::System)?;
+            while let Some(message) = worker.next_message().map_err(Cause::System)? {
+                match message {
+                    Message::Progress(text) => *last_progress = text,
+                    Message::Finishing => finishing = true,
+                    Message::Answer(answer) => return Ok(answer),
+                    Message::Panic(text) => return Err(Cause::Panic(text)),
+                }
+            }
+            if self.interrupted.load(Ordering::Relaxed) {
+                return Err(Cause::Interrupted);
+            }
+            if !open {
+                return Err(match worker.reap() {
+                    Ok(WaitStatus::Exited(_, child::OUT_OF_MEMORY)) => {
+                        Cause::Memory(self.limits.memory_bytes)
+                    }
+                    Ok(status) => Cause::Ended(status),
+                    Err(error) => Cause::System(error.into()),
+                });
+            }
+            if !finishing && start.elapsed() >= self.limits.time + GRACE {
+                return Err(Cause::Time(self.limits.time));
+            }
+            progress_line.show(start.elapsed(), last_progress);
+        }
+    }
+}
+
+/// A running worker. Dropping it kills it.
+struct Worker {
+    /// `None` once it is reaped, when the number may be another process's.
+    pid: Option<Pid>,
+    pipe: PipeReader,
+    received: Vec<u8>,
+}
+
+impl Worker {
+    /// Waits up to one tick for more bytes, and tells whether the pipe is still open.
+    fn receive(&mut self) -> io::Result<bool> {
+        match poll(&mut [PollFd::new(self.pipe.as_fd(), PollFlags::POLLIN)], TICK) {
+            Ok(0) | Err(Errno::EINTR) => return Ok(true),
+            result => result?,
+        };
+        let mut chunk = [0; 1 << 16];
+        let count = self.pipe.read(&mut chunk)?;
+        self.received.extend_from_slice(&chunk[..count]);
+        Ok(count > 0)
+    }
+
+    fn next_message<T: DeserializeOwned>(&mut self) -> io::Result<Option<Message<T>>> {
+        let Some((length, rest)) = self.received.split_first_chunk() else { return Ok(None) };
+        let Some(body) = rest.get(..u64::from_le_bytes(*length) as usize) else { return Ok(None) };
+        let message = postcard::from_bytes(body).map_err(io::Error::other)?;
+        self.received.drain(..length.len() + body.len());
+        Ok(Some(message))
+    }
+
+    fn reap(&mut self) -> nix::Result<WaitStatus> {
+        waitpid(self.pid.take().ok_or(Errno::ECHILD)?, None)
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        if let Some(pid) = self.pid {
+            let _ = kill(pid, Signal::SIGKILL);
+            let _ = self.reap();
+        }
+    }
+}
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.cause {
+            Cause::Time(limit) => write!(f, "timed out after {} s", limit.as_secs_f64()),
+            Cause::Memory(bytes) if bytes % (1 << 30) == 0 => {
+                write!(f, "reached the memory limit of {} GiB", bytes >> 30)
+            }
+            Cause::Memory(bytes) => write!(f, "reached the memory limit of {} MiB", bytes.div_ceil(1 << 20)),
+            Cause::Interrupted => write!(f, "interrupted"),
+            Cause::InterruptedEarlier => write!(f, "interrupted before its turn"),
+            Cause::Panic(text) => write!(f, "the checker crashed: {text}"),
+            Cause::Ended(WaitStatus::Signaled(_, Signal::SIGKILL, _)) => {
+                write!(f, "the checker was killed, perhaps because the system ran out of memory")
+            }
+            Cause::Ended(WaitStatus::Signaled(_, signal, _)) => {
+                write!(f, "the checker crashed with {signal}")
+            }
+            Cause::Ended(WaitStatus::Exited(_, code)) => write!(f, "the checker crashed with status {code}"),
+            Cause::Ended(_) => write!(f, "the checker crashed"),
+            Cause::System(error) => write!(f, "the checker's process failed: {error}"),
+        }?;
+        if self.last_progress.is_empty() { Ok(()) } else { write!(f, "; {}", self.last_progress) }
+    }
+}
