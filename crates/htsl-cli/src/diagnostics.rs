@@ -43,7 +43,15 @@ fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {
         let annotations = in_one_file.iter().map(|(_, annotation)| annotation.clone());
         Some(Snippet::source(file.text()).path(file.name()).annotations(annotations))
     });
-    let help = diagnostic.help.iter().map(|help| Level::HELP.message(help));
-    let group = Group::with_title(level.primary_title(&diagnostic.message)).elements(snippets).elements(help);
-    Renderer::styled().term_width(terminal::error_width().max(40)).render(&[group])
+    let group = Group::with_title(level.primary_title(&diagnostic.message)).elements(snippets);
+    let renderer = Renderer::styled().term_width(terminal::error_width().max(40));
+    match (&diagnostic.help, diagnostic.span) {
+        (None, _) => renderer.render(&[group]),
+        (Some(help), Some(_)) => renderer.render(&[group.element(Level::HELP.message(help))]),
+        // Rendered together, the two would be joined by the margin of a snippet that is not there.
+        (Some(help), None) => {
+            let help = Group::with_title(Level::HELP.secondary_title(help));
+            [group, help].map(|group| renderer.render(&[group])).join("\n")
+        }
+    }
 }

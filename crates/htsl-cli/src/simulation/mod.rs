@@ -11,21 +11,27 @@ use std::collections::VecDeque;
 use dashu_base::BitTest;
 use htsl_syntax::{Value, Var};
 use progaut::{EdgeIndex, Interpreter, NodeIndex, ProgramAutomaton, Statement};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use self::chooser::Chooser;
 use crate::executions::History;
 
 /// How many silent edges in a row count as spinning.
-pub const LONGEST_STEP: usize = 500_000;
+pub const LONGEST_STEP: usize = 200_000;
+
+/// The same for a first search, which can then afford to leave many endless loops again.
+const LONGEST_SHORT_STEP: usize = 1_000;
 
 /// How many steps past the last one shown must be possible too, so that a doomed run is seldom shown.
 const LOOKAHEAD: usize = 8;
 
 const FRESH_STARTS: usize = 20;
 const FAILURES_WITHOUT_PROGRESS: usize = 400;
-const MOST_SPINS: usize = 4;
 const REMEMBERED_CHOICES: usize = 256;
+
+/// The choices within this many edges of a step's start are forgotten last.
+const EARLY_IN_A_STEP: usize = 32;
 
 /// How often an edge with a `*` is taken before the run goes further back.
 const TRIES_OF_AN_EDGE: usize = 4;
@@ -60,17 +66,14 @@ pub enum Ending {
 
 /// A run of `automaton` with `steps` steps, or else the longest that was found.
 pub fn simulate(automaton: &ProgramAutomaton, steps: usize, seed: u64) -> Run {
-    let mut search =
-        Search { automaton, chooser: Chooser::new(automaton, seed), wanted: steps + LOOKAHEAD, spins: 0 };
-    let mut best = search.attempt();
-    for _ in 1..FRESH_STARTS {
-        if !best.failed() || search.spins >= MOST_SPINS {
-            break;
-        }
-        let next = search.attempt();
-        if !next.failed() || next.rows.len() > best.rows.len() {
-            best = next;
-        }
+    let search = |longest_step| {
+        let (chooser, wanted) = (Chooser::new(automaton, seed), steps + LOOKAHEAD);
+        Search { automaton, chooser, wanted, longest_step, spins_left: LONGEST_STEP / longest_step }
+            .best_attempt()
+    };
+    let mut best = search(LONGEST_SHORT_STEP);
+    if matches!(best.ending, Ending::Spins { .. }) {
+        best = best.or_better(search(LONGEST_STEP));
     }
     let Attempt { mut rows, mut ending } = best;
     // A failure within the lookahead is shown where it happens, since those steps lead nowhere.
@@ -92,7 +95,8 @@ struct Search<'a> {
     automaton: &'a ProgramAutomaton,
     chooser: Chooser<'a>,
     wanted: usize,
-    spins: usize,
+    longest_step: usize,
+    spins_left: usize,
 }
 
 /// The initial state and the state after each step, and what came then.
@@ -121,9 +125,24 @@ impl Attempt {
     fn failed(&self) -> bool {
         matches!(self.ending, Ending::Stuck { .. } | Ending::Spins { .. })
     }
+
+    fn or_better(self, other: Attempt) -> Attempt {
+        if !other.failed() || other.rows.len() >= self.rows.len() { other } else { self }
+    }
 }
 
 impl Search<'_> {
+    fn best_attempt(&mut self) -> Attempt {
+        let mut best = self.attempt();
+        for _ in 1..FRESH_STARTS {
+            if !best.failed() || self.spins_left == 0 {
+                break;
+            }
+            best = best.or_better(self.attempt());
+        }
+        best
+    }
+
     /// A depth-first search from the entry.
     fn attempt(&mut self) -> Attempt {
         let mut interpreter = Interpreter::new(self.automaton);
@@ -134,7 +153,7 @@ impl Search<'_> {
         let mut shared_rows = 0;
         let mut failures = 0;
         while let Some(fork) =
-            forks.back_mut().filter(|_| failures < FAILURES_WITHOUT_PROGRESS && self.spins < MOST_SPINS)
+            forks.back_mut().filter(|_| failures < FAILURES_WITHOUT_PROGRESS && self.spins_left > 0)
         {
             let Some(edge) = fork.untried.pop() else { break };
             let (line, observes) = (self.automaton.graph()[edge].line, self.automaton.graph()[edge].observes);
@@ -162,14 +181,15 @@ impl Search<'_> {
             let next = taken.then(|| self.fork(&interpreter, rows.len(), silent_edges));
             let ending = match next.filter(|next| !next.untried.is_empty()) {
                 None => Ending::Stuck { line },
-                Some(_) if silent_edges >= LONGEST_STEP => {
-                    self.spins += 1;
-                    forks.retain(|fork| fork.silent_edges < REMEMBERED_CHOICES);
+                Some(_) if silent_edges >= self.longest_step => {
+                    self.spins_left -= 1;
+                    forget_choices_in_loop(&mut forks, rows.len());
                     Ending::Spins { line }
                 }
                 Some(next) => {
                     if forks.len() >= REMEMBERED_CHOICES {
-                        forks.pop_front();
+                        let middle = REMEMBERED_CHOICES / 2;
+                        forks.remove(if forks[middle].silent_edges > EARLY_IN_A_STEP { middle } else { 0 });
                     }
                     forks.push_back(next);
                     continue;
@@ -178,7 +198,10 @@ impl Search<'_> {
             failures += 1;
             let (attempt, depth) = furthest.get_or_insert((Attempt { rows: Vec::new(), ending }, 0));
             if (rows.len(), silent_edges) > (attempt.rows.len(), *depth) {
-                failures = if rows.len() > attempt.rows.len() { 0 } else { failures };
+                if rows.len() > attempt.rows.len() {
+                    failures = 0;
+                    self.spins_left = self.spins_left.max(LONGEST_STEP / self.longest_step - 1);
+                }
                 attempt.rows.truncate(shared_rows);
                 attempt.rows.extend_from_slice(&rows[shared_rows..]);
                 (attempt.ending, *depth, shared_rows) = (ending, silent_edges, rows.len());
@@ -206,6 +229,14 @@ impl Search<'_> {
         let values = interpreter.values().to_vec();
         Fork { location: interpreter.location(), values, row_count, silent_edges, untried, is_retry: false }
     }
+}
+
+/// Drops the choices of the current step that lie in the loop in which it spins, since they would most
+/// likely spin again.
+fn forget_choices_in_loop(forks: &mut VecDeque<Fork>, row_count: usize) {
+    let is_late = |fork: &&Fork| fork.row_count == row_count && fork.silent_edges > EARLY_IN_A_STEP;
+    let in_loop: FxHashSet<NodeIndex> = forks.iter().filter(is_late).map(|fork| fork.location).collect();
+    forks.retain(|fork| fork.row_count < row_count || !in_loop.contains(&fork.location));
 }
 
 fn is_overgrown(value: &Value) -> bool {

@@ -1,0 +1,6 @@
+//! Runs the `htsl` executable as a user would. One module a topic, in one binary so that it links once.
+
+mod diagnostics;
+mod simulate;
+mod support;
+mod usage;

@@ -1,0 +1,92 @@
+//! `htsl simulate`, and through it the table's layout.
+
+use insta::assert_snapshot;
+use serde_json::{Value, json};
+
+use crate::support::{htsl, htsl_reading};
+
+fn simulate(body: &str, flags: &str) -> Value {
+    htsl_reading(&format!("simulate - --json {flags}"), format!("program p {{\n{body}\n}}")).json()
+}
+
+#[test]
+fn a_program_that_ends() {
+    let source = "program p {\n  cell x, y: int;\n  x := 2;\n  while x > 0 {\n    x--;\n  }\n  y := 7;\n}";
+    assert_snapshot!(htsl_reading("simulate -", source).transcript());
+}
+
+#[test]
+fn runs_that_cannot_go_on() {
+    let bodies = [
+        "cell x: int;\nloop {\nobserve;\nx++;\nassume x < 3;\n}",
+        "cell x: int;\nobserve;\nloop { x++; }",
+        "cell x: int = *;\nrequires x < 0 && x > 0;",
+        "cell x: int;\nobserve;\nx := * in 1..x;",
+    ];
+    let transcript = |body| htsl_reading("simulate -", format!("program p {{\n{body}\n}}")).transcript();
+    assert_snapshot!(bodies.map(transcript).join("\n"));
+}
+
+#[test]
+fn a_wide_table_lists_constants_apart_and_breaks_into_panels() {
+    let names = |prefix: &str| (0..14).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
+    let (moving, resting) = (names("moving_"), names("resting_"));
+    let source = format!(
+        "program p {{ cell {}, {}: int; loop {{ {}++; observe; }} }}",
+        moving.join(", "),
+        resting.join(", "),
+        moving.join("++; ")
+    );
+    assert_snapshot!(htsl_reading("simulate - --steps 2", source).transcript());
+}
+
+#[test]
+fn the_seed_decides_the_run() {
+    let steps =
+        |seed: u32| htsl(&format!("simulate fixtures/tutorial/2-noisy.htsl --json --seed {seed}")).json();
+    assert_eq!(steps(1), steps(1));
+    assert_ne!(steps(1), steps(2));
+    assert_eq!(steps(1)["traces"]["meter"]["steps"].as_array().unwrap().len(), 20);
+}
+
+#[test]
+fn choices_meet_the_conditions_that_follow_them() {
+    let body = "cell a, b, c: int = *; cell key: bv32 = *; cell r: real = *;
+        requires a = 5000 && b = a + 70 && 3 * c = b && key = 0xdeadbeef && r > 99.5 && r < 100;
+        loop { a := *; assume a > 1000000 + b; observe; }";
+    for seed in 0..5 {
+        let run = simulate(body, &format!("--seed {seed}"));
+        let trace = &run["traces"]["p"];
+        assert_eq!(run["ending"], "running");
+        assert_eq!(
+            (&trace["initial"]["c"], &trace["initial"]["key"]),
+            (&json!(1690), &json!(0xdead_beef_u32))
+        );
+        assert!(trace["steps"].as_array().unwrap().iter().all(|step| step["a"].as_i64() > Some(1_005_070)));
+    }
+}
+
+#[test]
+fn a_doomed_branch_is_taken_back() {
+    let body = "cell doomed: bool; loop { if * { doomed := true; } observe; observe; assume !doomed; }";
+    let run = simulate(body, "--steps 50");
+    let steps = run["traces"]["p"]["steps"].as_array().unwrap();
+    assert_eq!((&run["ending"], steps.len()), (&json!("running"), 50));
+    assert!(steps.iter().all(|step| step["doomed"] == false));
+}
+
+#[test]
+fn a_choice_that_spins_is_taken_back_and_a_long_step_is_waited_for() {
+    let spinning = "cell t, x: int; loop { t := *; while t > 0 { x := *; } observe; }";
+    assert_eq!(simulate(spinning, "")["ending"], "running");
+    let long = simulate("cell x: int; while x < 5000 { x++; } observe;", "");
+    assert_eq!((&long["ending"], &long["traces"]["p"]["steps"][0]["x"]), (&json!("done"), &json!(5000)));
+}
+
+#[test]
+fn repeated_squaring_stops_before_it_fills_the_memory() {
+    assert_eq!(
+        simulate("cell x: int = 2; loop { x := x * x; observe; }", "--steps 100").get("ending").unwrap(),
+        "too large"
+    );
+}
