@@ -33,6 +33,8 @@ pub struct Binding {
     pub trace: String,
     /// Its program, as an index into [`Specification::programs`](crate::Specification::programs).
     pub program: usize,
+    /// The name after `in`, where the text has one.
+    pub(crate) written_in: Option<String>,
 }
 
 /// `forall` or `exists`.

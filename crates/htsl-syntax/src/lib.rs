@@ -1,4 +1,39 @@
-//! Text to typed terms, programs and formulas.
+//! The `.htsl` language: text to typed programs and HyperTSL(T) properties, over exact [terms](Term).
+//!
+//! This crate is pure Rust and does no I/O. [`parse()`] takes one text and [`load()`] several files. Both give a
+//! [`Specification`], in which every name is resolved and every expression typed, or [`Diagnostic`]s.
+//!
+//! ```
+//! use htsl_syntax::{Quantifier, Value};
+//!
+//! let text = "
+//!     program counter {
+//!       input step: int in 1..3;
+//!       cell total: int = *;
+//!       requires 2 * total + 1 > step + total;
+//!       loop { observe; total := total + step; }
+//!     }
+//!     property overtaken: ∀A. ∃B. ◇ total[A] ≤ total[B];
+//! ";
+//! let specification = htsl_syntax::parse(text).expect("the text is well typed");
+//!
+//! let property = &specification.properties[0];
+//! assert_eq!(property.prefix[1].quantifier, Quantifier::Exists);
+//! assert_eq!(property.to_string(), "forall A. exists B. F (total[A] <= total[B])");
+//!
+//! // Terms can be evaluated, simplified and printed.
+//! let condition = specification.programs[0].requires[0];
+//! assert_eq!(condition.evaluate(&|_| Value::Int(2.into())), Value::Bool(true));
+//! assert_eq!(condition.normalised().to_string(), "step <= total");
+//!
+//! // An error has a place, and often advice.
+//! let misspelt = text.replace("total + step;", "total + stpe;");
+//! let error = &htsl_syntax::parse(&misspelt).expect_err("a name is misspelt")[0];
+//! assert_eq!(error.span.map(|span| &misspelt[span.start..span.end]), Some("stpe"));
+//! assert_eq!(error.help.as_deref(), Some("did you mean `step`?"));
+//! ```
+//!
+//! Blocks and terms may nest [`MAX_NESTING`] levels deep, so a recursion over them belongs in [`with_stack`].
 
 mod check;
 mod diagnostic;
@@ -6,6 +41,7 @@ mod formula;
 mod limits;
 mod load;
 mod parse;
+mod print;
 mod program;
 mod source;
 mod term;
@@ -17,7 +53,7 @@ pub use formula::{Atom, Binding, Formula, Property, Quantifier};
 pub use limits::{
     MAX_BIT_WIDTH, MAX_FILE_BYTES, MAX_NESTING, MAX_TEMPORAL_NESTING, MAX_TRACES, MAX_TYPE_NESTING,
 };
-pub use load::{load, parse};
+pub use load::{load, parse, reprint};
 pub use program::{
     Action, AutomatonEdge, Body, Branch, Declaration, Program, Role, Source, Specification, Statement,
     StatementKind, Test,
@@ -29,3 +65,6 @@ pub use term::{ArraySort, ArrayValue, Kind, Linear, Op, Sort, Substitution, Term
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
 }
+
+#[cfg(test)]
+mod tests;

@@ -48,6 +48,16 @@ pub fn parse(text: &str) -> Result<Specification, Vec<Diagnostic>> {
     load(&[SourceFile::new("<text>", text)], None)
 }
 
+/// The text of `file` in a regular layout, with ASCII operators and decimal numbers, and without comments.
+/// It parses to the same tree. Names and types are not checked.
+///
+/// # Errors
+///
+/// The first syntax error, whose span has the file index 0.
+pub fn reprint(file: &SourceFile) -> Result<String, Diagnostic> {
+    parse::items(0, file).map(|items| crate::print::tree::items(&items))
+}
+
 fn unused_property_name(items: &[Item<'_>]) -> String {
     let taken: rustc_hash::FxHashSet<&str> = items
         .iter()

@@ -1,6 +1,8 @@
 //! Programs after type checking: every name is resolved and every expression is a [`Term`].
 
-use crate::{IBig, Property, Term, Var};
+use std::fmt;
+
+use crate::{IBig, Property, Term, Var, with_stack};
 
 /// The programs and properties of a set of files, which share one name space.
 #[derive(Clone, Debug, Default)]
@@ -111,13 +113,33 @@ pub enum Action {
 }
 
 /// A statement of a `program`, with its place.
-#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Statement {
     /// What it does.
     pub kind: StatementKind,
     /// Its first line, from 1.
     pub line: u32,
+}
+
+// Blocks nest deeper than the derived recursions could follow.
+impl Clone for Statement {
+    fn clone(&self) -> Statement {
+        Statement { kind: with_stack(|| self.kind.clone()), line: self.line }
+    }
+}
+
+impl fmt::Debug for Statement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        with_stack(|| {
+            f.debug_struct("Statement").field("kind", &self.kind).field("line", &self.line).finish()
+        })
+    }
+}
+
+impl Drop for Statement {
+    fn drop(&mut self) {
+        with_stack(|| self.kind = StatementKind::Return);
+    }
 }
 
 /// The forms of a statement.

@@ -29,6 +29,7 @@ pub fn check(
                 quantifier: Quantifier::Forall,
                 trace: only.program.to_owned(),
                 program: 0,
+                written_in: None,
             });
             Scope::OnlyTrace(only)
         }
@@ -65,7 +66,13 @@ fn bind<'a>(
                 return Err(Diagnostic::error(name.span, message));
             }
             names.push(name);
-            prefix.push(Binding { quantifier: binder.quantifier, trace: name.text.to_string(), program });
+            let written_in = binder.program.as_ref().map(|program| program.text.to_string());
+            prefix.push(Binding {
+                quantifier: binder.quantifier,
+                trace: name.text.to_string(),
+                program,
+                written_in,
+            });
             traces.push(Trace { name: &name.text, variables: &programs.all[program] });
         }
     }
@@ -193,7 +200,7 @@ impl Skeleton<'_> {
     fn warn_of_grouping(&mut self, operand: &Expr<'_>, connective: &str) {
         if let ExprKind::Binary(op, ..) = operand.kind
             && op.is_temporal()
-            && !operand.parenthesised
+            && operand.parentheses == 0
             && self.warnings.len() < MOST_WARNINGS
         {
             let op = op.symbol();

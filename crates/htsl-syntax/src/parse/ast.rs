@@ -142,7 +142,8 @@ pub struct Binder<'a> {
 pub struct Expr<'a> {
     pub kind: ExprKind<'a>,
     pub span: Span,
-    pub parenthesised: bool,
+    /// The pairs of parentheses that the text has around it.
+    pub parentheses: u32,
     /// Whether it has a temporal operator or an update term.
     pub temporal: bool,
     /// Whether its value is computed from integer literals alone, so that its context decides its type.
@@ -303,13 +304,13 @@ impl<'a> Expr<'a> {
             },
             _ => false,
         };
-        Expr { kind, span, parenthesised: false, temporal, takes_any_type, height: below }.within_limit()
+        Expr { kind, span, parentheses: 0, temporal, takes_any_type, height: below }.within_limit()
     }
 
     pub fn in_parentheses(mut self, span: Span) -> Result<Expr<'a>, Diagnostic> {
         // Parentheses around an operator share its level.
-        self.height += u32::from(self.parenthesised || self.height == 0);
-        self.parenthesised = true;
+        self.height += u32::from(self.parentheses > 0 || self.height == 0);
+        self.parentheses += 1;
         self.span = span;
         self.within_limit()
     }

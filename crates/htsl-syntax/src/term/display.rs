@@ -1,21 +1,390 @@
-//! Printing terms in the language's own syntax.
+//! Printing terms in the language's own syntax, the way a person would write them.
+//!
+//! The text means what the term means, but is arranged for reading: summands and conjuncts are ordered by
+//! their variables, a negated comparison is flipped, and subtracted summands change sides. Three forms that
+//! only proofs use have no syntax: `store(a, i, v)`, `unsigned(bits)` and array constants.
 
 use std::fmt;
 
-use super::Term;
+use dashu_base::{Abs, BitTest};
+
+use super::{Kind, Op, Sort, Term, Value, Var};
+use crate::print::{Level, Printed};
+use crate::{IBig, RBig, UBig, with_stack};
+
+/// A term that shares its parts can be exponentially long as text, so `…` stands for the nodes past this many.
+const MOST_NODES: usize = 4000;
+
+/// Larger terms are not searched for the variables to order them by.
+const LARGEST_ORDERED: u32 = 200;
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.kind() {
-            super::Kind::Value(value) => write!(f, "{value}"),
-            super::Kind::Var(var) => write!(f, "{var}"),
-            super::Kind::Apply(op, arguments) => write!(f, "{op:?}{arguments:?}"),
-        }
+        f.write_str(&self.printed(Traces::Shown).text)
     }
 }
 
 impl fmt::Debug for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// Whether variables print as `x[A]` or as `x`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Traces {
+    Shown,
+    Hidden,
+}
+
+impl Term {
+    pub(crate) fn printed(self, traces: Traces) -> Printed {
+        Printer { traces, nodes_left: MOST_NODES, mark_reals: false }.term(self)
+    }
+}
+
+struct Printer {
+    traces: Traces,
+    nodes_left: usize,
+    /// Whether `1` must be `1.0`, because nothing around it shows its type.
+    mark_reals: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Relation {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// One part of a sum, with its sign taken out.
+#[derive(Clone, Copy)]
+struct Summand {
+    subtracted: bool,
+    magnitude: Term,
+}
+
+impl Printer {
+    fn term(&mut self, term: Term) -> Printed {
+        let Some(nodes_left) = self.nodes_left.checked_sub(1) else {
+            return Printed::new(Level::Primary, "…");
+        };
+        self.nodes_left = nodes_left;
+        match term.kind() {
+            Kind::Value(value) => self.value(value),
+            Kind::Var(var) if self.traces == Traces::Hidden => {
+                Printed::new(Level::Primary, var.without_trace().to_string())
+            }
+            Kind::Var(var) => Printed::new(Level::Primary, var.to_string()),
+            Kind::Apply(op, arguments) => with_stack(|| self.application(term, *op, arguments)),
+        }
+    }
+
+    fn value(&self, value: &Value) -> Printed {
+        let text = match value {
+            Value::Real(number) => real(number, self.mark_reals),
+            _ => value.to_string(),
+        };
+        let level = match value {
+            Value::Real(_) if text.contains('/') => Level::Product,
+            _ if text.starts_with('-') => Level::Signed,
+            _ => Level::Primary,
+        };
+        Printed::new(level, text)
+    }
+
+    fn application(&mut self, term: Term, op: Op, arguments: &[Term]) -> Printed {
+        if let Some((relation, left, right)) = as_comparison(term) {
+            return self.comparison(relation, left, right);
+        }
+        match (op, arguments) {
+            (Op::And | Op::Or, []) => self.value(&Value::Bool(op == Op::And)),
+            (Op::And | Op::Or, _) => {
+                let (level, symbol) =
+                    if op == Op::And { (Level::Conjunction, " && ") } else { (Level::Disjunction, " || ") };
+                let mut parts = arguments.to_vec();
+                // A normal lower bound is a negation, and so comes before the upper one.
+                parts.sort_by_cached_key(|part| (order(*part), part.literal().1));
+                Printed::new(level, self.list(&parts, symbol, |_| level))
+            }
+            (Op::Not, &[inner]) => {
+                Printed::new(Level::Modal, format!("!{}", self.term(inner).at(Level::Primary)))
+            }
+            (Op::Add | Op::Sub | Op::Neg, _) => self.sum(summands(term)),
+            (Op::Mul, _) if Summand::of(term).subtracted => self.sum(summands(term)),
+            (Op::Mul, _) => {
+                let mut factors = arguments.to_vec();
+                factors.sort_by_cached_key(|factor| order(*factor));
+                let place = |factor: Term| if is_product(factor) { Level::Product } else { Level::Signed };
+                Printed::new(Level::Product, self.list(&factors, " * ", place))
+            }
+            (Op::Div | Op::Rem, &[left, right]) => {
+                let (left, right) = (self.term(left).at(Level::Product), self.term(right).at(Level::Signed));
+                Printed::new(
+                    Level::Product,
+                    format!("{left} {} {right}", if op == Op::Div { '/' } else { '%' }),
+                )
+            }
+            (Op::Select, &[array, index]) => {
+                let (array, index) = (self.term(array).at(Level::Primary), self.term(index).text);
+                Printed::new(Level::Primary, format!("{array}[{index}]"))
+            }
+            _ => {
+                let (name, arguments) = as_call(op, arguments);
+                Printed::new(
+                    Level::Primary,
+                    format!("{name}({})", self.list(&arguments, ", ", |_| Level::Iff)),
+                )
+            }
+        }
+    }
+
+    fn list(&mut self, parts: &[Term], separator: &str, place: impl Fn(Term) -> Level) -> String {
+        let mut texts = Vec::new();
+        for &part in parts {
+            let last = self.nodes_left == 0;
+            texts.push(self.term(part).at(place(part)));
+            if last {
+                break;
+            }
+        }
+        texts.join(separator)
+    }
+
+    fn sum(&mut self, mut summands: Vec<Summand>) -> Printed {
+        let is_constant = |summand: &Summand| summand.magnitude.as_value().is_some();
+        summands.sort_by_cached_key(|summand| {
+            (is_constant(summand), summand.subtracted, order(summand.magnitude))
+        });
+        // `3 - x` reads better than `-x + 3`.
+        if let Some(added) = summands.iter().position(|summand| !summand.subtracted) {
+            summands[..=added].rotate_right(1);
+        }
+        let Some((first, others)) = summands.split_first() else { return Printed::new(Level::Primary, "0") };
+        let mut printed = self.term(first.magnitude);
+        if first.subtracted {
+            printed = match printed.level {
+                Level::Product if is_product(first.magnitude) || is_constant(first) => {
+                    Printed::new(Level::Product, format!("-{}", printed.text))
+                }
+                _ => Printed::new(Level::Signed, format!("-{}", printed.at(Level::Primary))),
+            };
+        }
+        if others.is_empty() {
+            return printed;
+        }
+        let mut text = printed.at(Level::Sum);
+        for summand in others {
+            let last = self.nodes_left == 0;
+            text += if summand.subtracted { " - " } else { " + " };
+            text += &self.term(summand.magnitude).at(Level::Product);
+            if last {
+                break;
+            }
+        }
+        Printed::new(Level::Sum, text)
+    }
+
+    fn comparison(&mut self, relation: Relation, left: Term, right: Term) -> Printed {
+        let (relation, left, right) = match (left.as_value(), right.as_value()) {
+            (Some(_), None) => (relation.mirrored(), right, left),
+            (None, None)
+                if matches!(relation, Relation::Equal | Relation::Unequal) && order(right) < order(left) =>
+            {
+                (relation, right, left)
+            }
+            _ => (relation, left, right),
+        };
+        let sort = left.sort();
+        let mark_reals = sort == Sort::Real && !shows_type(left) && !shows_type(right);
+        let outer_marking = std::mem::replace(&mut self.mark_reals, mark_reals);
+        let (relation, left, right) = match right.as_value().and_then(Value::to_rational) {
+            Some(bound) if sort.is_number() && !mark_reals => {
+                let (relation, left, right) = balanced(relation, left, bound);
+                (relation, self.sum(left), self.sum(right))
+            }
+            _ => (relation, self.term(left), self.term(right)),
+        };
+        self.mark_reals = outer_marking;
+        if sort == Sort::Bool && relation == Relation::Equal && left.level.min(right.level) < Level::Primary {
+            let (left, right) = (left.at(Level::Implication), right.at(Level::Implication));
+            return Printed::new(Level::Iff, format!("{left} <-> {right}"));
+        }
+        let (left, right) = (left.at(Level::Sum), right.at(Level::Sum));
+        Printed::new(Level::Comparison, format!("{left} {} {right}", relation.symbol()))
+    }
+}
+
+/// The two sides of `sum relation bound`, with no subtracted variable on either.
+fn balanced(mut relation: Relation, sum: Term, mut bound: RBig) -> (Relation, Vec<Summand>, Vec<Summand>) {
+    let (mut right, mut left): (Vec<Summand>, Vec<Summand>) = summands(sum)
+        .into_iter()
+        .partition(|summand| summand.subtracted && summand.magnitude.as_value().is_none());
+    right.iter_mut().for_each(|summand| summand.subtracted = false);
+    let first = |side: &[Summand]| {
+        let variable = side.iter().filter(|summand| summand.magnitude.as_value().is_none());
+        variable.map(|summand| order(summand.magnitude)).min()
+    };
+    if !right.is_empty() && (first(&left).is_none() || first(&right) < first(&left)) {
+        (relation, left, right, bound) = (relation.mirrored(), right, left, -bound);
+    }
+    if sum.sort() == Sort::Int {
+        // Among integers `x > -1` is `x >= 0`.
+        let against_zero = match relation {
+            Relation::AtMost if bound == RBig::NEG_ONE => Some(Relation::Less),
+            Relation::Greater if bound == RBig::NEG_ONE => Some(Relation::AtLeast),
+            Relation::AtLeast if bound.is_one() => Some(Relation::Greater),
+            Relation::Less if bound.is_one() => Some(Relation::AtMost),
+            _ => None,
+        };
+        if let Some(simpler) = against_zero {
+            (relation, bound) = (simpler, RBig::ZERO);
+        }
+    }
+    if !bound.is_zero() {
+        let constant = if sum.sort() == Sort::Int { Value::Int(bound.floor()) } else { Value::Real(bound) };
+        right.push(Summand::of(constant.into()));
+    }
+    (relation, left, right)
+}
+
+fn summands(sum: Term) -> Vec<Summand> {
+    let negated = |summand: Summand| Summand { subtracted: !summand.subtracted, ..summand };
+    match (sum.op(), sum.arguments()) {
+        (Some(Op::Add), parts) => parts.iter().map(|part| Summand::of(*part)).collect(),
+        (Some(Op::Sub), &[left, right]) => vec![Summand::of(left), negated(Summand::of(right))],
+        _ => vec![Summand::of(sum)],
+    }
+}
+
+impl Summand {
+    fn of(term: Term) -> Summand {
+        let opposite = |constant: Term| match constant.as_value()? {
+            Value::Int(number) if *number < IBig::ZERO => Some(Value::Int(-number)),
+            Value::Real(number) if *number < RBig::ZERO => Some(Value::Real(-number)),
+            _ => None,
+        };
+        let magnitude = match (term.op(), term.arguments()) {
+            (Some(Op::Neg), &[inner]) => Some(inner),
+            (Some(Op::Mul), &[factor, rest]) => opposite(factor).map(|factor| match factor.to_rational() {
+                Some(number) if number.is_one() => rest,
+                _ => Term::apply(Op::Mul, [factor.into(), rest]),
+            }),
+            _ => opposite(term).map(Term::from),
+        };
+        Summand { subtracted: magnitude.is_some(), magnitude: magnitude.unwrap_or(term) }
+    }
+}
+
+/// Whether `term` prints as factors with `*` between them, and no sign or `/` outside parentheses.
+fn is_product(term: Term) -> bool {
+    term.op() == Some(Op::Mul) && !Summand::of(term).subtracted
+}
+
+/// Constants first, then by the names of the variables, then the large terms.
+fn order(term: Term) -> (bool, Vec<Var>) {
+    let large = term.size() > LARGEST_ORDERED;
+    let mut variables = if large { Vec::new() } else { term.variables() };
+    variables.sort();
+    (large, variables)
+}
+
+/// Whether a `real` term would be read as one even if its constants looked like integers.
+fn shows_type(term: Term) -> bool {
+    match term.op() {
+        _ if term.size() > LARGEST_ORDERED => false,
+        None => term.as_var().is_some(),
+        Some(Op::ToReal | Op::Select) => true,
+        Some(_) => term.arguments().iter().any(|part| part.sort() == Sort::Real && shows_type(*part)),
+    }
+}
+
+fn as_comparison(term: Term) -> Option<(Relation, Term, Term)> {
+    let (atom, positive) = term.literal();
+    let relation = match (atom.op()?, positive) {
+        (Op::Eq, true) => Relation::Equal,
+        (Op::Eq, false) => Relation::Unequal,
+        (Op::Le, true) => Relation::AtMost,
+        (Op::Le, false) => Relation::Greater,
+        (Op::Lt, true) => Relation::Less,
+        (Op::Lt, false) => Relation::AtLeast,
+        _ => return None,
+    };
+    let &[left, right] = atom.arguments() else { return None };
+    Some((relation, left, right))
+}
+
+/// The function that an application prints as. It knows the `ite`s that stand for `abs`, `min` and `max`.
+fn as_call(op: Op, arguments: &[Term]) -> (&'static str, Vec<Term>) {
+    if let (Op::Ite, &[test, then, otherwise]) = (op, arguments)
+        && let (Some(Op::Le | Op::Lt), &[lesser, greater]) = (test.op(), test.arguments())
+    {
+        let negates = then.op() == Some(Op::Neg) && then.arguments() == [lesser];
+        if negates && otherwise == lesser && greater.as_value() == Some(&greater.sort().zero()) {
+            return ("abs", vec![lesser]);
+        } else if (then, otherwise) == (lesser, greater) {
+            return ("min", vec![lesser, greater]);
+        } else if (then, otherwise) == (greater, lesser) {
+            return ("max", vec![lesser, greater]);
+        }
+    }
+    let name = match op {
+        Op::Ite => "ite",
+        Op::ToReal => "to_real",
+        Op::ToInt => "to_int",
+        Op::BvAnd => "bvand",
+        Op::BvOr => "bvor",
+        Op::BvXor => "bvxor",
+        Op::BvNot => "bvnot",
+        Op::BvShl => "bvshl",
+        Op::BvLshr => "bvlshr",
+        Op::BvToInt => "unsigned",
+        Op::Store => "store",
+        _ => "malformed",
+    };
+    (name, arguments.to_vec())
+}
+
+/// A decimal where a short one is exact, else a fraction.
+fn real(number: &RBig, marked: bool) -> String {
+    const MOST_PLACES: usize = 12;
+    let point = if marked { ".0" } else { "" };
+    if number.is_int() {
+        return format!("{number}{point}");
+    }
+    let scaled = |places: usize| number * RBig::from(UBig::from(10_u8).pow(places));
+    let short = number.denominator().bit_len() <= 4 * MOST_PLACES;
+    let Some(places) = (1..=MOST_PLACES).find(|places| short && scaled(*places).is_int()) else {
+        return format!("{}{point}/{}", number.numerator(), number.denominator());
+    };
+    let digits = format!("{:0>width$}", scaled(places).floor().abs().to_string(), width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    format!("{}{whole}.{fraction}", if *number < RBig::ZERO { "-" } else { "" })
+}
+
+impl Relation {
+    /// The relation with its sides exchanged.
+    fn mirrored(self) -> Relation {
+        match self {
+            Relation::Less => Relation::Greater,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::Greater => Relation::Less,
+            Relation::AtLeast => Relation::AtMost,
+            symmetric => symmetric,
+        }
+    }
+
+    fn symbol(self) -> &'static str {
+        match self {
+            Relation::Equal => "=",
+            Relation::Unequal => "!=",
+            Relation::Less => "<",
+            Relation::AtMost => "<=",
+            Relation::Greater => ">",
+            Relation::AtLeast => ">=",
+        }
     }
 }

@@ -19,6 +19,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub(crate) use self::display::Traces;
 use self::intern::Interner;
 pub use self::linear::Linear;
 pub use self::sort::{ArraySort, Sort};

@@ -1,0 +1,24 @@
+//! The simplifier and the printer against plain evaluation, on seeded random terms.
+
+mod display;
+mod random;
+mod simplify;
+
+use self::random::Generator;
+use crate::tests::seeds;
+use crate::{Sort, Term, Var};
+
+/// Asserts that two terms have one type, and one value in each of some random states.
+#[track_caller]
+fn assert_equivalent(generator: &mut Generator, expected: Term, actual: Term) {
+    assert_eq!(expected.sort(), actual.sort(), "{expected}\n{actual}");
+    for _ in 0..12 {
+        let state = generator.state([expected, actual]);
+        let value = |term: Term| term.evaluate(&|var| state[&var].clone());
+        assert_eq!(value(expected), value(actual), "\n{expected}\n{actual}\nin {state:?}");
+    }
+}
+
+fn integers() -> [Term; 3] {
+    ["x", "y", "z"].map(|name| Var::new(name, Sort::Int).term())
+}

@@ -1,0 +1,153 @@
+//! Seeded fuzzing. No text makes the crate panic, and printing a tree and parsing it again changes nothing.
+
+use fastrand::Rng;
+
+use super::{DECLARATIONS, seeds, shape};
+use crate::parse::items;
+use crate::{Diagnostic, SourceFile, load, reprint};
+
+/// Rules of a grammar close to the real one: a capital word in `<…>` stands for one of its alternatives, and
+/// the first alternative leads to an end.
+#[rustfmt::skip]
+const RULES: &[(&str, &[&str])] = &[
+    ("<FILE>", &[
+        "program main { <VARIABLES> <DECLARATION> <BLOCK> } property claim : <FORMULA> ;",
+        "program main { <VARIABLES> } property claim : <FORMULA> ; property other : <HYPER> ;",
+        "automaton main { <VARIABLES> initial u , v ; u -> v { <SIMPLE> <SIMPLE> } v -> u { assert <BOOL> ; } }",
+    ]),
+    ("<DECLARATION>", &[
+        "requires <BOOL> ;", "input v , w : int in -1 .. 2 + 3 = * ;", "cell v : [ [ bool ] bv2 ] real = * ;",
+        "cell v : int = * in 0 .. 0x10 ;", "input v : real = 1 / 3 ;",
+    ]),
+    ("<BLOCK>", &[
+        "<SIMPLE>", "", "<BLOCK> <BLOCK>", "if <TEST> { <BLOCK> }", "while <TEST> { <BLOCK> break ; }",
+        "if <TEST> { <BLOCK> } else if <TEST> { <BLOCK> } else { <BLOCK> }", "loop { <BLOCK> continue ; }",
+        "return ;",
+    ]),
+    ("<SIMPLE>", &[
+        "observe ;", "skip ;", "x := <INT> ;", "p := <BOOL> ;", "r := <REAL> ;", "b := <BITS> ;", "y := * ;",
+        "y := * in <INT> .. <INT> ;", "a [ <INT> ] := <INT> ;", "x ++ ;", "r -- ;", "assume <BOOL> ;",
+    ]),
+    ("<TEST>", &["*", "<BOOL>", "<BOOL>"]),
+    ("<HYPER>", &[
+        "forall A . G x [ A ] > 0", "∀ π , π′ in main . ∃ B . a [ π ] [ x [ B ] ] = 0 U ⟦ x [ π′ ] ↢ 1 ⟧",
+    ]),
+    ("<FORMULA>", &[
+        "<BOOL>", "G <FORMULA>", "F <FORMULA>", "X <FORMULA>", "! <FORMULA>", "( <FORMULA> )", "[ x <- <INT> ]",
+        "<FORMULA> <CONNECTIVE> <FORMULA>", "<FORMULA> U <FORMULA>", "<FORMULA> W <FORMULA>", "<FORMULA> R <FORMULA>",
+    ]),
+    ("<CONNECTIVE>", &["&&", "||", "->", "<->", "&", "∨"]),
+    ("<RELATION>", &["=", "==", "!=", "<", "<=", ">", "≥"]),
+    ("<OPERATOR>", &["+", "-", "*", "/"]),
+    ("<BOOL>", &[
+        "p", "done", "true", "! <BOOL>", "( <BOOL> )", "<BOOL> <CONNECTIVE> <BOOL>", "q == ! ( <BOOL> )",
+        "q != ! ! s", "<INT> <RELATION> <INT>", "<REAL> <RELATION> <REAL>", "b <RELATION> <BITS>",
+    ]),
+    ("<INT>", &[
+        "x", "i", "0", "7", "123456789012345678901234567890", "- <INT>", "( <INT> )", "<INT> <OPERATOR> <INT>",
+        "<INT> % <INT>", "a [ <INT> ]", "ite ( <BOOL> , <INT> , <INT> )", "abs ( <INT> )", "to_int ( <REAL> )",
+    ]),
+    ("<REAL>", &["r", "0.50", "3", "<REAL> <OPERATOR> <REAL>", "to_real ( <INT> )", "max ( <REAL> , m [ <BITS> ] )"]),
+    ("<BITS>", &["b", "0xff", "<BITS> <OPERATOR> <BITS>", "bvnot ( <BITS> )", "bvshl ( <BITS> , <BITS> )"]),
+    ("<VARIABLES>", &[DECLARATIONS]),
+];
+
+fn expand(rng: &mut Rng, word: &'static str, depth: u32, words: &mut Vec<&'static str>) {
+    let Some((_, alternatives)) = RULES.iter().find(|(name, _)| *name == word) else {
+        return words.push(word);
+    };
+    let chosen = alternatives[if depth == 0 { 0 } else { rng.usize(..alternatives.len()) }];
+    chosen.split_whitespace().for_each(|word| expand(rng, word, depth.saturating_sub(1), words));
+}
+
+fn well_typed(rng: &mut Rng) -> Vec<&'static str> {
+    let mut words = Vec::new();
+    expand(rng, "<FILE>", 7, &mut words);
+    words
+}
+
+#[track_caller]
+fn assert_in_text(diagnostic: &Diagnostic, text: &str) {
+    for span in diagnostic.span.iter().chain(diagnostic.related.iter().map(|(span, _)| span)) {
+        assert!(text.get(span.start..span.end).is_some(), "{diagnostic:?} in {text}");
+    }
+}
+
+/// Puts a text through everything, and tells whether it loads.
+fn exercise(file: SourceFile) -> bool {
+    if let Ok(tree) = items(0, &file)
+        && !tree.is_empty()
+    {
+        let printed = SourceFile::new("printed", reprint(&file).unwrap());
+        assert_eq!(items(0, &printed).map(|again| shape(&again)), Ok(shape(&tree)), "{}", file.text());
+    }
+    let files = [file];
+    match load(&files, None) {
+        Ok(specification) => {
+            for property in &specification.properties {
+                property.warnings.iter().for_each(|warning| assert_in_text(warning, files[0].text()));
+                let printed = SourceFile::new("printed", property.to_string());
+                let again =
+                    load(&files, Some(&printed)).unwrap_or_else(|errors| panic!("{property}: {errors:?}"));
+                assert_eq!(again.properties.last().unwrap().warnings, [], "{property}");
+            }
+            true
+        }
+        Err(errors) => {
+            assert!(!errors.is_empty());
+            errors.iter().for_each(|error| assert_in_text(error, files[0].text()));
+            false
+        }
+    }
+}
+
+#[test]
+fn generated_texts_load_and_survive_printing() {
+    for seed in seeds(400) {
+        let text = well_typed(&mut Rng::with_seed(seed)).join(" ");
+        assert!(exercise(SourceFile::new("generated", &text)), "{text}\n{:?}", crate::parse(&text));
+    }
+}
+
+#[test]
+fn texts_with_changed_words_load_or_are_refused() {
+    let loading = seeds(2000).filter(|seed| {
+        let mut rng = Rng::with_seed(*seed);
+        let (mut words, spare) = (well_typed(&mut rng), well_typed(&mut rng));
+        for _ in 0..rng.u8(1..=2) {
+            let (position, other) = (rng.usize(..words.len()), spare[rng.usize(..spare.len())]);
+            match rng.u8(..10) {
+                0 => words.truncate(position + 2),
+                1..=2 if words.len() > 1 => drop(words.remove(position)),
+                3..=4 => words.insert(position, other),
+                _ => words[position] = other,
+            }
+        }
+        let gaps = words.iter().map(|word| [*word, [" ", " ", " ", "\n"][rng.usize(..4)]]);
+        exercise(SourceFile::new("changed", gaps.flatten().collect::<String>()))
+    });
+    assert!(loading.count() > 0);
+}
+
+#[test]
+fn texts_with_changed_bytes_load_or_are_refused() {
+    let loading = seeds(2000).filter(|seed| {
+        let mut rng = Rng::with_seed(*seed);
+        let text = well_typed(&mut rng).join(" ");
+        let mut bytes: Vec<u8> = match seed % 8 {
+            0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            1 => (0..rng.usize(8..40)).map(|_| rng.u8(..)).collect(),
+            _ => text.into_bytes(),
+        };
+        for _ in 0..rng.u8(1..=3) {
+            let position = rng.usize(..bytes.len());
+            match rng.u8(..3) {
+                0 => drop(bytes.remove(position)),
+                1 => bytes[position] = rng.u8(b' '..=b'~'),
+                _ => bytes.insert(position, rng.u8(..)),
+            }
+        }
+        SourceFile::decode("changed", &bytes).is_ok_and(exercise)
+    });
+    assert!(loading.count() > 0);
+}
