@@ -84,7 +84,10 @@ impl Transition {
             }
             let mut at_both_ends = |condition: Term| condition & before_last.apply(condition);
             if op == Op::Eq && !positive {
-                exact = false;
+                // A sum that moves by one cannot get to the other side without meeting the bound.
+                exact &= (successor.apply(sum) - sum)
+                    .as_int()
+                    .is_some_and(|step| (-1..=1).any(|one| *step == one.into()));
                 guards.push(at_both_ends(sum.less_than(bound)) | at_both_ends(bound.less_than(sum)));
             } else {
                 guards.push(at_both_ends(part));

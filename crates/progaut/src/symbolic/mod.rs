@@ -5,8 +5,10 @@
 //! it can [unfold](Transition::unfold) into the program's own [`Move`](crate::Move)s for replay.
 
 mod accelerate;
+mod align;
 mod block;
 mod encode;
+mod failures;
 mod flatten;
 mod merge;
 mod product;

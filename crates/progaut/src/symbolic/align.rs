@@ -1,0 +1,56 @@
+//! Rewrites a system's silent loops, so that a product aligns them differently. The accepted runs and
+//! their marked links stay the same.
+
+use std::convert::Infallible;
+
+use super::{Link, System, Transition};
+
+impl System {
+    /// The one unmarked link from `location` to itself, if there is exactly one.
+    fn silent_loop(&self, location: usize) -> Option<&Link> {
+        let mut loops = self.links_from(location).filter(|link| link.target == location && !link.marked);
+        loops.next().filter(|_| loops.next().is_none())
+    }
+
+    /// With each silent self-loop that has an exact [acceleration](Transition::accelerated) replaced by
+    /// it; `None` if none has.
+    pub fn with_silent_loops_accelerated(&self) -> Option<System> {
+        let closed_form =
+            |at: usize| self.silent_loop(at)?.transition.accelerated().filter(|faster| faster.exact);
+        let faster: Vec<_> = (0..self.location_count()).map(closed_form).collect();
+        faster.iter().any(Option::is_some).then(|| {
+            // A key says whether the location's loop is still to come.
+            let successors = |&(at, before_loop): &(usize, bool)| {
+                if let (Some(rounds), true) = (&faster[at], before_loop) {
+                    let ways = [Transition::assume(true.into()), rounds.transition.clone()];
+                    return Ok::<_, Infallible>(ways.map(|way| (way, false, (at, false))).to_vec());
+                }
+                let others =
+                    self.links_from(at).filter(|link| before_loop || link.marked || link.target != at);
+                Ok(others.map(|link| (link.transition.clone(), link.marked, (link.target, true))).collect())
+            };
+            let Ok(system) =
+                System::explore((System::ENTRY, true), |(at, _)| self.name(*at).to_owned(), successors);
+            system.merged()
+        })
+    }
+
+    /// With each silent self-loop going `rounds` rounds in one link; a link out of it may begin with fewer.
+    pub fn with_silent_loops_unrolled(&self, rounds: usize) -> System {
+        let unrolled = self.map_links(|_, link| {
+            let Some(round) = self.silent_loop(link.source).map(|round| &round.transition) else {
+                return vec![link.clone()];
+            };
+            let after = |count: usize| {
+                link.with(Transition::sequence(std::iter::repeat_n(round, count).chain([&link.transition])))
+            };
+            let is_loop = link.target == link.source && !link.marked;
+            if is_loop {
+                vec![after(rounds.saturating_sub(1))]
+            } else {
+                (0..rounds.max(1)).map(after).collect()
+            }
+        });
+        unrolled.merged()
+    }
+}
