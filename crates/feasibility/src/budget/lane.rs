@@ -1,0 +1,88 @@
+//! A lane: the right to run, passed among threads in the order of their progress.
+
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::lock;
+use crate::smt::{Context, Watch};
+
+/// What lets a search go on: it starts its thread or wakes it. It gets the progress to go on from.
+pub(super) type Turn = Box<dyn FnOnce(f64) + Send>;
+
+#[derive(Default)]
+pub(crate) struct Lane {
+    queue: Mutex<Queue>,
+    pub(crate) context: OnceLock<Option<Arc<Mutex<Context>>>>,
+    pub(crate) watch: Watch,
+}
+
+#[derive(Default)]
+struct Queue {
+    busy: bool,
+    /// The furthest progress at which a turn has begun or a search has ended; newcomers start here.
+    clock: f64,
+    waiting: Vec<(f64, Turn)>,
+}
+
+impl Lane {
+    /// Queues a newcomer, which runs at once if the lane is idle.
+    pub(super) fn admit(&self, turn: Turn) {
+        let mut queue = lock(&self.queue);
+        let clock = queue.clock;
+        if std::mem::replace(&mut queue.busy, true) {
+            queue.waiting.push((clock, turn));
+        } else {
+            drop(queue);
+            turn(clock);
+        }
+    }
+
+    /// Notes the progress of the running search.
+    pub(super) fn advance(&self, progress: f64) {
+        let mut queue = lock(&self.queue);
+
+        queue.clock = queue.clock.max(progress);
+    }
+
+    /// Passes the lane on; the running search must not touch it again before its next turn.
+    pub(super) fn release(&self) {
+        let mut queue = lock(&self.queue);
+        let next =
+            (0..queue.waiting.len()).min_by(|a, b| queue.waiting[*a].0.total_cmp(&queue.waiting[*b].0));
+        let Some((progress, turn)) = next.map(|next| queue.waiting.remove(next)) else {
+            queue.busy = false;
+            return;
+        };
+        queue.clock = queue.clock.max(progress);
+        drop(queue);
+        turn(progress);
+    }
+
+    /// If some search is more than `lead` behind `progress`, waits for the next turn and says so.
+    pub(super) fn make_way(&self, progress: f64, lead: f64) -> bool {
+        let mut queue = lock(&self.queue);
+        if queue.waiting.is_empty() {
+            queue.clock = queue.clock.max(progress);
+        }
+        if queue.waiting.iter().all(|(other, _)| *other + lead > progress) {
+            return false;
+        }
+        let (turn, woken) = waker();
+        queue.waiting.push((progress, turn));
+        drop(queue);
+        self.release();
+        _ = woken.recv();
+        true
+    }
+
+    /// Whether another search waits for this lane.
+    pub(crate) fn is_contended(&self) -> bool {
+        !lock(&self.queue).waiting.is_empty()
+    }
+}
+
+/// A turn that wakes whoever waits on the receiver.
+pub(super) fn waker() -> (Turn, Receiver<f64>) {
+    let (wake, woken) = sync_channel(1);
+    (Box::new(move |progress| _ = wake.send(progress)), woken)
+}

@@ -1,0 +1,191 @@
+//! Time, shared fairly among searches that race for one answer.
+//!
+//! Each search is plain sequential code on a thread of its own, but only one search of a *lane* runs at
+//! a time, and there are as many lanes as jobs. A search reports its work through [`Budget::spend`], and
+//! there makes way for one that has had less. The searches of a lane share one Z3 context.
+//!
+//! With one job, work is counted rather than timed, so the same input takes the same course. The one
+//! exception is a solver call that runs far longer than Z3's own count says: the clock cuts it short.
+
+mod lane;
+mod race;
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub(crate) use self::lane::Lane;
+pub use self::race::{Aim, Search, supervise};
+
+/// A search runs at least this much work before it makes way.
+const QUANTUM: u64 = 1_500;
+
+/// One search's share of the time. Clones stand for the same share.
+#[derive(Clone)]
+pub struct Budget(Rc<Share>);
+
+struct Share {
+    run: Arc<Run>,
+    task: Arc<Task>,
+    lane: usize,
+    weight: f64,
+    /// Work so far divided by weight: the search with the least runs next.
+    progress: Cell<f64>,
+    work: Cell<u64>,
+    unsettled: Cell<u64>,
+    resumed: Cell<Instant>,
+}
+
+/// What all searches for one answer share.
+struct Run {
+    deadline: Option<Instant>,
+    lanes: Vec<Lane>,
+    started: [AtomicUsize; 2],
+    reports: Mutex<BTreeMap<Vec<usize>, String>>,
+}
+
+/// A search's place in the tree of races.
+pub(crate) struct Task {
+    path: Vec<usize>,
+    parent: Option<Arc<Task>>,
+    cancelled: Arc<AtomicBool>,
+    /// The work that is left for this search and those that it starts.
+    allowance: AtomicI64,
+}
+
+/// How long and how wide a search may run.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// When to stop.
+    pub timeout: Duration,
+    /// How many threads work at once.
+    pub jobs: NonZeroUsize,
+}
+
+/// Why a search ends without its answer. It proves nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time is up, or another search has the answer.
+    Cancelled,
+    /// The solver failed or could not decide a query, or the search met a limit of its own.
+    Inconclusive(String),
+}
+
+impl Budget {
+    /// Accounts for `work`, in units of about a microsecond, and lets other searches catch up.
+    pub fn spend(&self, work: u64) -> Result<(), Stop> {
+        let share = &*self.0;
+        share.work.set(share.work.get().saturating_add(work));
+        share.unsettled.set(share.unsettled.get().saturating_add(work));
+        if share.unsettled.get() < QUANTUM / 4 {
+            return Ok(());
+        }
+        self.settle();
+        let lead = QUANTUM.max(share.work.get() / 16) as f64 / share.weight;
+        if self.lane().make_way(share.progress.get(), lead) {
+            share.resumed.set(Instant::now());
+        }
+        self.proceed()
+    }
+
+    fn settle(&self) {
+        let share = &*self.0;
+        let (counted, now) = (share.unsettled.replace(0), Instant::now());
+        let timed = (now - share.resumed.replace(now)).as_micros() as u64;
+        let owed = i64::try_from(counted).unwrap_or(i64::MAX).min(1 << 40);
+        share.task.lineage().for_each(|task| _ = task.allowance.fetch_sub(owed, Ordering::Relaxed));
+        let work = if self.is_deterministic() { counted } else { timed };
+        share.progress.set(share.progress.get() + work as f64 / share.weight);
+    }
+
+    pub(crate) fn proceed(&self) -> Result<(), Stop> {
+        let late = self.0.run.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if late || self.0.task.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+
+    /// The work that this search has accounted for.
+    pub fn spent(&self) -> u64 {
+        self.0.work.get()
+    }
+
+    /// Says how far this search has got, in place of what it said before.
+    pub fn report(&self, text: impl Into<String>) {
+        let text = text.into();
+        if self.0.task.lineage().all(|task| task.allowance.load(Ordering::Relaxed) > i64::MAX / 2) {
+            log::debug!("{text}");
+            lock(&self.0.run.reports).insert(self.0.task.path.clone(), text);
+        }
+    }
+
+    /// The time that is left and the number of jobs, for work that is handed to other threads.
+    pub fn limits(&self) -> Limits {
+        let run = &self.0.run;
+        let left =
+            run.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        Limits { timeout: left, jobs: NonZeroUsize::new(run.lanes.len()).unwrap_or(NonZeroUsize::MIN) }
+    }
+
+    pub(crate) fn is_deterministic(&self) -> bool {
+        self.0.run.lanes.len() == 1
+    }
+
+    pub(crate) fn lane(&self) -> &Lane {
+        &self.0.run.lanes[self.0.lane]
+    }
+
+    pub(crate) fn task(&self) -> Arc<Task> {
+        Arc::clone(&self.0.task)
+    }
+}
+
+impl Task {
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.lineage()
+            .any(|task| task.cancelled.load(Ordering::Relaxed) || task.allowance.load(Ordering::Relaxed) < 0)
+    }
+
+    fn lineage(&self) -> impl Iterator<Item = &Task> {
+        std::iter::successors(Some(self), |task| task.parent.as_deref())
+    }
+}
+
+impl Stop {
+    /// `Ok(None)` in place of an inconclusive end, for a search that has something else to try.
+    pub fn tolerate<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Inconclusive(reason)) => {
+                log::trace!("inconclusive: {reason}");
+                Ok(None)
+            }
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// An inconclusive end with this reason.
+    pub fn because(reason: impl Into<String>) -> Stop {
+        Stop::Inconclusive(reason.into())
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Stop::Cancelled => f.write_str("the time is up"),
+            Stop::Inconclusive(reason) => f.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for Stop {}
+
+/// A search that panics is reported and the others go on, so poison says nothing new.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,56 @@
+//! Fair termination: does a system accept a run?
+//!
+//! [`check`] races provers against refuters on a [`System`]. Searches only propose. A [`Proof`] comes
+//! from one small module that checks each invariant and ranking function with plain SMT queries, and a
+//! [`Witness`] from one that runs it on concrete values.
+//!
+//! ```
+//! use std::{num::NonZeroUsize, time::Duration};
+//!
+//! use feasibility::{Feasibility, Limits, check, supervise};
+//! use progaut::symbolic::{Encoding, System};
+//!
+//! let text = "automaton countdown { cell n: int = *; initial q; q -> q { assume n > 0; n--; } }";
+//! let specification = htsl_syntax::parse(text).expect("a valid file");
+//! let system = System::encode(&progaut::lower(&specification.programs[0]), &Encoding::default());
+//!
+//! let limits = Limits { timeout: Duration::from_secs(60), jobs: NonZeroUsize::MIN };
+//! let answer = supervise(limits, &mut |_| {}, move |budget| check(&system, budget));
+//! assert!(matches!(answer, Ok(Feasibility::Empty(_))));
+//! ```
+
+mod budget;
+mod logic;
+mod prove;
+mod refute;
+mod smt;
+
+use progaut::symbolic::System;
+
+pub use budget::{Aim, Budget, Limits, Search, Stop, supervise};
+pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
+pub use prove::{Proof, invariants, prove};
+pub use refute::{Event, Policies, Witness, refute};
+pub use smt::{Solver, solver_name};
+
+/// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
+#[derive(Clone)]
+pub enum Feasibility {
+    /// It accepts none.
+    Empty(Proof),
+    /// It accepts this one.
+    NonEmpty(Witness),
+}
+
+/// Decides whether `system` accepts a run, by a race of [`prove`] and [`refute`].
+pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
+    let system = system.reduced();
+    if system.links().is_empty() {
+        return prove(&system, budget).map(Feasibility::Empty);
+    }
+    let same = system.clone();
+    budget.race(vec![
+        Search::new(Aim::Refutation, move |budget| refute(&system, budget).map(Feasibility::NonEmpty)),
+        Search::new(Aim::Proof, move |budget| prove(&same, budget).map(Feasibility::Empty)),
+    ])
+}

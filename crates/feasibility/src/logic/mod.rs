@@ -1,0 +1,13 @@
+//! Operations on formulas that the searches share.
+
+mod atoms;
+mod cube;
+mod eliminate;
+mod skolem;
+mod unroll;
+
+pub(crate) use atoms::{atoms, comparison, number_term};
+pub use cube::Cube;
+pub use eliminate::{Elimination, eliminate};
+pub use skolem::skolem_terms;
+pub use unroll::Unrolling;

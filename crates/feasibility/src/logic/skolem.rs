@@ -1,0 +1,217 @@
+//! Model-based projection, by terms that stand for the projected variables.
+//!
+//! Putting any terms at all for the variables under-approximates their existential quantification, so
+//! nothing here can make a result wrong. A good term only makes the approximation wider. For linear
+//! arithmetic the terms are those of Loos and Weispfenning, of which there are finitely many.
+
+use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Substitution, Term, Value, Var};
+use progaut::symbolic::Valuation;
+
+use super::{Cube, comparison};
+
+/// A term for each of `variables`, over the other variables, with which `formula` is still true in `model`.
+pub fn skolem_terms(formula: Term, variables: &[Var], model: &Valuation) -> Vec<(Var, Term)> {
+    let mut cube = Cube::new(model);
+    cube.require(formula);
+    let mut projection =
+        Projection { literals: cube.literals().to_vec(), model: model.clone(), definitions: Vec::new() };
+    let mut open: Vec<Var> = Vec::new();
+    for &var in variables.iter().rev() {
+        if !projection.solve_equation(var) {
+            open.push(var);
+        }
+    }
+    for var in open {
+        if !projection.solve_equation(var) {
+            projection.choose(var);
+        }
+    }
+    // A definition may mention variables that were defined after it.
+    let mut solved: rustc_hash::FxHashMap<Var, Term> = Default::default();
+    for (var, term) in projection.definitions.into_iter().rev() {
+        let closed = term.map_variables(|inner| solved.get(&inner).copied().unwrap_or_else(|| inner.term()));
+        solved.insert(var, closed);
+    }
+    variables
+        .iter()
+        .map(|var| (*var, solved.get(var).copied().unwrap_or_else(|| model.get(*var).into())))
+        .collect()
+}
+
+struct Projection {
+    literals: Vec<Term>,
+    model: Valuation,
+    definitions: Vec<(Var, Term)>,
+}
+
+/// `var` against `limit`, as a literal demands it.
+struct Bound {
+    limit: Term,
+    strict: bool,
+}
+
+impl Projection {
+    fn about(&self, var: Var) -> Vec<Term> {
+        self.literals.iter().copied().filter(|literal| literal.mentions(var)).collect()
+    }
+
+    fn define(&mut self, var: Var, term: Term) {
+        let mut substitution = Substitution::from_iter([(var, term)]);
+        self.literals.iter_mut().for_each(|literal| *literal = substitution.apply(*literal));
+        self.literals.retain(|literal| !literal.is_true());
+        self.definitions.push((var, term));
+    }
+
+    /// Defines `var` as the first candidate with which the literals stay true.
+    fn try_candidates(
+        &mut self,
+        var: Var,
+        about: &[Term],
+        candidates: impl IntoIterator<Item = Term>,
+    ) -> bool {
+        let original = self.model.get(var);
+        for candidate in candidates.into_iter().filter(|candidate| !candidate.mentions(var)) {
+            let value = self.model.evaluate(candidate);
+            self.model.set(var, value);
+            if about.iter().all(|literal| self.model.satisfies(*literal)) {
+                self.define(var, candidate);
+                return true;
+            }
+        }
+        self.model.set(var, original);
+        false
+    }
+
+    fn solve_equation(&mut self, var: Var) -> bool {
+        let about = self.about(var);
+        let equations = about.iter().filter(|literal| literal.op() == Some(Op::Eq));
+        let mut solutions: Vec<Term> = equations
+            .filter_map(|equation| {
+                let &[left, right] = equation.arguments() else { return None };
+                isolate(var, left, right).or_else(|| isolate(var, right, left))
+            })
+            .collect();
+        solutions.sort_by_key(|solution| (solution.as_value().is_none(), solution.size()));
+        self.try_candidates(var, &about, solutions)
+    }
+
+    fn choose(&mut self, var: Var) {
+        let mut about = self.about(var);
+        if var.sort() == Sort::Int
+            && let Some(modulus) = common_modulus(var, &about)
+        {
+            // From here on `var` stands for the quotient, which the simplifier takes out of each division.
+            let value: Term = self.model.get(var).into();
+            let [quotient, remainder] = [Op::Div, Op::Rem].map(|op| Term::simplified(op, &[value, modulus]));
+            self.define(var, var.term() * modulus + remainder);
+            self.model.set(var, self.model.evaluate(quotient));
+            if self.solve_equation(var) {
+                return;
+            }
+            about = self.about(var);
+        }
+        let mut candidates = if var.sort().is_number() { self.extremes(var, &about) } else { Vec::new() };
+        if var.sort() != Sort::Bool {
+            Term::walk(about.iter().copied(), |part| {
+                if part.sort() == var.sort() && part.as_value().is_none() && candidates.len() < 24 {
+                    candidates.push(part);
+                    candidates
+                        .extend(Value::from_integer(IBig::ONE, var.sort()).map(|one| part + one.into()));
+                }
+                true
+            });
+        }
+        if !self.try_candidates(var, &about, candidates) {
+            self.define(var, self.model.get(var).into());
+        }
+    }
+
+    /// Values next to the tightest bounds in the model.
+    fn extremes(&self, var: Var, about: &[Term]) -> Vec<Term> {
+        let (mut lower, mut upper): (Vec<Bound>, Vec<Bound>) = (Vec::new(), Vec::new());
+        for literal in about {
+            let (atom, positive) = literal.literal();
+            let (Some((op @ (Op::Le | Op::Lt), ..)), &[sum, bound]) = (comparison(atom), atom.arguments())
+            else {
+                continue;
+            };
+            // The literal says that `excess` is at most zero, or below it.
+            let (mut excess, mut strict) =
+                (if positive { sum - bound } else { bound - sum }, (op == Op::Lt) == positive);
+            if strict && var.sort() == Sort::Int && excess.sort() == Sort::Int {
+                (excess, strict) = (excess + Term::int(1), false);
+            }
+            let Some((coefficient, rest)) = split(var, excess) else { continue };
+            if coefficient > RBig::ZERO {
+                upper.push(Bound { limit: divide(-rest, &coefficient), strict });
+            } else {
+                lower.push(Bound { limit: -divide(-rest, &-coefficient), strict });
+            }
+        }
+        let low = lower.into_iter().max_by_key(|bound| (self.model.evaluate(bound.limit), bound.strict));
+        let high = upper.into_iter().min_by_key(|bound| (self.model.evaluate(bound.limit), !bound.strict));
+        let one: Term = Value::Real(RBig::ONE).into();
+        match (low, high) {
+            (Some(low), Some(high)) if low.strict && high.strict => {
+                vec![divide(low.limit + high.limit, &RBig::from(2))]
+            }
+            (Some(low), None) if low.strict => vec![low.limit + one],
+            (None, Some(high)) if high.strict => vec![high.limit - one],
+            (low, high) => low.into_iter().chain(high).map(|bound| bound.limit).collect(),
+        }
+    }
+}
+
+/// The coefficient of `var` in `sum` and the rest, if `var` is one of its summands.
+fn split(var: Var, sum: Term) -> Option<(RBig, Term)> {
+    let linear = Linear::of(sum);
+    let coefficient = linear.coefficient(var.term());
+    let own = Linear::new([(var.term(), coefficient.clone())], RBig::ZERO);
+    (!coefficient.is_zero()).then(|| (coefficient, (linear - own).to_term(sum.sort())))
+}
+
+/// The quotient; for an `int`, rounded down if the divisor is positive.
+fn divide(term: Term, divisor: &RBig) -> Term {
+    let divisor = Linear::from(divisor.clone()).to_term(term.sort());
+    Term::simplified(Op::Div, &[term, divisor])
+}
+
+/// A term for `var` that is likely to make `side` equal `other`.
+fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
+    if side.as_var() == Some(var) {
+        return Some(other);
+    }
+    if side.sort().is_number() {
+        let (coefficient, rest) = split(var, side)?;
+        return Some(divide(other - rest, &coefficient));
+    }
+    let position = side.arguments().iter().position(|argument| argument.mentions(var))?;
+    let rest: Vec<Term> = [&side.arguments()[..position], &side.arguments()[position + 1..]].concat();
+    let wanted = match (side.op()?, position) {
+        (op @ (Op::BvNot | Op::Neg), _) => Term::simplified(op, &[other]),
+        (Op::BvXor, _) => Term::simplified(Op::BvXor, &[other, rest[0]]),
+        (Op::Add, _) => rest.iter().fold(other, |wanted, part| wanted - *part),
+        (Op::Sub, 0) => other + rest[0],
+        (Op::Sub, _) => rest[0] - other,
+        (Op::Store, 2) => Term::simplified(Op::Select, &[other, rest[1]]),
+        (Op::BvAnd | Op::BvOr, _) => other,
+        _ => return None,
+    };
+    htsl_syntax::with_stack(|| isolate(var, side.arguments()[position], wanted))
+}
+
+/// A multiple of the constant divisors under which `var` stands.
+fn common_modulus(var: Var, literals: &[Term]) -> Option<Term> {
+    let mut modulus = IBig::ONE;
+    Term::walk(literals.iter().copied(), |part| {
+        if let (Some(Op::Div | Op::Rem), &[dividend, divisor]) = (part.op(), part.arguments())
+            && let Some(divisor) = divisor.as_int().filter(|divisor| **divisor > IBig::ONE)
+            && dividend.mentions(var)
+            && !(&modulus % divisor).is_zero()
+        {
+            modulus *= divisor;
+        }
+        true
+    });
+    (modulus > IBig::ONE).then(|| Term::int(modulus))
+}

@@ -1,0 +1,175 @@
+//! What invariants may speak of, gathered from a system's own terms.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
+use progaut::symbolic::{System, is_choice};
+
+use crate::logic::{atoms, comparison};
+
+const MOST_ATOMS: usize = 150;
+const MOST_PAIRED_VARIABLES: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::prove) enum Precision {
+    /// Bounds on variables and on the sums that the system compares.
+    Intervals,
+    /// Also on sums and differences of two variables, on what a link adds to a compared sum, and residues.
+    Octagons,
+}
+
+pub(super) struct Templates {
+    precision: Precision,
+    /// Sums with the constants that they are compared with.
+    sums: BTreeMap<Term, BTreeSet<RBig>>,
+    predicates: Vec<Term>,
+    moduli: BTreeSet<IBig>,
+    /// Where a bound may stop when it has to give way.
+    pub(super) thresholds: BTreeSet<RBig>,
+}
+
+impl Templates {
+    pub(super) fn new(system: &System, hints: &[Term], precision: Precision) -> Templates {
+        let terms =
+            || hints.iter().copied().chain(system.links().iter().flat_map(|link| link.transition.terms()));
+        let mut templates = Templates {
+            precision,
+            sums: BTreeMap::new(),
+            predicates: hints.to_vec(),
+            moduli: BTreeSet::new(),
+            thresholds: BTreeSet::new(),
+        };
+        // An atom that a link tests after its updates says something about the state that follows.
+        let mut found = atoms(terms());
+        for link in system.links() {
+            let results: rustc_hash::FxHashMap<Term, Term> = link
+                .transition
+                .updates()
+                .iter()
+                .filter(|(_, value)| value.as_value().is_none())
+                .map(|(var, value)| (*value, var.term()))
+                .collect();
+            let tested = atoms([link.transition.guard()])
+                .into_iter()
+                .filter(|atom| atom.size() <= 40)
+                .take(MOST_ATOMS);
+            found.extend(tested.flat_map(|atom| atoms([atom.rewrite(&mut results.clone(), &mut |_| None)])));
+        }
+        let usable = |atom: &Term| atom.size() <= 40 && !atom.variables().into_iter().any(is_choice);
+        for atom in found.into_iter().filter(usable) {
+            templates.add_atom(atom);
+        }
+        if precision == Precision::Octagons {
+            let compared: Vec<Term> = templates.sums.keys().copied().take(12).collect();
+            for link in system.links().iter().filter(|link| link.source != System::ENTRY).take(12) {
+                let changes = compared.iter().map(|sum| link.transition.after(*sum) - *sum);
+                let signs: Vec<Term> =
+                    changes.map(|change| change.at_most(change.sort().zero().into())).collect();
+                atoms(signs).into_iter().filter(usable).for_each(|atom| templates.add_atom(atom));
+            }
+            templates.moduli.insert(IBig::from(2));
+        }
+        Term::walk(terms(), |term| {
+            templates.thresholds.extend(term.as_value().and_then(Value::to_rational));
+            if term.op() == Some(Op::Rem) && templates.moduli.len() < 3 {
+                templates.moduli.extend(term.arguments()[1].as_int().cloned());
+            }
+            true
+        });
+        templates.thresholds = around(&templates.thresholds);
+        templates
+    }
+
+    fn add_atom(&mut self, atom: Term) {
+        let compared = comparison(atom);
+        if let Some((_, sum, bound)) = &compared
+            && (self.sums.len() < MOST_ATOMS || self.sums.contains_key(sum))
+        {
+            self.sums.entry(*sum).or_default().insert(bound.clone());
+        }
+        let candidates = match compared {
+            Some((Op::Eq, ..)) => vec![!atom],
+            Some(_) if atom.arguments()[0].sort() == Sort::Int => Vec::new(),
+            _ => vec![atom, !atom],
+        };
+        if self.predicates.len() < MOST_ATOMS {
+            self.predicates.extend(
+                candidates
+                    .into_iter()
+                    .filter(|candidate| !self.predicates.contains(candidate))
+                    .collect::<Vec<_>>(),
+            );
+        }
+    }
+
+    /// The terms to bound from above over `variables`, each with the thresholds that suit it best.
+    pub(super) fn bounded(&self, variables: &[Var]) -> Vec<(Term, BTreeSet<RBig>)> {
+        let numbers: Vec<Term> =
+            variables.iter().filter(|var| var.sort().is_number()).map(|var| var.term()).collect();
+        let mut sums: BTreeMap<Term, BTreeSet<RBig>> =
+            numbers.iter().map(|number| (*number, BTreeSet::new())).collect();
+        for (index, one) in numbers.iter().enumerate() {
+            for other in numbers[..index].iter().filter(|other| other.sort() == one.sort()) {
+                let twins = one.as_var().map(Var::name) == other.as_var().map(Var::name);
+                let paired = self.precision == Precision::Octagons && numbers.len() <= MOST_PAIRED_VARIABLES;
+                let (first, second) = (*one.min(other), *one.max(other));
+                sums.extend((twins || paired).then(|| (first - second, BTreeSet::new())));
+                sums.extend(paired.then(|| (first + second, BTreeSet::new())));
+            }
+        }
+        sums.extend(
+            self.sums
+                .iter()
+                .filter(|(sum, _)| within(**sum, variables))
+                .map(|(sum, bounds)| (*sum, bounds.clone())),
+        );
+        sums.into_iter().flat_map(|(sum, bounds)| [(sum, around(&bounds)), (-sum, around(&bounds))]).collect()
+    }
+
+    /// The predicates over `variables` to keep for as long as they hold.
+    pub(super) fn predicates(&self, variables: &[Var]) -> Vec<Term> {
+        let mut predicates: Vec<Term> =
+            self.predicates.iter().copied().filter(|predicate| within(*predicate, variables)).collect();
+        let others: Vec<Var> = variables.iter().copied().filter(|var| !var.sort().is_number()).collect();
+        for (index, one) in others.iter().enumerate() {
+            let alike = |other: &&Var| {
+                other.sort() == one.sort()
+                    && (other.name() == one.name() || others.len() <= MOST_PAIRED_VARIABLES)
+            };
+            predicates
+                .extend(others[..index].iter().filter(alike).map(|other| one.term().equals(other.term())));
+        }
+        predicates
+    }
+
+    /// The terms over `variables` that may keep the value that they first have.
+    pub(super) fn constants(&self, variables: &[Var]) -> Vec<Term> {
+        let residues = |var: &Var| -> Vec<Term> {
+            self.moduli
+                .iter()
+                .map(|modulus| Term::simplified(Op::Rem, &[var.term(), Term::int(modulus.clone())]))
+                .collect()
+        };
+        let integers = variables
+            .iter()
+            .filter(|var| var.sort() == Sort::Int)
+            .take(MOST_PAIRED_VARIABLES)
+            .flat_map(residues);
+        integers.chain(variables.iter().filter(|var| !var.sort().is_number()).map(|var| var.term())).collect()
+    }
+}
+
+fn within(term: Term, variables: &[Var]) -> bool {
+    term.variables().iter().all(|var| variables.binary_search(var).is_ok())
+}
+
+/// The numbers, zero, their negations, and the neighbours of all these.
+fn around(numbers: &BTreeSet<RBig>) -> BTreeSet<RBig> {
+    let signed = numbers.iter().flat_map(|number| [number.clone(), -number]).chain([RBig::ZERO]);
+    signed.flat_map(|number| [&number - RBig::ONE, &number + RBig::ONE, number]).collect()
+}
+
+/// `sum <= bound`
+pub(super) fn at_most(sum: Term, bound: &RBig) -> Term {
+    sum.at_most(Linear::from(bound.clone()).to_term(sum.sort()))
+}

@@ -1,0 +1,117 @@
+//! Proving that a system accepts no run: the order in which the techniques are tried.
+//!
+//! Cheap invariants and plain ranking functions come first, since they settle most systems. What they
+//! leave goes to a race of the dearer techniques.
+
+mod horn;
+mod invariants;
+mod proof;
+mod ranking;
+mod residue;
+mod split;
+
+use htsl_syntax::Term;
+use progaut::symbolic::System;
+
+use self::invariants::Precision;
+pub use self::proof::Proof;
+use self::ranking::Depth;
+use self::residue::Residue;
+use crate::{Aim, Budget, Search, Solver, Stop};
+
+/// The work that one query of a proof search may take before it counts as undecided.
+const QUERY_EFFORT: u64 = 300_000;
+
+/// Searches for a proof that `system` accepts no run. It is quicker on a [reduced](System::reduced) system.
+pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
+    let residue = match first_attempt(system, budget)? {
+        Attempt::Proved(proof) => return Ok(proof),
+        Attempt::Open(residue) => residue,
+    };
+    let same = residue.clone();
+    budget.race(vec![
+        Search::new(Aim::Proof, move |budget| refine(residue, budget)),
+        Search::new(Aim::Proof, move |budget| horn::prove(same, budget)),
+    ])
+}
+
+/// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards
+/// and of `hints`.
+pub fn invariants(system: &System, hints: &[Term], budget: &Budget) -> Result<Vec<Term>, Stop> {
+    let (mut residue, mut solver) = (Residue::new(system), solver(budget)?);
+    invariants::strengthen(&mut residue, Precision::Octagons, hints, &mut solver)?;
+    Ok(residue.invariants().to_vec())
+}
+
+/// A proof by invariants and plain ranking functions alone, with `hints` among the candidates; with
+/// `horn_effort` to spend on Spacer if they fail.
+pub(crate) fn prove_briefly(
+    system: &System,
+    hints: &[Term],
+    horn_effort: u64,
+    budget: &Budget,
+) -> Result<Option<Proof>, Stop> {
+    let (mut residue, mut solver) = (Residue::new(system), solver(budget)?);
+    for precision in [Precision::Intervals, Precision::Octagons] {
+        invariants::strengthen(&mut residue, precision, hints, &mut solver)?;
+        ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
+        if residue.components().is_empty() || horn_effort == 0 {
+            break;
+        }
+    }
+    if horn_effort > 0 && horn::exclude_components(&mut residue, horn_effort, &mut solver)? {
+        ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
+    }
+    Ok(residue.proof())
+}
+
+enum Attempt {
+    Proved(Proof),
+    Open(Residue),
+}
+
+fn solver(budget: &Budget) -> Result<Solver, Stop> {
+    Ok(Solver::new(budget)?.with_effort(QUERY_EFFORT))
+}
+
+fn first_attempt(system: &System, budget: &Budget) -> Result<Attempt, Stop> {
+    let mut residue = Residue::new(system);
+    if !residue.components().is_empty() {
+        budget.report("no proof found");
+        let mut solver = solver(budget)?;
+        ranking::rank(&mut residue, Depth::Guesses, &mut solver)?;
+        if !residue.components().is_empty() {
+            invariants::strengthen(&mut residue, Precision::Intervals, &[], &mut solver)?;
+            ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
+        }
+    }
+    Ok(residue.proof().map_or(Attempt::Open(residue), Attempt::Proved))
+}
+
+/// Stronger invariants and deeper ranking arguments, first on the system as it is and then on its case splits.
+fn refine(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
+    let mut solver = solver(budget)?;
+    let mut attempt = |residue: &mut Residue, precision: Precision, depth: Depth| {
+        invariants::strengthen(residue, precision, &[], &mut solver)?;
+        let mut ranked = residue.clone();
+        ranking::rank(&mut ranked, depth, &mut solver)?;
+        Ok::<_, Stop>(ranked.proof())
+    };
+    if let Some(proof) = attempt(&mut residue, Precision::Octagons, Depth::Phases)? {
+        return Ok(proof);
+    }
+    let splits = split::candidates(&residue);
+    for (precision, depth) in [(Precision::Intervals, Depth::Plain), (Precision::Octagons, Depth::Phases)] {
+        for (count, predicates) in splits.iter().enumerate() {
+            budget.report(format!("no proof by invariants and ranking functions with {count} case splits"));
+            let Some(system) = Stop::tolerate(split::split(&residue, predicates, budget))? else { continue };
+            if let Some(proof) = attempt(&mut Residue::new(&system), precision, depth)? {
+                return Ok(proof);
+            }
+        }
+    }
+    Err(Stop::because(format!(
+        "no proof by invariants and ranking functions with {} case splits",
+        splits.len()
+    )))
+}

@@ -1,0 +1,126 @@
+//! Ranking functions that are guessed rather than synthesised. They need not be linear, and cost no
+//! more than their check.
+
+use htsl_syntax::{Op, Sort, Term, Value};
+use progaut::symbolic::is_choice;
+use rustc_hash::FxHashSet;
+
+use super::path::Path;
+use crate::logic::comparison;
+use crate::prove::residue::{Component, Ranking, Residue, falls};
+use crate::{Solver, Stop};
+
+/// A quantity that drifts down for ever is taken to end up below the negation of this.
+const FAR: i64 = 1 << 20;
+const MOST_CHECKED: usize = 8;
+
+/// Tries the distance to each bound in a guard, and keeps one that rules out a whole link.
+pub(super) fn from_guards(
+    residue: &mut Residue,
+    component: &Component,
+    paths: &mut Vec<Path>,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
+    let mut checked = 0;
+    for rank in distances(paths) {
+        let Some(link) = promising(residue, paths, rank).filter(|_| checked < MOST_CHECKED) else { continue };
+        checked += 1;
+        let after = residue.link(link).transition.after(rank);
+        if solver.excludes(residue.condition(link) & !falls(rank, after))?
+            && accept(residue, component, paths, rank, solver)?
+        {
+            residue.probe(link, solver)?;
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Tries distances to bounds, their sizes, and variables that only ever move one way, and keeps one that
+/// falls anywhere at all.
+pub(super) fn drifting(
+    residue: &mut Residue,
+    component: &Component,
+    paths: &mut Vec<Path>,
+    accepted: &mut FxHashSet<(usize, Term)>,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
+    let distances = distances(paths);
+    let changed = component.links().iter().flat_map(|link| residue.link(*link).transition.updates().keys());
+    let variables: Vec<Term> = changed.filter(|var| var.sort() == Sort::Int).map(|var| var.term()).collect();
+    let quantities =
+        || variables.iter().chain(distances.iter().filter(|distance| distance.sort() == Sort::Int)).copied();
+    let size = |term: Term| term.at_most(Term::int(0)).ite(-term, term);
+    let far = Term::int(FAR);
+    let drifts = quantities()
+        .flat_map(|term| [far + term, far - term])
+        .chain(quantities().map(|term| far - size(term)));
+    let candidates: Vec<Term> =
+        distances.iter().copied().chain(quantities().map(size)).chain(drifts).collect();
+    let at = residue.link(component.links()[0]).source;
+    for rank in candidates {
+        if !accepted.contains(&(at, rank))
+            && promising(residue, paths, rank).is_some()
+            && accept(residue, component, paths, rank, solver)?
+        {
+            accepted.insert((at, rank));
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Terms over the state that some path keeps at zero or above.
+fn distances(paths: &[Path]) -> Vec<Term> {
+    let mut distances = Vec::new();
+    for literal in paths.iter().flat_map(|path| &path.literals) {
+        let (atom, positive) = literal.literal();
+        let &[left, right] = atom.arguments() else { continue };
+        let (low, high) = if positive { (left, right) } else { (right, left) };
+        let number = |bits: Term| Term::simplified(Op::BvToInt, &[bits]);
+        let candidates = match (comparison(atom), left.sort()) {
+            (Some((Op::Le | Op::Lt, ..)), _) => vec![high - low],
+            (_, Sort::BitVec(_)) if atom.op() == Some(Op::Le) => vec![number(high) - number(low)],
+            (_, Sort::BitVec(_)) if !positive => vec![number(high - low), number(low - high)],
+            _ => Vec::new(),
+        };
+        for candidate in candidates {
+            if !distances.contains(&candidate) && !candidate.variables().into_iter().any(is_choice) {
+                distances.push(candidate);
+            }
+        }
+    }
+    distances
+}
+
+/// A link on whose sample `rank` falls, a marked one if possible, unless it rises on some sample.
+fn promising(residue: &Residue, paths: &[Path], rank: Term) -> Option<usize> {
+    let mut falling = Vec::new();
+    let zero: Value = rank.sort().zero();
+    for path in paths {
+        let transition = &residue.link(path.link).transition;
+        let before = path.model.evaluate(rank);
+        let after = rank.evaluate(&|var| path.model.evaluate(transition.next_value(var)));
+        if after > before && after >= zero {
+            return None;
+        }
+        falling.extend((after < before && before >= zero).then_some(path.link));
+    }
+    falling.into_iter().max_by_key(|link| residue.link(*link).marked)
+}
+
+fn accept(
+    residue: &mut Residue,
+    component: &Component,
+    paths: &mut Vec<Path>,
+    rank: Term,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
+    let ranking: Ranking = component.links().iter().map(|link| (residue.link(*link).source, rank)).collect();
+    match Stop::tolerate(residue.add_ranking(component, &ranking, solver))? {
+        Some(None) => return Ok(true),
+        Some(Some(rise)) => paths.push(Path::new(residue, rise.link, rise.model)),
+        None => {}
+    }
+    Ok(false)
+}

@@ -1,0 +1,115 @@
+//! Case splits: a location becomes one for each truth assignment of some predicates.
+//!
+//! The runs stay the same, but invariants and ranking functions may now differ from case to case.
+
+use htsl_syntax::{Op, Term, Var};
+use progaut::symbolic::{System, is_choice};
+
+use super::residue::Residue;
+use crate::logic::{atoms, comparison};
+use crate::{Budget, Solver, Stop};
+
+const MOST_LINKS: usize = 400;
+
+/// Sets of predicates worth splitting on, the likelier first: the tests within the open components, the
+/// signs of their variables, and the order of two variables.
+pub(super) fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
+    let links: Vec<usize> =
+        residue.components().iter().flat_map(|component| component.links().to_vec()).collect();
+    let terms = |index: &usize| residue.link(*index).transition.terms();
+    let over_state = |atom: &Term| atom.size() <= 24 && !atom.variables().into_iter().any(is_choice);
+    let sides = |atom: Term| match (comparison(atom), atom.arguments()) {
+        (Some((Op::Eq, ..)), &[sum, bound]) => vec![sum.at_most(bound), sum.less_than(bound)],
+        _ => vec![atom],
+    };
+    let tests: Vec<Vec<Term>> =
+        atoms(links.iter().flat_map(terms)).into_iter().filter(over_state).map(sides).collect();
+    let everywhere = atoms(residue.system().links().iter().flat_map(|link| link.transition.terms()));
+    let others: Vec<Vec<Term>> = everywhere.into_iter().filter(over_state).map(sides).take(12).collect();
+    let variables: Vec<Var> = Term::variables_of(links.iter().flat_map(terms));
+    let numbers: Vec<Term> = variables
+        .iter()
+        .filter(|var| var.sort().is_number() && !is_choice(**var))
+        .map(|var| var.term())
+        .take(6)
+        .collect();
+    let signs: Vec<Vec<Term>> =
+        numbers.iter().map(|number| sides(number.equals(number.sort().zero().into()))).collect();
+    let pairs = numbers
+        .iter()
+        .enumerate()
+        .flat_map(|(index, one)| numbers[..index].iter().map(move |other| (*one, *other)));
+    let orders =
+        pairs.filter(|(one, other)| one.sort() == other.sort()).map(|(one, other)| sides(one.equals(other)));
+
+    let first = |sets: &[Vec<Term>], count: usize| sets[..sets.len().min(count)].concat();
+    let mut candidates = vec![first(&tests, 4)];
+    candidates.extend(tests.iter().take(8).chain(&signs).chain(&others).cloned().chain(orders.take(6)));
+    candidates.extend([
+        first(&signs, 2),
+        first(&signs, 3),
+        [first(&tests, 3), first(&signs, 2)].concat(),
+        first(&tests, 8),
+        first(&others, 8),
+    ]);
+    let mut distinct: Vec<Vec<Term>> = Vec::new();
+    for mut predicates in candidates {
+        predicates.iter_mut().for_each(|predicate| *predicate = predicate.literal().0);
+        predicates.sort();
+        predicates.dedup();
+        if !predicates.is_empty() && !distinct.contains(&predicates) {
+            distinct.push(predicates);
+        }
+    }
+    distinct
+}
+
+/// A system with the same accepted runs, in which each location that leads to an open component knows
+/// the truth of those `predicates` whose variables are live there.
+pub(super) fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<System, Stop> {
+    let system = residue.system();
+    let live = system.live_variables(&[]);
+    let matters = system
+        .reaching(residue.components().iter().map(|component| residue.link(component.links()[0]).source));
+    let mut solver = Solver::new(budget)?.with_effort(super::QUERY_EFFORT);
+    let mut link_count = 0;
+    let name = |&(at, case): &(usize, Term)| match case.is_true() {
+        true => system.name(at).to_owned(),
+        false => format!("{}, when {case}", system.name(at)),
+    };
+    // A location that leads to no open component leads to no accepted run.
+    let split = System::explore((System::ENTRY, true.into()), name, |&(at, case)| {
+        let mut links = Vec::new();
+        for link in system.links_from(at).filter(|link| matters[link.target]) {
+            let known =
+                |predicate: &&Term| predicate.variables().iter().all(|var| live[link.target].contains(var));
+            let tested: Vec<(Term, Term)> = predicates
+                .iter()
+                .filter(known)
+                .map(|predicate| (*predicate, link.transition.after(*predicate)))
+                .collect();
+            solver.scoped(|solver| {
+                solver.assert(Term::and([residue.invariants()[at], case, link.transition.guard()]))?;
+                while let Some(model) = solver.solve(true.into())? {
+                    link_count += 1;
+                    if link_count > MOST_LINKS {
+                        return Err(Stop::because("too many cases"));
+                    }
+                    let next = Term::and(
+                        tested.iter().map(|(predicate, after)| predicate.signed(model.satisfies(*after))),
+                    );
+                    let leads_there = link.transition.after(next);
+                    links.push((
+                        link.transition.restricted(case & leads_there),
+                        link.marked,
+                        (link.target, next),
+                    ));
+                    solver.assert(!leads_there)?;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(links)
+    })?;
+    Ok(split.trimmed())
+}

@@ -1,0 +1,171 @@
+//! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
+
+use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
+use progaut::symbolic::{System, is_choice};
+
+use crate::logic::{atoms, comparison};
+
+const MOST_BOUNDARIES: usize = 24;
+
+/// A source of decisions for the links of one system.
+pub struct Policies {
+    random: fastrand::Rng,
+    /// For each link, its choices.
+    choices: Vec<Vec<Choice>>,
+    constants: Vec<IBig>,
+    /// Numbers are drawn from about this far around zero.
+    spread: i64,
+}
+
+struct Choice {
+    var: Var,
+    /// Terms over the state and the earlier choices at which some test changes its outcome.
+    boundaries: Vec<Term>,
+    /// The constant range that the guard demands.
+    low: Option<IBig>,
+    high: Option<IBig>,
+}
+
+impl Policies {
+    /// The same system always gives the same sequence of decisions.
+    pub fn new(system: &System) -> Policies {
+        let choices = system.links().iter().map(|link| {
+            let later = system.links_from(link.target).map(|next| next.transition.guard());
+            let later = atoms(later)
+                .into_iter()
+                .filter(|atom| atom.size() <= 24 && !atom.variables().into_iter().any(is_choice));
+            let mut successor = link.transition.successor();
+            let later: Vec<Term> = later
+                .take(if link.transition.choices().is_empty() { 0 } else { 64 })
+                .map(|atom| successor.apply(atom))
+                .collect();
+            let mut choices: Vec<Choice> = link
+                .transition
+                .choices()
+                .iter()
+                .map(|var| Choice { var: *var, boundaries: Vec::new(), low: None, high: None })
+                .collect();
+            if !choices.is_empty() {
+                atoms(link.transition.terms().chain(later))
+                    .into_iter()
+                    .for_each(|atom| note_boundary(&mut choices, atom));
+                link.transition
+                    .guard()
+                    .conjuncts()
+                    .into_iter()
+                    .for_each(|part| note_range(&mut choices, part));
+            }
+            choices
+        });
+        let mut constants = Vec::new();
+        Term::walk(system.links().iter().flat_map(|link| link.transition.terms()), |term| {
+            constants.extend(term.as_value().and_then(Value::to_rational).map(|number| number.floor()));
+            true
+        });
+        Policies { random: fastrand::Rng::with_seed(1), choices: choices.collect(), constants, spread: 2 }
+    }
+
+    /// Draws how far numbers spread from now on.
+    pub fn vary(&mut self) {
+        self.spread = [1, 2, 3, 6, 12, 40, 150, 2_000][self.random.usize(..8)];
+    }
+
+    pub(super) fn random(&mut self) -> &mut fastrand::Rng {
+        &mut self.random
+    }
+
+    /// A term over the state for each choice of the link with this index.
+    pub fn decide(&mut self, link: usize) -> Vec<(Var, Term)> {
+        let mut decisions: Vec<(Var, Term)> = Vec::new();
+        for position in 0..self.choices[link].len() {
+            let mut term = self.draw(link, position);
+            if term.as_value().is_none() {
+                let earlier = |var: Var| decisions.binary_search_by_key(&var, |(choice, _)| *choice).ok();
+                term = term.map_variables(|var| earlier(var).map_or(var.term(), |index| decisions[index].1));
+            }
+            decisions.push((self.choices[link][position].var, term));
+        }
+        decisions
+    }
+
+    fn draw(&mut self, link: usize, position: usize) -> Term {
+        let (Choice { var, boundaries, low, high }, random) =
+            (&self.choices[link][position], &mut self.random);
+        let sort = var.sort();
+        let number =
+            |number: IBig| Term::from(Value::from_integer(number, sort).unwrap_or_else(|| sort.zero()));
+        if let (Some(low), Some(high)) = (low, high)
+            && let Ok(width @ 0..) = i64::try_from(high - low)
+            && (width < 8 || random.bool())
+        {
+            return number(
+                low + [0, width, random.i64(0..=width), random.i64(0..=width)]
+                    [random.usize(..4).max(2 * usize::from(width < 8))],
+            );
+        }
+        let nudge = IBig::from([0, 0, 1, -1][random.usize(..4)]);
+        let drawn = match (sort, random.u8(..8)) {
+            (Sort::Bool, _) => return random.bool().into(),
+            (Sort::Array(_), _) => return sort.zero().into(),
+            (_, 0..4) if !boundaries.is_empty() => {
+                boundaries[random.usize(..boundaries.len())] + number(nudge)
+            }
+            (_, 4) if !self.constants.is_empty() => {
+                number(&self.constants[random.usize(..self.constants.len())] + nudge)
+            }
+            (_, 5) => number(random.i64(0..=self.spread).into()),
+            _ => number(random.i64(-self.spread..=self.spread).into()),
+        };
+        match (drawn.as_int(), low, high) {
+            (Some(value), Some(low), _) if value < low => number(low + random.i64(0..self.spread)),
+            (Some(value), _, Some(high)) if value > high => number(high - random.i64(0..self.spread)),
+            _ => drawn,
+        }
+    }
+}
+
+/// Solves `atom` for the last choice in it.
+fn note_boundary(choices: &mut [Choice], atom: Term) {
+    let &[left, right] = atom.arguments() else { return };
+    let last = (atom.size() <= 64)
+        .then(|| atom.variables().into_iter().filter(|var| is_choice(*var)).max())
+        .flatten();
+    let Some(choice) = last
+        .and_then(|last| choices.binary_search_by_key(&last, |choice| choice.var).ok())
+        .map(|index| &mut choices[index])
+    else {
+        return;
+    };
+    let own = choice.var.term();
+    let boundary = if comparison(atom).is_some() {
+        let coefficient = Linear::from(Linear::of(left).coefficient(own)).to_term(left.sort());
+        (own.sort() == left.sort())
+            .then(|| Term::simplified(Op::Div, &[right - left + coefficient * own, coefficient]))
+    } else {
+        [(left, right), (right, left)].into_iter().find(|(side, _)| *side == own).map(|(_, other)| other)
+    };
+    let usable = |boundary: &Term| boundary.sort() == own.sort() && !boundary.mentions(choice.var);
+    if choice.boundaries.len() < MOST_BOUNDARIES {
+        choice.boundaries.extend(boundary.filter(usable));
+    }
+}
+
+fn note_range(choices: &mut [Choice], part: Term) {
+    let (atom, positive) = part.literal();
+    let Some((op, sum, bound)) = comparison(atom).filter(|(_, sum, _)| sum.sort() == Sort::Int) else {
+        return;
+    };
+    let Some(choice) = sum
+        .as_var()
+        .and_then(|var| choices.binary_search_by_key(&var, |choice| choice.var).ok())
+        .map(|index| &mut choices[index])
+    else {
+        return;
+    };
+    match (op, positive) {
+        (Op::Le, true) => choice.high = Some(bound.floor()),
+        (Op::Le, false) => choice.low = Some((bound + RBig::ONE).floor()),
+        (_, true) => (choice.low, choice.high) = (Some(bound.floor()), Some(bound.floor())),
+        (_, false) => {}
+    }
+}

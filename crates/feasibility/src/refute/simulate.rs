@@ -1,0 +1,246 @@
+//! Random simulation. A run that comes back to a state is a witness at once. One that goes on and on
+//! under a fixed policy is handed to the prover, to show that it always will.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use htsl_syntax::{Term, Value, Var};
+use progaut::symbolic::{Link, System, Valuation};
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::Policies;
+use super::witness::{Position, Step, Witness};
+use crate::{Budget, Stop};
+
+const SHORTEST_RUN: usize = 64;
+const LONGEST_RUN: usize = 1 << 20;
+/// How often the choices are drawn again before a run counts as stuck.
+const TRIES: usize = 16;
+/// A run ends when a number has this many digits in base two.
+const LONGEST_NUMBER: usize = 600;
+
+pub(super) struct Simulator {
+    system: System,
+    policies: Policies,
+    live: Vec<Vec<Var>>,
+    /// For each link, the work of trying it.
+    cost: Vec<u64>,
+    runs: usize,
+    /// How long a run may get. It grows while runs last to their end.
+    patience: usize,
+    /// For each set of links, how often a run has settled on it.
+    settled: FxHashMap<Vec<usize>, u64>,
+}
+
+/// One run in progress.
+struct Run {
+    position: Position,
+    steps: Vec<Step>,
+    /// The index of each link taken since the policy last changed.
+    since_change: Vec<usize>,
+    decisions: Vec<Option<Decisions>>,
+    /// For each location, its links in the order in which they are tried.
+    order: Vec<Vec<usize>>,
+}
+
+#[derive(Clone)]
+struct Decisions {
+    terms: Vec<(Var, Term)>,
+    /// Their values, if those do not depend on the state.
+    constant: Option<Arc<Valuation>>,
+}
+
+impl Simulator {
+    pub(super) fn new(system: &System) -> Simulator {
+        let cost = system.links().iter().map(|link| {
+            let mut size = 0;
+            Term::walk(link.transition.terms(), |_| {
+                size += 1;
+                true
+            });
+            1 + size / 40
+        });
+        Simulator {
+            system: system.clone(),
+            policies: Policies::new(system),
+            live: system.live_variables(&[]),
+            cost: cost.collect(),
+            runs: 0,
+            patience: 4 * SHORTEST_RUN,
+            settled: FxHashMap::default(),
+        }
+    }
+
+    pub(super) fn run_from_entry(&mut self, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        self.run_after(Vec::new(), budget)
+    }
+
+    /// One random run that begins with `stem`.
+    pub(super) fn run_after(&mut self, stem: Vec<Step>, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        self.runs += 1;
+        budget.spend(2 + self.system.links().len() as u64 / 8)?;
+        let mut position = Position::default();
+        if !position.follow(&stem) {
+            return Ok(None);
+        }
+        self.policies.vary();
+        let length = stem.len()
+            + (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
+        let restlessness = [0, 0, 0, 0, 16, 64, 255, 255][self.policies.random().usize(..8)];
+        let mut order: Vec<Vec<usize>> =
+            (0..self.system.location_count()).map(|at| self.system.outgoing(at).to_vec()).collect();
+        order.iter_mut().for_each(|links| self.policies.random().shuffle(links));
+        let mut run = Run {
+            position,
+            steps: stem,
+            since_change: Vec::new(),
+            decisions: vec![None; self.system.links().len()],
+            order,
+        };
+        let mut seen: FxHashMap<u64, usize> = FxHashMap::default();
+        let mut last_mark = 0;
+        while run.steps.len() < length {
+            let Some(fingerprint) = self.fingerprint(&run.position) else { break };
+            let first = *seen.entry(fingerprint).or_insert(run.steps.len());
+            if first < last_mark {
+                return Ok(self.shortest_lasso(&run.steps, first));
+            }
+            let change = first < run.steps.len() || self.policies.random().u8(..) < restlessness;
+            if !self.advance(&mut run, change, budget)? {
+                return Ok(None);
+            }
+            last_mark = if run.steps.last().is_some_and(|step| step.link.marked) {
+                run.steps.len()
+            } else {
+                last_mark
+            };
+        }
+        if run.steps.len() >= self.patience {
+            self.patience = (self.patience * 4).min(LONGEST_RUN);
+        }
+        self.steer(&run, budget)
+    }
+
+    /// A hash of the location and the live values; `None` once a number has grown too long.
+    fn fingerprint(&self, position: &Position) -> Option<u64> {
+        let mut hasher = FxHasher::with_seed(position.at);
+        for var in &self.live[position.at] {
+            let value = position.state.get(*var);
+            let words = match &value {
+                Value::Int(number) => number.as_sign_words().1.len(),
+                Value::Real(number) => {
+                    number.numerator().as_sign_words().1.len() + number.denominator().as_words().len()
+                }
+                Value::Array(array) => array.entries().count() / 16,
+                _ => 0,
+            };
+            if words * 64 > LONGEST_NUMBER {
+                return None;
+            }
+            value.hash(&mut hasher);
+        }
+        Some(hasher.finish())
+    }
+
+    /// Takes a link, and says whether there was one. With `change`, or if it must, it draws a new policy here.
+    fn advance(&mut self, run: &mut Run, change: bool, budget: &Budget) -> Result<bool, Stop> {
+        let at = run.position.at;
+        let has_choices =
+            run.order[at].iter().any(|index| !self.system.links()[*index].transition.choices().is_empty());
+        for attempt in 0..if has_choices { TRIES } else { 1 } {
+            if (change || attempt > 0) && (has_choices || run.order[at].len() > 1) {
+                self.policies.random().shuffle(&mut run.order[at]);
+                run.order[at].iter().for_each(|index| run.decisions[*index] = None);
+                run.since_change.clear();
+            }
+            for &index in &run.order[at] {
+                budget.spend(self.cost[index])?;
+                let link = &self.system.links()[index];
+                let decisions =
+                    run.decisions[index].get_or_insert_with(|| Decisions::new(self.policies.decide(index)));
+                let choices = decisions.values(&run.position.state);
+                if link.transition.take(&mut run.position.state, &choices) {
+                    run.position.at = link.target;
+                    run.steps.push(Step { link: link.clone(), choices });
+                    run.since_change.push(index);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The lasso whose cycle starts after `first` steps, with the detours of its stem cut out.
+    fn shortest_lasso(&self, steps: &[Step], first: usize) -> Option<Witness> {
+        let (mut position, mut stem) = (Position::default(), Vec::new());
+        let mut reached: FxHashMap<Option<u64>, usize> = FxHashMap::default();
+        let mut fingerprints = Vec::new();
+        for step in &steps[..first] {
+            position.follow(std::slice::from_ref(step));
+            let fingerprint = self.fingerprint(&position);
+            if let Some(&length) = reached.get(&fingerprint) {
+                stem.truncate(length);
+                fingerprints.drain(length..).for_each(|later| _ = reached.remove(&later));
+            } else {
+                stem.push(step.clone());
+                fingerprints.push(fingerprint);
+                reached.insert(fingerprint, stem.len());
+            }
+        }
+        Witness::repeating(&self.system, &stem, &steps[first..])
+    }
+
+    /// Tries to prove that the policy that the run has settled on goes on for ever.
+    fn steer(&mut self, run: &Run, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        let calm = run.since_change.len();
+        let mut used: Vec<usize> = run.since_change[calm / 2..].to_vec();
+        used.sort_unstable();
+        used.dedup();
+        if calm < 8
+            || calm < run.steps.len() / 4
+            || !used.iter().any(|index| self.system.links()[*index].marked)
+        {
+            return Ok(None);
+        }
+        // Runs that merely take long are common, so each set of links is tried ever more rarely.
+        let count = self.settled.entry(used.clone()).or_default();
+        *count += 1;
+        let count = *count;
+        if count.isqrt().pow(2) != count {
+            return Ok(None);
+        }
+        let resolved = |index: &usize| {
+            let link = &self.system.links()[*index];
+            Some(link.with(link.transition.resolved(run.decisions[*index].as_ref()?.terms.iter().copied())))
+        };
+        let links: Vec<Link> =
+            run.order.iter().flatten().filter(|index| used.contains(index)).filter_map(resolved).collect();
+        let settling =
+            run.since_change.iter().rposition(|index| !used.contains(index)).map_or(0, |last| last + 1);
+        let earliest = run.steps.len() - calm + settling;
+        for (start, horn_effort) in
+            [(earliest, 0), (earliest + (run.steps.len() - earliest) / 2, 10_000 * (count.isqrt() - 1))]
+        {
+            let attempt =
+                Witness::steered(&self.system, &run.steps[..start], &links, &[], horn_effort, budget);
+            if let Some(Some(witness)) = Stop::tolerate(attempt)? {
+                return Ok(Some(witness));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Decisions {
+    fn new(terms: Vec<(Var, Term)>) -> Decisions {
+        let constant: Option<Valuation> =
+            terms.iter().map(|(choice, term)| Some((*choice, term.as_value()?.clone()))).collect();
+        Decisions { terms, constant: constant.map(Arc::new) }
+    }
+
+    fn values(&self, state: &Valuation) -> Arc<Valuation> {
+        let evaluated =
+            || Arc::new(self.terms.iter().map(|(choice, term)| (*choice, state.evaluate(*term))).collect());
+        self.constant.clone().unwrap_or_else(evaluated)
+    }
+}

@@ -1,0 +1,175 @@
+//! The checker behind every accepted run: a witness exists only if its run does.
+//!
+//! The stem is taken on concrete values. What follows is a cycle that restores the state, or links
+//! without choices that are proved never to get stuck and never to stay unmarked for ever.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use htsl_syntax::Term;
+use progaut::Move;
+use progaut::symbolic::{Abandoned, Link, System, Transition, Valuation};
+
+use crate::prove::prove_briefly;
+use crate::{Budget, Stop};
+
+/// An accepted run.
+#[derive(Clone)]
+pub struct Witness {
+    stem: Arc<[Step]>,
+    tail: Tail,
+}
+
+#[derive(Clone)]
+enum Tail {
+    Repeats(Arc<[Step]>),
+    /// Of the links that leave a location, exactly one can be taken.
+    Steered {
+        links: Arc<[Link]>,
+        condition: Term,
+    },
+}
+
+/// A link with the choices made on it.
+#[derive(Clone)]
+pub(super) struct Step {
+    pub(super) link: Link,
+    pub(super) choices: Arc<Valuation>,
+}
+
+/// What happens along a run.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// The trace with this number moves.
+    Move(usize, Move),
+    /// A round of the run's endless part begins.
+    Round,
+}
+
+/// A location and a state.
+#[derive(Clone, Default)]
+pub(super) struct Position {
+    pub(super) at: usize,
+    pub(super) state: Valuation,
+}
+
+impl Position {
+    /// Takes `steps`, and says whether that is possible.
+    pub(super) fn follow(&mut self, steps: &[Step]) -> bool {
+        steps.iter().all(|Step { link, choices }| {
+            std::mem::replace(&mut self.at, link.target) == link.source
+                && link.transition.take(&mut self.state, choices)
+        })
+    }
+}
+
+impl Witness {
+    /// The run that takes `stem` and then `cycle` for ever, if `system` accepts it.
+    pub(super) fn repeating(system: &System, stem: &[Step], cycle: &[Step]) -> Option<Witness> {
+        let mut position = Position::default();
+        let start = position.follow(stem).then(|| position.clone())?;
+        let closes = position.follow(cycle) && position.at == start.at;
+        let same = system.live_variables(&[])[start.at]
+            .iter()
+            .all(|var| start.state.get(*var) == position.state.get(*var));
+        let accepted = closes && same && cycle.iter().any(|step| step.link.marked);
+        accepted.then(|| Witness { stem: stem.into(), tail: Tail::Repeats(cycle.into()) })
+    }
+
+    /// The run that takes `stem` and then always the first of `links` that it can, if that is proved to
+    /// be accepted. The links stand for paths of `system` and have no choices. `hints` may help the proof.
+    pub(super) fn steered(
+        system: &System,
+        stem: &[Step],
+        links: &[Link],
+        hints: &[Term],
+        horn_effort: u64,
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Stop> {
+        let mut start = Position::default();
+        if stem.is_empty()
+            || !start.follow(stem)
+            || links.iter().any(|link| !link.transition.choices().is_empty())
+        {
+            return Ok(None);
+        }
+        let mut enabled = vec![Term::from(false); system.location_count()];
+        let mut in_turn = |link: &Link| {
+            let first = link.transition.restricted(!enabled[link.source]);
+            enabled[link.source] = enabled[link.source] | link.transition.guard();
+            link.with(first)
+        };
+        let links: Arc<[Link]> = links.iter().map(&mut in_turn).collect();
+        let read = links.iter().flat_map(|link| link.transition.reads());
+        let arrive = Transition::new(true.into(), read.map(|var| (*var, start.state.get(*var).into())));
+        let successors = |at: &Option<usize>| {
+            let onward = links.iter().filter(|link| Some(link.source) == *at);
+            let onward = onward.map(|link| (link.transition.clone(), link.marked, Some(link.target)));
+            Ok::<_, Infallible>(
+                onward.chain(at.is_none().then(|| (arrive.clone(), false, Some(start.at)))).collect(),
+            )
+        };
+        let Ok(rest) = System::explore(None, |at| at.map_or(String::new(), |at| at.to_string()), successors);
+        let enabled: Vec<Term> = (0..rest.location_count())
+            .map(|at| Term::or(rest.links_from(at).map(|link| link.transition.guard())))
+            .collect();
+        let Some(proof) = prove_briefly(&rest.failures(&enabled).trimmed(), hints, horn_effort, budget)?
+        else {
+            return Ok(None);
+        };
+        // Where nothing can fail, the proof has no location to speak of.
+        let condition =
+            Some(proof.invariant(&start.at.to_string())).filter(|invariant| !invariant.is_false());
+        Ok(Some(Witness {
+            stem: stem.into(),
+            tail: Tail::Steered { links, condition: condition.unwrap_or(true.into()) },
+        }))
+    }
+
+    /// What holds when the first round begins, and again whenever the run is back there.
+    pub fn condition(&self) -> Term {
+        match self.tail {
+            Tail::Repeats(_) => true.into(),
+            Tail::Steered { condition, .. } => condition,
+        }
+    }
+
+    /// Tells `receive` of the run's events until it has had enough.
+    pub fn unfold(
+        &self,
+        receive: &mut dyn FnMut(Event) -> Result<(), Abandoned>,
+    ) -> Result<Infallible, Abandoned> {
+        let mut position = Position::default();
+        let no_choices = Valuation::default();
+        let take = |position: &mut Position,
+                    link: &Link,
+                    choices: &Valuation,
+                    receive: &mut dyn FnMut(Event) -> _| {
+            position.at = link.target;
+            link.transition
+                .unfold(&mut position.state, choices, &mut |trace, next| receive(Event::Move(trace, next)))
+        };
+        self.stem.iter().try_for_each(|step| take(&mut position, &step.link, &step.choices, receive))?;
+        loop {
+            receive(Event::Round)?;
+            match &self.tail {
+                Tail::Repeats(cycle) => cycle
+                    .iter()
+                    .try_for_each(|step| take(&mut position, &step.link, &step.choices, receive))?,
+                Tail::Steered { links, .. } => {
+                    // A round ends once it has had a mark and is back at a location where it has been.
+                    let (mut marked, mut visited) = (false, Vec::new());
+                    while !(marked && visited.contains(&position.at)) {
+                        visited.extend((!visited.contains(&position.at)).then_some(position.at));
+                        let possible = |link: &&Link| {
+                            link.source == position.at && position.state.satisfies(link.transition.guard())
+                        };
+                        let link = links.iter().find(possible).ok_or(Abandoned)?;
+                        marked |= link.marked;
+                        take(&mut position, link, &no_choices, receive)?;
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! An incremental solver over terms, which pays for its work from a budget.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use htsl_syntax::{Term, Var};
+use progaut::symbolic::Valuation;
+use rustc_hash::FxHashSet;
+
+use super::z3::{Answer, Context, Handle, Logic};
+use crate::budget::lock;
+use crate::{Budget, Stop};
+
+/// The work of a query's first attempt. A query that needs more makes way and tries again with twice as much.
+const FIRST_SLICE: u64 = 30_000;
+/// What a query costs besides the steps that Z3 counts.
+const OVERHEAD: u64 = 60;
+/// Z3's steps in a unit of work.
+const STEPS_PER_UNIT: u64 = 3;
+
+/// A stack of assertions. A query that Z3 cannot decide ends in [`Stop::Inconclusive`].
+pub struct Solver {
+    budget: Budget,
+    context: Arc<Mutex<Context>>,
+    handle: Handle,
+    effort: u64,
+    slice: u64,
+    /// The subterms of the assertions, and how many there were at each open scope.
+    seen: FxHashSet<Term>,
+    trail: Vec<Term>,
+    variables: Vec<Var>,
+    scopes: Vec<(usize, usize)>,
+}
+
+impl Solver {
+    /// A solver without assertions.
+    pub fn new(budget: &Budget) -> Result<Solver, Stop> {
+        Solver::for_logic(budget, Logic::General)
+    }
+
+    pub(super) fn for_logic(budget: &Budget, logic: Logic) -> Result<Solver, Stop> {
+        budget.spend(200)?;
+        let context =
+            budget.lane().context.get_or_init(|| Context::new().map(|context| Arc::new(Mutex::new(context))));
+        let context = context.clone().ok_or_else(|| Stop::because("Z3 could not start"))?;
+        let handle = lock(&context).new_solver(logic)?;
+        Ok(Solver {
+            budget: budget.clone(),
+            context,
+            handle,
+            effort: u64::MAX,
+            slice: 0,
+            seen: FxHashSet::default(),
+            trail: Vec::new(),
+            variables: Vec::new(),
+            scopes: Vec::new(),
+        })
+    }
+
+    /// The solver with each query limited to about this much [work](Budget::spend).
+    pub fn with_effort(mut self, effort: u64) -> Solver {
+        self.effort = effort;
+        self
+    }
+
+    /// The budget that the solver pays from.
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// Adds a Boolean term to the assertions.
+    pub fn assert(&mut self, term: Term) -> Result<(), Stop> {
+        if term.is_true() {
+            return Ok(());
+        }
+        let before = self.trail.len();
+        Term::walk([term], |part| {
+            let new = self.seen.insert(part);
+            if new {
+                self.trail.push(part);
+                self.variables.extend(part.as_var());
+            }
+            new
+        });
+        lock(&self.context).assert(self.handle, term)?;
+        self.budget.spend(2 * (self.trail.len() - before) as u64)
+    }
+
+    /// Runs `work`, and then forgets what it asserted.
+    pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Solver) -> Result<T, Stop>) -> Result<T, Stop> {
+        lock(&self.context).push(self.handle)?;
+        self.scopes.push((self.trail.len(), self.variables.len()));
+        let result = work(self);
+        let (terms, variables) = self.scopes.pop().unwrap_or_default();
+        self.trail.drain(terms..).for_each(|term| _ = self.seen.remove(&term));
+        self.variables.truncate(variables);
+        lock(&self.context).pop(self.handle)?;
+        result
+    }
+
+    /// Values that satisfy the assertions and `term`, or `None` if there are none.
+    pub fn solve(&mut self, term: Term) -> Result<Option<Valuation>, Stop> {
+        self.query(term, |solver| solver.model())
+    }
+
+    /// Whether some values satisfy the assertions and `term`.
+    pub fn is_satisfiable(&mut self, term: Term) -> Result<bool, Stop> {
+        Ok(self.query(term, |_| Ok(()))?.is_some())
+    }
+
+    /// Whether the assertions are shown to exclude `term`; `false` where the solver cannot tell.
+    pub fn excludes(&mut self, term: Term) -> Result<bool, Stop> {
+        Ok(Stop::tolerate(self.is_satisfiable(term))? == Some(false))
+    }
+
+    /// Values that satisfy the assertions with all these Boolean variables true. Unlike
+    /// [`solve`](Self::solve), it keeps all that it learns for later queries.
+    pub fn solve_assuming(&mut self, switches: &[Var]) -> Result<Option<Valuation>, Stop> {
+        let assumptions: Vec<Term> = switches.iter().map(|switch| switch.term()).collect();
+        self.check(&assumptions)?.then(|| self.model()).transpose()
+    }
+
+    /// Some of `parts` that the assertions exclude together, or `None` if they allow them all.
+    pub fn conflict(&mut self, parts: &[Term]) -> Result<Option<Vec<Term>>, Stop> {
+        if self.check(parts)? {
+            return Ok(None);
+        }
+        lock(&self.context).conflict(self.handle, parts).map(Some)
+    }
+
+    fn query<T>(
+        &mut self,
+        term: Term,
+        found: impl FnOnce(&mut Solver) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        if term.is_false() {
+            return Ok(None);
+        }
+        let ask = |solver: &mut Solver| {
+            solver.assert(term)?;
+            solver.check(&[])?.then(|| found(solver)).transpose()
+        };
+        if term.is_true() { ask(self) } else { self.scoped(ask) }
+    }
+
+    fn model(&mut self) -> Result<Valuation, Stop> {
+        let model = lock(&self.context).values(self.handle, &self.variables)?;
+        self.budget.spend(20 + self.variables.len() as u64)?;
+        Ok(model)
+    }
+
+    pub(super) fn with_context<T>(&self, work: impl FnOnce(&mut Context, Handle) -> T) -> T {
+        work(&mut lock(&self.context), self.handle)
+    }
+
+    pub(super) fn check(&mut self, assumptions: &[Term]) -> Result<bool, Stop> {
+        let mut slice = FIRST_SLICE.min(self.effort);
+        let mut left = self.effort;
+        loop {
+            self.budget.proceed()?;
+            let mut context = lock(&self.context);
+            if std::mem::replace(&mut self.slice, slice) != slice {
+                context.limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
+            }
+            let patience = if self.budget.is_deterministic() { 12 } else { 3 };
+            let allowed = Duration::from_micros(slice.saturating_mul(patience));
+            let (answer, steps) = context.check(
+                self.handle,
+                assumptions,
+                &self.budget.lane().watch,
+                self.budget.task(),
+                allowed,
+            )?;
+            drop(context);
+            let counted = OVERHEAD + steps / STEPS_PER_UNIT;
+            self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
+            left = left.saturating_sub(slice);
+            match answer {
+                Answer::Satisfiable => return Ok(true),
+                Answer::Unsatisfiable => return Ok(false),
+                Answer::Unfinished if left > 0 => {}
+                Answer::Unfinished | Answer::Undecided => {
+                    return Err(Stop::because("Z3 could not decide a query"));
+                }
+            }
+            slice = slice.saturating_mul(if self.budget.lane().is_contended() { 3 } else { 16 }).min(left);
+        }
+    }
+}
+
+impl Drop for Solver {
+    fn drop(&mut self) {
+        lock(&self.context).delete_solver(self.handle);
+    }
+}
