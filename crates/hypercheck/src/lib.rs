@@ -1,16 +1,43 @@
-//! Decides HyperTSL(T) properties.
+//! Decides HyperTSL(T) properties of infinite-state programs.
+//!
+//! [`check`] brings a property with at most one alternation into the form ∀*∃*, races the
+//! [engines](Engine) on it, and gives the first checked verdict with its evidence.
+//!
+//! ```
+//! use hypercheck::{Options, Verdict, check};
+//!
+//! let specification = htsl_syntax::parse(
+//!     "program leaky { input secret: int; cell out: int; loop { observe; out := secret; } }
+//!      property same_output: forall A, B. G out[A] = out[B];",
+//! )
+//! .expect("a valid file");
+//!
+//! let outcome = check(&specification, &specification.properties[0], &Options::default())?;
+//! assert_eq!(outcome.verdict, Verdict::Violated);
+//! assert_eq!(outcome.traces.map(|evidence| evidence.traces.len()), Some(2));
+//! # Ok::<(), hypercheck::Refusal>(())
+//! ```
 
 mod options;
 mod outcome;
+mod portfolio;
+mod problem;
+mod product;
+mod replay;
 mod traces;
+mod vacuity;
 
 use htsl_syntax::{Property, Specification};
 
+pub use feasibility::solver_name;
+pub use ltl2ba::translator_name;
 pub use options::{Engine, Options};
 pub use outcome::{Outcome, Refusal, Verdict};
 pub use traces::{Continuation, Trace, Traces};
 
 /// Decides `property`, which belongs to `specification`.
+///
+/// It returns at the time-out even if a thread is stuck in Z3 or Spot; that thread is left behind.
 pub fn check(
     specification: &Specification,
     property: &Property,
@@ -21,17 +48,10 @@ pub fn check(
 
 /// Like [`check`], and tells `progress` a few times a second how far the engines are.
 pub fn check_with_progress(
-    _specification: &Specification,
+    specification: &Specification,
     property: &Property,
     options: &Options,
-    _progress: &mut dyn FnMut(&str),
+    progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, Refusal> {
-    Refusal::of(property).map_or(Ok(Outcome::unknown(options.engine, "no engine".to_owned())), Err)
+    Ok(portfolio::decide(problem::Problem::new(specification, property, options)?, progress))
 }
-
-/// The version of Z3 in use.
-pub fn solver_name() -> String {
-    String::new()
-}
-
-pub use ltl2ba::translator_name;

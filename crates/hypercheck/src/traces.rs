@@ -45,6 +45,31 @@ pub struct Trace {
 }
 
 impl Trace {
+    pub(crate) fn new(name: &str, variables: &[Var]) -> Trace {
+        let changes = vec![Vec::new(); variables.len()];
+        Trace { name: name.to_owned(), variables: variables.to_vec(), changes, lines: Vec::new() }
+    }
+
+    /// Adds a step that ends on `line`, or without one the initial state. Gives the values that changed.
+    pub(crate) fn record<'a>(&mut self, line: Option<u32>, values: &'a [Value]) -> Vec<&'a Value> {
+        self.lines.extend(line);
+        let mut changed = Vec::new();
+        for (changes, value) in self.changes.iter_mut().zip(values) {
+            if changes.last().is_none_or(|(_, last)| last != value) {
+                changes.push((self.lines.len(), value.clone()));
+                changed.push(value);
+            }
+        }
+        changed
+    }
+
+    pub(crate) fn truncate(&mut self, steps: usize) {
+        self.lines.truncate(steps);
+        self.changes
+            .iter_mut()
+            .for_each(|changes| changes.truncate(changes.partition_point(|(since, _)| *since <= steps)));
+    }
+
     /// The name of the quantified trace; for TSL(T), that of the program.
     pub fn name(&self) -> &str {
         &self.name

@@ -1,0 +1,69 @@
+//! Races the engines, and turns the first finding into an outcome.
+
+use std::sync::Arc;
+use std::sync::mpsc::channel;
+
+use feasibility::{Aim, Budget, Limits, Search, Stop, supervise};
+
+use crate::problem::{Finding, Problem};
+use crate::{Engine, Outcome, Verdict, product, vacuity};
+
+/// An engine's entry point. An inconclusive end says what was tried and how far it got.
+type Run = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
+
+/// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
+fn engines(problem: &Problem) -> Vec<(Engine, Aim, f64, Run)> {
+    if problem.existential().is_empty() {
+        vec![(Engine::Automata, Aim::Proof, 1.0, product::run)]
+    } else {
+        vec![]
+    }
+}
+
+pub(crate) fn decide(problem: Problem, progress: &mut dyn FnMut(&str)) -> Outcome {
+    let problem = Arc::new(problem);
+    let asked = problem.options.engine;
+    let limits = Limits { timeout: problem.options.timeout, jobs: problem.options.jobs };
+    // The verdict leaves by a way of its own, so that a time-out in the search for warnings does not lose it.
+    let (send, decided) = channel();
+    let shared = Arc::clone(&problem);
+    let warnings = supervise(limits, progress, move |budget| {
+        let (engine, finding) = race(&shared, budget)?;
+        log::info!("the {engine} engine has the verdict");
+        let shown = if matches!(finding, Finding::Refuted(..)) { shared.universal_count } else { 0 };
+        _ = send.send((engine, finding));
+        vacuity::warnings(&shared.traces[shown..], budget)
+    });
+    let Ok((engine, finding)) = decided.try_recv() else {
+        let reason = warnings.err().filter(|reason| !reason.is_empty());
+        return Outcome::unknown(
+            asked,
+            reason.unwrap_or_else(|| format!("the {asked} engine has nothing to try on this property")),
+        );
+    };
+    let (traces, mut explanation) = match finding {
+        Finding::Proved(explanation) => (None, explanation),
+        Finding::Refuted(traces, explanation) => (Some(traces), explanation),
+    };
+    if !problem.quantified {
+        let index = format!("[{}]", problem.traces[0].name);
+        explanation.iter_mut().for_each(|line| *line = line.replace(&index, ""));
+    }
+    let verdict = if traces.is_none() == problem.negated { Verdict::Violated } else { Verdict::Holds };
+    Outcome { verdict, engine, traces, explanation, warnings: warnings.unwrap_or_default() }
+}
+
+fn race(problem: &Arc<Problem>, budget: &Budget) -> Result<(Engine, Finding), Stop> {
+    let asked = problem.options.engine;
+    let chosen =
+        engines(problem).into_iter().filter(|(engine, ..)| asked == *engine || asked == Engine::Auto);
+    let search = |(engine, aim, share, run): (Engine, Aim, f64, Run)| {
+        let problem = Arc::clone(problem);
+        let search = Search::new(aim, move |budget| {
+            log::info!("the {engine} engine starts");
+            Ok((engine, run(&problem, budget)?))
+        });
+        search.with_share(share)
+    };
+    budget.race(chosen.map(search).collect())
+}

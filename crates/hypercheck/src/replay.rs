@@ -1,0 +1,260 @@
+//! Runs each counterexample in the concrete interpreter before anyone believes it, and writes it down.
+//!
+//! The moves must all be possible. Where the values come round again and no partner is in question,
+//! the body must also be false on that lasso, by direct evaluation.
+
+use feasibility::{Budget, Event, Stop, Witness};
+use htsl_syntax::{Atom, Op, Term, Value, Var};
+use progaut::symbolic::Abandoned;
+use progaut::{Interpreter, Move, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use crate::problem::Problem;
+use crate::{Continuation, Trace, Traces};
+
+const MOST_MOVES: usize = 6_000_000;
+/// Values that are still to come round get this many rounds, unless these are long or their numbers are.
+const MOST_ROUNDS: usize = 20;
+const ROUNDS_SHOWN: usize = 3;
+const LONG_ROUNDS: usize = 100_000;
+const LONG_NUMBER_WORDS: usize = 32;
+
+type Receive<'a> = &'a mut dyn FnMut(Event) -> Result<(), Abandoned>;
+
+/// The universal traces of a run that `feasibility` has found.
+pub(crate) fn witness(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Traces, Stop> {
+    replay(problem, witness.condition(), budget, |receive| {
+        witness.unfold(receive).map(|never| match never {})
+    })
+}
+
+/// The universal traces that make the moves of `stem` and then those of `cycle` for ever. Each move has
+/// the index of its trace; `cycle` must restore all that is live and take the same number of steps on each.
+pub(crate) fn lasso(
+    problem: &Problem,
+    stem: &[(usize, Move)],
+    cycle: &[(usize, Move)],
+    budget: &Budget,
+) -> Result<Traces, Stop> {
+    let play = |moves: &[(usize, Move)], receive: Receive| {
+        moves.iter().try_for_each(|(trace, next)| receive(Event::Move(*trace, next.clone())))
+    };
+    replay(problem, true.into(), budget, |receive| {
+        play(stem, receive)?;
+        loop {
+            receive(Event::Round)?;
+            play(cycle, receive)?;
+        }
+    })
+}
+
+fn replay(
+    problem: &Problem,
+    condition: Term,
+    budget: &Budget,
+    events: impl FnOnce(Receive) -> Result<(), Abandoned>,
+) -> Result<Traces, Stop> {
+    let recording = |trace| Recording::new(trace);
+    let mut replay = Replay {
+        problem,
+        recordings: problem.universal().iter().map(recording).collect(),
+        boundaries: Vec::new(),
+        rounds: 0,
+        moves: 0,
+        long_numbers: false,
+    };
+    let mut end = Err(too_long());
+    _ = events(&mut |event| {
+        let result = budget.spend(1).and_then(|()| match event {
+            Event::Move(trace, next) => replay.take(trace, &next).map(|()| None),
+            Event::Round => replay.begin_round(condition),
+        });
+        result.transpose().map_or(Ok(()), |result| {
+            end = result;
+            Err(Abandoned)
+        })
+    });
+    end
+}
+
+fn too_long() -> Stop {
+    Stop::because("a counterexample was found, but it is too long to replay")
+}
+
+fn failed(what: impl std::fmt::Display) -> Stop {
+    Stop::because(format!("internal error: a counterexample does not replay: {what}"))
+}
+
+struct Recording<'a> {
+    quantified: &'a crate::problem::Quantified,
+    interpreter: Interpreter<'a>,
+    trace: Trace,
+    /// The location in the initial state and after each step.
+    locations: Vec<NodeIndex>,
+}
+
+impl<'a> Recording<'a> {
+    fn new(quantified: &'a crate::problem::Quantified) -> Recording<'a> {
+        let trace = Trace::new(&quantified.name, quantified.automaton.variables());
+        Recording {
+            quantified,
+            interpreter: Interpreter::new(&quantified.automaton),
+            trace,
+            locations: Vec::new(),
+        }
+    }
+
+    fn is_same_after(&self, one: usize, other: usize) -> bool {
+        let same = |variable: usize| self.trace.after(one, variable) == self.trace.after(other, variable);
+        self.locations[one] == self.locations[other] && (0..self.trace.variables().len()).all(same)
+    }
+}
+
+struct Replay<'a> {
+    problem: &'a Problem,
+    recordings: Vec<Recording<'a>>,
+    /// The number of steps at the start of each round, of the trace that has most; strictly ascending.
+    boundaries: Vec<usize>,
+    rounds: usize,
+    moves: usize,
+    long_numbers: bool,
+}
+
+impl Replay<'_> {
+    fn take(&mut self, trace: usize, next: &Move) -> Result<(), Stop> {
+        self.moves += 1;
+        if self.moves > MOST_MOVES {
+            return Err(too_long());
+        }
+        let recording =
+            self.recordings.get_mut(trace).ok_or_else(|| failed("a move of no universal trace"))?;
+        recording.interpreter.take(next).map_err(failed)?;
+        let edge = &recording.quantified.automaton.graph()[next.edge];
+        if edge.observes || recording.locations.is_empty() {
+            recording.locations.push(recording.interpreter.location());
+            let changed =
+                recording.trace.record(edge.observes.then_some(edge.line), recording.interpreter.values());
+            self.long_numbers |= changed.iter().any(|value| words(value) > LONG_NUMBER_WORDS);
+        }
+        Ok(())
+    }
+
+    /// The evidence, once enough has been seen.
+    fn begin_round(&mut self, condition: Term) -> Result<Option<Traces>, Stop> {
+        let counts = || self.recordings.iter().map(|recording| recording.trace.step_count());
+        let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
+        self.rounds += 1;
+        if self.boundaries.last().is_none_or(|last| *last < most)
+            && self.recordings.iter().all(|recording| !recording.locations.is_empty())
+        {
+            self.boundaries.push(most);
+        }
+        let complete = &self.boundaries[..self.boundaries.partition_point(|boundary| *boundary <= fewest)];
+        let [first, .., last] = *complete else {
+            return if self.rounds > MOST_ROUNDS { Err(failed("its rounds take no step")) } else { Ok(None) };
+        };
+        if let Some(&start) =
+            complete[..complete.len() - 1].iter().rfind(|start| self.is_same_after(**start, last))
+        {
+            if !self.problem.existential().is_empty() || !self.body_holds(start, last) {
+                return Ok(Some(self.lasso(start, last)));
+            }
+            if self.rounds > MOST_ROUNDS {
+                return Err(failed("the body holds on it"));
+            }
+        } else if self.rounds > MOST_ROUNDS || self.long_numbers || last - first > LONG_ROUNDS {
+            let shown = complete[..complete.len().min(ROUNDS_SHOWN + 1)].to_vec();
+            return Ok(Some(self.unending(&shown, condition)));
+        }
+        Ok(None)
+    }
+
+    fn is_same_after(&self, one: usize, other: usize) -> bool {
+        self.recordings.iter().all(|recording| recording.is_same_after(one, other))
+    }
+
+    fn body_holds(&self, loop_start: usize, length: usize) -> bool {
+        let mut slots: FxHashMap<Var, (&Trace, usize)> = FxHashMap::default();
+        for Recording { trace, .. } in &self.recordings {
+            slots.extend(
+                trace
+                    .variables()
+                    .iter()
+                    .enumerate()
+                    .map(|(slot, var)| (var.on_trace(trace.name()), (trace, slot))),
+            );
+        }
+        let after = |steps: usize, term: Term| {
+            term.evaluate(&|var| {
+                slots
+                    .get(&var)
+                    .map_or_else(|| var.sort().zero(), |(trace, slot)| trace.after(steps, *slot).clone())
+            })
+        };
+        self.problem.body.holds_on_lasso(length, loop_start, |position, atom| {
+            match self.problem.atoms[atom] {
+                Atom::Predicate(term) => after(position + 1, term).is_true(),
+                Atom::Update { cell, value } => after(position + 1, cell.term()) == after(position, value),
+            }
+        })
+    }
+
+    /// The shortest way to write the lasso whose loop is the steps from `start` up to `end`.
+    fn lasso(&mut self, mut start: usize, mut end: usize) -> Traces {
+        let length = end - start;
+        let repeats = |period: &usize| {
+            length % period == 0
+                && (start + period..=end).all(|steps| self.is_same_after(steps - period, steps))
+        };
+        end = start + (1..=length).find(repeats).unwrap_or(length);
+        while start > 0 && self.is_same_after(start, end) {
+            (start, end) = (start - 1, end - 1);
+        }
+        self.traces(end, Continuation::Repeats { loop_start: start })
+    }
+
+    fn unending(&mut self, boundaries: &[usize], condition: Term) -> Traces {
+        let mut drift = Vec::new();
+        for Recording { trace, .. } in &self.recordings {
+            for (slot, var) in trace.variables().iter().enumerate().filter(|(_, var)| var.sort().is_number())
+            {
+                let change = |round: &[usize]| {
+                    Op::Sub.evaluate(2, |index| trace.after(round[1 - index], slot).clone())
+                };
+                let changes: Vec<Value> = boundaries.windows(2).map(change).collect();
+                if changes.len() > 1
+                    && changes[0] != var.sort().zero()
+                    && changes.iter().all(|change| *change == changes[0])
+                {
+                    drift.push((var.on_trace(trace.name()), changes[0].clone()));
+                }
+            }
+        }
+        let users = |part: &Term| part.variables().iter().all(|var| !var.name().starts_with('#'));
+        let condition = Term::and(condition.conjuncts().into_iter().filter(users));
+        let continuation = Continuation::Recurs {
+            round_start: boundaries[0],
+            round_length: boundaries[1] - boundaries[0],
+            condition,
+            drift,
+        };
+        self.traces(boundaries[boundaries.len() - 1], continuation)
+    }
+
+    fn traces(&mut self, steps: usize, continuation: Continuation) -> Traces {
+        let mut traces: Vec<Trace> = self.recordings.drain(..).map(|recording| recording.trace).collect();
+        traces.iter_mut().for_each(|trace| trace.truncate(steps));
+        Traces { traces, continuation }
+    }
+}
+
+/// About how many machine words `value` takes.
+fn words(value: &Value) -> usize {
+    match value {
+        Value::Int(number) => number.as_sign_words().1.len(),
+        Value::Real(number) => {
+            number.numerator().as_sign_words().1.len() + number.denominator().as_words().len()
+        }
+        _ => 1,
+    }
+}
