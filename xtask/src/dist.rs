@@ -33,7 +33,7 @@ pub fn run(options: &Options) -> Result<()> {
     let tree = scratch.path().join(&name);
     copy(&build.executable, &tree.join("bin/htsl"))?;
     copy_z3(&build, &tree.join("lib"))?;
-    for item in ["README.md", "docs", "fixtures"] {
+    for item in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "fixtures"] {
         copy(&cargo::workspace_root().join(item), &tree.join(item))?;
     }
     licences::write(&tree.join("licences"), &build, feature_flags)?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
@@ -11,7 +12,7 @@ use crate::cargo::{self, Build, output_of};
 use crate::dist::copy;
 
 const INDEX_OF_EVERY_BUILD: &str = "\
-htsl's own sources are MIT OR Apache-2.0 (LICENSE-MIT, LICENSE-APACHE), as is Rust's standard library.
+htsl's own sources are MIT OR Apache-2.0 (../LICENSE-MIT, ../LICENSE-APACHE), as is Rust's standard library.
 
 lib/ holds Z3 (https://github.com/Z3Prover/z3), under the MIT licence (Z3.txt).
 ";
@@ -19,7 +20,7 @@ lib/ holds Z3 (https://github.com/Z3Prover/z3), under the MIT licence (Z3.txt).
 const INDEX_OF_SPOT: &str = "
 bin/htsl is linked with Spot 2.13, so as a whole it is under the GNU General Public License, version 3
 or later (GPL-3.0.txt), and comes with no warranty. Spot is copyright its authors. Its source, with that
-of the BuDDy library (BuDDy.txt) and of the other code it bundles, is at https://spot.lre.epita.fr; the
+of the code it bundles (BuDDy.txt, PicoSAT.txt, robin_hood.txt), is at https://spot.lre.epita.fr; the
 build used is that of the Python package spottl 2.13.0.1. htsl's source is in htsl-source.tar.gz.
 ";
 
@@ -41,10 +42,8 @@ struct Package {
 
 pub fn write(folder: &Path, build: &Build, feature_flags: &[&str]) -> Result<()> {
     let root = cargo::workspace_root();
-    for name in ["LICENSE-MIT", "LICENSE-APACHE"] {
-        copy(&root.join(name), &folder.join(name))?;
-    }
-    copy(&root.join("xtask/notices/Z3.txt"), &folder.join("Z3.txt"))?;
+    fs::create_dir_all(folder)?;
+    write_mit_notice(folder, "Z3", "Microsoft Corporation. All rights reserved.")?;
     let mut index = INDEX_OF_EVERY_BUILD.to_owned();
 
     let holds = |file: &str| build.library_folders.iter().find(|library| library.join(file).exists());
@@ -54,7 +53,9 @@ pub fn write(folder: &Path, build: &Build, feature_flags: &[&str]) -> Result<()>
             .context("only the pinned Spot is packaged: unset HTSL_SPOT_PREFIX, set LIBSPOT_NO_PKG_CONFIG")?;
         copy(&gpl, &folder.join("GPL-3.0.txt"))?;
         copy(&root.join("xtask/notices/BuDDy.txt"), &folder.join("BuDDy.txt"))?;
-        let mut git = std::process::Command::new("git");
+        write_mit_notice(folder, "PicoSAT", "2006 - 2014, Armin Biere, Johannes Kepler University.")?;
+        write_mit_notice(folder, "robin_hood", "2018-2021 Martin Ankerl")?;
+        let mut git = Command::new("git");
         git.current_dir(root).args(["archive", "--prefix=htsl/", "HEAD", "--output"]);
         output_of(git.arg(folder.join("htsl-source.tar.gz"))).context("the GPL asks for the source")?;
         index += INDEX_OF_SPOT;
@@ -71,6 +72,14 @@ pub fn write(folder: &Path, build: &Build, feature_flags: &[&str]) -> Result<()>
     Ok(fs::write(folder.join("README.txt"), index)?)
 }
 
+/// The wheels carry no notice for these libraries. Their terms are those of our own MIT licence.
+fn write_mit_notice(folder: &Path, library: &str, copyright: &str) -> Result<()> {
+    let ours = fs::read_to_string(cargo::workspace_root().join("LICENSE-MIT"))?;
+    let terms = &ours[ours.find("Permission is").context("LICENSE-MIT has no terms")?..];
+    let notice = format!("{library}\nCopyright (c) {copyright}\n\nMIT License\n\n{terms}");
+    Ok(fs::write(folder.join(format!("{library}.txt")), notice)?)
+}
+
 /// The crates from outside the workspace whose code ends up in the binary.
 fn linked_crates(feature_flags: &[&str]) -> Result<Vec<Package>> {
     let arguments = ["tree", "--package=htsl-cli", "--edges=normal,no-proc-macro", "--prefix=none"];
@@ -82,7 +91,14 @@ fn linked_crates(feature_flags: &[&str]) -> Result<Vec<Package>> {
             Some((name, rest.split(' ').next()?))
         })
         .collect();
-    let metadata = output_of(cargo::command().args(["metadata", "--format-version=1"]))?;
+    // Without the filter, Cargo downloads the crates of every other platform.
+    let host = output_of(Command::new("rustc").arg("--print=host-tuple"))?;
+    let metadata = output_of(cargo::command().args([
+        "metadata",
+        "--format-version=1",
+        "--filter-platform",
+        host.trim(),
+    ]))?;
     let Metadata { mut packages } = serde_json::from_str(&metadata)?;
     packages
         .retain(|package| package.source.is_some() && linked.contains(&(&package.name, &package.version)));
