@@ -18,12 +18,18 @@
 //! # Ok::<(), hypercheck::Refusal>(())
 //! ```
 
+mod arena;
+mod bounded;
+mod game;
+mod lasso;
 mod options;
 mod outcome;
 mod portfolio;
 mod problem;
 mod product;
 mod replay;
+mod steps;
+mod strategy;
 mod traces;
 mod vacuity;
 

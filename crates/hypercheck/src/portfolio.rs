@@ -6,18 +6,28 @@ use std::sync::mpsc::channel;
 use feasibility::{Aim, Budget, Limits, Search, Stop, supervise};
 
 use crate::problem::{Finding, Problem};
-use crate::{Engine, Outcome, Verdict, product, vacuity};
+use crate::{Engine, Outcome, Verdict, bounded, game, lasso, product, strategy, vacuity};
 
 /// An engine's entry point. An inconclusive end says what was tried and how far it got.
 type Run = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
 /// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
 fn engines(problem: &Problem) -> Vec<(Engine, Aim, f64, Run)> {
-    if problem.existential().is_empty() {
-        vec![(Engine::Automata, Aim::Proof, 1.0, product::run)]
-    } else {
-        vec![]
+    let mut engines: Vec<(Engine, Aim, f64, Run)> = Vec::new();
+    let alternates = !problem.existential().is_empty();
+    if !alternates {
+        engines.push((Engine::Automata, Aim::Proof, 1.0, product::run));
     }
+    // Without alternation these would only repeat the product's work, so they run when asked for by name.
+    if alternates || problem.options.engine != Engine::Auto {
+        engines.extend([
+            (Engine::Bounded, Aim::Refutation, 1.0, bounded::run as Run),
+            (Engine::Game, Aim::Proof, 1.0, game::run),
+            (Engine::Lasso, Aim::Refutation, 0.15, lasso::run),
+            (Engine::Strategy, Aim::Proof, 0.15, strategy::run),
+        ]);
+    }
+    engines
 }
 
 pub(crate) fn decide(problem: Problem, progress: &mut dyn FnMut(&str)) -> Outcome {

@@ -10,7 +10,7 @@ mod ranking;
 mod residue;
 mod split;
 
-use htsl_syntax::Term;
+use htsl_syntax::{Term, Var};
 use progaut::symbolic::System;
 
 use self::invariants::Precision;
@@ -35,11 +35,12 @@ pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
     ])
 }
 
-/// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards
-/// and of `hints`.
-pub fn invariants(system: &System, hints: &[Term], budget: &Budget) -> Result<Vec<Term>, Stop> {
+/// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.
+/// They speak of the variables that can reach a guard or are `observed`.
+pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<Vec<Term>, Stop> {
     let (mut residue, mut solver) = (Residue::new(system), solver(budget)?);
-    invariants::strengthen(&mut residue, Precision::Octagons, hints, &mut solver)?;
+    let hints: Vec<Term> = observed.iter().map(|var| var.term()).collect();
+    invariants::strengthen(&mut residue, Precision::Octagons, &hints, &mut solver)?;
     Ok(residue.invariants().to_vec())
 }
 

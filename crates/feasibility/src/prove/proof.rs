@@ -33,6 +33,12 @@ impl Proof {
         Term::or(named.map(|at| invariants[at]))
     }
 
+    /// The ranking functions, each once.
+    pub fn ranking_functions(&self) -> Vec<Term> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.0.rankings.iter().flat_map(Ranking::values).copied().filter(|rank| seen.insert(*rank)).collect()
+    }
+
     /// The proof for people, a line an entry; details are indented by two spaces.
     pub fn lines(&self) -> Vec<String> {
         let Parts { system, invariants, rankings } = &*self.0;

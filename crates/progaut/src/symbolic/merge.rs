@@ -6,27 +6,32 @@ use std::convert::Infallible;
 use super::block::{Block, Flow};
 use super::{Link, System, Transition};
 
-/// A location that more blocks than this would each copy starts a block of its own.
+/// Keeps the merged system within a constant factor of the original.
 const MOST_COPIES: usize = 12;
 
 impl System {
     /// The same runs over fewer locations: the entry, the targets of marked links, and one location of
     /// each unmarked cycle. Each marked link of the result holds exactly one of this system's, at its end.
     pub fn merged(&self) -> System {
+        self.merged_copying(MOST_COPIES)
+    }
+
+    /// A location that more than `most_copies` blocks would each copy starts a block of its own.
+    pub(super) fn merged_copying(&self, most_copies: usize) -> System {
         let closes_cycle = self.back_links(|link| !link.marked);
         let mut stays = vec![false; self.location_count()];
         stays[System::ENTRY] = true;
         for (link, closes_cycle) in self.links().iter().zip(closes_cycle) {
             stays[link.target] |= link.marked || closes_cycle;
         }
-        let rank = self.order_blocks(&mut stays);
+        let rank = self.order_blocks(&mut stays, most_copies);
         let successors = |start: &usize| Ok::<_, Infallible>(self.block_from(*start, &stays, &rank));
         let Ok(system) = System::explore(System::ENTRY, |at| self.name(*at).to_owned(), successors);
         system
     }
 
     /// Ranks the locations so that links within a block ascend, and keeps those in too many blocks.
-    fn order_blocks(&self, stays: &mut [bool]) -> Vec<usize> {
+    fn order_blocks(&self, stays: &mut [bool], most_copies: usize) -> Vec<usize> {
         let mut unvisited_links = vec![0_usize; self.location_count()];
         self.links()
             .iter()
@@ -43,7 +48,7 @@ impl System {
             let mut here = std::mem::take(&mut blocks[at]);
             here.sort_unstable();
             here.dedup();
-            stays[at] |= here.len() > MOST_COPIES;
+            stays[at] |= here.len() > most_copies;
             if stays[at] {
                 here = vec![at];
             }

@@ -22,7 +22,8 @@ use crate::{Solver, Stop};
 /// How many links a state from the solver is followed further by plain evaluation, which is far cheaper.
 const FOLLOWED: usize = 12;
 
-/// Adds to `residue` the strongest invariants of this precision that the search finds.
+/// Adds to `residue` the strongest invariants of this precision that the search finds. They may
+/// speak of the variables in `hints`, and the Boolean ones among those are candidates.
 pub(super) fn strengthen(
     residue: &mut Residue,
     precision: Precision,

@@ -35,7 +35,7 @@ impl Templates {
         let mut templates = Templates {
             precision,
             sums: BTreeMap::new(),
-            predicates: hints.to_vec(),
+            predicates: hints.iter().copied().filter(|hint| hint.sort() == Sort::Bool).collect(),
             moduli: BTreeSet::new(),
             thresholds: BTreeSet::new(),
         };

@@ -1,0 +1,163 @@
+//! What the two proving engines play on. In each round the universal side takes a step, and the
+//! existential side answers with one, knowing all that has happened.
+//!
+//! The universal side has no fewer executions than its programs, and the existential side no more.
+
+use std::sync::Arc;
+
+use feasibility::{Aim, Budget, Search, Stop};
+use htsl_syntax::{Substitution, Term, Var};
+use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice, is_choice};
+
+use crate::problem::Problem;
+use crate::steps::{Approximation, Side};
+
+/// The existential side's choices are numbered from here, above those of the universal side.
+const FIRST_ANSWER: u32 = 1 << 24;
+
+/// Builds arenas for one problem.
+pub(crate) struct Arenas {
+    universal: Side,
+    existential: Side,
+}
+
+/// Two systems over disjoint variables and choices, in which every link is a step.
+pub(crate) struct Arena {
+    pub(crate) universal: System,
+    pub(crate) existential: System,
+    /// The universal variables that the body reads, each with the one that holds its value for the round.
+    shown: Vec<(Var, Var)>,
+    observed: [Vec<Var>; 2],
+}
+
+impl Arenas {
+    pub(crate) fn new(problem: &Arc<Problem>, budget: &Budget) -> Result<Arenas, Stop> {
+        Ok(Arenas {
+            universal: Side::universal(problem, Approximation::Over, budget)?,
+            existential: Side::existential(problem, Approximation::Under, budget)?,
+        })
+    }
+
+    /// Whether unrolling further changes nothing.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.universal.is_exact() && self.existential.is_exact()
+    }
+
+    /// The arena with each side's silent loops unrolled this many times.
+    pub(crate) fn unrolled(
+        &self,
+        [universal, existential]: [usize; 2],
+        budget: &Budget,
+    ) -> Result<Arena, Stop> {
+        let apart = |var: &Var| (*var, choice(FIRST_ANSWER + var.copy(), var.sort()).term());
+        let answers = self.existential.steps(existential, budget)?.trimmed();
+        Ok(Arena {
+            universal: self.universal.steps(universal, budget)?.trimmed(),
+            existential: answers.map_links(|_, link| {
+                Some(link.with(link.transition.resolved(link.transition.choices().iter().map(apart))))
+            }),
+            shown: self.universal.observed.iter().map(|var| (*var, *var)).collect(),
+            observed: [self.universal.observed.clone(), self.existential.observed.clone()],
+        })
+    }
+}
+
+impl Arena {
+    /// Lets the universal side run one step further ahead of the body, so that the answers can see that far.
+    pub(crate) fn look_ahead(&mut self) {
+        let buffer = |var: Var| var.with_copy(var.copy() + 1);
+        let save = Transition::new(
+            true.into(),
+            self.shown.iter().map(|(_, current)| (buffer(*current), current.term())),
+        );
+        let delayed = self.universal.map_links(|_, link| {
+            Some(if link.source == System::ENTRY {
+                Link { marked: false, ..link.clone() }
+            } else {
+                link.with(save.then(&link.transition))
+            })
+        });
+        self.universal = delayed.stepwise(0, LongLoops::Dropped);
+        self.shown.iter_mut().for_each(|(_, current)| *current = buffer(*current));
+        self.observed[0].extend(self.shown.iter().map(|(_, current)| *current));
+    }
+
+    /// Drops the universal locations from which, as far as can be proved, no execution goes on.
+    pub(crate) fn drop_doomed(&mut self, allowance: u64, budget: &Budget) -> Result<(), Stop> {
+        let system = &self.universal;
+        let mut lasting = Vec::new();
+        for component in system.accepting_components(0..system.links().len()) {
+            let alone = system
+                .map_links(|index, link| Some(Link { marked: component.contains(&index), ..link.clone() }));
+            let search = Search::new(Aim::Proof, move |budget| feasibility::check(&alone, budget));
+            if !matches!(budget.attempt(allowance, search)?, Some(feasibility::Feasibility::Empty(_))) {
+                lasting.push(system.links()[component[0]].source);
+            }
+        }
+        let useful = system.reaching(lasting);
+        self.universal = system.map_links(|_, link| useful[link.target].then(|| link.clone()));
+        Ok(())
+    }
+
+    /// The invariants of the universal and of the existential system.
+    pub(crate) fn invariants(&self, budget: &Budget) -> Result<[Vec<Term>; 2], Stop> {
+        let universal = feasibility::invariants(&self.universal, &self.observed[0], budget)?;
+        Ok([universal, feasibility::invariants(&self.existential, &self.observed[1], budget)?])
+    }
+
+    /// `automaton` reading the values that belong to the round.
+    pub(crate) fn reading(&self, automaton: &FormulaAutomaton) -> FormulaAutomaton {
+        let mut shown: Substitution =
+            self.shown.iter().map(|(var, current)| (*var, current.term())).collect();
+        let mut automaton = automaton.clone();
+        automaton.edges.iter_mut().flatten().for_each(|(label, _)| *label = shown.apply(*label));
+        automaton
+    }
+
+    /// What people see for a pair of locations.
+    pub(crate) fn name(&self, universal: usize, existential: usize) -> String {
+        match self.existential.name(existential) {
+            "" => self.universal.name(universal).to_owned(),
+            other => format!("{}, {other}", self.universal.name(universal)),
+        }
+    }
+}
+
+/// A step and its answer as one transition, which does not unfold.
+pub(crate) fn round(step: &Transition, answer: &Transition) -> Transition {
+    Transition::new(
+        step.guard() & answer.guard(),
+        step.updates().iter().chain(answer.updates()).map(|(var, value)| (*var, *value)),
+    )
+}
+
+/// How the answer sets its variables when it makes `decisions`, for people: in terms of the state before
+/// the round and, with a prime, the universal state after it.
+pub(crate) fn describe_answer(
+    step: &Transition,
+    answer: &Transition,
+    decisions: &[(Var, Term)],
+) -> Vec<String> {
+    let primed = |var: &Var| {
+        let next = Var::new(&format!("{}'", var.name()), var.sort()).with_copy(var.copy());
+        var.trace().map_or(next, |trace| next.on_trace(trace)).term()
+    };
+    // Each universal choice that a new value reveals is written through that value.
+    let mut revealed: Vec<(Var, Term)> = Vec::new();
+    for (var, value) in step.updates().iter().filter(|(var, _)| !var.name().starts_with('#')) {
+        let value = Substitution::from_iter(revealed.iter().copied()).apply(*value);
+        let solution = |choice: Var| match value {
+            _ if value == choice.term() => Some((choice, primed(var))),
+            _ if var.sort().is_number() && var.sort() == choice.sort() => {
+                let rest = value - choice.term();
+                (!rest.variables().into_iter().any(is_choice)).then(|| (choice, primed(var) - rest))
+            }
+            _ => None,
+        };
+        revealed.extend(value.variables().into_iter().filter(|var| is_choice(*var)).find_map(solution));
+    }
+    let mut revealed = Substitution::from_iter(revealed);
+    let mut decided = Substitution::from_iter(decisions.iter().copied());
+    let chosen = answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_choice));
+    chosen.map(|(var, value)| format!("{var} := {}", revealed.apply(decided.apply(*value)))).collect()
+}
