@@ -29,7 +29,7 @@ use progaut::symbolic::System;
 
 pub use budget::{Aim, Budget, Limits, Search, Stop, supervise};
 pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
-pub use prove::{Proof, invariants, prove};
+pub use prove::{Proof, invariants, prove, prove_briefly};
 pub use refute::{Event, Policies, Witness, refute};
 pub use smt::{Solver, solver_name};
 

@@ -19,7 +19,9 @@
 //! ```
 
 mod arena;
+mod automata;
 mod bounded;
+mod finite;
 mod game;
 mod lasso;
 mod options;
@@ -35,6 +37,7 @@ mod vacuity;
 
 use htsl_syntax::{Property, Specification};
 
+pub use automata::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
 pub use feasibility::solver_name;
 pub use ltl2ba::translator_name;
 pub use options::{Engine, Options};

@@ -6,14 +6,14 @@ use std::sync::mpsc::channel;
 use feasibility::{Aim, Budget, Limits, Search, Stop, supervise};
 
 use crate::problem::{Finding, Problem};
-use crate::{Engine, Outcome, Verdict, bounded, game, lasso, product, strategy, vacuity};
+use crate::{Engine, Outcome, Verdict, automata, bounded, finite, game, lasso, product, strategy, vacuity};
 
 /// An engine's entry point. An inconclusive end says what was tried and how far it got.
 type Run = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
 /// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
 fn engines(problem: &Problem) -> Vec<(Engine, Aim, f64, Run)> {
-    let mut engines: Vec<(Engine, Aim, f64, Run)> = Vec::new();
+    let mut engines: Vec<(Engine, Aim, f64, Run)> = vec![(Engine::Finite, Aim::Refutation, 0.5, finite::run)];
     let alternates = !problem.existential().is_empty();
     if !alternates {
         engines.push((Engine::Automata, Aim::Proof, 1.0, product::run));
@@ -26,6 +26,9 @@ fn engines(problem: &Problem) -> Vec<(Engine, Aim, f64, Run)> {
             (Engine::Lasso, Aim::Refutation, 0.15, lasso::run),
             (Engine::Strategy, Aim::Proof, 0.15, strategy::run),
         ]);
+    }
+    if alternates {
+        engines.push((Engine::Automata, Aim::Refutation, 0.15, automata::run));
     }
     engines
 }

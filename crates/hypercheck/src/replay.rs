@@ -48,7 +48,8 @@ pub(crate) fn lasso(
     })
 }
 
-fn replay(
+/// The universal traces whose moves and rounds `events` tells of. `condition` holds before each round.
+pub(crate) fn replay(
     problem: &Problem,
     condition: Term,
     budget: &Budget,

@@ -46,7 +46,7 @@ pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<
 
 /// A proof by invariants and plain ranking functions alone, with `hints` among the candidates; with
 /// `horn_effort` to spend on Spacer if they fail.
-pub(crate) fn prove_briefly(
+pub fn prove_briefly(
     system: &System,
     hints: &[Term],
     horn_effort: u64,

@@ -37,6 +37,7 @@ impl<K: Clone + Eq + Hash> Exploration<K> {
         if is_new {
             self.automaton.accepting.push(accepting);
         }
+        debug_assert_eq!(self.automaton.accepting[target], accepting);
         self.automaton.transitions.push(Transition { letter, target: target as u32 });
     }
 
