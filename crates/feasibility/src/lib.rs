@@ -45,6 +45,7 @@ pub enum Feasibility {
 /// Decides whether `system` accepts a run, by a race of [`prove`] and [`refute`].
 pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     let system = system.reduced();
+    log::trace!("is a run accepted by:\n{system:?}");
     if system.links().is_empty() {
         return prove(&system, budget).map(Feasibility::Empty);
     }

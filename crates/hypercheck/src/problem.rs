@@ -149,7 +149,9 @@ impl Problem {
 
     pub(crate) fn encode(&self, trace: usize, encoding: Encoding) -> System {
         let Quantified { name, automaton, .. } = &self.traces[trace];
-        System::encode(&automaton.on_trace(name), &encoding)
+        let system = System::encode(&automaton.on_trace(name), &encoding);
+        log::trace!("the system of {name}:\n{system:?}");
+        system
     }
 
     /// The universal traces as one system.

@@ -87,6 +87,10 @@ impl Side {
                 self.invariants.as_ref().map_or(LongLoops::Dropped, |all| LongLoops::Summarised(&all[index]));
             stepwise.push(system.stepwise(rounds, long_loops));
         }
-        lock_step(&stepwise.iter().collect::<Vec<_>>(), budget)
+        let steps = lock_step(&stepwise.iter().collect::<Vec<_>>(), budget)?;
+        if steps.links().iter().any(|link| !link.marked) {
+            return Err(Stop::because("internal error: a link is only part of a step"));
+        }
+        Ok(steps)
     }
 }

@@ -23,6 +23,7 @@ pub struct Solver {
     budget: Budget,
     context: Arc<Mutex<Context>>,
     handle: Handle,
+    logic: Logic,
     effort: u64,
     slice: u64,
     /// The subterms of the assertions, and how many there were at each open scope.
@@ -48,6 +49,7 @@ impl Solver {
             budget: budget.clone(),
             context,
             handle,
+            logic,
             effort: u64::MAX,
             slice: 0,
             seen: FxHashSet::default(),
@@ -154,7 +156,8 @@ impl Solver {
     }
 
     pub(super) fn check(&mut self, assumptions: &[Term]) -> Result<bool, Stop> {
-        let mut slice = FIRST_SLICE.min(self.effort);
+        // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
+        let mut slice = if self.logic == Logic::Horn { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort;
         loop {
             self.budget.proceed()?;

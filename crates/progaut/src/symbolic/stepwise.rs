@@ -22,6 +22,8 @@ pub enum LongLoops<'a> {
 /// How far a step is within the silent component that it is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Progress {
+    /// Keeps the start of a step apart from the same location within one, where no link may end.
+    StepStart,
     Rounds(usize),
     PastLastRound,
 }
@@ -43,11 +45,13 @@ impl System {
             component.iter().for_each(|index| component_of[*index] = Some(&component[..]));
         }
         let successors = |&(at, progress): &(usize, Progress)| {
+            let progress = if progress == Progress::StepStart { Progress::Rounds(0) } else { progress };
             let mut links = Vec::new();
             for &index in self.outgoing(at) {
                 let Link { target, marked, ref transition, .. } = self.links()[index];
                 match (component_of[index], progress, long_loops) {
-                    (None, ..) => links.push((transition.clone(), marked, (target, Progress::Rounds(0)))),
+                    _ if marked => links.push((transition.clone(), true, (target, Progress::StepStart))),
+                    (None, ..) => links.push((transition.clone(), false, (target, Progress::Rounds(0)))),
                     _ if !closes_cycle[index] => links.push((transition.clone(), false, (target, progress))),
                     (_, Progress::Rounds(done), _) if done < rounds => {
                         links.push((transition.clone(), false, (target, Progress::Rounds(done + 1))));

@@ -14,7 +14,8 @@ use crate::{Solver, Stop};
 const FAR: i64 = 1 << 20;
 const MOST_CHECKED: usize = 8;
 
-/// Tries the distance to each bound in a guard, and keeps one that rules out a whole link.
+/// Tries the distance to each bound in a guard, and the least and the greatest of two such distances.
+/// Keeps one that rules out a whole link.
 pub(super) fn from_guards(
     residue: &mut Residue,
     component: &Component,
@@ -22,7 +23,8 @@ pub(super) fn from_guards(
     solver: &mut Solver,
 ) -> Result<bool, Stop> {
     let mut checked = 0;
-    for rank in distances(paths) {
+    let distances = distances(paths);
+    for rank in distances.iter().copied().chain(extremes(&distances)) {
         let Some(link) = promising(residue, paths, rank).filter(|_| checked < MOST_CHECKED) else { continue };
         checked += 1;
         let after = residue.link(link).transition.after(rank);
@@ -68,6 +70,14 @@ pub(super) fn drifting(
         }
     }
     Ok(false)
+}
+
+fn extremes(distances: &[Term]) -> impl Iterator<Item = Term> {
+    let few = &distances[..distances.len().min(5)];
+    let pairs =
+        few.iter().enumerate().flat_map(|(index, one)| few[..index].iter().map(move |other| (*one, *other)));
+    let alike = pairs.filter(|(one, other)| one.sort() == other.sort());
+    alike.flat_map(|(one, other)| [one.at_most(other).ite(one, other), one.at_most(other).ite(other, one)])
 }
 
 /// Terms over the state that some path keeps at zero or above.

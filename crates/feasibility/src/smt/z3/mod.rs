@@ -38,7 +38,7 @@ unsafe impl Send for Context {}
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Handle(usize);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Logic {
     General,
     Horn,
