@@ -1,6 +1,11 @@
 //! Runs the `htsl` executable as a user would. One module a topic, in one binary so that it links once.
 
 mod diagnostics;
+mod evidence;
+mod graph;
+mod limits;
+mod manual;
 mod simulate;
 mod support;
 mod usage;
+mod verdicts;

@@ -60,6 +60,11 @@ pub fn read(path: &str) -> String {
     std::fs::read_to_string(root().join(path)).unwrap()
 }
 
+/// The verdict that a line `// expect: …` of `source` names.
+pub fn expected_verdict(source: &str) -> Option<&str> {
+    source.lines().find_map(|line| line.strip_prefix("// expect: ")).map(str::trim)
+}
+
 /// `line` without the `(engine, time)` of a verdict, which differ from run to run.
 pub fn without_timing(line: &str) -> &str {
     line.rsplit_once(" (").filter(|(_, timing)| timing.ends_with(" s)")).map_or(line, |(verdict, _)| verdict)

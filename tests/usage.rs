@@ -8,9 +8,12 @@ const TWO_PROPERTIES: &str = "program p { cell x: int; x++; } property up: F x =
 
 #[test]
 fn help() {
-    for (name, arguments) in
-        [("help", "--help"), ("help-check", "check --help"), ("help-simulate", "simulate --help")]
-    {
+    for (name, arguments) in [
+        ("help", "--help"),
+        ("help-check", "check --help"),
+        ("help-simulate", "simulate --help"),
+        ("help-graph", "graph --help"),
+    ] {
         assert_snapshot!(name, htsl(arguments).transcript());
     }
 }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint};
+use clap::{
+    ArgAction, Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint,
+};
 use hypercheck::{Engine, Options};
 
 use crate::worker::Limits;
@@ -51,6 +53,8 @@ Exit status:
     Check(Check),
     /// Print a seeded random run of a program, a row a step
     Simulate(Simulate),
+    /// Draw a program, a formula's automaton or a stage of the automata construction
+    Graph(Graph),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -128,6 +132,66 @@ pub struct Simulate {
 
     #[command(flatten)]
     pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Graph {
+    /// Files of programs and properties, which share one name space; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// What to draw [default: program, or formula if a property is named]
+    #[arg(short, long)]
+    pub stage: Option<Stage>,
+
+    /// The program to draw, if there are several
+    #[arg(long, value_name = "NAME")]
+    pub program: Option<String>,
+
+    /// The property to draw, if there are several
+    #[arg(short, long, value_name = "NAME", conflicts_with = "formula")]
+    pub property: Option<String>,
+
+    /// Draw this formula instead of a property of the files
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub formula: Option<String>,
+
+    /// SVG needs Graphviz; HOA is for the formula [default: the output's extension, or dot]
+    #[arg(long)]
+    pub format: Option<Format>,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    /// The window for removing infeasible steps [default: 1]
+    #[arg(short, value_name = "K", value_parser = positive)]
+    pub k: Option<NonZeroUsize>,
+
+    /// The rounds of removing infeasible cycles [default: 0]
+    #[arg(long, value_name = "ROUNDS")]
+    pub cycle_rounds: Option<usize>,
+
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Stage {
+    Program,
+    Formula,
+    Product,
+    Pruned,
+    Projected,
+    Difference,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    #[value(alias = "gv")]
+    Dot,
+    Svg,
+    Hoa,
 }
 
 #[derive(Args)]

@@ -63,6 +63,17 @@ impl Input {
         if problems.is_empty() { Ok(selected) } else { Err(Failure::Input(problems, self.files.clone())) }
     }
 
+    /// The property called `name`, that of `--formula`, or the only one.
+    pub fn property(&self, name: Option<&String>) -> Result<&Property, Failure> {
+        match self.properties(name.map_or(&[], std::slice::from_ref))?[..] {
+            [only] => Ok(only),
+            ref several => {
+                let known: Vec<&str> = several.iter().map(|property| property.name.as_str()).collect();
+                Err(choose_one("property", &known).into())
+            }
+        }
+    }
+
     /// The index of the program called `name`, or of the only one.
     pub fn program(&self, name: Option<&str>) -> Result<usize, Diagnostic> {
         let known: Vec<&str> = self.specification.programs.iter().map(|each| each.name.as_str()).collect();
@@ -78,7 +89,7 @@ impl Input {
 }
 
 /// The complaint that `--property` or `--program` is needed.
-pub fn choose_one(kind: &str, known: &[&str]) -> Diagnostic {
+fn choose_one(kind: &str, known: &[&str]) -> Diagnostic {
     Diagnostic::error(None, format!("there is more than one {kind}"))
         .with_help(format!("choose with --{kind} among {}", listed(known)))
 }

@@ -29,6 +29,7 @@ fn main() -> ExitCode {
     let result = match &arguments.command {
         Command::Check(check) => commands::check(check),
         Command::Simulate(simulate) => commands::simulate(simulate),
+        Command::Graph(graph) => commands::graph(graph),
         Command::Completions { shell } => commands::completions(*shell),
     };
     ExitCode::from(result.unwrap_or_else(Failure::report) as u8)

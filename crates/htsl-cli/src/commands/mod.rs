@@ -1,11 +1,13 @@
 //! One file a subcommand.
 
 mod check;
+mod graph;
 mod simulate;
 
 use std::io::Write;
 
 pub use self::check::check;
+pub use self::graph::graph;
 pub use self::simulate::simulate;
 use crate::{Failure, Status, arguments, terminal};
 

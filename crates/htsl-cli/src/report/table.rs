@@ -184,10 +184,11 @@ impl<'a> Table<'a> {
     fn add_source_text(&self, groups: &mut Vec<Group>) {
         let ([trace], [group]) = (&self.executions.traces[..], &groups[..]) else { return };
         let room = self.room().saturating_sub(group.width() + 3).min(60);
-        if room < 20 || trace.lines.iter().all(|line| *line == trace.lines[0]) {
+        let program = &self.input.specification.programs[trace.program];
+        if room < 20 || trace.lines.iter().all(|line| *line == trace.lines[0] || *line == program.last_line) {
             return;
         }
-        let file = &self.input.files[self.input.specification.programs[trace.program].file];
+        let file = &self.input.files[program.file];
         let source: Vec<&str> = file.text().lines().collect();
         let cells = self.rows.iter().map(|row| {
             let Row::Step(step) = row else { return (String::new(), PLAIN) };

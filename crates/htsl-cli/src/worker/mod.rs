@@ -122,6 +122,7 @@ impl Supervisor {
         subject: &str,
         last_progress: &mut String,
     ) -> Result<T, Cause> {
+        worker.pid.inspect(|pid| log::debug!("`{subject}` runs in process {pid}"));
         let start = Instant::now();
         let mut progress_line = ProgressLine::new(subject);
         let mut finishing = false;
