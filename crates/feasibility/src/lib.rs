@@ -21,6 +21,7 @@
 
 mod budget;
 mod logic;
+mod partition;
 mod prove;
 mod refute;
 mod smt;
@@ -29,6 +30,7 @@ use progaut::symbolic::System;
 
 pub use budget::{Aim, Budget, Limits, Search, Stop, supervise};
 pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
+pub use partition::partitioned;
 pub use prove::{Proof, invariants, prove, prove_briefly};
 pub use refute::{Event, Policies, Witness, refute};
 pub use smt::{Solver, solver_name};

@@ -13,48 +13,67 @@ use progaut::symbolic::System;
 use crate::problem::{Finding, Problem, lock_step, monitored};
 use crate::replay;
 
+/// A link with this many subterms is likely to be a table of modes.
+const LARGE_LINK: usize = 400;
+
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    let mut alignments = alignments(problem);
-    if alignments.len() == 1 {
-        return decide(problem, &alignments.remove(0), budget);
+    let plain = systems(problem);
+    let has_large_link =
+        plain.iter().flat_map(System::links).any(|link| link.transition.size() >= LARGE_LINK);
+    let alignments = other_alignments(&plain);
+    if alignments.is_empty() && !has_large_link {
+        return decide(problem, &plain, budget);
     }
-    let search = |(index, systems): (usize, Vec<System>)| {
+    let mut searches = Vec::new();
+    if has_large_link {
+        let (problem, plain) = (Arc::clone(problem), plain.clone());
+        let by_modes = move |budget: &Budget| {
+            let partitioned =
+                plain.iter().map(|system| feasibility::partitioned(system, &problem.conditions, budget));
+            decide(&problem, &partitioned.collect::<Result<Vec<_>, _>>()?, budget)
+        };
+        searches.push(Search::new(Aim::Proof, by_modes).with_share(8.0));
+    }
+    let shared = Arc::clone(problem);
+    searches.push(Search::new(Aim::Proof, move |budget| decide(&shared, &plain, budget)));
+    searches.extend(alignments.into_iter().map(|systems| {
         let problem = Arc::clone(problem);
-        Search::new(Aim::Proof, move |budget| match index {
-            0 => decide(&problem, &systems, budget),
-            _ => Ok(Finding::Proved(
-                feasibility::prove(&product(&problem, &systems, budget)?.reduced(), budget)?.lines(),
-            )),
+        Search::new(Aim::Proof, move |budget| {
+            let proof = feasibility::prove(&product(&problem, &systems, budget)?.reduced(), budget)?;
+            Ok(Finding::Proved(proof.lines()))
         })
-    };
-    budget.race(alignments.into_iter().enumerate().map(search).collect())
+    }));
+    budget.race(searches)
 }
 
-/// Lists of systems, one a trace, that all have the programs' executions. The first is in lock step.
-fn alignments(problem: &Problem) -> Vec<Vec<System>> {
+/// One system a trace. A lone trace may stutter where the body cannot tell.
+fn systems(problem: &Problem) -> Vec<System> {
     let stutter_invariant =
         !problem.body.uses_next() && problem.atoms.iter().all(|atom| matches!(atom, Atom::Predicate(_)));
-    let plain: Vec<System> = if problem.traces.len() == 1 && stutter_invariant {
-        let mut encoding = problem.encoding(0);
-        encoding.up_to_stuttering = true;
-        vec![problem.encode(0, encoding)]
-    } else {
-        (0..problem.traces.len()).map(|trace| problem.system(trace).clone()).collect()
-    };
-    let mut alignments = vec![plain.clone()];
+    if problem.traces.len() > 1 || !stutter_invariant {
+        return (0..problem.traces.len()).map(|trace| problem.system(trace).clone()).collect();
+    }
+    let mut encoding = problem.encoding(0);
+    encoding.up_to_stuttering = true;
+    vec![problem.encode(0, encoding)]
+}
+
+/// The same systems with their silent loops in closed form, or with one trace's going twice as fast.
+fn other_alignments(plain: &[System]) -> Vec<Vec<System>> {
+    let mut alignments = Vec::new();
     let closed: Vec<Option<System>> = plain.iter().map(System::with_silent_loops_accelerated).collect();
     if closed.iter().any(Option::is_some) {
         alignments.push(
             closed
                 .into_iter()
-                .zip(&plain)
+                .zip(plain)
                 .map(|(closed, plain)| closed.unwrap_or_else(|| plain.clone()))
                 .collect(),
         );
     }
     let looping: Vec<usize> = (0..plain.len()).filter(|trace| plain[*trace].has_silent_cycle()).collect();
     for &faster in looping.iter().filter(|_| looping.len() > 1).take(3) {
-        let mut systems = plain.clone();
+        let mut systems = plain.to_vec();
         systems[faster] = plain[faster].with_silent_loops_unrolled(2);
         alignments.push(systems);
     }

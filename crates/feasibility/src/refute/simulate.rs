@@ -52,14 +52,7 @@ struct Decisions {
 
 impl Simulator {
     pub(super) fn new(system: &System) -> Simulator {
-        let cost = system.links().iter().map(|link| {
-            let mut size = 0;
-            Term::walk(link.transition.terms(), |_| {
-                size += 1;
-                true
-            });
-            1 + size / 40
-        });
+        let cost = system.links().iter().map(|link| 1 + link.transition.size() as u64 / 40);
         Simulator {
             system: system.clone(),
             policies: Policies::new(system),

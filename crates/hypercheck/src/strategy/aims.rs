@@ -43,7 +43,7 @@ impl fmt::Display for Wish {
 }
 
 /// Strategies, the likelier first: copy a universal trace, make the body's atoms true or false or at
-/// least nearer to it, stay a little above or below the copy, or do just anything.
+/// least nearer to it, do just anything, stay a little above or below the copy, or mirror it.
 pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
     let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
     let copy = |trace: &str, offset: i8| {
@@ -57,6 +57,19 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
         [Term::and(equations.iter().copied())].into_iter().chain(each).map(Wish::Reach).collect::<Vec<_>>()
     };
     let copies = |offset: i8| problem.universal().iter().map(move |trace| copy(&trace.name, offset));
+    let mirror = |trace: &str, sort: Sort| {
+        let twins =
+            existential.iter().filter(|var| var.sort() == sort).map(|var| (*var, var.on_trace(trace)));
+        let opposite = |twin: Term| if sort == Sort::Bool { !twin } else { -twin };
+        let equations = twins
+            .filter(|(_, twin)| universal.contains(twin))
+            .map(|(var, twin)| var.term().equals(opposite(twin.term())));
+        vec![Wish::Reach(Term::and(equations))]
+    };
+    let mirrors = problem
+        .universal()
+        .iter()
+        .flat_map(|trace| [Sort::Bool, Sort::Int].map(|sort| mirror(&trace.name, sort)));
     let influenced = |condition: &&Term| condition.variables().iter().any(|var| existential.contains(var));
     let atoms: Vec<Term> = problem.conditions.iter().filter(influenced).take(MOST_ATOMS).copied().collect();
     let in_turn = |literals: &[Term]| {
@@ -73,6 +86,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
         .chain(copies(1))
         .chain(copies(-1))
+        .chain(mirrors)
         .collect();
     all.extend(atoms.iter().chain(&opposites).map(|literal| in_turn(&[*literal])));
     let pairs = atoms.iter().flat_map(|one| opposites.iter().map(move |other| [*one, *other]));

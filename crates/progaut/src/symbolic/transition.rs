@@ -111,6 +111,16 @@ impl Transition {
         [self.0.guard].into_iter().chain(self.0.updates.values().copied())
     }
 
+    /// The number of distinct subterms of the guard and the new values.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        Term::walk(self.terms(), |_| {
+            size += 1;
+            true
+        });
+        size
+    }
+
     pub(super) fn origin(&self) -> &Origin {
         &self.0.origin
     }
