@@ -28,7 +28,7 @@ mod smt;
 
 use progaut::symbolic::System;
 
-pub use budget::{Aim, Budget, Limits, Search, Stop, supervise};
+pub use budget::{Budget, Limits, Search, Stop, supervise};
 pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
 pub use partition::partitioned;
 pub use prove::{Proof, invariants, prove, prove_briefly};
@@ -53,7 +53,7 @@ pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     }
     let same = system.clone();
     budget.race(vec![
-        Search::new(Aim::Refutation, move |budget| refute(&system, budget).map(Feasibility::NonEmpty)),
-        Search::new(Aim::Proof, move |budget| prove(&same, budget).map(Feasibility::Empty)),
+        Search::new(move |budget| refute(&system, budget).map(Feasibility::NonEmpty)),
+        Search::new(move |budget| prove(&same, budget).map(Feasibility::Empty)),
     ])
 }

@@ -3,14 +3,12 @@
 //!
 //! The universal side has no fewer executions than its programs, and the existential side no more.
 
-use std::sync::Arc;
-
-use feasibility::{Aim, Budget, Search, Stop};
+use feasibility::{Budget, Stop};
 use htsl_syntax::{Substitution, Term, Var};
 use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice, is_choice};
 
 use crate::problem::Problem;
-use crate::steps::{Approximation, Side};
+use crate::steps::{Approximation, ClosedForms, Side};
 
 /// The existential side's choices are numbered from here, above those of the universal side.
 const FIRST_ANSWER: u32 = 1 << 24;
@@ -31,11 +29,9 @@ pub(crate) struct Arena {
 }
 
 impl Arenas {
-    pub(crate) fn new(problem: &Arc<Problem>, budget: &Budget) -> Result<Arenas, Stop> {
-        Ok(Arenas {
-            universal: Side::universal(problem, Approximation::Over, budget)?,
-            existential: Side::existential(problem, Approximation::Under, budget)?,
-        })
+    pub(crate) fn new(problem: &Problem, forms: ClosedForms, budget: &Budget) -> Result<Arenas, Stop> {
+        let [universal, existential] = Side::both(problem, Approximation::Over, forms, budget)?;
+        Ok(Arenas { universal, existential })
     }
 
     /// Whether unrolling further changes nothing.
@@ -89,7 +85,7 @@ impl Arena {
         for component in system.accepting_components(0..system.links().len()) {
             let alone = system
                 .map_links(|index, link| Some(Link { marked: component.contains(&index), ..link.clone() }));
-            let search = Search::new(Aim::Proof, move |budget| feasibility::check(&alone, budget));
+            let search = move |budget: &Budget| feasibility::check(&alone, budget);
             if !matches!(budget.attempt(allowance, search)?, Some(feasibility::Feasibility::Empty(_))) {
                 lasting.push(system.links()[component[0]].source);
             }

@@ -3,32 +3,35 @@
 use std::sync::Arc;
 use std::sync::mpsc::channel;
 
-use feasibility::{Aim, Budget, Limits, Search, Stop, supervise};
+use feasibility::{Budget, Limits, Search, Stop, supervise};
 
 use crate::problem::{Finding, Problem};
 use crate::{Engine, Outcome, Verdict, automata, bounded, finite, game, lasso, product, strategy, vacuity};
+
+/// The engines with a small share rarely have the verdict first, so they leave this much work to the others.
+const LATE_START: u64 = 30_000;
 
 /// An engine's entry point. An inconclusive end says what was tried and how far it got.
 type Run = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
 /// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
-fn engines(problem: &Problem) -> Vec<(Engine, Aim, f64, Run)> {
-    let mut engines: Vec<(Engine, Aim, f64, Run)> = vec![(Engine::Finite, Aim::Refutation, 0.5, finite::run)];
+fn engines(problem: &Problem) -> Vec<(Engine, f64, Run)> {
+    let mut engines: Vec<(Engine, f64, Run)> = vec![(Engine::Finite, 0.5, finite::run)];
     let alternates = !problem.existential().is_empty();
     if !alternates {
-        engines.push((Engine::Automata, Aim::Proof, 1.0, product::run));
+        engines.push((Engine::Automata, 1.0, product::run));
     }
     // Without alternation these would only repeat the product's work, so they run when asked for by name.
     if alternates || problem.options.engine != Engine::Auto {
         engines.extend([
-            (Engine::Bounded, Aim::Refutation, 1.0, bounded::run as Run),
-            (Engine::Game, Aim::Proof, 1.0, game::run),
-            (Engine::Lasso, Aim::Refutation, 0.15, lasso::run),
-            (Engine::Strategy, Aim::Proof, 0.15, strategy::run),
+            (Engine::Bounded, 1.0, bounded::run as Run),
+            (Engine::Game, 1.0, game::run),
+            (Engine::Lasso, 0.3, lasso::run),
+            (Engine::Strategy, 0.3, strategy::run),
         ]);
     }
     if alternates {
-        engines.push((Engine::Automata, Aim::Refutation, 0.15, automata::run));
+        engines.push((Engine::Automata, 0.3, automata::run));
     }
     engines
 }
@@ -70,13 +73,13 @@ fn race(problem: &Arc<Problem>, budget: &Budget) -> Result<(Engine, Finding), St
     let asked = problem.options.engine;
     let chosen =
         engines(problem).into_iter().filter(|(engine, ..)| asked == *engine || asked == Engine::Auto);
-    let search = |(engine, aim, share, run): (Engine, Aim, f64, Run)| {
+    let search = |(engine, share, run): (Engine, f64, Run)| {
         let problem = Arc::clone(problem);
-        let search = Search::new(aim, move |budget| {
+        let search = Search::new(move |budget| {
             log::info!("the {engine} engine starts");
             Ok((engine, run(&problem, budget)?))
         });
-        search.with_share(share)
+        search.with_share(share).with_delay(if share < 0.5 { LATE_START } else { 0 })
     };
     budget.race(chosen.map(search).collect())
 }

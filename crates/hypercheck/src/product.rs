@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use feasibility::{Aim, Budget, Feasibility, Search, Stop};
+use feasibility::{Budget, Feasibility, Search, Stop};
 use htsl_syntax::Atom;
 use progaut::symbolic::System;
 
@@ -32,13 +32,13 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
                 plain.iter().map(|system| feasibility::partitioned(system, &problem.conditions, budget));
             decide(&problem, &partitioned.collect::<Result<Vec<_>, _>>()?, budget)
         };
-        searches.push(Search::new(Aim::Proof, by_modes).with_share(8.0));
+        searches.push(Search::new(by_modes).with_share(8.0));
     }
     let shared = Arc::clone(problem);
-    searches.push(Search::new(Aim::Proof, move |budget| decide(&shared, &plain, budget)));
+    searches.push(Search::new(move |budget| decide(&shared, &plain, budget)));
     searches.extend(alignments.into_iter().map(|systems| {
         let problem = Arc::clone(problem);
-        Search::new(Aim::Proof, move |budget| {
+        Search::new(move |budget| {
             let proof = feasibility::prove(&product(&problem, &systems, budget)?.reduced(), budget)?;
             Ok(Finding::Proved(proof.lines()))
         })
@@ -61,7 +61,8 @@ fn systems(problem: &Problem) -> Vec<System> {
 /// The same systems with their silent loops in closed form, or with one trace's going twice as fast.
 fn other_alignments(plain: &[System]) -> Vec<Vec<System>> {
     let mut alignments = Vec::new();
-    let closed: Vec<Option<System>> = plain.iter().map(System::with_silent_loops_accelerated).collect();
+    let closed: Vec<Option<System>> =
+        plain.iter().map(|system| system.with_silent_loops_accelerated(|_| true)).collect();
     if closed.iter().any(Option::is_some) {
         alignments.push(
             closed

@@ -4,12 +4,13 @@
 //! produce a run gets no more steps than the programs have, and whoever must be ruled out gets no fewer.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use feasibility::{Budget, Stop};
+use feasibility::{Budget, Search, Stop};
 use htsl_syntax::Var;
 use progaut::symbolic::{LongLoops, System, previous};
 
-use crate::problem::{Problem, lock_step};
+use crate::problem::{Finding, Problem, lock_step};
 
 /// Which way a side's system may differ from its programs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +19,41 @@ pub(crate) enum Approximation {
     Under,
     /// Each execution is one of its runs.
     Over,
+}
+
+/// Which closed forms of silent loops are used.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ClosedForms {
+    /// Those without a product of variables, on which the solver always has an answer.
+    Linear,
+    All,
+}
+
+impl ClosedForms {
+    /// The kinds that give different systems for `problem`.
+    fn of(problem: &Problem) -> Vec<ClosedForms> {
+        let has_product = |trace: usize| {
+            problem.system(trace).with_silent_loops_accelerated(|faster| !faster.linear).is_some()
+        };
+        let any = (0..problem.traces.len()).any(has_product);
+        [ClosedForms::Linear].into_iter().chain(any.then_some(ClosedForms::All)).collect()
+    }
+
+    /// Races `engine` with each kind that suits `problem`.
+    pub(crate) fn race(
+        problem: &Arc<Problem>,
+        budget: &Budget,
+        engine: fn(&Arc<Problem>, ClosedForms, &Budget) -> Result<Finding, Stop>,
+    ) -> Result<Finding, Stop> {
+        let search = |forms: ClosedForms| {
+            let problem = Arc::clone(problem);
+            Search::new(move |budget| engine(&problem, forms, budget))
+        };
+        match ClosedForms::of(problem)[..] {
+            [only] => engine(problem, only, budget),
+            ref several => budget.race(several.iter().copied().map(search).collect()),
+        }
+    }
 }
 
 /// Some traces of a problem, ready to be unrolled.
@@ -30,26 +66,27 @@ pub(crate) struct Side {
 }
 
 impl Side {
-    pub(crate) fn universal(
+    /// The universal side with `approximation`, and the existential side with the opposite one.
+    pub(crate) fn both(
         problem: &Problem,
         approximation: Approximation,
+        forms: ClosedForms,
         budget: &Budget,
-    ) -> Result<Side, Stop> {
-        Side::new(problem, 0..problem.universal_count, approximation, budget)
-    }
-
-    pub(crate) fn existential(
-        problem: &Problem,
-        approximation: Approximation,
-        budget: &Budget,
-    ) -> Result<Side, Stop> {
-        Side::new(problem, problem.universal_count..problem.traces.len(), approximation, budget)
+    ) -> Result<[Side; 2], Stop> {
+        let opposite =
+            if approximation == Approximation::Under { Approximation::Over } else { Approximation::Under };
+        let universal = Side::new(problem, 0..problem.universal_count, approximation, forms, budget)?;
+        Ok([
+            universal,
+            Side::new(problem, problem.universal_count..problem.traces.len(), opposite, forms, budget)?,
+        ])
     }
 
     fn new(
         problem: &Problem,
         traces: Range<usize>,
         approximation: Approximation,
+        forms: ClosedForms,
         budget: &Budget,
     ) -> Result<Side, Stop> {
         let mut observed = Vec::new();
@@ -59,7 +96,11 @@ impl Side {
             observed
                 .extend(encoding.observed.into_iter().chain(encoding.remembered.into_iter().map(previous)));
             let system = problem.system(trace);
-            systems.push(system.with_silent_loops_accelerated().unwrap_or_else(|| system.clone()));
+            systems.push(
+                system
+                    .with_silent_loops_accelerated(|faster| faster.linear || forms == ClosedForms::All)
+                    .unwrap_or_else(|| system.clone()),
+            );
         }
         let invariants = |system: &System| match system.has_silent_cycle() {
             true => feasibility::invariants(system, &observed, budget),

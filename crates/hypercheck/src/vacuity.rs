@@ -1,6 +1,6 @@
 //! Warns of programs without an execution, over which a quantifier says nothing.
 
-use feasibility::{Aim, Budget, Feasibility, Search, Stop};
+use feasibility::{Budget, Feasibility, Stop};
 use progaut::symbolic::{Encoding, System};
 
 use crate::problem::Quantified;
@@ -20,7 +20,7 @@ pub(crate) fn warnings(traces: &[Quantified], budget: &Budget) -> Result<Vec<Str
         if never_fails(&system) {
             continue;
         }
-        let search = Search::new(Aim::Refutation, move |budget| feasibility::check(&system, budget));
+        let search = move |budget: &Budget| feasibility::check(&system, budget);
         if let Some(Feasibility::Empty(_)) = budget.attempt(ALLOWANCE, search)? {
             warnings.push(format!(
                 "`{}` has no execution: every run blocks or stops observing, so `forall` over it is vacuously true and `exists` is false",

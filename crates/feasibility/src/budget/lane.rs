@@ -19,6 +19,8 @@ pub(crate) struct Lane {
 #[derive(Default)]
 struct Queue {
     busy: bool,
+    /// The weights of the searches that want this lane, added up.
+    load: f64,
     /// The furthest progress at which a turn has begun or a search has ended; newcomers start here.
     clock: f64,
     waiting: Vec<(f64, Turn)>,
@@ -26,15 +28,24 @@ struct Queue {
 
 impl Lane {
     /// Queues a newcomer, which runs at once if the lane is idle.
-    pub(super) fn admit(&self, turn: Turn) {
+    pub(super) fn admit(&self, delay: f64, turn: Turn) {
         let mut queue = lock(&self.queue);
         let clock = queue.clock;
         if std::mem::replace(&mut queue.busy, true) {
-            queue.waiting.push((clock, turn));
+            queue.waiting.push((clock + delay, turn));
         } else {
             drop(queue);
             turn(clock);
         }
+    }
+
+    pub(super) fn load(&self) -> f64 {
+        // Rounded, since adding and subtracting weights leaves dust.
+        (lock(&self.queue).load * 1e6).round()
+    }
+
+    pub(super) fn add_load(&self, weight: f64) {
+        lock(&self.queue).load += weight;
     }
 
     /// Notes the progress of the running search.

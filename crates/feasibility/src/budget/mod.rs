@@ -15,12 +15,12 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 pub(crate) use self::lane::Lane;
-pub use self::race::{Aim, Search, supervise};
+pub use self::race::{Search, supervise};
 
 /// A search runs at least this much work before it makes way.
 const QUANTUM: u64 = 1_500;
@@ -45,7 +45,6 @@ struct Share {
 struct Run {
     deadline: Option<Instant>,
     lanes: Vec<Lane>,
-    started: [AtomicUsize; 2],
     reports: Mutex<BTreeMap<Vec<usize>, String>>,
 }
 

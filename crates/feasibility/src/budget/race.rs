@@ -20,30 +20,26 @@ type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
 
 /// One runner in a [race](Budget::race).
 pub struct Search<T> {
-    aim: Aim,
     share: f64,
+    delay: u64,
     allowance: i64,
     work: Work<T>,
 }
 
-/// What a search hopes to show. Searches with different aims get different lanes where there are several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aim {
-    /// That something always holds.
-    Proof,
-    /// That it does not.
-    Refutation,
-}
-
 impl<T> Search<T> {
     /// A search that gets as much time as the one that starts it.
-    pub fn new(aim: Aim, work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
-        Search { aim, share: 1.0, allowance: i64::MAX, work: Box::new(work) }
+    pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
+        Search { share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
     }
 
     /// The search with its time scaled by `share`.
     pub fn with_share(self, share: f64) -> Search<T> {
         Search { share, ..self }
+    }
+
+    /// The search starting only once the others in its lane have done this much work, or have ended.
+    pub fn with_delay(self, delay: u64) -> Search<T> {
+        Search { delay, ..self }
     }
 }
 
@@ -59,7 +55,6 @@ pub fn supervise<T: Send + 'static>(
     let run = Arc::new(Run {
         deadline: Instant::now().checked_add(limits.timeout),
         lanes: (0..limits.jobs.get().min(64)).map(|_| Lane::default()).collect(),
-        started: Default::default(),
         reports: Mutex::default(),
     });
     let task = Arc::new(Task {
@@ -69,7 +64,7 @@ pub fn supervise<T: Send + 'static>(
         allowance: i64::MAX.into(),
     });
     let (send, receive) = channel();
-    start(&run, Arc::clone(&task), Search::new(Aim::Proof, work), 1.0, move |result| _ = send.send(result));
+    start(&run, Arc::clone(&task), Search::new(work), (0, 1.0), move |result| _ = send.send(result));
     let mut told = Instant::now();
     let result = loop {
         let left =
@@ -87,7 +82,10 @@ pub fn supervise<T: Send + 'static>(
     };
     task.cancelled.store(true, Ordering::Relaxed);
     run.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
-    result.map_err(|stop| run.summary(Some(stop)))
+    let result = result.map_err(|stop| run.summary(Some(stop)));
+    // Freeing a Z3 context takes as long as an easy check, so the caller does not wait for it.
+    _ = std::thread::Builder::new().spawn(move || drop(run));
+    result
 }
 
 impl Run {
@@ -122,6 +120,7 @@ impl Budget {
         self.forget_reports_below();
         self.settle();
         self.lane().advance(self.0.progress.get());
+        self.lane().add_load(-weight);
         let (resume, woken) = waker();
         let race = Arc::new(Mutex::new(Race { running: searches.len(), answer: None, resume: Some(resume) }));
         let cancelled = Arc::new(AtomicBool::new(false));
@@ -135,7 +134,7 @@ impl Budget {
             });
             let (race, cancelled, shared, home) =
                 (Arc::clone(&race), Arc::clone(&cancelled), Arc::clone(run), *lane);
-            start(run, child, search, *weight, move |result| {
+            start(run, child, search, (*lane, *weight), move |result| {
                 let mut race = lock(&race);
                 race.running -= 1;
                 if (result.is_ok() || race.running == 0)
@@ -145,21 +144,28 @@ impl Budget {
                     drop(race);
                     cancelled.store(true, Ordering::Relaxed);
                     shared.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
-                    shared.lanes[home].admit(resume);
+                    shared.lanes[home].admit(0.0, resume);
                 }
             });
         }
         self.lane().release();
         self.0.progress.set(woken.recv().unwrap_or_default());
         self.0.resumed.set(Instant::now());
+        self.lane().add_load(*weight);
         let answer = lock(&race).answer.take();
         answer.ok_or_else(|| self.proceed().err().unwrap_or(Stop::because("")))
     }
 
-    /// Runs `search` until it has its answer or has used up `allowance`, and ignores what it reports. This
+    /// Runs `work` until it has its answer or has used up `allowance`, and ignores what it reports. This
     /// suits a question that only serves another search.
-    pub fn attempt<T: Send + 'static>(&self, allowance: u64, search: Search<T>) -> Result<Option<T>, Stop> {
-        Stop::tolerate(self.race(vec![Search { allowance: allowance.min(1 << 60) as i64, ..search }]))
+    pub fn attempt<T: Send + 'static>(
+        &self,
+        allowance: u64,
+        work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
+    ) -> Result<Option<T>, Stop> {
+        Stop::tolerate(
+            self.race(vec![Search { allowance: allowance.min(1 << 60) as i64, ..Search::new(work) }]),
+        )
     }
 
     fn forget_reports_below(&self) {
@@ -168,23 +174,27 @@ impl Budget {
     }
 }
 
-/// Queues `search`. `finish` gets its result while the search still holds its lane.
+/// Queues `search` in the lane with the least load, given the lane and the weight of its parent. `finish` gets its result while the search still holds its lane.
 fn start<T: Send + 'static>(
     run: &Arc<Run>,
     task: Arc<Task>,
     search: Search<T>,
-    weight: f64,
+    (home, weight): (usize, f64),
     finish: impl FnOnce(Result<T, Stop>) + Send + 'static,
 ) {
-    let aim = search.aim as usize;
-    let lane = (aim + 2 * run.started[aim].fetch_add(1, Ordering::Relaxed)) % (run.lanes.len() & !1).max(1);
+    let (weight, delay) = (weight * search.share, search.delay as f64 / weight);
+    let load = |lane: &usize| (run.lanes[*lane].load(), *lane != home);
+    let lane = (0..run.lanes.len())
+        .min_by(|a, b| load(a).partial_cmp(&load(b)).unwrap_or(std::cmp::Ordering::Equal))
+        .unwrap_or(home);
+    run.lanes[lane].add_load(weight);
     let shared = Arc::clone(run);
     let body = move |progress: f64, can_run: bool| {
         let budget = Budget(Rc::new(Share {
             run: shared,
             task,
             lane,
-            weight: weight * search.share,
+            weight,
             progress: Cell::new(progress),
             work: Cell::new(0),
             unsettled: Cell::new(0),
@@ -204,18 +214,22 @@ fn start<T: Send + 'static>(
         }
         budget.settle();
         budget.lane().advance(budget.0.progress.get());
+        budget.lane().add_load(-weight);
         finish(result);
         budget.lane().release();
     };
-    run.lanes[lane].admit(Box::new(move |progress| {
-        let body = Arc::new(Mutex::new(Some(body)));
-        let run_body = move |can_run: bool| {
-            let body = lock(&body).take();
-            body.into_iter().for_each(|body| body(progress, can_run));
-        };
-        let on_thread = run_body.clone();
-        if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || on_thread(true)).is_err() {
-            run_body(false);
-        }
-    }));
+    run.lanes[lane].admit(
+        delay,
+        Box::new(move |progress| {
+            let body = Arc::new(Mutex::new(Some(body)));
+            let run_body = move |can_run: bool| {
+                let body = lock(&body).take();
+                body.into_iter().for_each(|body| body(progress, can_run));
+            };
+            let on_thread = run_body.clone();
+            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || on_thread(true)).is_err() {
+                run_body(false);
+            }
+        }),
+    );
 }

@@ -1,8 +1,9 @@
 //! Invariants on demand: asks Spacer to show that what a proof cannot handle is never reached.
 
 use htsl_syntax::Term;
-use progaut::symbolic::System;
+use progaut::symbolic::{Link, System};
 
+use super::quotients::Quotients;
 use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, solver};
@@ -76,26 +77,37 @@ fn whole_components(residue: &Residue) -> Vec<Goal> {
 fn exclude(residue: &mut Residue, goal: &Goal, effort: u64, solver: &mut Solver) -> Result<bool, Stop> {
     let system = residue.system();
     let matters = system.reaching(goal.iter().map(|(at, _)| *at));
-    let relations: Vec<Relation> =
-        system.live_variables(&[]).into_iter().map(|parameters| Relation { parameters }).collect();
-    let premise = |at: usize| (at != System::ENTRY).then_some(at);
-    let steps = system.links().iter().filter(|link| matters[link.target]).map(|link| Clause {
-        premise: premise(link.source),
-        condition: residue.invariants()[link.source] & link.transition.guard(),
-        conclusion: Some((
-            link.target,
-            relations[link.target].parameters.iter().map(|var| link.transition.next_value(*var)).collect(),
-        )),
-    });
-    let queries = goal.iter().map(|(at, condition)| Clause {
-        premise: premise(*at),
-        condition: *condition,
-        conclusion: None,
-    });
-    let clauses: Vec<Clause> = steps.chain(queries).collect();
-    let Some(mut solution) = solve_clauses(&relations, &clauses, effort, solver.budget())? else {
+    let mut quotients = Quotients::new(system.links().iter().flat_map(|link| link.transition.terms()));
+    let parameters: Vec<Vec<Term>> =
+        system.live_variables(&[]).iter().map(|variables| quotients.with(variables)).collect();
+    let relation = |terms: &Vec<Term>| Relation {
+        parameters: terms.iter().filter_map(|term| quotients.named(*term).as_var()).collect(),
+    };
+    let relations: Vec<Relation> = parameters.iter().map(relation).collect();
+    let mut clause = |at: usize, condition: Term, conclusion: Option<(usize, Vec<Term>)>| {
+        let arguments = conclusion.iter().flat_map(|(_, arguments)| arguments);
+        let defined = quotients.definitions(arguments.chain(&parameters[at]).copied().chain([condition]));
+        Clause {
+            premise: (at != System::ENTRY).then_some(at),
+            condition: quotients.named(condition) & defined,
+            conclusion: conclusion.map(|(target, arguments)| {
+                (target, arguments.into_iter().map(|term| quotients.named(term)).collect())
+            }),
+        }
+    };
+    let mut clauses: Vec<Clause> = goal.iter().map(|(at, condition)| clause(*at, *condition, None)).collect();
+    for Link { source, target, transition, .. } in system.links().iter().filter(|link| matters[link.target]) {
+        let arguments = parameters[*target].iter().map(|term| transition.after(*term)).collect();
+        clauses.push(clause(
+            *source,
+            residue.invariants()[*source] & transition.guard(),
+            Some((*target, arguments)),
+        ));
+    }
+    let Some(solution) = solve_clauses(&relations, &clauses, effort, solver.budget())? else {
         return Ok(false);
     };
-    (0..solution.len()).filter(|at| !matters[*at]).for_each(|at| solution[at] = true.into());
-    residue.add_invariants(&solution, solver)
+    let invariant =
+        |(term, matters): (Term, bool)| if matters { quotients.spelled_out(term) } else { true.into() };
+    residue.add_invariants(&solution.into_iter().zip(matters).map(invariant).collect::<Vec<_>>(), solver)
 }

@@ -5,7 +5,9 @@
 
 mod horn;
 mod invariants;
+mod phases;
 mod proof;
+mod quotients;
 mod ranking;
 mod residue;
 mod split;
@@ -17,22 +19,27 @@ use self::invariants::Precision;
 pub use self::proof::Proof;
 use self::ranking::Depth;
 use self::residue::Residue;
-use crate::{Aim, Budget, Search, Solver, Stop};
+use crate::{Budget, Search, Solver, Stop};
 
 /// The work that one query of a proof search may take before it counts as undecided.
 const QUERY_EFFORT: u64 = 300_000;
 
+/// A way to finish a proof that the first attempt has left open.
+type Technique = fn(Residue, &Budget) -> Result<Proof, Stop>;
+
+const TECHNIQUES: [Technique; 3] = [phases::prove, split::prove, horn::prove];
+
 /// Searches for a proof that `system` accepts no run. It is quicker on a [reduced](System::reduced) system.
 pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
-    let residue = match first_attempt(system, budget)? {
-        Attempt::Proved(proof) => return Ok(proof),
-        Attempt::Open(residue) => residue,
+    let residue = first_attempt(system, budget)?;
+    if let Some(proof) = residue.proof() {
+        return Ok(proof);
+    }
+    let search = |technique: Technique| {
+        let residue = residue.clone();
+        Search::new(move |budget| technique(residue, budget))
     };
-    let same = residue.clone();
-    budget.race(vec![
-        Search::new(Aim::Proof, move |budget| refine(residue, budget)),
-        Search::new(Aim::Proof, move |budget| horn::prove(same, budget)),
-    ])
+    budget.race(TECHNIQUES.map(search).into())
 }
 
 /// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.
@@ -66,16 +73,11 @@ pub fn prove_briefly(
     Ok(residue.proof())
 }
 
-enum Attempt {
-    Proved(Proof),
-    Open(Residue),
-}
-
 fn solver(budget: &Budget) -> Result<Solver, Stop> {
     Ok(Solver::new(budget)?.with_effort(QUERY_EFFORT))
 }
 
-fn first_attempt(system: &System, budget: &Budget) -> Result<Attempt, Stop> {
+fn first_attempt(system: &System, budget: &Budget) -> Result<Residue, Stop> {
     let mut residue = Residue::new(system);
     if !residue.components().is_empty() {
         budget.report("no proof found");
@@ -86,33 +88,5 @@ fn first_attempt(system: &System, budget: &Budget) -> Result<Attempt, Stop> {
             ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
         }
     }
-    Ok(residue.proof().map_or(Attempt::Open(residue), Attempt::Proved))
-}
-
-/// Stronger invariants and deeper ranking arguments, first on the system as it is and then on its case splits.
-fn refine(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
-    let mut solver = solver(budget)?;
-    let mut attempt = |residue: &mut Residue, precision: Precision, depth: Depth| {
-        invariants::strengthen(residue, precision, &[], &mut solver)?;
-        let mut ranked = residue.clone();
-        ranking::rank(&mut ranked, depth, &mut solver)?;
-        Ok::<_, Stop>(ranked.proof())
-    };
-    if let Some(proof) = attempt(&mut residue, Precision::Octagons, Depth::Phases)? {
-        return Ok(proof);
-    }
-    let splits = split::candidates(&residue);
-    for (precision, depth) in [(Precision::Intervals, Depth::Plain), (Precision::Octagons, Depth::Phases)] {
-        for (count, predicates) in splits.iter().enumerate() {
-            budget.report(format!("no proof by invariants and ranking functions with {count} case splits"));
-            let Some(system) = Stop::tolerate(split::split(&residue, predicates, budget))? else { continue };
-            if let Some(proof) = attempt(&mut Residue::new(&system), precision, depth)? {
-                return Ok(proof);
-            }
-        }
-    }
-    Err(Stop::because(format!(
-        "no proof by invariants and ranking functions with {} case splits",
-        splits.len()
-    )))
+    Ok(residue)
 }

@@ -6,14 +6,46 @@ use htsl_syntax::{Op, Term, Var};
 use progaut::symbolic::{System, is_choice};
 
 use super::residue::Residue;
+use super::{Proof, first_attempt, phases};
 use crate::logic::{atoms, comparison};
 use crate::{Budget, Solver, Stop};
 
 const MOST_LINKS: usize = 400;
 
+/// The work that each split gets in the first pass over them all.
+const FIRST_ALLOWANCE: u64 = 60_000;
+
+/// Tries each split with the first attempt's techniques and then with phases, with ever more work for each.
+pub(super) fn prove(residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
+    let splits = candidates(&residue);
+    let report = format!("no proof with {} case splits", splits.len());
+    let mut open: Vec<(Vec<Term>, bool)> = splits.into_iter().map(|predicates| (predicates, false)).collect();
+    let mut allowance = FIRST_ALLOWANCE;
+    while !open.is_empty() && allowance < 1 << 40 {
+        for (predicates, deep) in std::mem::take(&mut open) {
+            let (residue, chosen) = (residue.clone(), predicates.clone());
+            let attempt = move |budget: &Budget| {
+                let Some(system) = Stop::tolerate(split(&residue, &chosen, budget))? else { return Ok(None) };
+                match deep {
+                    true => Stop::tolerate(phases::prove(Residue::new(&system), budget)),
+                    false => Ok(first_attempt(&system, budget)?.proof()),
+                }
+            };
+            match budget.attempt(allowance, attempt)? {
+                Some(Some(proof)) => return Ok(proof),
+                Some(None) if deep => {}
+                ending => open.push((predicates, deep || ending.is_some())),
+            }
+        }
+        budget.report(report.clone());
+        allowance *= 3;
+    }
+    Err(Stop::because(report))
+}
+
 /// Sets of predicates worth splitting on, the likelier first: the tests within the open components, the
 /// signs of their variables, and the order of two variables.
-pub(super) fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
+fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
     let links: Vec<usize> =
         residue.components().iter().flat_map(|component| component.links().to_vec()).collect();
     let terms = |index: &usize| residue.link(*index).transition.terms();
@@ -66,7 +98,7 @@ pub(super) fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
 
 /// A system with the same accepted runs, in which each location that leads to an open component knows
 /// the truth of those `predicates` whose variables are live there.
-pub(super) fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<System, Stop> {
+fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<System, Stop> {
     let system = residue.system();
     let live = system.live_variables(&[]);
     let matters = system

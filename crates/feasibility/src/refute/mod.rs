@@ -11,7 +11,7 @@ use progaut::symbolic::System;
 pub use self::policies::Policies;
 use self::simulate::Simulator;
 pub use self::witness::{Event, Witness};
-use crate::{Aim, Budget, Search, Stop};
+use crate::{Budget, Search, Stop};
 
 /// The work that simulation gets before the solver is started.
 const HEAD_START: u64 = 1_000;
@@ -35,7 +35,7 @@ pub fn refute(system: &System, budget: &Budget) -> Result<Witness, Stop> {
         }
     };
     budget.race(vec![
-        Search::new(Aim::Refutation, move |budget| lasso::search(&system, budget)),
-        Search::new(Aim::Refutation, simulate).with_share(0.5),
+        Search::new(move |budget| lasso::search(&system, budget)),
+        Search::new(simulate).with_share(0.5),
     ])
 }

@@ -12,7 +12,7 @@ mod stage;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use feasibility::{Aim, Budget, Event, Feasibility, Search, Stop, Witness};
+use feasibility::{Budget, Event, Feasibility, Stop, Witness};
 use htsl_syntax::Source;
 use progaut::symbolic::{Encoding, System};
 use progaut::{Letter, Move, Statement, StepAutomaton};
@@ -148,7 +148,7 @@ fn feasible_trace(
 ) -> Result<Option<Feasibility>, Stop> {
     budget.spend(20 * difference.buchi().transition_count() as u64)?;
     let system = System::encode(&difference.to_program_automaton(), &Encoding::default());
-    budget.attempt(allowance, Search::new(Aim::Refutation, move |budget| feasibility::check(&system, budget)))
+    budget.attempt(allowance, move |budget| feasibility::check(&system, budget))
 }
 
 fn refutation(

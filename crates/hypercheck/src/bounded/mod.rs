@@ -10,21 +10,24 @@ mod prefix;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use feasibility::{Aim, Budget, Feasibility, Search, Stop};
+use feasibility::{Budget, Feasibility, Stop};
 use progaut::symbolic::System;
 
 use self::prefix::{Prefix, PrefixSearch};
 use crate::problem::{Finding, Problem};
 use crate::replay;
-use crate::steps::{Approximation, Side};
+use crate::steps::{Approximation, ClosedForms, Side};
 
 const MOST_ROUNDS: usize = 256;
 /// How many prefixes of one depth may turn out not to extend before the search goes deeper.
 const TRIES_PER_DEPTH: usize = 4;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    let universal = Side::universal(problem, Approximation::Under, budget)?;
-    let existential = Side::existential(problem, Approximation::Over, budget)?;
+    ClosedForms::race(problem, budget, search)
+}
+
+fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<Finding, Stop> {
+    let [universal, existential] = Side::both(problem, Approximation::Under, forms, budget)?;
     let exact = universal.is_exact() && existential.is_exact();
     let mut rounds = 2;
     loop {
@@ -81,7 +84,7 @@ fn extension(
     };
     let Ok(system) =
         System::explore(None, |at| steps.name(at.unwrap_or(System::ENTRY)).to_owned(), successors);
-    budget.attempt(allowance, Search::new(Aim::Refutation, move |budget| feasibility::check(&system, budget)))
+    budget.attempt(allowance, move |budget| feasibility::check(&system, budget))
 }
 
 fn explanation(problem: &Problem, step: usize) -> Vec<String> {

@@ -18,6 +18,7 @@ use self::fixpoint::Ending;
 use self::positions::Game;
 use crate::arena::Arenas;
 use crate::problem::{Finding, Problem};
+use crate::steps::ClosedForms;
 
 /// The settings of one game.
 struct Level {
@@ -42,8 +43,12 @@ const LEVELS: [Level; 7] = [
 ];
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    ClosedForms::race(problem, budget, play)
+}
+
+fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no game won");
-    let arenas = Arenas::new(problem, budget)?;
+    let arenas = Arenas::new(problem, forms, budget)?;
     let automaton = problem.satisfying()?;
     let only_lookahead_helps = arenas.is_exact() && is_safety(automaton);
     let mut lost_with_lookahead = None;

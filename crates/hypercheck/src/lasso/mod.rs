@@ -9,7 +9,7 @@ mod script;
 
 use std::sync::Arc;
 
-use feasibility::{Aim, Budget, Feasibility, Policies, Proof, Search, Stop, Witness};
+use feasibility::{Budget, Feasibility, Policies, Proof, Stop, Witness};
 use htsl_syntax::{Term, Var};
 use progaut::symbolic::System;
 use rustc_hash::FxHashSet;
@@ -91,7 +91,7 @@ fn trial(
     budget: &Budget,
 ) -> Result<Option<Trial>, Stop> {
     let (problem, candidate, existential) = (Arc::clone(problem), candidate.clone(), existential.clone());
-    let search = Search::new(Aim::Refutation, move |budget| {
+    budget.attempt(allowance, move |budget| {
         let product =
             monitored(&lock_step(&[&candidate, &existential], budget)?, problem.satisfying()?, budget)?;
         Ok(match feasibility::check(&product, budget)? {
@@ -101,8 +101,7 @@ fn trial(
                 Feasibility::Empty(_) => Trial::NoExecution,
             },
         })
-    });
-    budget.attempt(allowance, search)
+    })
 }
 
 struct Candidates<'a> {
@@ -151,7 +150,7 @@ impl Candidates<'_> {
             self.problem.violating()?,
             budget,
         )?;
-        let search = Search::new(Aim::Refutation, move |budget| feasibility::check(&product, budget));
+        let search = move |budget: &Budget| feasibility::check(&product, budget);
         let Some(Feasibility::NonEmpty(witness)) = budget.attempt(allowance, search)? else {
             return Ok(None);
         };

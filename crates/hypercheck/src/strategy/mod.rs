@@ -8,12 +8,13 @@ mod aims;
 
 use std::sync::Arc;
 
-use feasibility::{Aim, Budget, Feasibility, Search, Solver, Stop, eliminate};
+use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
 use self::aims::Wish;
 use crate::arena::{Arena, Arenas, describe_answer, round};
 use crate::problem::{Finding, Problem, monitored};
+use crate::steps::ClosedForms;
 
 const FIRST_ALLOWANCE: u64 = 60_000;
 const MOST_CASES: usize = 24;
@@ -21,17 +22,14 @@ const MOST_LINES: usize = 40;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
-    let arena = Arc::new(Arenas::new(problem, budget)?.unrolled([1, 4], budget)?);
+    let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
     let mut open = aims::strategies(problem, &arena);
     let (count, mut allowance) = (open.len(), FIRST_ALLOWANCE);
     let report = format!("no strategy found among {count} guesses");
     while !open.is_empty() && allowance < 1 << 40 {
         for wishes in std::mem::take(&mut open) {
             let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
-            match budget.attempt(
-                allowance,
-                Search::new(Aim::Proof, move |budget| verify(&problem, &arena, &guess, budget)),
-            )? {
+            match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
                 Some(Some(explanation)) => return Ok(Finding::Proved(explanation)),
                 Some(None) => {}
                 None => open.push(wishes),

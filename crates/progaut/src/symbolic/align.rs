@@ -3,7 +3,7 @@
 
 use std::convert::Infallible;
 
-use super::{Link, System, Transition};
+use super::{Acceleration, Link, System, Transition};
 
 impl System {
     /// The one unmarked link from `location` to itself, if there is exactly one.
@@ -13,10 +13,11 @@ impl System {
     }
 
     /// With each silent self-loop that has an exact [acceleration](Transition::accelerated) replaced by
-    /// it; `None` if none has.
-    pub fn with_silent_loops_accelerated(&self) -> Option<System> {
-        let closed_form =
-            |at: usize| self.silent_loop(at)?.transition.accelerated().filter(|faster| faster.exact);
+    /// it, if that `suits`; `None` if no loop is replaced.
+    pub fn with_silent_loops_accelerated(&self, suits: impl Fn(&Acceleration) -> bool) -> Option<System> {
+        let closed_form = |at: usize| {
+            self.silent_loop(at)?.transition.accelerated().filter(|faster| faster.exact && suits(faster))
+        };
         let faster: Vec<_> = (0..self.location_count()).map(closed_form).collect();
         faster.iter().any(Option::is_some).then(|| {
             // A key says whether the location's loop is still to come.
