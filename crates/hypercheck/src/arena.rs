@@ -127,33 +127,57 @@ pub(crate) fn round(step: &Transition, answer: &Transition) -> Transition {
     )
 }
 
-/// How the answer sets its variables when it makes `decisions`, for people: in terms of the state before
-/// the round and, with a prime, the universal state after it.
+/// What the answer chooses when it makes `decisions`, for people. A primed variable is the value that the
+/// universal side has just chosen for it.
 pub(crate) fn describe_answer(
     step: &Transition,
     answer: &Transition,
     decisions: &[(Var, Term)],
 ) -> Vec<String> {
-    let primed = |var: &Var| {
-        let next = Var::new(&format!("{}'", var.name()), var.sort()).with_copy(var.copy());
-        var.trace().map_or(next, |trace| next.on_trace(trace)).term()
+    let (chosen, answered) = (step.assigned_choices(), answer.assigned_choices());
+    let named = |var: Var| match chosen.iter().find(|(choice, _)| *choice == var) {
+        Some((_, var)) => {
+            let primed = Var::new(&format!("{}'", var.name()), var.sort());
+            var.trace().map_or(primed, |trace| primed.on_trace(trace)).term()
+        }
+        None if is_choice(var) => Var::new(&format!("*{}", var.copy()), var.sort()).term(),
+        None => var.term(),
     };
-    // Each universal choice that a new value reveals is written through that value.
-    let mut revealed: Vec<(Var, Term)> = Vec::new();
-    for (var, value) in step.updates().iter().filter(|(var, _)| !var.name().starts_with('#')) {
-        let value = Substitution::from_iter(revealed.iter().copied()).apply(*value);
-        let solution = |choice: Var| match value {
-            _ if value == choice.term() => Some((choice, primed(var))),
-            _ if var.sort().is_number() && var.sort() == choice.sort() => {
-                let rest = value - choice.term();
-                (!rest.variables().into_iter().any(is_choice)).then(|| (choice, primed(var) - rest))
-            }
-            _ => None,
-        };
-        revealed.extend(value.variables().into_iter().filter(|var| is_choice(*var)).find_map(solution));
-    }
-    let mut revealed = Substitution::from_iter(revealed);
+    // A choice between branches has no variable of its own, so what it leads to is shown.
+    let is_branch = |var: Var| is_choice(var) && answered.iter().all(|(choice, _)| *choice != var);
+    let by_branch = answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_branch));
+    let assignments = answered
+        .iter()
+        .map(|(choice, var)| (*var, choice.term()))
+        .chain(by_branch.map(|(var, value)| (*var, *value)));
     let mut decided = Substitution::from_iter(decisions.iter().copied());
-    let chosen = answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_choice));
-    chosen.map(|(var, value)| format!("{var} := {}", revealed.apply(decided.apply(*value)))).collect()
+    assignments
+        .map(|(var, value)| format!("{var} := {}", decided.apply(value).map_variables(named)))
+        .collect()
+}
+
+/// Groups what is said of places, each text once and in order, as lines of an explanation.
+pub(crate) fn by_text(statements: impl IntoIterator<Item = (String, String)>) -> Vec<String> {
+    const MOST_LINES: usize = 40;
+    let mut groups: Vec<(String, Vec<String>)> = Vec::new();
+    for (place, text) in statements {
+        match groups.iter_mut().find(|(known, _)| *known == text) {
+            Some((_, places)) if places.contains(&place) => {}
+            Some((_, places)) => places.push(place),
+            None => groups.push((text, vec![place])),
+        }
+        if groups.len() > MOST_LINES {
+            break;
+        }
+    }
+    let line = |(text, places): &(String, Vec<String>)| match places.len() {
+        1 => format!("  at {}: {text}", places[0]),
+        count => format!("  at {}, and {} more: {text}", places[0], count - 1),
+    };
+    groups
+        .iter()
+        .take(MOST_LINES)
+        .map(line)
+        .chain((groups.len() > MOST_LINES).then(|| "  …".to_owned()))
+        .collect()
 }

@@ -142,6 +142,7 @@ impl Problem {
         });
         let mut encoding = Encoding::default();
         encoding.trace = trace;
+        encoding.suffix.extend((self.traces.len() > 1).then(|| format!(" of {}", self.traces[trace].name)));
         encoding.observed = Term::variables_of(now).into_iter().filter(own).collect();
         encoding.remembered = Term::variables_of(before).into_iter().filter(own).collect();
         encoding
@@ -164,6 +165,15 @@ impl Problem {
         lock_step(
             &(self.universal_count..self.traces.len()).map(|trace| self.system(trace)).collect::<Vec<_>>(),
             budget,
+        )
+    }
+
+    /// The start of the sentence that says that the universal traces of a counterexample have no partner.
+    pub(crate) fn no_partner(&self) -> String {
+        let outcome = if self.negated { "violates" } else { "satisfies" };
+        format!(
+            "no execution for {} {outcome} the formula alongside this",
+            Problem::names(self.existential())
         )
     }
 

@@ -17,6 +17,9 @@ use crate::replay;
 const LARGE_LINK: usize = 400;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    budget.report("the formula's automaton was not built");
+    problem.violating()?;
+    budget.report("");
     let plain = systems(problem);
     let has_large_link =
         plain.iter().flat_map(System::links).any(|link| link.transition.size() >= LARGE_LINK);

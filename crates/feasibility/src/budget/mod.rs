@@ -117,7 +117,9 @@ impl Budget {
     pub fn report(&self, text: impl Into<String>) {
         let text = text.into();
         if self.0.task.lineage().all(|task| task.allowance.load(Ordering::Relaxed) > i64::MAX / 2) {
-            log::debug!("{text}");
+            if !text.is_empty() {
+                log::debug!("{text}");
+            }
             lock(&self.0.run.reports).insert(self.0.task.path.clone(), text);
         }
     }

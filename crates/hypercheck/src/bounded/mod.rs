@@ -23,6 +23,9 @@ const MOST_ROUNDS: usize = 256;
 const TRIES_PER_DEPTH: usize = 4;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    budget.report("the formula's automaton was not built");
+    problem.satisfying()?;
+    budget.report("");
     ClosedForms::race(problem, budget, search)
 }
 
@@ -91,9 +94,5 @@ fn explanation(problem: &Problem, step: usize) -> Vec<String> {
     if problem.existential().is_empty() {
         return Vec::new();
     }
-    let (partners, outcome) =
-        (Problem::names(problem.existential()), if problem.negated { "violate" } else { "satisfy" });
-    vec![format!(
-        "no choice of {partners} can {outcome} the formula with this: the last one fails by step {step}"
-    )]
+    vec![format!("{}: the last one fails at step {step}", problem.no_partner())]
 }

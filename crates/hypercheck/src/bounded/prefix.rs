@@ -32,6 +32,7 @@ pub(super) struct PrefixSearch {
 }
 
 const TURNS: usize = 3;
+const SMALL: i32 = 100_000;
 
 fn universal_location() -> Var {
     location_variable("universal")
@@ -95,14 +96,29 @@ impl PrefixSearch {
             .collect()
     }
 
-    /// Universal choices for which no partner exists at the current depth.
+    /// Universal choices for which no partner exists at the current depth; small ones if possible, since
+    /// they are easier to read and may be the rounds of a loop that has to be replayed.
     pub(super) fn unmatched(&mut self) -> Result<Option<Prefix>, Stop> {
+        let Some(choices) = self.unmatched_where(true.into())? else { return Ok(None) };
+        let integers: Vec<Term> =
+            self.choices(0).into_iter().filter(|choice| choice.sort() == Sort::Int).map(Term::from).collect();
+        let small =
+            Term::and(integers.iter().map(|choice| choice.within(Term::int(-SMALL), Term::int(SMALL))));
+        let smaller = if choices.satisfies(small) {
+            None
+        } else {
+            Stop::tolerate(self.unmatched_where(small))?.flatten()
+        };
+        Ok(self.prefix(smaller.unwrap_or(choices)))
+    }
+
+    fn unmatched_where(&mut self, condition: Term) -> Result<Option<Valuation>, Stop> {
         let (universal, existential) = (self.choices(0), self.choices(1));
         let matched = self.matched.last().copied().unwrap_or(true.into());
         let cost = 10 * (universal.len() + existential.len() + self.depth()) as u64;
         let (checker, rejected) = (&mut self.checker, Term::or(self.rejected.iter().copied()));
-        let found = self.proposer.scoped(|proposer| {
-            proposer.assert(!rejected)?;
+        self.proposer.scoped(|proposer| {
+            proposer.assert(condition & !rejected)?;
             while let Some(proposal) = proposer.solve(true.into())? {
                 let mut model: Valuation =
                     universal.iter().map(|choice| (*choice, proposal.get(*choice))).collect();
@@ -119,8 +135,7 @@ impl PrefixSearch {
                 proposer.assert(!answered)?;
             }
             Ok(None)
-        })?;
-        Ok(found.and_then(|choices| self.prefix(choices)))
+        })
     }
 
     fn prefix(&self, choices: Valuation) -> Option<Prefix> {

@@ -5,10 +5,10 @@ use htsl_syntax::Substitution;
 
 use super::fixpoint::Solution;
 use super::positions::Game;
-use crate::arena::describe_answer;
+use crate::arena::{by_text, describe_answer};
 use crate::problem::Problem;
 
-const MOST_LINES: usize = 60;
+const MOST_SHOWN: usize = 200;
 
 /// The proof for people, if the first position is winning and every step from a winning state has a
 /// reply that leads to one.
@@ -34,34 +34,33 @@ pub(super) fn explanation(
                 unanswered = unanswered
                     & !Substitution::from_iter(reply.decisions.iter().copied())
                         .apply(answer.stays_within(&solution.regions));
-                if strategy.len() < MOST_LINES && !winning.is_false() {
+                if strategy.len() < MOST_SHOWN && !winning.is_false() {
                     let assignments = describe_answer(&challenge.step, &answer.step, &reply.decisions);
-                    let line = format!("  at {}: {}", position.name, assignments.join("; "));
-                    strategy.extend((!assignments.is_empty() && !strategy.contains(&line)).then_some(line));
+                    strategy.extend(
+                        (!assignments.is_empty()).then(|| (position.name.clone(), assignments.join("; "))),
+                    );
                 }
             }
             if solver.is_satisfiable(unanswered)? {
                 return Err(failed());
             }
         }
-        if regions.len() < MOST_LINES && winning.as_value().is_none() {
-            regions.push(format!("  at {}: {winning}", position.name));
+        if regions.len() < MOST_SHOWN && winning.as_value().is_none() {
+            regions.push((position.name.clone(), winning.to_string()));
         }
     }
     let partners = Problem::names(problem.existential());
-    let section =
-        |title: String, lines: Vec<String>| (!lines.is_empty()).then_some(title).into_iter().chain(lines);
-    let all: Vec<String> = section(
-        format!("strategy for {partners}, the first line that keeps the invariant; x' is x after the step:"),
-        strategy,
-    )
-    .chain(section("invariants:".to_owned(), regions))
-    .collect();
-    let unconditional = || {
-        vec![format!(
-            "every step can be answered, whatever the state{}",
-            if partners.is_empty() { "" } else { " of the partner" }
-        )]
-    };
-    Ok(if all.is_empty() { unconditional() } else { all })
+    let mut lines = Vec::new();
+    if !strategy.is_empty() {
+        lines.push(format!("strategy for {partners} (the first line that keeps the invariants; x' is the value just chosen for x):"));
+        lines.extend(by_text(strategy));
+    }
+    if !regions.is_empty() {
+        lines.push("invariants:".to_owned());
+        lines.extend(by_text(regions));
+    }
+    lines.extend(
+        lines.is_empty().then(|| "every step keeps the formula on course, whatever the state".to_owned()),
+    );
+    Ok(lines)
 }

@@ -173,9 +173,7 @@ fn explanation(problem: &Problem, proof: &Proof) -> Vec<String> {
     if problem.existential().is_empty() {
         return Vec::new();
     }
-    let (partners, outcome) =
-        (Problem::names(problem.existential()), if problem.negated { "violate" } else { "satisfy" });
-    let mut lines = vec![format!("no choice of {partners} can {outcome} the formula with this for ever")];
+    let mut lines = vec![problem.no_partner()];
     let mut quantities = proof.ranking_functions();
     quantities.retain(|rank| rank.as_value().is_none());
     lines.extend(

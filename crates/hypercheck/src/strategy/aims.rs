@@ -35,7 +35,7 @@ impl Wish {
 impl fmt::Display for Wish {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Wish::Anything => f.write_str("where no earlier line applies"),
+            Wish::Anything => f.write_str("otherwise"),
             Wish::Reach(condition) => write!(f, "to reach {condition}"),
             Wish::AtMost(later, _) => write!(f, "to lower {later}"),
         }

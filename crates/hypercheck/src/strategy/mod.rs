@@ -12,13 +12,12 @@ use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
 use self::aims::Wish;
-use crate::arena::{Arena, Arenas, describe_answer, round};
+use crate::arena::{Arena, Arenas, by_text, describe_answer, round};
 use crate::problem::{Finding, Problem, monitored};
 use crate::steps::ClosedForms;
 
 const FIRST_ALLOWANCE: u64 = 60_000;
 const MOST_CASES: usize = 24;
-const MOST_LINES: usize = 40;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
@@ -48,9 +47,8 @@ fn verify(
     wishes: &[Wish],
     budget: &Budget,
 ) -> Result<Option<Vec<String>>, Stop> {
-    let mut lines =
-        vec![format!("strategy for {}; x' is x after the step:", Problem::names(problem.existential()))];
-    let plays = plays(arena, wishes, &mut lines, budget)?;
+    let mut answers = Vec::new();
+    let plays = plays(arena, wishes, &mut answers, budget)?;
     let stuck = plays.map_links(|_, link| {
         Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
     });
@@ -60,13 +58,27 @@ fn verify(
     else {
         return Ok(None);
     };
-    lines.truncate(if lines.len() == 1 { 0 } else { MOST_LINES });
-    Ok(Some([lines, proof.lines()].concat()))
+    let partners = Problem::names(problem.existential());
+    let title =
+        format!("strategy for {partners} (the first line that applies; x' is the value just chosen for x):");
+    Ok(Some(
+        (!answers.is_empty())
+            .then_some(title)
+            .into_iter()
+            .chain(by_text(answers))
+            .chain(proof.lines())
+            .collect(),
+    ))
 }
 
 /// All plays of the strategy. Each round is a marked link. A step without an answer leads, unmarked, to a
-/// location with only an unmarked loop.
-fn plays(arena: &Arena, wishes: &[Wish], lines: &mut Vec<String>, budget: &Budget) -> Result<System, Stop> {
+/// location with only an unmarked loop. `answers` gets what the strategy does where.
+fn plays(
+    arena: &Arena,
+    wishes: &[Wish],
+    answers: &mut Vec<(String, String)>,
+    budget: &Budget,
+) -> Result<System, Stop> {
     let mut solver = Solver::new(budget)?;
     let name = |key: &Option<(usize, usize)>| {
         key.map_or("a dead end".to_owned(), |(universal, existential)| arena.name(universal, existential))
@@ -104,9 +116,9 @@ fn plays(arena: &Arena, wishes: &[Wish], lines: &mut Vec<String>, budget: &Budge
                     ));
                     unanswered = unanswered & !applies;
                     let assignments = describe_answer(&step.transition, &answer.transition, &decisions);
-                    lines.extend(
+                    answers.extend(
                         (!assignments.is_empty())
-                            .then(|| format!("  at {}, {wish}: {}", name(key), assignments.join("; "))),
+                            .then(|| (name(key), format!("{wish}, {}", assignments.join("; ")))),
                     );
                 }
             }

@@ -16,6 +16,8 @@ use crate::{Liveness, ProgramAutomaton, Statement};
 pub struct Encoding {
     /// The number that the automaton's moves get when a run unfolds.
     pub trace: usize,
+    /// What follows each location's name, to tell traces apart.
+    pub suffix: String,
     /// The variables that are read at the end of each step. The others may be sliced away.
     pub observed: Vec<Var>,
     /// The variables whose value at the position before is read too, as [`previous`].
@@ -55,8 +57,11 @@ impl System {
                 links()
             })
         };
-        let Ok(mut system) =
-            System::explore((automaton.entry(), false), |(at, _)| graph[*at].name.clone(), successors);
+        let Ok(mut system) = System::explore(
+            (automaton.entry(), false),
+            |(at, _)| graph[*at].name.clone() + &encoding.suffix,
+            successors,
+        );
         if encoding.up_to_stuttering {
             system = system.without_stuttering(&encoding.observed);
         }
@@ -92,7 +97,7 @@ fn transition(
 ) -> Transition {
     let mut values: BTreeMap<Var, Term> = BTreeMap::new();
     let mut guards = Vec::new();
-    let mut choices: Vec<Term> = Vec::new();
+    let mut choices: Vec<(Var, Term)> = Vec::new();
     let at_entry = automaton.source(edge) == automaton.entry();
     for (statement, matters) in liveness.effect(automaton, edge) {
         let unassigned = |var: Var| if at_entry { var.sort().zero().into() } else { var.term() };
@@ -120,7 +125,7 @@ fn transition(
             }
         };
         if !matches!(source, Source::Term(_)) {
-            choices.push(value);
+            choices.push((var, value));
         }
         if matters {
             values.insert(var, value);

@@ -68,7 +68,8 @@ pub(super) enum Origin {
 pub(super) struct ProgramEdge {
     pub(super) trace: usize,
     pub(super) edge: EdgeIndex,
-    pub(super) choices: Vec<Term>,
+    /// For each `*`, its variable and its value.
+    pub(super) choices: Vec<(Var, Term)>,
 }
 
 pub(super) struct Part {
@@ -108,6 +109,30 @@ impl Transition {
         true
     }
 
+    /// The choices that stand for a `*` of a program, each with the variable that it is assigned to.
+    pub fn assigned_choices(&self) -> Vec<(Var, Var)> {
+        let pairs: Vec<(Term, Var)> = match self.origin() {
+            Origin::Direct(edge) => {
+                edge.iter().flat_map(|edge| &edge.choices).map(|(var, value)| (*value, *var)).collect()
+            }
+            Origin::Repeat { body, .. } => return body.assigned_choices(),
+            Origin::Parts(parts) => {
+                let of_part = |part: &Part| {
+                    let inner = with_stack(|| part.transition.assigned_choices());
+                    let outer = |(choice, var): (Var, Var)| {
+                        Some((part.choices.iter().find(|(own, _)| *own == choice)?.1, var))
+                    };
+                    inner.into_iter().filter_map(outer).collect::<Vec<_>>()
+                };
+                parts.iter().filter(|part| !part.choices.is_empty()).flat_map(of_part).collect()
+            }
+        };
+        let own = |(value, var): (Term, Var)| {
+            Some((value.as_var().filter(|choice| self.choices().binary_search(choice).is_ok())?, var))
+        };
+        pairs.into_iter().filter_map(own).collect()
+    }
+
     /// Moves `state` on, and gives `receive` each program move on the way with the number of its trace.
     ///
     /// No guard is tested: the moves are a claim, for an [`Interpreter`](crate::Interpreter) to check.
@@ -121,7 +146,7 @@ impl Transition {
         match self.origin() {
             Origin::Direct(edge) => {
                 if let Some(ProgramEdge { trace, edge, choices }) = edge {
-                    let choices = choices.iter().map(|choice| evaluate(*choice)).collect();
+                    let choices = choices.iter().map(|(_, value)| evaluate(*value)).collect();
                     receive(*trace, Move { edge: *edge, choices })?;
                 }
                 let next: Vec<_> =
