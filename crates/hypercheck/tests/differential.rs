@@ -15,7 +15,7 @@ use hypercheck::{Engine, Options, Verdict};
 fn every_engine_agrees_with_the_exact_decision() {
     let first = setting("HTSL_FUZZ_SEED", 0);
     let cases = setting("HTSL_FUZZ_CASES", 60);
-    let timeout = Duration::from_millis(setting("HTSL_FUZZ_MILLISECONDS", 30));
+    let timeout = Duration::from_millis(setting("HTSL_FUZZ_MILLISECONDS", 15));
     let mut tallies = vec![Tally::default(); Engine::ALL.len()];
     let mut failures = Vec::new();
     for seed in (0..cases).map(|case| first.wrapping_add(case)) {

@@ -168,6 +168,9 @@ impl<'a> Space<'a> {
             return Ok(true);
         }
         while self.stepper.observed.iter().all(|slot| row[1 + slot] == start[1 + slot]) {
+            let recorded =
+                |edge| moves.extend(further.has_moves().then(|| Move { edge, choices: Vec::new() }));
+            self.stepper.pass_tests(row, recorded)?;
             self.stepper.step(row, further)?;
             match further.rows.len() {
                 0 => return Ok(false),

@@ -6,7 +6,7 @@
 
 use feasibility::Stop;
 use htsl_syntax::{Term, Value, Var};
-use progaut::{EdgeIndex, Interpreter, Liveness, Move, NodeIndex, ProgramAutomaton};
+use progaut::{EdgeIndex, Interpreter, Liveness, Move, NodeIndex, ProgramAutomaton, Statement};
 
 use super::choices::{Domain, TooMany, domains};
 use super::codes::Codes;
@@ -39,6 +39,8 @@ pub(super) struct Stepper<'a> {
     live: Vec<Option<Vec<usize>>>,
     /// For each edge that was met, its cost and its choices.
     plans: Vec<Option<(usize, Vec<Domain>)>>,
+    /// For each location that only tests, its condition and edges.
+    tests: Vec<Option<(Term, [EdgeIndex; 2])>>,
     silent: Rows,
     values: Vec<Value>,
     row: Vec<u32>,
@@ -74,6 +76,7 @@ impl<'a> Stepper<'a> {
             reading,
             live: vec![None; automaton.graph().node_count()],
             plans: automaton.graph().edge_indices().map(|_| None).collect(),
+            tests: automaton.graph().node_indices().map(|at| test(automaton, at)).collect(),
             silent: Rows::new(1 + variables.len()),
             values: Vec::new(),
             row: Vec::new(),
@@ -99,11 +102,12 @@ impl<'a> Stepper<'a> {
         self.silent.insert(start);
         let mut next = 0;
         while (next as usize) < self.silent.len() {
-            let row = self.silent.get(next);
-            let location = location(row);
-            let values = row[1..].iter().zip(automaton.variables());
-            self.values.clear();
-            self.values.extend(values.map(|(code, var)| self.codes.decode(*code, var.sort())));
+            let mut row = std::mem::take(&mut self.row);
+            row.clear();
+            row.extend(self.silent.get(next));
+            let location = location(&row);
+            self.decode(&row);
+            self.row = row;
             for edge in automaton.edges_from(location) {
                 self.take_every_way(edge, next, ends)?;
             }
@@ -113,6 +117,37 @@ impl<'a> Stepper<'a> {
             next += 1;
         }
         Ok(())
+    }
+
+    /// Moves `row` through steps that only test and lead to a lower location, and tells `taken` of each.
+    /// This is a quick way to what [`step`](Self::step) would find; such steps change no value.
+    pub fn pass_tests(&mut self, row: &mut [u32], mut taken: impl FnMut(EdgeIndex)) -> Result<(), Stop> {
+        let automaton = self.automaton;
+        let mut at = location(row);
+        if self.tests[at.index()].is_none() {
+            return Ok(());
+        }
+        self.decode(row);
+        self.interpreter.restore(at, &self.values);
+        while let Some((condition, edges)) = self.tests[at.index()] {
+            self.meter.work(1)?;
+            let edge = edges[usize::from(self.interpreter.evaluate(condition).is_true())];
+            taken(edge);
+            at = automaton.target(edge);
+        }
+        row[0] = 2 * at.index() as u32;
+        for (slot, var) in automaton.variables().iter().enumerate() {
+            if !self.observed.contains(&slot) && !self.liveness.is_live(at, *var) {
+                row[1 + slot] = 0;
+            }
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, row: &[u32]) {
+        let values = row[1..].iter().zip(self.automaton.variables());
+        self.values.clear();
+        self.values.extend(values.map(|(code, var)| self.codes.decode(*code, var.sort())));
     }
 
     /// Takes `edge` from the silent state `source`, whose values are at hand, with each tuple of choices.
@@ -184,6 +219,21 @@ impl<'a> Stepper<'a> {
     }
 }
 
+/// The condition and the edges for false and true, if a step from `at` does nothing but choose between two
+/// lower locations.
+fn test(automaton: &ProgramAutomaton, at: NodeIndex) -> Option<(Term, [EdgeIndex; 2])> {
+    let condition = |edge: EdgeIndex| match automaton.graph()[edge].statements[..] {
+        [Statement::Assume(condition)] if automaton.graph()[edge].observes && automaton.target(edge) < at => {
+            Some(condition)
+        }
+        _ => None,
+    };
+    let mut edges = automaton.edges_from(at);
+    let (Some(then), Some(otherwise), None) = (edges.next(), edges.next(), edges.next()) else { return None };
+    let is_test = automaton.inputs().is_empty() && condition(otherwise)? == !condition(then)?;
+    is_test.then_some((condition(then)?, [otherwise, then]))
+}
+
 pub(super) fn location(row: &[u32]) -> NodeIndex {
     NodeIndex::new(row[0] as usize / 2)
 }
@@ -201,6 +251,10 @@ impl Ends {
     /// Ends that know their [`moves`](Self::moves).
     pub fn with_moves(width: usize) -> Ends {
         Ends { rows: Rows::new(width), trail: Some(Trail::default()) }
+    }
+
+    pub fn has_moves(&self) -> bool {
+        self.trail.is_some()
     }
 
     /// The moves that lead to the end with this number, if they were recorded.

@@ -75,3 +75,12 @@ fn states_that_look_alike_are_told_apart_in_the_counterexample() {
     let refuted = outcome(&format!("{program} property main: forall A, B. F (b[A] || b[B]);"));
     assert_eq!(refuted.traces.unwrap().traces[0].step_count(), 3);
 }
+
+#[test]
+fn steps_that_show_nothing_new_are_skipped_and_still_written_out() {
+    let program = "program p { cell n, out: int; loop { n := * in 0..2; if n = 0 { skip; } else if n = 1 { out := 1; } else if out = 1 { out := 2; } } }";
+    assert_eq!(verdict(program, "out = 0 W out = 1"), Verdict::Holds);
+    assert_eq!(verdict(program, "G (out = 1 -> F out = 2)"), Verdict::Violated);
+    let refuted = outcome(&format!("{program} property main: G out < 2;"));
+    assert!(refuted.traces.unwrap().traces[0].step_count() >= 11);
+}
