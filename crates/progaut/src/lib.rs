@@ -1,4 +1,26 @@
 //! Program automata and their operations.
+//!
+//! [`lower`] turns a program into a [`ProgramAutomaton`], which an [`Interpreter`] runs and [`symbolic`]
+//! encodes for solvers. [`steps`] brings it into the form of *Automata-Based Software Model Checking of
+//! Hyperproperties*, whose definitions stand here under their own names. The crate knows no solver: it asks
+//! about feasibility through closures.
+//!
+//! ```
+//! use progaut::{Approximation, Limits, difference, lower, project, self_composition, steps};
+//!
+//! let text = "automaton p { cell c: int; initial q; q -> q { c := 0; } q -> q { c := 1; } }";
+//! let specification = htsl_syntax::parse(text).expect("a valid file");
+//! let limits = Limits::default();
+//! let program = steps(&lower(&specification.programs[0]), Approximation::Under, limits)?;
+//!
+//! let one = self_composition(&[("A", &program)], limits)?;
+//! let two = self_composition(&[("A", &program), ("B", &program)], limits)?;
+//! assert!(two.to_program_automaton().to_dot().contains("c[B] := 1"));
+//!
+//! // Every trace of the program is the first half of some pair.
+//! assert!(difference(&one, &project(&two, &one), limits)?.is_empty());
+//! # Ok::<(), progaut::GaveUp>(())
+//! ```
 
 mod automaton;
 mod buchi;
