@@ -25,6 +25,8 @@ mod partition;
 mod prove;
 mod refute;
 mod smt;
+#[cfg(test)]
+mod testing;
 
 use progaut::symbolic::System;
 
@@ -32,7 +34,7 @@ pub use budget::{Budget, Limits, Search, Stop, supervise};
 pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
 pub use partition::partitioned;
 pub use prove::{Proof, invariants, prove, prove_briefly};
-pub use refute::{Event, Policies, Witness, refute};
+pub use refute::{Event, Policies, Witness};
 pub use smt::{Solver, solver_name};
 
 /// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
@@ -44,7 +46,7 @@ pub enum Feasibility {
     NonEmpty(Witness),
 }
 
-/// Decides whether `system` accepts a run, by a race of [`prove`] and [`refute`].
+/// Decides whether `system` accepts a run, by a race of [`prove`] against simulation and unrolling.
 pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     let system = system.reduced();
     log::trace!("is a run accepted by:\n{system:?}");
@@ -53,7 +55,7 @@ pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     }
     let same = system.clone();
     budget.race(vec![
-        Search::new(move |budget| refute(&system, budget).map(Feasibility::NonEmpty)),
+        Search::new(move |budget| refute::refute(&system, budget)),
         Search::new(move |budget| prove(&same, budget).map(Feasibility::Empty)),
     ])
 }

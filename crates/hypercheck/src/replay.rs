@@ -18,6 +18,7 @@ const MOST_ROUNDS: usize = 20;
 const ROUNDS_SHOWN: usize = 3;
 const LONG_ROUNDS: usize = 100_000;
 const LONG_NUMBER_WORDS: usize = 32;
+const LONGEST_NUMBER_WORDS: usize = 1 << 14;
 
 type Receive<'a> = &'a mut dyn FnMut(Event) -> Result<(), Abandoned>;
 
@@ -62,6 +63,7 @@ pub(crate) fn replay(
         boundaries: Vec::new(),
         rounds: 0,
         moves: 0,
+        moves_in_stem: 0,
         long_numbers: false,
     };
     let mut end = Err(too_long());
@@ -118,6 +120,7 @@ struct Replay<'a> {
     boundaries: Vec<usize>,
     rounds: usize,
     moves: usize,
+    moves_in_stem: usize,
     long_numbers: bool,
 }
 
@@ -135,7 +138,13 @@ impl Replay<'_> {
             recording.locations.push(recording.interpreter.location());
             let changed =
                 recording.trace.record(edge.observes.then_some(edge.line), recording.interpreter.values());
-            self.long_numbers |= changed.iter().any(|value| words(value) > LONG_NUMBER_WORDS);
+            let longest = changed.iter().map(|value| words(value)).max().unwrap_or(0);
+            self.long_numbers |= longest > LONG_NUMBER_WORDS;
+            if longest > LONGEST_NUMBER_WORDS {
+                return Err(Stop::because(
+                    "a counterexample was found, but its numbers are too long to write down",
+                ));
+            }
         }
         Ok(())
     }
@@ -144,6 +153,9 @@ impl Replay<'_> {
     fn begin_round(&mut self, condition: Term) -> Result<Option<Traces>, Stop> {
         let counts = || self.recordings.iter().map(|recording| recording.trace.step_count());
         let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
+        if self.rounds == 0 {
+            self.moves_in_stem = self.moves;
+        }
         self.rounds += 1;
         if self.boundaries.last().is_none_or(|last| *last < most)
             && self.recordings.iter().all(|recording| !recording.locations.is_empty())
@@ -151,19 +163,24 @@ impl Replay<'_> {
             self.boundaries.push(most);
         }
         let complete = &self.boundaries[..self.boundaries.partition_point(|boundary| *boundary <= fewest)];
-        let [first, .., last] = *complete else {
+        let [_, .., last] = *complete else {
             return if self.rounds > MOST_ROUNDS { Err(failed("its rounds take no step")) } else { Ok(None) };
         };
-        if let Some(&start) =
-            complete[..complete.len() - 1].iter().rfind(|start| self.is_same_after(**start, last))
-        {
-            if !self.problem.existential().is_empty() || !self.body_holds(start, last) {
-                return Ok(Some(self.lasso(start, last)));
-            }
+        let mut starts: Vec<usize> = complete[..complete.len() - 1].to_vec();
+        starts.retain(|start| self.is_same_after(*start, last));
+        let refutes =
+            |start: &&usize| !self.problem.existential().is_empty() || !self.body_holds(**start, last);
+        if let Some(&start) = starts.iter().rfind(refutes) {
+            return Ok(Some(self.lasso(start, last)));
+        }
+        if !starts.is_empty() {
             if self.rounds > MOST_ROUNDS {
                 return Err(failed("the body holds on it"));
             }
-        } else if self.rounds > MOST_ROUNDS || self.long_numbers || last - first > LONG_ROUNDS {
+        } else if self.rounds > MOST_ROUNDS
+            || self.long_numbers
+            || self.moves - self.moves_in_stem > LONG_ROUNDS
+        {
             let shown = complete[..complete.len().min(ROUNDS_SHOWN + 1)].to_vec();
             return Ok(Some(self.unending(&shown, condition)));
         }

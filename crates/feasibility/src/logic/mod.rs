@@ -11,3 +11,6 @@ pub use cube::Cube;
 pub use eliminate::{Elimination, eliminate};
 pub use skolem::skolem_terms;
 pub use unroll::Unrolling;
+
+#[cfg(test)]
+mod tests;

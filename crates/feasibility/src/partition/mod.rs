@@ -195,3 +195,6 @@ impl Analysis<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

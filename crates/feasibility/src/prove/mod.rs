@@ -90,3 +90,6 @@ fn first_attempt(system: &System, budget: &Budget) -> Result<Residue, Stop> {
     }
     Ok(residue)
 }
+
+#[cfg(test)]
+mod tests;

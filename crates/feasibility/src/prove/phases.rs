@@ -8,7 +8,13 @@ use crate::{Budget, Stop};
 
 pub(super) fn prove(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
     let mut solver = solver(budget)?;
-    invariants::strengthen(&mut residue, Precision::Octagons, &[], &mut solver)?;
-    ranking::rank(&mut residue, Depth::Phases, &mut solver)?;
-    residue.proof().ok_or_else(|| Stop::because("no multiphase ranking function"))
+    for precision in [Precision::Octagons, Precision::Rich] {
+        invariants::strengthen(&mut residue, precision, &[], &mut solver)?;
+        let mut ranked = residue.clone();
+        ranking::rank(&mut ranked, Depth::Phases, &mut solver)?;
+        if let Some(proof) = ranked.proof() {
+            return Ok(proof);
+        }
+    }
+    Err(Stop::because("no multiphase ranking function"))
 }

@@ -11,26 +11,33 @@ use super::residue::Ranking;
 #[derive(Clone)]
 pub struct Proof(Arc<Parts>);
 
+#[derive(Default)]
 struct Parts {
-    system: System,
-    invariants: Vec<Term>,
+    /// For each location, its name and its invariant.
+    invariants: Vec<(String, Term)>,
     rankings: Vec<Ranking>,
+    /// The number of links that no run reaches, where that is the whole proof.
+    unreached_depth: Option<usize>,
 }
 
 impl Proof {
     pub(super) fn new(system: &System, invariants: &[Term], rankings: &[Ranking]) -> Proof {
+        let named =
+            invariants.iter().enumerate().map(|(at, invariant)| (system.name(at).to_owned(), *invariant));
         Proof(Arc::new(Parts {
-            system: system.clone(),
-            invariants: invariants.to_vec(),
+            invariants: named.collect(),
             rankings: rankings.to_vec(),
+            unreached_depth: None,
         }))
     }
 
-    /// What holds whenever a run is at the location with this name.
+    pub(crate) fn by_exhaustion(depth: usize) -> Proof {
+        Proof(Arc::new(Parts { unreached_depth: Some(depth), ..Parts::default() }))
+    }
+
+    /// What holds whenever a run is at the location with this name; `true` if the proof has none such.
     pub(crate) fn invariant(&self, name: &str) -> Term {
-        let Parts { system, invariants, .. } = &*self.0;
-        let named = (0..invariants.len()).filter(|at| system.name(*at).split(", when").next() == Some(name));
-        Term::or(named.map(|at| invariants[at]))
+        self.0.invariants.iter().find(|(own, _)| own == name).map_or(true.into(), |(_, invariant)| *invariant)
     }
 
     /// The ranking functions, each once.
@@ -41,13 +48,19 @@ impl Proof {
 
     /// The proof for people, a line an entry; details are indented by two spaces.
     pub fn lines(&self) -> Vec<String> {
-        let Parts { system, invariants, rankings } = &*self.0;
-        let mut lines = Vec::new();
-        let stated = invariants.iter().enumerate().filter(|(_, invariant)| !invariant.is_true());
-        for (count, (at, invariant)) in stated.enumerate() {
+        let Parts { invariants, rankings, unreached_depth } = &*self.0;
+        let mut lines = Vec::from_iter(
+            unreached_depth.map(|depth| format!("no such run goes on for {depth} blocks of statements")),
+        );
+        let stated = invariants.iter().filter(|(_, invariant)| invariant.as_value().is_none());
+        for (count, (name, invariant)) in stated.enumerate() {
             lines.extend((count == 0).then(|| "invariants:".to_owned()));
-            let shown = if invariant.is_false() { "never reached".to_owned() } else { invariant.to_string() };
-            lines.push(format!("  at {}: {shown}", system.name(at)));
+            lines.push(format!("  at {name}: {invariant}"));
+        }
+        let unreached = invariants.iter().filter(|(_, invariant)| invariant.is_false());
+        for (count, (name, _)) in unreached.enumerate() {
+            lines.extend((count == 0).then(|| "never reached:".to_owned()));
+            lines.push(format!("  {name}"));
         }
         if !rankings.is_empty() {
             lines.push(
@@ -57,7 +70,9 @@ impl Proof {
         }
         for (number, ranking) in rankings.iter().enumerate() {
             lines.extend(
-                ranking.iter().map(|(at, rank)| format!("  {}. at {}: {rank}", number + 1, system.name(*at))),
+                ranking
+                    .iter()
+                    .map(|(at, rank)| format!("  {}. at {}: {rank}", number + 1, invariants[*at].0)),
             );
         }
         if lines.is_empty() {

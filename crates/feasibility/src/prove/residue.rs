@@ -30,7 +30,7 @@ pub(super) struct Residue {
     extras: u32,
 }
 
-/// A number for each location of a component, all of one type.
+/// A number or a bit-vector for each location of a component, all of one type.
 pub(super) type Ranking = BTreeMap<usize, Term>;
 
 /// The indices of the links within a strongly connected component that has a marked link.
@@ -138,7 +138,7 @@ impl Residue {
             .values()
             .next()
             .map(|rank| rank.sort())
-            .filter(|sort| sort.is_number())
+            .filter(|sort| sort.is_number() || matches!(sort, Sort::BitVec(_)))
             .ok_or_else(malformed)?;
         if ranking.values().any(|rank| rank.sort() != sort || rank.variables().into_iter().any(is_choice)) {
             return Err(malformed());
@@ -209,6 +209,12 @@ impl Residue {
 
 /// Whether a rank falls by one or more, from zero or above.
 pub(super) fn falls(before: Term, after: Term) -> Term {
-    let one = if before.sort() == Sort::Int { Term::int(1) } else { Value::Real(1.into()).into() };
-    Term::from(before.sort().zero()).at_most(before) & (after + one).at_most(before)
+    match before.sort() {
+        Sort::Int => Term::int(0).at_most(before) & after.less_than(before),
+        Sort::Real => {
+            Term::from(Sort::Real.zero()).at_most(before)
+                & (after + Value::Real(1.into()).into()).at_most(before)
+        }
+        _ => after.less_than(before),
+    }
 }

@@ -2,6 +2,7 @@
 //! repeats, a state in a recurrent set, or a promising start for simulation.
 //!
 //! After the first few depths, accelerated loops join the links, so that a depth may hold many rounds.
+//! If no run reaches some depth, none is accepted.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use super::cycles::{Cycles, Recurrence, path_of};
 use super::simulate::Simulator;
 use super::witness::{Position, Step, Witness};
 use crate::logic::Unrolling;
-use crate::{Budget, Solver, Stop};
+use crate::{Budget, Feasibility, Proof, Solver, Stop};
 
 const DEPTH_WITHOUT_ACCELERATION: usize = 5;
 const PATHS_PER_DEPTH: usize = 6;
@@ -20,7 +21,7 @@ const PATHS_PER_DEPTH: usize = 6;
 const MOST_ROUNDS: u32 = 1 << 20;
 const EFFORT: u64 = 400_000;
 
-pub(super) fn search(system: &System, budget: &Budget) -> Result<Witness, Stop> {
+pub(super) fn search(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     let location = location_variable("");
     let mut shared = Shared {
         system,
@@ -32,8 +33,11 @@ pub(super) fn search(system: &System, budget: &Budget) -> Result<Witness, Stop> 
     let mut search = Unrolled::new(system.any_link(location), location, budget)?;
     let mut deepest = 0;
     loop {
-        if let Some(witness) = search.deepen(&mut shared)? {
-            return Ok(witness);
+        if !search.deepen()? {
+            return Ok(Feasibility::Empty(Proof::by_exhaustion(search.path.depth())));
+        }
+        if let Some(witness) = search.look(&mut shared)? {
+            return Ok(Feasibility::NonEmpty(witness));
         }
         if search.path.depth() > deepest {
             deepest = search.path.depth();
@@ -92,17 +96,19 @@ impl Unrolled {
         Ok(Unrolled { any_link, location, path, solver: Solver::new(budget)?.with_effort(EFFORT) })
     }
 
-    fn deepen(&mut self, shared: &mut Shared) -> Result<Option<Witness>, Stop> {
+    /// Unrolls further. `false` if the solver shows that no run is this long; accelerated links only add runs.
+    fn deepen(&mut self) -> Result<bool, Stop> {
         let budget = self.solver.budget().clone();
         for _ in 0..=self.path.depth() / 8 {
             let taken = self.path.take(&self.any_link);
             budget.spend(100)?;
             self.solver.assert(taken)?;
         }
-        let depth = self.path.depth();
-        if Stop::tolerate(self.solver.is_satisfiable(true.into()))? == Some(false) {
-            return Err(Stop::because(format!("no run is longer than {depth} blocks of statements")));
-        }
+        Ok(!self.solver.excludes(true.into())?)
+    }
+
+    fn look(&mut self, shared: &mut Shared) -> Result<Option<Witness>, Stop> {
+        let (budget, depth) = (self.solver.budget().clone(), self.path.depth());
         if depth < 2 {
             return Ok(None);
         }

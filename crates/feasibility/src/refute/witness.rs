@@ -117,13 +117,8 @@ impl Witness {
         else {
             return Ok(None);
         };
-        // Where nothing can fail, the proof has no location to speak of.
-        let condition =
-            Some(proof.invariant(&start.at.to_string())).filter(|invariant| !invariant.is_false());
-        Ok(Some(Witness {
-            stem: stem.into(),
-            tail: Tail::Steered { links, condition: condition.unwrap_or(true.into()) },
-        }))
+        let condition = proof.invariant(&start.at.to_string());
+        Ok(Some(Witness { stem: stem.into(), tail: Tail::Steered { links, condition } }))
     }
 
     /// What holds when the first round begins, and again whenever the run is back there.

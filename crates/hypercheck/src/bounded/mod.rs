@@ -10,7 +10,7 @@ mod prefix;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Stop};
+use feasibility::{Budget, Feasibility, Search, Stop};
 use progaut::symbolic::System;
 
 use self::prefix::{Prefix, PrefixSearch};
@@ -18,7 +18,8 @@ use crate::problem::{Finding, Problem};
 use crate::replay;
 use crate::steps::{Approximation, ClosedForms, Side};
 
-const MOST_ROUNDS: usize = 256;
+/// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
+const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 20_000), (256, 40_000)];
 /// How many prefixes of one depth may turn out not to extend before the search goes deeper.
 const TRIES_PER_DEPTH: usize = 4;
 
@@ -31,43 +32,43 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
 
 fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<Finding, Stop> {
     let [universal, existential] = Side::both(problem, Approximation::Under, forms, budget)?;
-    let exact = universal.is_exact() && existential.is_exact();
-    let mut rounds = 2;
-    loop {
-        let steps = universal.steps(rounds, budget)?;
-        let mut search =
-            PrefixSearch::new(&steps, &existential.steps(rounds, budget)?, problem.satisfying()?, budget)?;
-        let deepest =
-            if exact || rounds >= MOST_ROUNDS { usize::MAX } else { 2 + rounds.ilog2() as usize * 2 };
-        while search.depth() < deepest {
-            if !search.deepen()? {
-                if deepest < usize::MAX {
-                    break;
-                }
-                return Err(Stop::because(format!(
-                    "no counterexample: no universal run has {} steps",
-                    search.depth()
-                )));
-            }
-            for _ in 0..TRIES_PER_DEPTH {
-                let Some(prefix) = search.unmatched()? else { break };
-                match extension(&steps, &prefix, 50_000 * search.depth() as u64, budget)? {
-                    Some(Feasibility::NonEmpty(witness)) => {
-                        let explanation = explanation(problem, search.first_failure(&prefix)?);
-                        return Ok(Finding::Refuted(
-                            replay::witness(problem, &witness, budget)?,
-                            explanation,
-                        ));
-                    }
-                    _ => search.reject(&prefix),
-                }
-            }
-            let unrolled =
-                if exact { String::new() } else { format!(" and {rounds} rounds of each silent loop") };
-            budget.report(format!("no counterexample within {} steps{unrolled}", search.depth()));
-        }
-        rounds *= 4;
+    if universal.is_exact() && existential.is_exact() {
+        return deepen(problem, [&universal, &existential], 0, budget);
     }
+    let sides = Arc::new([universal, existential]);
+    let level = |(rounds, delay): (usize, u64)| {
+        let (problem, sides) = (Arc::clone(problem), Arc::clone(&sides));
+        Search::new(move |budget| deepen(&problem, sides.each_ref(), rounds, budget)).with_delay(delay)
+    };
+    budget.race(UNROLLINGS.map(level).into())
+}
+
+/// Searches ever deeper, with each silent loop unrolled `rounds` times.
+fn deepen(
+    problem: &Problem,
+    [universal, existential]: [&Side; 2],
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
+    let steps = universal.steps(rounds, budget)?;
+    let mut search =
+        PrefixSearch::new(&steps, &existential.steps(rounds, budget)?, problem.satisfying()?, budget)?;
+    let unrolled =
+        if rounds == 0 { String::new() } else { format!(" with {rounds} rounds of each silent loop") };
+    while search.deepen()? {
+        for _ in 0..TRIES_PER_DEPTH {
+            let Some(prefix) = search.unmatched()? else { break };
+            match extension(&steps, &prefix, 50_000 * search.depth() as u64, budget)? {
+                Some(Feasibility::NonEmpty(witness)) => {
+                    let explanation = explanation(problem, search.first_failure(&prefix)?);
+                    return Ok(Finding::Refuted(replay::witness(problem, &witness, budget)?, explanation));
+                }
+                _ => search.reject(&prefix),
+            }
+        }
+        budget.report(format!("no counterexample within {} steps{unrolled}", search.depth()));
+    }
+    Err(Stop::because(format!("no counterexample, since no run has {} steps{unrolled}", search.depth())))
 }
 
 /// Whether `steps` has an accepted run that begins with `prefix`.

@@ -26,3 +26,6 @@ pub use stepwise::LongLoops;
 pub use system::{Link, System};
 pub use transition::{Transition, choice, is_choice};
 pub use unfold::{Abandoned, Valuation};
+
+#[cfg(test)]
+mod tests;

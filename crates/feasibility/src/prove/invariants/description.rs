@@ -90,7 +90,6 @@ impl<'a> Description<'a> {
     }
 
     fn first(&self, state: &Valuation) -> Parts {
-        let numbers = self.variables.iter().filter(|var| var.sort().is_number()).map(|var| var.term());
         let bound =
             |(sum, own_thresholds)| Bound { sum, limit: number(sum, state), own_thresholds, stops: 0 };
         let mut predicates = self.templates.predicates(self.variables);
@@ -102,7 +101,7 @@ impl<'a> Description<'a> {
                 .map(|term| term.equals(state.evaluate(term).into())),
         );
         Parts {
-            hull: Hull::of(numbers, state),
+            hull: Hull::of(self.templates.related(self.variables).into_iter(), state),
             bounds: self.templates.bounded(self.variables).into_iter().map(bound).collect(),
             predicates,
         }

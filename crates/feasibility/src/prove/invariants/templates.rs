@@ -8,14 +8,18 @@ use progaut::symbolic::{System, is_choice};
 use crate::logic::{atoms, comparison};
 
 const MOST_ATOMS: usize = 150;
+const MOST_SHIFTED_SUMS: usize = 4;
+const MOST_MULTIPLIED_VARIABLES: usize = 5;
 const MOST_PAIRED_VARIABLES: usize = 8;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::prove) enum Precision {
     /// Bounds on variables and on the sums that the system compares.
     Intervals,
     /// Also on sums and differences of two variables, on what a link adds to a compared sum, and residues.
     Octagons,
+    /// Also on a compared sum plus or minus a variable; and where the system multiplies, equations over products.
+    Rich,
 }
 
 pub(super) struct Templates {
@@ -24,6 +28,7 @@ pub(super) struct Templates {
     sums: BTreeMap<Term, BTreeSet<RBig>>,
     predicates: Vec<Term>,
     moduli: BTreeSet<IBig>,
+    multiplies: bool,
     /// Where a bound may stop when it has to give way.
     pub(super) thresholds: BTreeSet<RBig>,
 }
@@ -37,6 +42,7 @@ impl Templates {
             sums: BTreeMap::new(),
             predicates: hints.iter().copied().filter(|hint| hint.sort() == Sort::Bool).collect(),
             moduli: BTreeSet::new(),
+            multiplies: false,
             thresholds: BTreeSet::new(),
         };
         // An atom that a link tests after its updates says something about the state that follows.
@@ -59,7 +65,7 @@ impl Templates {
         for atom in found.into_iter().filter(usable) {
             templates.add_atom(atom);
         }
-        if precision == Precision::Octagons {
+        if precision >= Precision::Octagons {
             let compared: Vec<Term> = templates.sums.keys().copied().take(12).collect();
             for link in system.links().iter().filter(|link| link.source != System::ENTRY).take(12) {
                 let changes = compared.iter().map(|sum| link.transition.after(*sum) - *sum);
@@ -71,6 +77,7 @@ impl Templates {
         }
         Term::walk(terms(), |term| {
             templates.thresholds.extend(term.as_value().and_then(Value::to_rational));
+            templates.multiplies |= term.op() == Some(Op::Mul) && term.arguments()[0].as_value().is_none();
             if term.op() == Some(Op::Rem) && templates.moduli.len() < 3 {
                 templates.moduli.extend(term.arguments()[1].as_int().cloned());
             }
@@ -123,7 +130,35 @@ impl Templates {
                 .filter(|(sum, _)| within(**sum, variables))
                 .map(|(sum, bounds)| (*sum, bounds.clone())),
         );
+        let compared = self.sums.keys().filter(|sum| sum.as_var().is_none() && within(**sum, variables));
+        for sum in compared.take(if self.precision == Precision::Rich { MOST_SHIFTED_SUMS } else { 0 }) {
+            for number in
+                numbers.iter().filter(|number| number.sort() == sum.sort()).take(MOST_PAIRED_VARIABLES)
+            {
+                sums.extend(
+                    [*sum + *number, *sum - *number].map(|shifted| (shifted, self.sums[sum].clone())),
+                );
+            }
+        }
         sums.into_iter().flat_map(|(sum, bounds)| [(sum, around(&bounds)), (-sum, around(&bounds))]).collect()
+    }
+
+    /// The terms over `variables` that equations may relate.
+    pub(super) fn related(&self, variables: &[Var]) -> Vec<Term> {
+        let mut terms: Vec<Term> =
+            variables.iter().filter(|var| var.sort().is_number()).map(|var| var.term()).collect();
+        if self.precision == Precision::Rich && self.multiplies && terms.len() <= MOST_MULTIPLIED_VARIABLES {
+            let pairs = terms
+                .iter()
+                .enumerate()
+                .flat_map(|(index, one)| terms[..=index].iter().map(move |other| (*one, *other)));
+            let products: Vec<Term> = pairs
+                .filter(|(one, other)| one.sort() == other.sort())
+                .map(|(one, other)| one * other)
+                .collect();
+            terms.extend(products);
+        }
+        terms
     }
 
     /// The predicates over `variables` to keep for as long as they hold.
@@ -155,7 +190,12 @@ impl Templates {
             .filter(|var| var.sort() == Sort::Int)
             .take(MOST_PAIRED_VARIABLES)
             .flat_map(residues);
-        integers.chain(variables.iter().filter(|var| !var.sort().is_number()).map(|var| var.term())).collect()
+        let low_bits = |var: &Var| {
+            let masks = [1, 3].into_iter().filter_map(|mask| Value::from_integer(mask.into(), var.sort()));
+            masks.map(|mask| Term::simplified(Op::BvAnd, &[var.term(), mask.into()])).collect::<Vec<Term>>()
+        };
+        let others = || variables.iter().filter(|var| !var.sort().is_number());
+        integers.chain(others().flat_map(low_bits)).chain(others().map(|var| var.term())).collect()
     }
 }
 

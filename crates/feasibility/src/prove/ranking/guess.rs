@@ -76,7 +76,7 @@ fn extremes(distances: &[Term]) -> impl Iterator<Item = Term> {
     let few = &distances[..distances.len().min(5)];
     let pairs =
         few.iter().enumerate().flat_map(|(index, one)| few[..index].iter().map(move |other| (*one, *other)));
-    let alike = pairs.filter(|(one, other)| one.sort() == other.sort());
+    let alike = pairs.filter(|(one, other)| one.sort() == other.sort() && one.sort().is_number());
     alike.flat_map(|(one, other)| [one.at_most(other).ite(one, other), one.at_most(other).ite(other, one)])
 }
 
@@ -87,11 +87,10 @@ fn distances(paths: &[Path]) -> Vec<Term> {
         let (atom, positive) = literal.literal();
         let &[left, right] = atom.arguments() else { continue };
         let (low, high) = if positive { (left, right) } else { (right, left) };
-        let number = |bits: Term| Term::simplified(Op::BvToInt, &[bits]);
         let candidates = match (comparison(atom), left.sort()) {
             (Some((Op::Le | Op::Lt, ..)), _) => vec![high - low],
-            (_, Sort::BitVec(_)) if atom.op() == Some(Op::Le) => vec![number(high) - number(low)],
-            (_, Sort::BitVec(_)) if !positive => vec![number(high - low), number(low - high)],
+            (_, Sort::BitVec(_)) if atom.op() == Some(Op::Le) => vec![high - low],
+            (_, Sort::BitVec(_)) if !positive => vec![high - low, low - high],
             _ => Vec::new(),
         };
         for candidate in candidates {

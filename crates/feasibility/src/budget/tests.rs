@@ -1,0 +1,57 @@
+use std::sync::{Arc, Mutex};
+
+use super::*;
+use crate::testing::run;
+
+fn endless<T>(budget: &Budget) -> Result<T, Stop> {
+    loop {
+        budget.spend(100)?;
+    }
+}
+
+#[test]
+fn an_endless_search_does_not_keep_another_from_winning() {
+    let slow = |budget: &Budget| (0..1_000).try_for_each(|_| budget.spend(100)).map(|()| 7);
+    assert_eq!(run(move |budget| budget.race(vec![Search::new(endless), Search::new(slow)])), Ok(7));
+}
+
+#[test]
+fn a_lost_race_gives_each_reason_and_survives_a_panic() {
+    let searches: Vec<Search<()>> =
+        vec![Search::new(|_| Err(Stop::because("too deep"))), Search::new(|_| panic!("on purpose"))];
+    assert_eq!(
+        run(|budget| budget.race(searches)),
+        Err("too deep; internal error: a search panicked".to_owned())
+    );
+}
+
+#[test]
+fn an_attempt_ends_with_its_allowance_even_within_a_further_race() {
+    let nested = |budget: &Budget| budget.race::<()>(vec![Search::new(endless), Search::new(endless)]);
+    assert_eq!(run(move |budget| budget.attempt(50_000, nested)), Ok(None));
+}
+
+#[test]
+fn one_job_shares_the_work_by_weight_and_in_the_same_order_every_time() {
+    let order = || {
+        let log = Arc::new(Mutex::new(Vec::new()));
+        let search = |name: char, share: f64| {
+            let log = Arc::clone(&log);
+            let work = move |budget: &Budget| {
+                (0..400).try_for_each(|_| {
+                    lock(&log).push(name);
+                    budget.spend(500)
+                })
+            };
+            Search::new(work).with_share(share)
+        };
+        let searches = vec![search('a', 1.0), search('b', 0.25)];
+        run(|budget| budget.race(searches)).expect("the first search ends");
+        let mut turns = lock(&log).clone();
+        turns.truncate(turns.iter().rposition(|name| *name == 'a').unwrap_or(0));
+        turns
+    };
+    let turns = order();
+    assert_eq!(turns, order());
+    assert!((70..130).contains(&turns.iter().filter(|name| **name == 'b').count()));
+}

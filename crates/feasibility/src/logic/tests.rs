@@ -1,0 +1,93 @@
+//! Elimination against enumeration, and the solver against the language's own evaluation.
+
+use htsl_syntax::{Op, Sort, Substitution, Term, Value, Var};
+use progaut::symbolic::Valuation;
+
+use super::eliminate;
+use crate::Solver;
+use crate::testing::run;
+
+fn integer(name: &str) -> Term {
+    Var::new(name, Sort::Int).term()
+}
+
+fn random_atom(random: &mut fastrand::Rng) -> Term {
+    let mut sum = Term::int(random.i8(-4..=4));
+    for name in ["x", "a", "b"] {
+        sum = sum + integer(name) * Term::int(random.i8(-2..=2));
+    }
+    let sum = match random.u8(..5) {
+        0 => Term::simplified(Op::Rem, &[sum, Term::int(random.i8(2..=3))]),
+        1 => Term::simplified(Op::Div, &[sum, Term::int(2)]),
+        _ => sum,
+    };
+    if random.bool() { sum.at_most(Term::int(0)) } else { sum.equals(Term::int(0)) }.signed(random.bool())
+}
+
+#[test]
+fn elimination_agrees_with_enumeration() {
+    let checked = run(|budget| {
+        let [x, a, b] = ["x", "a", "b"].map(|name| Var::new(name, Sort::Int));
+        let small = |var: Var| var.term().within(Term::int(-3), Term::int(3));
+        let mut solver = Solver::new(budget)?;
+        solver.assert(small(a) & small(b))?;
+        for seed in 0..40 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut atom = || random_atom(&mut random);
+            let formula = small(x) & atom() & (atom() | atom());
+            let elimination = eliminate(&mut solver, formula, &[x], 100)?;
+            let witnessed = Substitution::from_iter(elimination.witnesses()).apply(formula);
+            for values in (-3..=3).flat_map(|one| (-3..=3).map(move |other| [one, other])) {
+                let with = |chosen: i32| -> Valuation {
+                    [a, b, x]
+                        .into_iter()
+                        .zip([values[0], values[1], chosen])
+                        .map(|(var, value)| (var, Value::Int(value.into())))
+                        .collect()
+                };
+                let exists = (-3..=3).any(|chosen| with(chosen).satisfies(formula));
+                assert_eq!(with(0).satisfies(elimination.condition()), exists, "{formula} at {values:?}");
+                assert!(!exists || with(0).satisfies(witnessed), "{formula} at {values:?}");
+            }
+        }
+        Ok(())
+    });
+    assert_eq!(checked, Ok(()));
+}
+
+/// Z3's own `qe2` turns this formula into `true`.
+#[test]
+fn a_formula_without_the_variable_stays_as_it_is() {
+    let formula = integer("a").equals(Term::int(0));
+    let result =
+        run(move |budget| eliminate(&mut Solver::new(budget)?, formula, &[Var::new("x", Sort::Int)], 4));
+    assert_eq!(result.map(|elimination| elimination.condition()), Ok(formula));
+}
+
+#[test]
+fn the_solver_gives_each_operator_the_meaning_that_the_language_does() {
+    let checked = run(|budget| {
+        let mut solver = Solver::new(budget)?;
+        let arithmetic = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Le, Op::Lt];
+        let bits = [Op::Rem, Op::BvAnd, Op::BvOr, Op::BvXor, Op::BvShl, Op::BvLshr];
+        for (sort, more) in [(Sort::Real, &[][..]), (Sort::Int, &bits[..1]), (Sort::BitVec(3), &bits[..])] {
+            let variables = ["a", "b"].map(|name| Var::new(name, sort));
+            for (op, numbers) in arithmetic
+                .iter()
+                .chain(more)
+                .flat_map(|op| [[-7, 2], [7, -2], [5, 0], [3, 4]].map(|numbers| (*op, numbers)))
+            {
+                let values =
+                    numbers.map(|number| Value::from_integer(number.into(), sort).expect("a numeric type"));
+                let fixed = Term::and(
+                    [0, 1].map(|index| variables[index].term().equals(values[index].clone().into())),
+                );
+                let expected = op.evaluate(2, |index| values[index].clone());
+                let differs = !Term::apply(op, variables.map(Var::term)).equals(expected.into());
+                assert!(!solver.is_satisfiable(fixed & differs)?, "{op:?} on {numbers:?} in {sort}");
+            }
+        }
+        Ok(())
+    });
+    assert_eq!(checked, Ok(()));
+}
