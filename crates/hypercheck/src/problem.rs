@@ -31,6 +31,7 @@ pub(crate) struct Problem {
 }
 
 /// One trace and its program.
+#[derive(Clone)]
 pub(crate) struct Quantified {
     pub(crate) name: String,
     pub(crate) program: String,
@@ -84,6 +85,31 @@ impl Problem {
             quantified: property.quantified,
             automata: Default::default(),
         })
+    }
+
+    /// The problem without alternation in which each existential trace is the universal one that `copied`
+    /// gives for it, by index. Where the programs agree, it implies this one.
+    pub(crate) fn with_copies(&self, copied: &[usize]) -> Problem {
+        let original = |var: Var| {
+            let partner = self.existential().iter().position(|trace| var.trace() == Some(&trace.name));
+            partner.map_or(var, |partner| var.on_trace(&self.traces[copied[partner]].name))
+        };
+        let rename = |term: Term| term.map_variables(|var| original(var).term());
+        let atom = |atom: &Atom| match *atom {
+            Atom::Predicate(term) => Atom::Predicate(rename(term)),
+            Atom::Update { cell, value } => Atom::Update { cell: original(cell), value: rename(value) },
+        };
+        let atoms: Vec<Atom> = self.atoms.iter().map(atom).collect();
+        let unencoded = |trace: &Quantified| Quantified { system: OnceLock::new(), ..trace.clone() };
+        Problem {
+            traces: self.universal().iter().map(unencoded).collect(),
+            body: self.body.clone(),
+            conditions: atoms.iter().map(|atom| condition(*atom)).collect(),
+            atoms,
+            options: self.options.clone(),
+            automata: Default::default(),
+            ..*self
+        }
     }
 
     pub(crate) fn universal(&self) -> &[Quantified] {

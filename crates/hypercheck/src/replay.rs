@@ -43,7 +43,7 @@ pub(crate) fn lasso(
     replay(problem, true.into(), budget, |receive| {
         play(stem, receive)?;
         loop {
-            receive(Event::Round)?;
+            receive(Event::Round(0))?;
             play(cycle, receive)?;
         }
     })
@@ -61,6 +61,8 @@ pub(crate) fn replay(
         problem,
         recordings: problem.universal().iter().map(recording).collect(),
         boundaries: Vec::new(),
+        preceding: Vec::new(),
+        last_round: None,
         rounds: 0,
         moves: 0,
         moves_in_stem: 0,
@@ -70,7 +72,7 @@ pub(crate) fn replay(
     _ = events(&mut |event| {
         let result = budget.spend(1).and_then(|()| match event {
             Event::Move(trace, next) => replay.take(trace, &next).map(|()| None),
-            Event::Round => replay.begin_round(condition),
+            Event::Round(kind) => replay.begin_round(kind, condition),
         });
         result.transpose().map_or(Ok(()), |result| {
             end = result;
@@ -118,6 +120,10 @@ struct Replay<'a> {
     recordings: Vec<Recording<'a>>,
     /// The number of steps at the start of each round, of the trace that has most; strictly ascending.
     boundaries: Vec<usize>,
+    /// For each boundary, the number of the round before it. A step may begin in one round and end in the
+    /// next, so the run goes on alike from two boundaries only if these agree.
+    preceding: Vec<Option<usize>>,
+    last_round: Option<usize>,
     rounds: usize,
     moves: usize,
     moves_in_stem: usize,
@@ -150,7 +156,7 @@ impl Replay<'_> {
     }
 
     /// The evidence, once enough has been seen.
-    fn begin_round(&mut self, condition: Term) -> Result<Option<Traces>, Stop> {
+    fn begin_round(&mut self, kind: usize, condition: Term) -> Result<Option<Traces>, Stop> {
         let counts = || self.recordings.iter().map(|recording| recording.trace.step_count());
         let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
         if self.rounds == 0 {
@@ -161,13 +167,18 @@ impl Replay<'_> {
             && self.recordings.iter().all(|recording| !recording.locations.is_empty())
         {
             self.boundaries.push(most);
+            self.preceding.push(self.last_round);
         }
+        self.last_round = Some(kind);
         let complete = &self.boundaries[..self.boundaries.partition_point(|boundary| *boundary <= fewest)];
         let [_, .., last] = *complete else {
             return if self.rounds > MOST_ROUNDS { Err(failed("its rounds take no step")) } else { Ok(None) };
         };
-        let mut starts: Vec<usize> = complete[..complete.len() - 1].to_vec();
-        starts.retain(|start| self.is_same_after(*start, last));
+        let alike = |index: &usize| {
+            self.preceding[*index] == self.preceding[complete.len() - 1]
+                && self.is_same_after(complete[*index], last)
+        };
+        let starts: Vec<usize> = (0..complete.len() - 1).filter(alike).map(|index| complete[index]).collect();
         let refutes =
             |start: &&usize| !self.problem.existential().is_empty() || !self.body_holds(**start, last);
         if let Some(&start) = starts.iter().rfind(refutes) {
@@ -178,8 +189,7 @@ impl Replay<'_> {
                 return Err(failed("the body holds on it"));
             }
         } else if self.rounds > MOST_ROUNDS
-            || self.long_numbers
-            || self.moves - self.moves_in_stem > LONG_ROUNDS
+            || (complete.len() > 2 && (self.long_numbers || self.moves - self.moves_in_stem > LONG_ROUNDS))
         {
             let shown = complete[..complete.len().min(ROUNDS_SHOWN + 1)].to_vec();
             return Ok(Some(self.unending(&shown, condition)));

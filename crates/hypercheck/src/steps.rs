@@ -96,11 +96,14 @@ impl Side {
             observed
                 .extend(encoding.observed.into_iter().chain(encoding.remembered.into_iter().map(previous)));
             let system = problem.system(trace);
-            systems.push(
+            let closed =
+                system.with_silent_loops_accelerated(|faster| faster.linear || forms == ClosedForms::All);
+            let system = closed.unwrap_or_else(|| system.clone());
+            systems.push(if approximation == Approximation::Under {
+                system.with_silent_shortcuts()
+            } else {
                 system
-                    .with_silent_loops_accelerated(|faster| faster.linear || forms == ClosedForms::All)
-                    .unwrap_or_else(|| system.clone()),
-            );
+            });
         }
         let invariants = |system: &System| match system.has_silent_cycle() {
             true => feasibility::invariants(system, &observed, budget),

@@ -1,6 +1,8 @@
 //! Looking into formulas for their atoms.
 
-use htsl_syntax::{Linear, Op, RBig, Sort, Term, Value};
+use std::collections::BTreeMap;
+
+use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 
 /// The Boolean subterms of `roots` that are no connective and no constant, those within an `ite` too.
 pub(crate) fn atoms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
@@ -38,4 +40,41 @@ pub(crate) fn number_term(sum: &Linear) -> Term {
     };
     let summands = sum.summands().iter().map(|(summand, coefficient)| (real(*summand), coefficient.clone()));
     Linear::new(summands, sum.constant().clone()).to_term(Sort::Real)
+}
+
+/// Whether the normal term multiplies two numbers of which neither is a constant.
+pub(crate) fn is_product(term: Term) -> bool {
+    term.op() == Some(Op::Mul) && term.sort().is_number() && term.arguments()[0].as_value().is_none()
+}
+
+/// The least and the greatest value that the conjuncts of `formula` plainly allow each `int` variable.
+pub(crate) fn constant_ranges(formula: Term) -> BTreeMap<Var, (Option<IBig>, Option<IBig>)> {
+    let mut ranges: BTreeMap<Var, (Option<IBig>, Option<IBig>)> = BTreeMap::new();
+    for (atom, positive) in formula.conjuncts().into_iter().map(Term::literal) {
+        let Some((op, sum, bound)) = comparison(atom) else { continue };
+        let Some(var) = sum.as_var().filter(|var| var.sort() == Sort::Int) else { continue };
+        let (low, high) = ranges.entry(var).or_default();
+        match (op, positive) {
+            (Op::Le, true) => *high = Some(bound.floor()),
+            (Op::Le, false) => *low = Some(bound.floor() + IBig::ONE),
+            (_, true) => (*low, *high) = (Some(bound.floor()), Some(bound.floor())),
+            (_, false) => {}
+        }
+    }
+    ranges
+}
+
+/// Consequences of `formula` that list the values of its variables with a small range. With these to
+/// split on, a solver can decide a product that has such a factor.
+pub(crate) fn small_ranges(formula: Term) -> Vec<Term> {
+    const MOST_VALUES: u16 = 512;
+    let cases = |(var, (low, high)): (Var, (Option<IBig>, Option<IBig>))| {
+        let low = low?;
+        let width = u16::try_from(high? - &low).ok().filter(|width| (2..MOST_VALUES).contains(width))?;
+        Some(Term::apply(
+            Op::Or,
+            (0..=width).map(|offset| var.term().equals(Term::int(&low + offset))).collect::<Vec<_>>(),
+        ))
+    };
+    constant_ranges(formula).into_iter().filter_map(cases).collect()
 }

@@ -6,7 +6,7 @@ mod eliminate;
 mod skolem;
 mod unroll;
 
-pub(crate) use atoms::{atoms, comparison, number_term};
+pub(crate) use atoms::{atoms, comparison, constant_ranges, is_product, number_term, small_ranges};
 pub use cube::Cube;
 pub use eliminate::{Elimination, eliminate};
 pub use skolem::skolem_terms;

@@ -7,7 +7,7 @@
 use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Valuation;
 
-use super::{Cube, comparison};
+use super::{Cube, comparison, is_product};
 
 /// A term for each of `variables`, over the other variables, with which `formula` is still true in `model`.
 pub fn skolem_terms(formula: Term, variables: &[Var], model: &Valuation) -> Vec<(Var, Term)> {
@@ -22,8 +22,11 @@ pub fn skolem_terms(formula: Term, variables: &[Var], model: &Valuation) -> Vec<
         }
     }
     for var in open {
-        if !projection.solve_equation(var) {
-            projection.choose(var);
+        while !projection.solve_equation(var) {
+            if !projection.fix_a_factor(var, variables) {
+                projection.choose(var);
+                break;
+            }
         }
     }
     // A definition may mention variables that were defined after it.
@@ -95,7 +98,26 @@ impl Projection {
         self.try_candidates(var, &about, solutions)
     }
 
+    /// Where `var` is multiplied by another of `variables` that is smaller in the model, gives that one its
+    /// value, which leaves `var` to be solved for. Says whether it did.
+    fn fix_a_factor(&mut self, var: Var, variables: &[Var]) -> bool {
+        let size = |var: Var| self.model.get(var).to_rational().map(|number| number.sqr());
+        let mut smaller = None;
+        Term::walk(self.about(var), |part| {
+            if is_product(part) && part.arguments().contains(&var.term()) {
+                let mut factors = part.arguments().iter().filter_map(|factor| factor.as_var());
+                smaller = smaller
+                    .or(factors.find(|factor| variables.contains(factor) && size(*factor) < size(var)));
+            }
+            true
+        });
+        smaller.map(|factor| self.define(factor, self.model.get(factor).into())).is_some()
+    }
+
     fn choose(&mut self, var: Var) {
+        if self.definitions.iter().any(|(defined, _)| *defined == var) {
+            return;
+        }
         let mut about = self.about(var);
         if var.sort() == Sort::Int
             && let Some(modulus) = common_modulus(var, &about)

@@ -1,9 +1,9 @@
 //! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
 
-use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
+use htsl_syntax::{IBig, Linear, Op, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 
-use crate::logic::{atoms, comparison};
+use crate::logic::{atoms, comparison, constant_ranges};
 
 const MOST_BOUNDARIES: usize = 24;
 
@@ -49,11 +49,10 @@ impl Policies {
                 atoms(link.transition.terms().chain(later))
                     .into_iter()
                     .for_each(|atom| note_boundary(&mut choices, atom));
-                link.transition
-                    .guard()
-                    .conjuncts()
-                    .into_iter()
-                    .for_each(|part| note_range(&mut choices, part));
+                let mut ranges = constant_ranges(link.transition.guard());
+                for choice in &mut choices {
+                    (choice.low, choice.high) = ranges.remove(&choice.var).unwrap_or_default();
+                }
             }
             choices
         });
@@ -147,25 +146,5 @@ fn note_boundary(choices: &mut [Choice], atom: Term) {
     let usable = |boundary: &Term| boundary.sort() == own.sort() && !boundary.mentions(choice.var);
     if choice.boundaries.len() < MOST_BOUNDARIES {
         choice.boundaries.extend(boundary.filter(usable));
-    }
-}
-
-fn note_range(choices: &mut [Choice], part: Term) {
-    let (atom, positive) = part.literal();
-    let Some((op, sum, bound)) = comparison(atom).filter(|(_, sum, _)| sum.sort() == Sort::Int) else {
-        return;
-    };
-    let Some(choice) = sum
-        .as_var()
-        .and_then(|var| choices.binary_search_by_key(&var, |choice| choice.var).ok())
-        .map(|index| &mut choices[index])
-    else {
-        return;
-    };
-    match (op, positive) {
-        (Op::Le, true) => choice.high = Some(bound.floor()),
-        (Op::Le, false) => choice.low = Some((bound + RBig::ONE).floor()),
-        (_, true) => (choice.low, choice.high) = (Some(bound.floor()), Some(bound.floor())),
-        (_, false) => {}
     }
 }

@@ -42,12 +42,13 @@ pub(super) struct Step {
 pub enum Event {
     /// The trace with this number moves.
     Move(usize, Move),
-    /// A round of the run's endless part begins.
-    Round,
+    /// A round of the run's endless part begins. Two rounds with the same number make the same choices,
+    /// and so do all the rounds after them.
+    Round(usize),
 }
 
 /// A location and a state.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Position {
     pub(super) at: usize,
     pub(super) state: Valuation,
@@ -145,8 +146,12 @@ impl Witness {
                 .unfold(&mut position.state, choices, &mut |trace, next| receive(Event::Move(trace, next)))
         };
         self.stem.iter().try_for_each(|step| take(&mut position, &step.link, &step.choices, receive))?;
+        let mut starts: Vec<Position> = Vec::new();
         loop {
-            receive(Event::Round)?;
+            let earlier =
+                starts.iter().position(|start| *start == position || matches!(self.tail, Tail::Repeats(_)));
+            receive(Event::Round(earlier.unwrap_or(starts.len())))?;
+            starts.extend(earlier.is_none().then(|| position.clone()));
             match &self.tail {
                 Tail::Repeats(cycle) => cycle
                     .iter()

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::z3::{Answer, Context, Handle, Logic};
 use crate::budget::lock;
+use crate::logic::{is_product, small_ranges};
 use crate::{Budget, Stop};
 
 /// The work of a query's first attempt. A query that needs more makes way and tries again with twice as much.
@@ -85,6 +86,11 @@ impl Solver {
             new
         });
         lock(&self.context).assert(self.handle, term)?;
+        if self.trail[before..].iter().any(|part| is_product(*part)) {
+            small_ranges(term)
+                .into_iter()
+                .try_for_each(|cases| lock(&self.context).assert(self.handle, cases))?;
+        }
         self.budget.spend(2 * (self.trail.len() - before) as u64)
     }
 

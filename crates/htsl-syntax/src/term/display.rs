@@ -341,7 +341,6 @@ fn as_call(op: Op, arguments: &[Term]) -> (&'static str, Vec<Term>) {
         Op::BvNot => "bvnot",
         Op::BvShl => "bvshl",
         Op::BvLshr => "bvlshr",
-        Op::BvToInt => "unsigned",
         Op::Store => "store",
         _ => "malformed",
     };

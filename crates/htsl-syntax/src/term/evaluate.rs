@@ -69,7 +69,6 @@ impl Op {
             (Op::Neg, Value::Real(number)) => Value::Real(-number),
             (Op::Neg, Value::BitVec(width, number)) => Value::wrapped(width, -IBig::from(number)),
             (Op::BvNot, Value::BitVec(width, number)) => Value::wrapped(width, !IBig::from(number)),
-            (Op::BvToInt, Value::BitVec(_, number)) => Value::Int(number.into()),
             (Op::ToReal, Value::Int(number)) => Value::Real(number.into()),
             (Op::ToInt, Value::Real(number)) => Value::Int(number.floor()),
             (_, value) => value,

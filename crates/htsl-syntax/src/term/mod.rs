@@ -104,8 +104,6 @@ pub enum Op {
     BvShl,
     /// `bvlshr(a, b)`
     BvLshr,
-    /// The unsigned value of a bit-vector, as an `int`. Proofs use it; the language does not.
-    BvToInt,
     /// `a[i]`
     Select,
     /// The array `a` with `v` at `i`, from the arguments `a, i, v`.
@@ -123,7 +121,7 @@ impl Term {
             Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt => Sort::Bool,
             Op::Ite => sort_at(1),
             Op::ToReal => Sort::Real,
-            Op::ToInt | Op::BvToInt => Sort::Int,
+            Op::ToInt => Sort::Int,
             Op::Select => match sort_at(0) {
                 Sort::Array(array) => array.element,
                 other => other,

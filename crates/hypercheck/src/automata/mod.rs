@@ -164,7 +164,7 @@ fn refutation(
             Event::Move(_, joint) => own_moves(problem, letters[joint.edge.index()], joint)
                 .into_iter()
                 .try_for_each(|(trace, own)| receive(Event::Move(trace, own))),
-            Event::Round => receive(Event::Round),
+            round @ Event::Round(_) => receive(round),
         };
         witness.unfold(&mut translate).map(|never| match never {})
     })?;

@@ -19,7 +19,7 @@ use crate::replay;
 use crate::steps::{Approximation, ClosedForms, Side};
 
 /// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
-const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 20_000), (256, 40_000)];
+const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];
 /// How many prefixes of one depth may turn out not to extend before the search goes deeper.
 const TRIES_PER_DEPTH: usize = 4;
 
@@ -38,7 +38,9 @@ fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result
     let sides = Arc::new([universal, existential]);
     let level = |(rounds, delay): (usize, u64)| {
         let (problem, sides) = (Arc::clone(problem), Arc::clone(&sides));
-        Search::new(move |budget| deepen(&problem, sides.each_ref(), rounds, budget)).with_delay(delay)
+        Search::new(move |budget| deepen(&problem, sides.each_ref(), rounds, budget))
+            .with_delay(delay)
+            .with_share(0.5)
     };
     budget.race(UNROLLINGS.map(level).into())
 }

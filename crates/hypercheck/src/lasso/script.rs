@@ -26,7 +26,7 @@ impl Script {
         let mut rounds = 0;
         _ = witness.unfold(&mut |event| {
             match event {
-                Event::Round => rounds += 1,
+                Event::Round(_) => rounds += 1,
                 Event::Move(trace, _) if !script.traces.contains(&trace) => {}
                 Event::Move(trace, next) if rounds == 0 => script.stem.push((trace, next)),
                 Event::Move(trace, next) => script.cycle.push((trace, next)),

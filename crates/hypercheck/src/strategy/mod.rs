@@ -1,14 +1,15 @@
 //! Proves any body by guessing a strategy for the existential side.
 //!
-//! A strategy is a list of [aims](aims): in each round the answer meets the first aim that it can. The
+//! Apart from plain copying, a strategy is a list of aims: in each round the answer meets the first aim that it can. The
 //! choices for that come from quantifier elimination. Two questions for `feasibility` remain: that the
 //! strategy is never without an answer, and that no play violates the body.
 
 mod aims;
+mod copy;
 
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
+use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
 use self::aims::Wish;
@@ -20,6 +21,13 @@ const FIRST_ALLOWANCE: u64 = 60_000;
 const MOST_CASES: usize = 24;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let mut searches = copy::searches(problem);
+    let problem = Arc::clone(problem);
+    searches.push(Search::new(move |budget| follow_aims(&problem, budget)));
+    budget.race(searches)
+}
+
+fn follow_aims(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
     let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
     let mut open = aims::strategies(problem, &arena);

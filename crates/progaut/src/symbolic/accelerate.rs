@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use htsl_syntax::{Linear, Op, Sort, Substitution, Term, Var};
 
 use super::unfold::Origin;
-use super::{Transition, choice};
+use super::{Transition, choice, is_choice};
 
 /// One or more rounds of a loop.
 #[derive(Clone, Debug)]
@@ -57,7 +57,11 @@ impl Transition {
         if motions.is_empty() {
             return None;
         }
-        let mut exact = guards.is_empty() && self.choices().is_empty();
+        // Choices that only keep the loop going may as well be the same in every round.
+        let chosen = |term: Term| term.variables().into_iter().any(is_choice);
+        let mut exact = guards.is_empty()
+            && !self.updates().values().any(|value| chosen(*value))
+            && !self.guard().conjuncts().into_iter().any(|part| chosen(part) && changes(part));
         let rounds =
             choice(self.choices().iter().map(|choice| choice.copy() + 1).max().unwrap_or(0), Sort::Int);
         let after = |count: Term| -> Substitution {

@@ -36,6 +36,18 @@ impl System {
         })
     }
 
+    /// With a further link for many rounds of each silent self-loop that has a linear acceleration, exact
+    /// or not. A bounded number of links then gets further.
+    pub fn with_silent_shortcuts(&self) -> System {
+        self.map_links(|_, link| {
+            let faster =
+                (link.source == link.target && !link.marked).then(|| link.transition.accelerated()).flatten();
+            [link.clone()]
+                .into_iter()
+                .chain(faster.filter(|faster| faster.linear).map(|faster| link.with(faster.transition)))
+        })
+    }
+
     /// With each silent self-loop going `rounds` rounds in one link; a link out of it may begin with fewer.
     pub fn with_silent_loops_unrolled(&self, rounds: usize) -> System {
         let unrolled = self.map_links(|_, link| {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 
-use crate::logic::{atoms, comparison};
+use crate::logic::{atoms, comparison, is_product};
 
 const MOST_ATOMS: usize = 150;
 const MOST_SHIFTED_SUMS: usize = 4;
@@ -77,7 +77,7 @@ impl Templates {
         }
         Term::walk(terms(), |term| {
             templates.thresholds.extend(term.as_value().and_then(Value::to_rational));
-            templates.multiplies |= term.op() == Some(Op::Mul) && term.arguments()[0].as_value().is_none();
+            templates.multiplies |= is_product(term);
             if term.op() == Some(Op::Rem) && templates.moduli.len() < 3 {
                 templates.moduli.extend(term.arguments()[1].as_int().cloned());
             }

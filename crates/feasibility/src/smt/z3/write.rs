@@ -140,7 +140,6 @@ impl Context {
                 (Op::BvNot, &[a]) => Z3_mk_bvnot(raw, a),
                 (Op::BvShl, &[a, b]) => Z3_mk_bvshl(raw, a, b),
                 (Op::BvLshr, &[a, b]) => Z3_mk_bvlshr(raw, a, b),
-                (Op::BvToInt, &[a]) => Z3_mk_bv2int(raw, a, false),
                 (Op::Select, &[a, b]) => Z3_mk_select(raw, a, b),
                 (Op::Store, &[a, b, c]) => Z3_mk_store(raw, a, b, c),
                 _ => return Err(Stop::because(format!("internal error: {op:?} on {count} arguments"))),

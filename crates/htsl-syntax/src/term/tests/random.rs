@@ -135,10 +135,6 @@ impl Generator {
                 let compared = self.pick(&[Sort::Int, Sort::Int, Sort::Real, bits]);
                 self.apply(op, &[compared; 2], depth)
             }
-            (Sort::Int, 3) if !self.writable && self.rng.bool() => {
-                let bits = self.pick(&BITS);
-                self.apply(Op::BvToInt, &[bits], depth)
-            }
             (Sort::Int, 3) => self.apply(Op::ToInt, &[Sort::Real], depth),
             (Sort::Real, 3) => self.apply(Op::ToReal, &[Sort::Int], depth),
             (Sort::BitVec(_), 3) => self.apply(Op::BvNot, &[sort], depth),
