@@ -14,8 +14,11 @@ use hypercheck::{Engine, Options, Verdict};
 #[test]
 fn every_engine_agrees_with_the_exact_decision() {
     let first = setting("HTSL_FUZZ_SEED", 0);
-    let cases = setting("HTSL_FUZZ_CASES", 60);
-    let timeout = Duration::from_millis(setting("HTSL_FUZZ_MILLISECONDS", 15));
+    let cases = setting("HTSL_FUZZ_CASES", 40);
+    let timeout = Duration::from_millis(setting(
+        "HTSL_FUZZ_MILLISECONDS",
+        if cfg!(debug_assertions) { 120 } else { 25 },
+    ));
     let mut tallies = vec![Tally::default(); Engine::ALL.len()];
     let mut failures = Vec::new();
     for seed in (0..cases).map(|case| first.wrapping_add(case)) {

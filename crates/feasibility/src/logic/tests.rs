@@ -91,3 +91,35 @@ fn the_solver_gives_each_operator_the_meaning_that_the_language_does() {
     });
     assert_eq!(checked, Ok(()));
 }
+
+#[test]
+fn a_long_chain_keeps_its_meaning_in_the_solver() {
+    let (key, base) = (integer("key"), integer("base"));
+    let chain = (0..30)
+        .fold(base, |otherwise, case| key.equals(Term::int(case)).ite(base + Term::int(case), otherwise));
+    let reaches =
+        move |gain: i32| (chain * Term::int(2) - base).equals(Term::int(gain)) & base.equals(Term::int(1));
+    let answers = run(move |budget| {
+        let mut solver = Solver::new(budget)?;
+        let found = solver.solve(reaches(59))?.map(|model| model.evaluate(key));
+        Ok((found, solver.is_satisfiable(reaches(61))?))
+    });
+    assert_eq!(answers, Ok((Some(Value::Int(29.into())), false)));
+}
+
+#[test]
+fn sixty_branchings_are_bounded_without_trying_their_paths() {
+    let start = integer("x");
+    let step = |sum: Term, number: u32| {
+        Var::new("b", Sort::Bool).with_copy(number).term().ite(sum + Term::int(1), sum + Term::int(2))
+    };
+    let gain = (0..60).fold(start, step) - start;
+    let answers = run(move |budget| {
+        let mut solver = Solver::new(budget)?.with_effort(1_000_000);
+        [59, 60]
+            .into_iter()
+            .map(|most| solver.is_satisfiable(gain.at_most(Term::int(most))))
+            .collect::<Result<Vec<_>, _>>()
+    });
+    assert_eq!(answers, Ok(vec![false, true]));
+}

@@ -1,6 +1,8 @@
 //! Satisfiability of terms. Only the `z3` submodule knows the solver.
 
+mod chains;
 mod horn;
+mod offsets;
 mod solver;
 #[allow(unsafe_code, reason = "the FFI edge")]
 mod z3;

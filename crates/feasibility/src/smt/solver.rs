@@ -7,6 +7,7 @@ use htsl_syntax::{Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
+use super::offsets::bounds_on_branchings;
 use super::z3::{Answer, Context, Handle, Logic};
 use crate::budget::lock;
 use crate::logic::{is_product, small_ranges};
@@ -16,10 +17,12 @@ use crate::{Budget, Stop};
 const FIRST_SLICE: u64 = 30_000;
 /// What a query costs besides the steps that Z3 counts.
 const OVERHEAD: u64 = 60;
+/// What each subterm of the assertions adds to a limited effort.
+const EFFORT_PER_TERM: u64 = 100;
 /// Z3's steps in a unit of work.
 const STEPS_PER_UNIT: u64 = 3;
 
-/// A stack of assertions. A query that Z3 cannot decide ends in [`Stop::Inconclusive`].
+/// A stack of assertions, which are normal terms. A query that Z3 cannot decide ends in [`Stop::Inconclusive`].
 pub struct Solver {
     budget: Budget,
     context: Arc<Mutex<Context>>,
@@ -60,7 +63,7 @@ impl Solver {
         })
     }
 
-    /// The solver with each query limited to about this much [work](Budget::spend).
+    /// The solver with each query limited to about this much [work](Budget::spend), more for a large one.
     pub fn with_effort(mut self, effort: u64) -> Solver {
         self.effort = effort;
         self
@@ -85,12 +88,15 @@ impl Solver {
             }
             new
         });
-        lock(&self.context).assert(self.handle, term)?;
+        // What follows from `term` anyway, and helps Z3.
+        let mut lemmas = bounds_on_branchings(&self.trail[before..]);
         if self.trail[before..].iter().any(|part| is_product(*part)) {
-            small_ranges(term)
-                .into_iter()
-                .try_for_each(|cases| lock(&self.context).assert(self.handle, cases))?;
+            lemmas.extend(small_ranges(term));
         }
+        [term]
+            .into_iter()
+            .chain(lemmas)
+            .try_for_each(|formula| lock(&self.context).assert(self.handle, formula))?;
         self.budget.spend(2 * (self.trail.len() - before) as u64)
     }
 
@@ -164,7 +170,7 @@ impl Solver {
     pub(super) fn check(&mut self, assumptions: &[Term]) -> Result<bool, Stop> {
         // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
         let mut slice = if self.logic == Logic::Horn { self.effort } else { FIRST_SLICE.min(self.effort) };
-        let mut left = self.effort;
+        let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
         loop {
             self.budget.proceed()?;
             let mut context = lock(&self.context);

@@ -47,7 +47,16 @@ impl Term {
             (_, _, Some(Value::Bool(false))) => test & then,
             _ if then.sort() == Sort::Bool && then == test => test | otherwise,
             _ if then.sort() == Sort::Bool && otherwise == test => test & then,
-            _ => Term::apply(Op::Ite, [test, then, otherwise]),
+            _ => match (then.op(), otherwise.op()) {
+                // Nested tests with one way out are one test.
+                (Some(Op::Ite), _) if then.arguments()[1..].contains(&otherwise) => {
+                    nested(test, then, otherwise)
+                }
+                (_, Some(Op::Ite)) if otherwise.arguments()[1..].contains(&then) => {
+                    nested(!test, otherwise, then)
+                }
+                _ => Term::apply(Op::Ite, [test, then, otherwise]),
+            },
         }
     }
 
@@ -81,6 +90,13 @@ impl Term {
         }
         conjuncts
     }
+}
+
+/// `ite(test, inner, shared)`, where `inner` is an `ite` with `shared` as a branch.
+fn nested(test: Term, inner: Term, shared: Term) -> Term {
+    let [inner_test, then, otherwise] = [0, 1, 2].map(|index| inner.arguments()[index]);
+    let (inner_test, other) = if otherwise == shared { (inner_test, then) } else { (!inner_test, otherwise) };
+    crate::with_stack(|| (test & inner_test).ite(other, shared))
 }
 
 /// Builds either junction by treating a disjunction as the negated conjunction of the negations.

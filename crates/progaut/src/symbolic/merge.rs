@@ -1,6 +1,6 @@
 //! Large blocks: merges each loop-free stretch of unmarked links into one link.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
 use super::block::{Block, Flow};
@@ -8,6 +8,7 @@ use super::{Link, System, Transition};
 
 /// Keeps the merged system within a constant factor of the original.
 const MOST_COPIES: usize = 12;
+const EXITS_PER_COPY: usize = 3;
 
 impl System {
     /// The same runs over fewer locations: the entry, the targets of marked links, and one location of
@@ -16,7 +17,8 @@ impl System {
         self.merged_copying(MOST_COPIES)
     }
 
-    /// A location that more than `most_copies` blocks would each copy starts a block of its own.
+    /// A location that more than `most_copies` blocks would each copy, or that lies behind very many
+    /// exits, starts a block of its own.
     pub(super) fn merged_copying(&self, most_copies: usize) -> System {
         let closes_cycle = self.back_links(|link| !link.marked);
         let mut stays = vec![false; self.location_count()];
@@ -41,6 +43,8 @@ impl System {
         let mut order: Vec<usize> = (0..self.location_count()).filter(|at| stays[*at]).collect();
         let mut blocks: Vec<Vec<usize>> = vec![Vec::new(); self.location_count()];
         let mut rank = vec![0; self.location_count()];
+        // For each location, where its block can be left on the way to it. Each exit repeats that way's guards.
+        let mut exits = vec![BTreeSet::new(); self.location_count()];
         let mut position = 0;
         while let Some(&at) = order.get(position) {
             rank[at] = position;
@@ -48,12 +52,15 @@ impl System {
             let mut here = std::mem::take(&mut blocks[at]);
             here.sort_unstable();
             here.dedup();
-            stays[at] |= here.len() > most_copies;
+            stays[at] |= here.len() > most_copies || exits[at].len() / EXITS_PER_COPY > most_copies;
             if stays[at] {
-                here = vec![at];
+                (here, exits[at]) = (vec![at], BTreeSet::new());
             }
+            let mut exits_so_far = std::mem::take(&mut exits[at]);
+            exits_so_far.extend(self.links_from(at).map(|link| link.target).filter(|target| !inner[*target]));
             for link in self.links_from(at).filter(|link| inner[link.target]) {
                 blocks[link.target].extend(&here);
+                exits[link.target].extend(exits_so_far.iter().filter(|_| most_copies < usize::MAX));
                 unvisited_links[link.target] -= 1;
                 if unvisited_links[link.target] == 0 {
                     order.push(link.target);

@@ -7,6 +7,7 @@ use z3_sys::*;
 
 use super::{Context, Handle};
 use crate::Stop;
+use crate::smt::chains::comparison_by_cases;
 use crate::smt::{Clause, Relation};
 
 impl Context {
@@ -30,7 +31,10 @@ impl Context {
                 self.constants.insert(ast, term);
                 ast
             }
-            Kind::Apply(op, arguments) => with_stack(|| self.application(*op, arguments))?,
+            Kind::Apply(op, arguments) => with_stack(|| match comparison_by_cases(term) {
+                Some(cases) => self.ast(cases),
+                None => self.application(*op, arguments),
+            })?,
         };
         self.asts.insert(term, ast);
         Ok(ast)
