@@ -1,25 +1,19 @@
-//! Every fixture's first line names the right verdict, and `htsl check` never gives the other one.
+//! Every fixture's first line names the right verdict, and `htsl check` gives it.
 
 use crate::support::{expected_verdict, files_in, htsl, read};
 
-/// The fixtures that need not be decided. Every other one must be, well within [`TIME_OUT`].
-const MAY_STAY_UNKNOWN: &str = include_str!("../fixtures/undecided.txt");
-
 /// Far more than a fixture takes, even in an unoptimised build on a busy machine.
-const TIME_OUT: u32 = 120;
+const TIME_OUT: u32 = 600;
 
 fn check_suite(suite: &str) {
     let mut faults = Vec::new();
     for path in files_in(&format!("fixtures/{suite}"), ".htsl") {
         let source = read(&path);
         let expected = expected_verdict(&source).unwrap();
-        let is_optional = MAY_STAY_UNKNOWN.lines().any(|line| line == path);
-        let finished =
-            htsl(&format!("check --json --timeout {} {path}", if is_optional { 1 } else { TIME_OUT }));
+        let finished = htsl(&format!("check --json --timeout {TIME_OUT} {path}"));
         let (verdict, reason) = (finished.each("verdict").concat(), finished.each("reason").concat());
         let is_fine = match (verdict.as_str(), finished.status) {
             ("holds", 0) | ("violated", 1) => verdict == expected,
-            ("unknown", 3) => is_optional && !reason.is_empty() && !reason.contains("crashed"),
             _ => false,
         };
         if !is_fine || finished.stderr.contains("panicked") {

@@ -53,9 +53,10 @@ pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     if system.links().is_empty() {
         return prove(&system, budget).map(Feasibility::Empty);
     }
-    let same = system.clone();
-    budget.race(vec![
-        Search::new(move |budget| refute::refute(&system, budget)),
-        Search::new(move |budget| prove(&same, budget).map(Feasibility::Empty)),
-    ])
+    let mut refuters = refute::Refuters::new(&system);
+    if let Some(witness) = refuters.glance(budget)? {
+        return Ok(Feasibility::NonEmpty(witness));
+    }
+    let proof = Search::new(move |budget| prove(&system, budget).map(Feasibility::Empty));
+    budget.race([proof].into_iter().chain(refuters.searches()).collect())
 }

@@ -5,10 +5,11 @@
 
 use feasibility::{Budget, Stop};
 use htsl_syntax::{Substitution, Term, Var};
+use progaut::Approximation;
 use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice, is_choice};
 
 use crate::problem::Problem;
-use crate::steps::{Approximation, ClosedForms, Side};
+use crate::steps::{ClosedForms, Side};
 
 /// The existential side's choices are numbered from here, above those of the universal side.
 const FIRST_ANSWER: u32 = 1 << 24;

@@ -231,7 +231,7 @@ impl Replay<'_> {
     fn lasso(&mut self, mut start: usize, mut end: usize) -> Traces {
         let length = end - start;
         let repeats = |period: &usize| {
-            length % period == 0
+            length.is_multiple_of(*period)
                 && (start + period..=end).all(|steps| self.is_same_after(steps - period, steps))
         };
         end = start + (1..=length).find(repeats).unwrap_or(length);

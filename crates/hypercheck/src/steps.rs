@@ -8,18 +8,10 @@ use std::sync::Arc;
 
 use feasibility::{Budget, Search, Stop};
 use htsl_syntax::Var;
+use progaut::Approximation;
 use progaut::symbolic::{LongLoops, System, previous};
 
 use crate::problem::{Finding, Problem, lock_step};
-
-/// Which way a side's system may differ from its programs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Approximation {
-    /// Each of its runs is an execution.
-    Under,
-    /// Each execution is one of its runs.
-    Over,
-}
 
 /// Which closed forms of silent loops are used.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -51,9 +51,14 @@ pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<
     Ok(residue.invariants().to_vec())
 }
 
-/// A proof by invariants and plain ranking functions alone, with `hints` among the candidates; with
+/// A proof by the first, cheap attempt of [`prove`] alone, if that has one.
+pub fn prove_briefly(system: &System, budget: &Budget) -> Result<Option<Proof>, Stop> {
+    Ok(first_attempt(system, budget)?.proof())
+}
+
+/// A proof by invariants and plain ranking functions, with `hints` among the candidates, and with
 /// `horn_effort` to spend on Spacer if they fail.
-pub fn prove_briefly(
+pub(crate) fn prove_with_hints(
     system: &System,
     hints: &[Term],
     horn_effort: u64,

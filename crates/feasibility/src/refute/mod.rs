@@ -14,27 +14,38 @@ pub use self::witness::{Event, Witness};
 use crate::{Budget, Feasibility, Search, Stop};
 
 /// The work that simulation gets before the solver is started.
-const HEAD_START: u64 = 1_000;
+const HEAD_START: u64 = 600;
 
-/// Searches for a run that `system` accepts. It may find on the way that all runs are short.
-pub(crate) fn refute(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
-    let mut simulator = Simulator::new(system);
-    let started = budget.spent();
-    while budget.spent() < started + HEAD_START {
-        if let Some(witness) = simulator.run_from_entry(budget)? {
-            return Ok(Feasibility::NonEmpty(witness));
-        }
+/// The searches for a run that one system accepts.
+pub(crate) struct Refuters {
+    system: System,
+    simulator: Simulator,
+}
+
+impl Refuters {
+    pub(crate) fn new(system: &System) -> Refuters {
+        Refuters { system: system.clone(), simulator: Simulator::new(system) }
     }
-    let system = system.clone();
-    let simulate = move |budget: &Budget| loop {
-        if let Some(witness) = simulator.run_from_entry(budget)? {
-            return Ok(Feasibility::NonEmpty(witness));
+
+    /// A few short simulations. They often spare the start of a solver.
+    pub(crate) fn glance(&mut self, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        let (started, mut witness) = (budget.spent(), None);
+        while witness.is_none() && budget.spent() < started + HEAD_START {
+            witness = self.simulator.run_from_entry(budget)?;
         }
-    };
-    budget.race(vec![
-        Search::new(move |budget| lasso::search(&system, budget)),
-        Search::new(simulate).with_share(0.5),
-    ])
+        Ok(witness)
+    }
+
+    /// The unrolling may also find that all runs are short.
+    pub(crate) fn searches(self) -> [Search<Feasibility>; 2] {
+        let Refuters { system, mut simulator } = self;
+        let simulate = move |budget: &Budget| loop {
+            if let Some(witness) = simulator.run_from_entry(budget)? {
+                return Ok(Feasibility::NonEmpty(witness));
+            }
+        };
+        [Search::new(move |budget| lasso::search(&system, budget)), Search::new(simulate).with_share(0.5)]
+    }
 }
 
 #[cfg(test)]

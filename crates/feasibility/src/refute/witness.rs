@@ -10,7 +10,7 @@ use htsl_syntax::Term;
 use progaut::Move;
 use progaut::symbolic::{Abandoned, Link, System, Transition, Valuation};
 
-use crate::prove::prove_briefly;
+use crate::prove::prove_with_hints;
 use crate::{Budget, Stop};
 
 /// An accepted run.
@@ -114,7 +114,7 @@ impl Witness {
         let enabled: Vec<Term> = (0..rest.location_count())
             .map(|at| Term::or(rest.links_from(at).map(|link| link.transition.guard())))
             .collect();
-        let Some(proof) = prove_briefly(&rest.failures(&enabled).trimmed(), hints, horn_effort, budget)?
+        let Some(proof) = prove_with_hints(&rest.failures(&enabled).trimmed(), hints, horn_effort, budget)?
         else {
             return Ok(None);
         };

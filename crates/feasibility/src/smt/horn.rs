@@ -30,7 +30,7 @@ pub(crate) fn solve_clauses(
     let mut solver = Solver::for_logic(budget, Logic::Horn)?.with_effort(effort);
     budget.spend(2_000)?;
     solver.with_context(|context, handle| context.assert_clauses(handle, relations, clauses))?;
-    if !solver.check(&[])? {
+    if !solver.check()? {
         return Ok(None);
     }
     solver.with_context(|context, handle| context.relations(handle, relations)).map(Some)

@@ -30,11 +30,10 @@ pub struct Solver {
     logic: Logic,
     effort: u64,
     slice: u64,
-    /// The subterms of the assertions, and how many there were at each open scope.
+    /// The subterms of the assertions, as a set and in the order of their arrival.
     seen: FxHashSet<Term>,
     trail: Vec<Term>,
     variables: Vec<Var>,
-    scopes: Vec<(usize, usize)>,
 }
 
 impl Solver {
@@ -59,7 +58,6 @@ impl Solver {
             seen: FxHashSet::default(),
             trail: Vec::new(),
             variables: Vec::new(),
-            scopes: Vec::new(),
         })
     }
 
@@ -103,9 +101,8 @@ impl Solver {
     /// Runs `work`, and then forgets what it asserted.
     pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Solver) -> Result<T, Stop>) -> Result<T, Stop> {
         lock(&self.context).push(self.handle)?;
-        self.scopes.push((self.trail.len(), self.variables.len()));
+        let (terms, variables) = (self.trail.len(), self.variables.len());
         let result = work(self);
-        let (terms, variables) = self.scopes.pop().unwrap_or_default();
         self.trail.drain(terms..).for_each(|term| _ = self.seen.remove(&term));
         self.variables.truncate(variables);
         lock(&self.context).pop(self.handle)?;
@@ -127,21 +124,6 @@ impl Solver {
         Ok(Stop::tolerate(self.is_satisfiable(term))? == Some(false))
     }
 
-    /// Values that satisfy the assertions with all these Boolean variables true. Unlike
-    /// [`solve`](Self::solve), it keeps all that it learns for later queries.
-    pub fn solve_assuming(&mut self, switches: &[Var]) -> Result<Option<Valuation>, Stop> {
-        let assumptions: Vec<Term> = switches.iter().map(|switch| switch.term()).collect();
-        self.check(&assumptions)?.then(|| self.model()).transpose()
-    }
-
-    /// Some of `parts` that the assertions exclude together, or `None` if they allow them all.
-    pub fn conflict(&mut self, parts: &[Term]) -> Result<Option<Vec<Term>>, Stop> {
-        if self.check(parts)? {
-            return Ok(None);
-        }
-        lock(&self.context).conflict(self.handle, parts).map(Some)
-    }
-
     fn query<T>(
         &mut self,
         term: Term,
@@ -152,7 +134,7 @@ impl Solver {
         }
         let ask = |solver: &mut Solver| {
             solver.assert(term)?;
-            solver.check(&[])?.then(|| found(solver)).transpose()
+            solver.check()?.then(|| found(solver)).transpose()
         };
         if term.is_true() { ask(self) } else { self.scoped(ask) }
     }
@@ -167,7 +149,7 @@ impl Solver {
         work(&mut lock(&self.context), self.handle)
     }
 
-    pub(super) fn check(&mut self, assumptions: &[Term]) -> Result<bool, Stop> {
+    pub(super) fn check(&mut self) -> Result<bool, Stop> {
         // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
         let mut slice = if self.logic == Logic::Horn { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
@@ -179,13 +161,8 @@ impl Solver {
             }
             let patience = if self.budget.is_deterministic() { 12 } else { 3 };
             let allowed = Duration::from_micros(slice.saturating_mul(patience));
-            let (answer, steps) = context.check(
-                self.handle,
-                assumptions,
-                &self.budget.lane().watch,
-                self.budget.task(),
-                allowed,
-            )?;
+            let (answer, steps) =
+                context.check(self.handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
             drop(context);
             let counted = OVERHEAD + steps / STEPS_PER_UNIT;
             self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;

@@ -168,12 +168,8 @@ fn refutation(
         };
         witness.unfold(&mut translate).map(|never| match never {})
     })?;
-    let explanation = format!(
-        "Whatever the data, no choice of {} makes the formula {} beside these statements: {} rule out every one.",
-        Problem::names(problem.existential()),
-        if problem.negated { "false" } else { "true" },
-        parameters.text(),
-    );
+    let explanation =
+        format!("{}, whatever the data: {} rule out every one", problem.no_partner(), parameters.text());
     Ok(Finding::Refuted(traces, vec![explanation]))
 }
 

@@ -70,7 +70,7 @@ impl Oracles {
         let links =
             |started: &bool| Ok(vec![(if *started { &round } else { &start }.clone(), *started, true)]);
         let system = System::explore(false, |_| "the cycle".to_owned(), links)?;
-        let proof = Stop::tolerate(prove_briefly(&system, &[], 0, budget))?;
+        let proof = Stop::tolerate(prove_briefly(&system, budget))?;
         let endless = proof.flatten().is_none();
         self.endless.insert(cycle.to_vec(), endless);
         Ok(endless)
@@ -78,19 +78,8 @@ impl Oracles {
 
     fn transition(&self, statements: &[Statement], budget: &Budget) -> Result<Transition, Stop> {
         budget.spend(10 * statements.len() as u64)?;
-        let basic = |statement: &Statement| match *statement {
-            Statement::Assume(condition) => Transition::assume(condition),
-            Statement::Assign(var, Source::Term(value)) => Transition::new(true.into(), [(var, value)]),
-            Statement::Assign(var, Source::Any) => {
-                Transition::new(true.into(), [(var, choice(0, var.sort()).term())])
-            }
-            Statement::Assign(var, Source::Within(low, high)) => {
-                let value = choice(0, var.sort()).term();
-                Transition::new(value.within(low, high), [(var, value)])
-            }
-        };
         let parts: Vec<Transition> =
-            [Statement::Assume(self.invariant)].iter().chain(statements).map(basic).collect();
+            [Statement::Assume(self.invariant)].iter().chain(statements).map(|each| (*each).into()).collect();
         Ok(Transition::sequence(&parts))
     }
 }

@@ -11,12 +11,13 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use feasibility::{Budget, Feasibility, Search, Stop};
+use progaut::Approximation;
 use progaut::symbolic::System;
 
 use self::prefix::{Prefix, PrefixSearch};
 use crate::problem::{Finding, Problem};
 use crate::replay;
-use crate::steps::{Approximation, ClosedForms, Side};
+use crate::steps::{ClosedForms, Side};
 
 /// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
 const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];

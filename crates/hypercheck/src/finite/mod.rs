@@ -107,15 +107,9 @@ fn finding<State>(
 
 /// `steps` is the number of steps after which no partner is left, if there is one.
 fn why_no_partner(problem: &Problem, steps: Option<usize>) -> String {
-    let names = Problem::names(problem.existential());
-    let goal = if problem.negated { "false" } else { "true" };
     match steps {
-        Some(0) => format!("There is no execution for {names}."),
-        Some(steps) => {
-            format!("From step {} on, no choice of {names} can still make the formula {goal}.", steps - 1)
-        }
-        None => {
-            format!("All choices of {names} were tried, and none makes the formula {goal} in the long run.")
-        }
+        Some(0) => format!("there is no execution for {}", Problem::names(problem.existential())),
+        Some(steps) => format!("{}: the last one fails at step {}", problem.no_partner(), steps - 1),
+        None => format!("{}: all were tried, and each fails in the long run", problem.no_partner()),
     }
 }

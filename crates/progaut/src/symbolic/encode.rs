@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 
-use htsl_syntax::{Source, Term, Value, Var};
+use htsl_syntax::{Source, Term, Var};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use super::unfold::{Origin, ProgramEdge};
@@ -89,48 +89,64 @@ impl System {
     }
 }
 
+/// A lone statement with normal terms. It stands for no move.
+impl From<Statement> for Transition {
+    fn from(statement: Statement) -> Transition {
+        let mut effect = Effect::default();
+        effect.add(statement, true, Var::term);
+        Transition::new(Term::and(effect.guards), effect.values)
+    }
+}
+
+/// What some statements do, over the state before them and their choices.
+#[derive(Default)]
+struct Effect {
+    guards: Vec<Term>,
+    values: BTreeMap<Var, Term>,
+    /// For each `*`, its variable and its value.
+    choices: Vec<(Var, Term)>,
+}
+
+impl Effect {
+    /// Runs `statement`. If what it assigns does not matter, it only keeps its power to block.
+    fn add(&mut self, statement: Statement, matters: bool, unassigned: impl Fn(Var) -> Term) {
+        let now = |term: Term| {
+            term.map_variables(|var| self.values.get(&var).copied().unwrap_or_else(|| unassigned(var)))
+        };
+        let (var, source) = match statement {
+            Statement::Assume(condition) => return self.guards.push(now(condition)),
+            Statement::Assign(var, source) => (var, source),
+        };
+        let fresh = choice(self.choices.len() as u32, var.sort()).term();
+        let value = match source {
+            Source::Term(_) if !matters => return,
+            Source::Term(value) => now(value),
+            Source::Any if matters => fresh,
+            Source::Any => var.sort().zero().into(),
+            Source::Within(low, high) => {
+                let (low, high) = (now(low), now(high));
+                let value = if matters && low != high { fresh } else { low };
+                self.guards.push(value.within(low, high));
+                value
+            }
+        };
+        self.choices.extend((!matches!(source, Source::Term(_))).then_some((var, value)));
+        self.values.extend(matters.then_some((var, value)));
+    }
+}
+
 fn transition(
     automaton: &ProgramAutomaton,
     liveness: &Liveness,
     trace: usize,
     edge: EdgeIndex,
 ) -> Transition {
-    let mut values: BTreeMap<Var, Term> = BTreeMap::new();
-    let mut guards = Vec::new();
-    let mut choices: Vec<(Var, Term)> = Vec::new();
     let at_entry = automaton.source(edge) == automaton.entry();
+    let mut effect = Effect::default();
     for (statement, matters) in liveness.effect(automaton, edge) {
-        let unassigned = |var: Var| if at_entry { var.sort().zero().into() } else { var.term() };
-        let now = |term: Term| {
-            term.map_variables(|var| values.get(&var).copied().unwrap_or_else(|| unassigned(var)))
-        };
-        let (var, source) = match statement {
-            Statement::Assume(condition) => {
-                guards.push(now(condition));
-                continue;
-            }
-            Statement::Assign(var, source) => (var, source),
-        };
-        let fresh = || choice(choices.len() as u32, var.sort()).term();
-        let value = match source {
-            Source::Term(_) if !matters => continue,
-            Source::Term(value) => now(value),
-            Source::Any if matters => fresh(),
-            Source::Any => Value::into(var.sort().zero()),
-            Source::Within(low, high) => {
-                let (low, high) = (now(low), now(high));
-                let value = if matters && low != high { fresh() } else { low };
-                guards.push(value.within(low, high));
-                value
-            }
-        };
-        if !matches!(source, Source::Term(_)) {
-            choices.push((var, value));
-        }
-        if matters {
-            values.insert(var, value);
-        }
+        effect.add(statement, matters, |var| if at_entry { var.sort().zero().into() } else { var.term() });
     }
+    let Effect { guards, mut values, choices } = effect;
     if at_entry {
         let live = automaton.variables().iter().filter(|var| liveness.is_live(automaton.target(edge), **var));
         live.for_each(|var| _ = values.entry(*var).or_insert_with(|| var.sort().zero().into()));

@@ -1,5 +1,8 @@
 //! The FFI edge: a Z3 context behind a safe interface.
 //!
+//! Solvers and terms go through `z3-sys`, since the `z3` crate's wrappers panic when a call fails and tie a
+//! context to one thread.
+//!
 //! Every `unsafe` block here rests on the same facts. A [`Context`] is used through `&mut`, so by one
 //! thread at a time. Every Z3 object that it handles is its own and has a reference that it holds: ASTs
 //! until the context ends, solvers until they are deleted. Z3's error handler is off, so a failed call
@@ -84,33 +87,29 @@ impl Watch {
 
 /// The version of Z3 in use.
 pub fn solver_name() -> String {
-    let (mut major, mut minor, mut patch, mut revision) = (0, 0, 0, 0);
-    // SAFETY: the four pointers are valid for writing.
-    unsafe { Z3_get_version(&mut major, &mut minor, &mut patch, &mut revision) };
-    format!("Z3 {major}.{minor}.{patch}")
+    let version = ::z3::full_version();
+    format!("Z3 {}", version.split_whitespace().find(|word| word.contains('.')).unwrap_or(version))
 }
 
 /// # Safety
 /// `text` is null or a C string.
 unsafe fn owned(text: *const c_char) -> String {
-    // SAFETY: by the caller.
     if text.is_null() {
-        String::new()
-    } else {
-        unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
+        return String::new();
     }
+    // SAFETY: by the caller.
+    unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
 }
 
 impl Context {
     pub(super) fn new() -> Option<Context> {
         static CONFIGURE: Once = Once::new();
-        // SAFETY: the strings are C strings, and the configuration outlives the call that reads it.
+        // Z3 would replace the process's Ctrl-C handler during each query, and print its warnings.
+        CONFIGURE.call_once(|| {
+            ["ctrl_c", "warning"].into_iter().for_each(|name| ::z3::set_global_param(name, "false"))
+        });
+        // SAFETY: the configuration outlives the call that reads it.
         let raw = unsafe {
-            CONFIGURE.call_once(|| {
-                // Z3 would replace the process's Ctrl-C handler during each query, and print its warnings.
-                Z3_global_param_set(c"ctrl_c".as_ptr(), c"false".as_ptr());
-                Z3_toggle_warning_messages(false);
-            });
             let configuration = Z3_mk_config()?;
             let raw = Z3_mk_context_rc(configuration);
             Z3_del_config(configuration);
@@ -250,18 +249,15 @@ impl Context {
     pub(super) fn check(
         &mut self,
         handle: Handle,
-        assumptions: &[Term],
         watch: &Watch,
         task: Arc<Task>,
         allowed: Duration,
     ) -> Result<(Answer, u64), Stop> {
-        let (solver, assumptions) = (self.solver(handle)?, self.asts(assumptions)?);
+        let solver = self.solver(handle)?;
         let due = Instant::now().checked_add(allowed);
         *lock(&watch.0) = Some(Query { context: self.raw, solver, task, due, interrupted: false });
-        // SAFETY: see the module's header; the pointer and the length are those of one vector.
-        let answer = unsafe {
-            Z3_solver_check_assumptions(self.raw, solver, assumptions.len() as u32, assumptions.as_ptr())
-        };
+        // SAFETY: see the module's header.
+        let answer = unsafe { Z3_solver_check(self.raw, solver) };
         let outcome = self.checked(Some(()));
         let interrupted = lock(&watch.0).take().is_some_and(|query| query.interrupted);
         let reason = match (outcome, answer) {
@@ -293,30 +289,6 @@ impl Context {
             total.unwrap_or(self.steps)
         };
         Ok(total.wrapping_sub(std::mem::replace(&mut self.steps, total)).into())
-    }
-
-    /// Those of the last query's assumptions that its refutation used.
-    pub(super) fn conflict(&mut self, handle: Handle, assumptions: &[Term]) -> Result<Vec<Term>, Stop> {
-        let asts = self.asts(assumptions)?;
-        // SAFETY: see the module's header; the vector has a reference while it is read.
-        let used: Vec<Z3_ast> = unsafe {
-            let core = self.checked(Z3_solver_get_unsat_core(self.raw, self.solver(handle)?))?;
-            Z3_ast_vector_inc_ref(self.raw, core);
-            let used = (0..Z3_ast_vector_size(self.raw, core))
-                .filter_map(|index| Z3_ast_vector_get(self.raw, core, index))
-                .collect();
-            Z3_ast_vector_dec_ref(self.raw, core);
-            used
-        };
-        if !used.iter().all(|ast| asts.contains(ast)) {
-            return Ok(assumptions.to_vec());
-        }
-        Ok(assumptions
-            .iter()
-            .zip(asts)
-            .filter(|(_, ast)| used.contains(ast))
-            .map(|(term, _)| *term)
-            .collect())
     }
 }
 
