@@ -39,7 +39,9 @@ impl ClosedForms {
     ) -> Result<Finding, Stop> {
         let search = |forms: ClosedForms| {
             let problem = Arc::clone(problem);
+            // Products are exact, so they get the time unless the solver gives up on them.
             Search::new(move |budget| engine(&problem, forms, budget))
+                .with_share(if forms == ClosedForms::All { 1.0 } else { 0.2 })
         };
         match ClosedForms::of(problem)[..] {
             [only] => engine(problem, only, budget),

@@ -7,14 +7,14 @@ use super::quotients::Quotients;
 use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, solver};
-use crate::smt::{Clause, Relation, solve_clauses};
+use crate::smt::{Clause, Generalisation, Relation, solve_clauses};
 use crate::{Budget, Solver, Stop};
 
 /// Alternates between Spacer and ranking functions, with ever more effort.
 pub(super) fn prove(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
     let mut solver = solver(budget)?;
     let mut reached: Vec<Goal> = Vec::new();
-    let mut effort: u64 = 100_000;
+    let (mut generalisation, mut effort) = (Generalisation::Local, 100_000_u64);
     loop {
         if let Some(proof) = residue.proof() {
             return Ok(proof);
@@ -29,7 +29,7 @@ pub(super) fn prove(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop
         }
         for goal in goals {
             let effort = if whole.contains(&goal) { effort } else { effort / 8 };
-            match Stop::tolerate(exclude(&mut residue, &goal, effort, &mut solver))? {
+            match Stop::tolerate(exclude(&mut residue, &goal, generalisation, effort, &mut solver))? {
                 Some(true) => {
                     reached.push(goal);
                     ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
@@ -42,7 +42,10 @@ pub(super) fn prove(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop
         if effort > 1 << 36 {
             return Err(Stop::because("no invariant from Spacer"));
         }
-        effort *= 3;
+        (generalisation, effort) = match generalisation {
+            Generalisation::Local => (Generalisation::Global, effort),
+            Generalisation::Global => (Generalisation::Local, effort * 3),
+        };
     }
 }
 
@@ -54,7 +57,7 @@ pub(super) fn exclude_components(
 ) -> Result<bool, Stop> {
     let mut some = false;
     for goal in whole_components(residue) {
-        if Stop::tolerate(exclude(residue, &goal, effort, solver))? != Some(true) {
+        if Stop::tolerate(exclude(residue, &goal, Generalisation::Local, effort, solver))? != Some(true) {
             break;
         }
         some = true;
@@ -74,7 +77,13 @@ fn whole_components(residue: &Residue) -> Vec<Goal> {
 }
 
 /// Adds invariants that exclude `goal`. `false` if Spacer says that there are none, or its own are wrong.
-fn exclude(residue: &mut Residue, goal: &Goal, effort: u64, solver: &mut Solver) -> Result<bool, Stop> {
+fn exclude(
+    residue: &mut Residue,
+    goal: &Goal,
+    generalisation: Generalisation,
+    effort: u64,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
     let system = residue.system();
     let matters = system.reaching(goal.iter().map(|(at, _)| *at));
     let mut quotients = Quotients::new(system.links().iter().flat_map(|link| link.transition.terms()));
@@ -104,7 +113,7 @@ fn exclude(residue: &mut Residue, goal: &Goal, effort: u64, solver: &mut Solver)
             Some((*target, arguments)),
         ));
     }
-    let Some(solution) = solve_clauses(&relations, &clauses, effort, solver.budget())? else {
+    let Some(solution) = solve_clauses(&relations, &clauses, generalisation, effort, solver.budget())? else {
         return Ok(false);
     };
     let invariant =

@@ -7,7 +7,7 @@ mod solver;
 #[allow(unsafe_code, reason = "the FFI edge")]
 mod z3;
 
-pub(crate) use self::horn::{Clause, Relation, solve_clauses};
+pub(crate) use self::horn::{Clause, Generalisation, Relation, solve_clauses};
 pub use self::solver::Solver;
 pub use self::z3::solver_name;
 pub(crate) use self::z3::{Context, Watch};

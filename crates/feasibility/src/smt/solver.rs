@@ -151,7 +151,7 @@ impl Solver {
 
     pub(super) fn check(&mut self) -> Result<bool, Stop> {
         // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
-        let mut slice = if self.logic == Logic::Horn { self.effort } else { FIRST_SLICE.min(self.effort) };
+        let mut slice = if self.logic != Logic::General { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
         loop {
             self.budget.proceed()?;

@@ -38,16 +38,23 @@ pub(super) struct Reply {
 pub(super) fn solve(game: &Game, refinements: usize, budget: &Budget) -> Result<Ending, Stop> {
     let count = game.positions.len();
     let mut predecessors = vec![BTreeSet::new(); count];
+    // A play gets to a position only where some label leads there, so other states need no thought.
+    let mut labels = vec![Vec::new(); count];
+    labels[0].push(true.into());
     for (at, position) in game.positions.iter().enumerate() {
-        let edges = position
+        for &(label, next) in position
             .challenges
             .iter()
             .flat_map(|challenge| &challenge.answers)
-            .flat_map(|answer| &answer.edges);
-        edges.for_each(|(_, next)| _ = predecessors[*next].insert(at));
+            .flat_map(|answer| &answer.edges)
+        {
+            predecessors[next].insert(at);
+            labels[next].push(label);
+        }
     }
     let mut solver = Solver::new(budget)?.with_effort(EFFORT);
-    let mut solution = Solution { regions: vec![true.into(); count], replies: vec![Vec::new(); count] };
+    let mut solution =
+        Solution { regions: labels.into_iter().map(Term::or).collect(), replies: vec![Vec::new(); count] };
     let mut widenings: Vec<Widening> = (0..count).map(|_| Widening::new(refinements / 3)).collect();
     let mut pending: BTreeSet<usize> = (0..count).collect();
     // Sweeps from the last position to the first, so that a loss shows there without waiting for the rest.

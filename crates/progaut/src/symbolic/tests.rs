@@ -27,7 +27,7 @@ fn random_choices(transition: &Transition, random: &mut fastrand::Rng) -> Valuat
 const PROGRAMS: [&str; 3] = [
     "input i: int in 0..2; cell x, y, unread: int;
      loop { unread := * in y..y + 1; if * { y := * in -1..x; } else if i = 1 { x := x + y; observe; } x++; observe; }",
-    "cell x, n: int; loop { n := * in 0..4; while n > 0 { x := x + n; n--; } assume x % 5 != 4; observe; }",
+    "cell x, n: int; loop { n := * in 0..4; assume (x + n) % 5 != 4; while n > 0 { x := x + n; n--; } observe; }",
     "cell x: int = *; while x < 3 { if * { x := x + 2; continue; } if x < -1 { return; } x++; }",
 ];
 

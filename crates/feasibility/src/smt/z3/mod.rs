@@ -20,6 +20,7 @@ use rustc_hash::FxHashMap;
 use z3_link as _;
 use z3_sys::*;
 
+use super::Generalisation;
 use crate::Stop;
 use crate::budget::{Task, lock};
 
@@ -44,7 +45,7 @@ pub(super) struct Handle(usize);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Logic {
     General,
-    Horn,
+    Horn(Generalisation),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,7 +158,7 @@ impl Context {
         let solver = unsafe {
             let solver = self.checked(match logic {
                 Logic::General => Z3_mk_simple_solver(self.raw),
-                Logic::Horn => Z3_mk_solver_for_logic(self.raw, self.symbol(c"HORN")?),
+                Logic::Horn(_) => Z3_mk_solver_for_logic(self.raw, self.symbol(c"HORN")?),
             })?;
             Z3_solver_inc_ref(self.raw, solver);
             solver
@@ -165,12 +166,16 @@ impl Context {
         self.solvers_made += 1;
         let handle = Handle(self.solvers_made);
         self.solvers.insert(handle, solver);
-        if let Logic::Horn = logic {
+        if let Logic::Horn(generalisation) = logic {
             // A relation that is inlined or sliced away comes back with quantifiers.
-            for name in [c"fp.xform.inline_linear", c"fp.xform.inline_eager", c"fp.xform.slice"] {
+            let off = [c"fp.xform.inline_linear", c"fp.xform.inline_eager", c"fp.xform.slice"]
+                .map(|name| (name, false));
+            for (name, value) in
+                off.into_iter().chain([(c"fp.spacer.global", generalisation == Generalisation::Global)])
+            {
                 // SAFETY: see the module's header.
                 self.configure(handle, name, |raw, all, name| unsafe {
-                    Z3_params_set_bool(raw, all, name, false)
+                    Z3_params_set_bool(raw, all, name, value)
                 })?;
             }
         }
