@@ -18,6 +18,8 @@ pub struct Options {
     pub k: Option<NonZeroUsize>,
     /// The rounds of infeasible-cycle removal; raised until the time is up if not given.
     pub cycle_rounds: Option<usize>,
+    /// Whether to spend a moment more on an explanation that reads, where the first proof has none.
+    pub explain: bool,
 }
 
 impl Default for Options {
@@ -28,6 +30,7 @@ impl Default for Options {
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             k: None,
             cycle_rounds: None,
+            explain: false,
         }
     }
 }

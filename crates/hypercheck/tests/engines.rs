@@ -16,6 +16,7 @@ const PROGRAMS: &str = "
     program hop { cell x: int; loop { x := 0; while x < 50 { if * { x := x + 2; } else { x := x + 3; } } observe; } }
     program bits { cell x: int; loop { x := * in 0..1; while * { skip; } observe; } }
     program doomed { cell x: int; cell n: int = *; loop { x := 1; observe; n--; assume n > 0; } }
+    program mask { input secret: int; cell x: int; loop { observe; x := * in 0..999; x := (secret + x) % 1000; } }
     program fast { cell x, n: int; loop { n := 7; x := x + 1; while n > 0 { x := 4 * x; n--; } observe; } }
     program slow { cell x, n: int; loop { n := 14; x := x + 1; while n > 0 { x := 2 * x; n--; } observe; } }
 ";
@@ -89,6 +90,22 @@ fn game_proves_with_skolem_terms_widening_and_lookahead() {
     ] {
         assert_verdict(Engine::Game, formula, Verdict::Holds);
     }
+}
+
+#[test]
+fn game_undoes_a_remainder() {
+    let formula = "forall A, B in mask. exists C in mask. G (secret[C] = secret[A] && x[C] = x[B])";
+    assert_verdict(Engine::Game, formula, Verdict::Holds);
+}
+
+#[test]
+fn lasso_names_the_step_where_a_prefix_is_enough() {
+    let outcome = assert_verdict(
+        Engine::Lasso,
+        "forall A in count. exists B in still. G x[A] = x[B]",
+        Verdict::Violated,
+    );
+    assert!(outcome.explanation[0].ends_with("fails at step 1"), "{:?}", outcome.explanation);
 }
 
 #[test]

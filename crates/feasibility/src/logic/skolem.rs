@@ -163,7 +163,7 @@ impl Projection {
             if strict && var.sort() == Sort::Int && excess.sort() == Sort::Int {
                 (excess, strict) = (excess + Term::int(1), false);
             }
-            let Some((coefficient, rest)) = split(var, excess) else { continue };
+            let Some((coefficient, rest)) = split(var.term(), excess) else { continue };
             if coefficient > RBig::ZERO {
                 upper.push(Bound { limit: divide(-rest, &coefficient), strict });
             } else {
@@ -184,11 +184,11 @@ impl Projection {
     }
 }
 
-/// The coefficient of `var` in `sum` and the rest, if `var` is one of its summands.
-fn split(var: Var, sum: Term) -> Option<(RBig, Term)> {
+/// The coefficient of `summand` in `sum` and the rest, if it is one of its summands.
+fn split(summand: Term, sum: Term) -> Option<(RBig, Term)> {
     let linear = Linear::of(sum);
-    let coefficient = linear.coefficient(var.term());
-    let own = Linear::new([(var.term(), coefficient.clone())], RBig::ZERO);
+    let coefficient = linear.coefficient(summand);
+    let own = Linear::new([(summand, coefficient.clone())], RBig::ZERO);
     (!coefficient.is_zero()).then(|| (coefficient, (linear - own).to_term(sum.sort())))
 }
 
@@ -204,8 +204,17 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         return Some(other);
     }
     if side.sort().is_number() {
-        let (coefficient, rest) = split(var, side)?;
-        return Some(divide(other - rest, &coefficient));
+        if let Some((coefficient, rest)) = split(var.term(), side) {
+            return Some(divide(other - rest, &coefficient));
+        }
+        // From (var + t) % m = u, the guess is (u - t) % m.
+        let is_remainder = |summand: &Term| summand.op() == Some(Op::Rem) && summand.mentions(var);
+        let remainder = Linear::of(side).summands().iter().map(|(summand, _)| *summand).find(is_remainder)?;
+        let (coefficient, rest) = split(remainder, side)?;
+        let unreduced = htsl_syntax::with_stack(|| {
+            isolate(var, remainder.arguments()[0], divide(other - rest, &coefficient))
+        })?;
+        return Some(Term::simplified(Op::Rem, &[unreduced, remainder.arguments()[1]]));
     }
     let position = side.arguments().iter().position(|argument| argument.mentions(var))?;
     let rest: Vec<Term> = [&side.arguments()[..position], &side.arguments()[position + 1..]].concat();

@@ -3,6 +3,7 @@
 mod cycles;
 mod lasso;
 mod policies;
+mod shorten;
 mod simulate;
 mod witness;
 

@@ -9,9 +9,12 @@ use progaut::symbolic::{Link, System, Valuation};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Policies;
+use super::shorten::shorter;
 use super::witness::{Position, Step, Witness};
 use crate::{Budget, Stop};
 
+/// A lasso with fewer links is left as it is.
+const SHORT_ENOUGH: usize = 6;
 const SHORTEST_RUN: usize = 64;
 const LONGEST_RUN: usize = 1 << 20;
 /// How often the choices are drawn again before a run counts as stuck.
@@ -96,7 +99,13 @@ impl Simulator {
             let Some(fingerprint) = self.fingerprint(&run.position) else { break };
             let first = *seen.entry(fingerprint).or_insert(run.steps.len());
             if first < last_mark {
-                return Ok(self.shortest_lasso(&run.steps, first));
+                let found = self.without_detours(&run.steps, first);
+                if found.is_none() || run.steps.len() < SHORT_ENOUGH {
+                    return Ok(found);
+                }
+                let (system, allowance) = (self.system.clone(), budget.spent().clamp(2_000, 100_000));
+                let length = found.as_ref().map_or(0, Witness::length);
+                return Ok(shorter(self, &system, length, allowance, budget)?.or(found));
             }
             let change = first < run.steps.len() || self.policies.random().u8(..) < restlessness;
             if !self.advance(&mut run, change, budget)? {
@@ -115,7 +124,7 @@ impl Simulator {
     }
 
     /// A hash of the location and the live values; `None` once a number has grown too long.
-    fn fingerprint(&self, position: &Position) -> Option<u64> {
+    pub(super) fn fingerprint(&self, position: &Position) -> Option<u64> {
         let mut hasher = FxHasher::with_seed(position.at);
         for var in &self.live[position.at] {
             let value = position.state.get(*var);
@@ -133,6 +142,17 @@ impl Simulator {
             value.hash(&mut hasher);
         }
         Some(hasher.finish())
+    }
+
+    /// Fresh choices for the link with this index.
+    pub(super) fn sample(
+        &mut self,
+        link: usize,
+        state: &Valuation,
+        budget: &Budget,
+    ) -> Result<Arc<Valuation>, Stop> {
+        budget.spend(1 + self.cost[link])?;
+        Ok(Decisions::new(self.policies.decide(link)).values(state))
     }
 
     /// Takes a link, and says whether there was one. With `change`, or if it must, it draws a new policy here.
@@ -164,7 +184,7 @@ impl Simulator {
     }
 
     /// The lasso whose cycle starts after `first` steps, with the detours of its stem cut out.
-    fn shortest_lasso(&self, steps: &[Step], first: usize) -> Option<Witness> {
+    fn without_detours(&self, steps: &[Step], first: usize) -> Option<Witness> {
         let (mut position, mut stem) = (Position::default(), Vec::new());
         let mut reached: FxHashMap<Option<u64>, usize> = FxHashMap::default();
         let mut fingerprints = Vec::new();

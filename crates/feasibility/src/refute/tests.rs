@@ -79,3 +79,17 @@ fn the_checker_refuses_a_cycle_that_does_not_close_and_a_policy_that_gets_stuck(
         run(move |budget| Witness::steered(&system, &stem, &system.links()[1..], &[], 10_000, budget));
     assert!(steered.expect("the search ends").is_none());
 }
+
+#[test]
+fn a_lasso_from_a_random_walk_is_made_short() {
+    let system = system(
+        "cell x, d: int; initial q; q -> q { d := * in -1..1; x := x + d; } q -> r { assume x = 9; } r -> r { }",
+    );
+    // Only the trap accepts.
+    let system = system.map_links(|_, link| {
+        Some(Link { marked: link.marked && system.name(link.source) == "r", ..link.clone() })
+    });
+    let mut simulator = Simulator::new(&system);
+    let length = run(move |budget| shorten::shorter(&mut simulator, &system, 100, 50_000, budget));
+    assert_eq!(length.expect("the search ends").map(|witness| witness.length()), Some(1 + 9 + 1 + 1));
+}

@@ -122,6 +122,11 @@ impl Witness {
         Ok(Some(Witness { stem: stem.into(), tail: Tail::Steered { links, condition } }))
     }
 
+    /// The number of links in the stem and in one round.
+    pub(super) fn length(&self) -> usize {
+        self.stem.len() + if let Tail::Repeats(cycle) = &self.tail { cycle.len() } else { 1 }
+    }
+
     /// What holds when the first round begins, and again whenever the run is back there.
     pub fn condition(&self) -> Term {
         match self.tail {

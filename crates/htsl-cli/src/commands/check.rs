@@ -78,6 +78,7 @@ fn options(arguments: &Check) -> Options {
     options.engine = arguments.engine;
     options.timeout = arguments.limits.limits().time;
     options.jobs = arguments.jobs.unwrap_or(options.jobs);
+    options.explain = arguments.explain;
     options.k = arguments.k;
     options.cycle_rounds = arguments.cycle_rounds;
     options

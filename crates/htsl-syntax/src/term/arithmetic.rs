@@ -157,6 +157,14 @@ fn division(op: Op, left: Term, right: Term) -> Term {
     }
     // With left = |d| · whole + rest, the quotient is ±(whole + rest / |d|) and the remainder rest % |d|.
     let modulus = divisor.floor().abs();
+    let inner = |(summand, _): &&(Term, RBig)| {
+        summand.op() == Some(Op::Rem) && summand.arguments()[1].as_int() == Some(&modulus)
+    };
+    if let (Op::Rem, Some((summand, coefficient))) = (op, dividend.summands().iter().find(inner)) {
+        // (a % d + b) % d is (a + b) % d.
+        let unreduced = (Linear::of(summand.arguments()[0]) - Linear::of(*summand)) * coefficient;
+        return crate::with_stack(|| division(op, (dividend.clone() + unreduced).to_term(sort), right));
+    }
     let kept =
         dividend.summands().iter().filter(|(_, coefficient)| !(coefficient.floor() % &modulus).is_zero());
     let rest = Linear::new(kept.cloned(), dividend.constant().floor().rem_euclid(&modulus).into());

@@ -20,6 +20,7 @@ use progaut::{Letter, Move, Statement, StepAutomaton};
 pub use self::body::{BodyAutomaton, formula_automaton};
 use self::pipeline::Pipeline;
 pub use self::stage::{Stage, StageError, stage};
+use crate::bounded::failing_step;
 use crate::problem::{Finding, Problem};
 use crate::replay;
 
@@ -65,7 +66,7 @@ impl Parameters {
 }
 
 struct Progress<'a> {
-    problem: &'a Problem,
+    problem: &'a Arc<Problem>,
     budget: &'a Budget,
     tried: Option<Parameters>,
     /// The last difference, if its allowance did not suffice to tell whether it has a feasible trace.
@@ -152,7 +153,7 @@ fn feasible_trace(
 }
 
 fn refutation(
-    problem: &Problem,
+    problem: &Arc<Problem>,
     difference: &StepAutomaton,
     witness: &Witness,
     parameters: Parameters,
@@ -168,9 +169,9 @@ fn refutation(
         };
         witness.unfold(&mut translate).map(|never| match never {})
     })?;
-    let explanation =
-        format!("{}, whatever the data: {} rule out every one", problem.no_partner(), parameters.text());
-    Ok(Finding::Refuted(traces, vec![explanation]))
+    let sentence = failing_step(problem, &traces, budget).unwrap_or_else(|| problem.no_partner());
+    let method = format!("  the statements alone show it, with {}", parameters.text());
+    Ok(Finding::Refuted(traces, vec![sentence, method]))
 }
 
 /// The moves of each universal trace that a move on `letter` stands for. Its choices are those of the

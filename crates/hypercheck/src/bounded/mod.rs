@@ -5,6 +5,7 @@
 //! side, and a partner's prefix need not extend to an execution. All that only makes partners easier to
 //! have. The universal prefix does have to extend, which `feasibility` shows.
 
+mod blame;
 mod prefix;
 
 use std::convert::Infallible;
@@ -14,6 +15,7 @@ use feasibility::{Budget, Feasibility, Search, Stop};
 use progaut::Approximation;
 use progaut::symbolic::System;
 
+pub(crate) use self::blame::failing_step;
 use self::prefix::{Prefix, PrefixSearch};
 use crate::problem::{Finding, Problem};
 use crate::replay;
@@ -98,5 +100,5 @@ fn explanation(problem: &Problem, step: usize) -> Vec<String> {
     if problem.existential().is_empty() {
         return Vec::new();
     }
-    vec![format!("{}: the last one fails at step {step}", problem.no_partner())]
+    vec![problem.last_partner_fails(step)]
 }

@@ -91,7 +91,7 @@ fn finding<State>(
 ) -> Result<Finding, Stop> {
     match searched {
         Searched::Empty(states) => Ok(Finding::Proved(vec![format!(
-            "The states that matter are finitely many, and all {states} combinations of them were checked."
+            "the states that matter are finitely many, and all {states} combinations of them were checked"
         )])),
         Searched::Lasso { stem, cycle } => {
             let tuples =
@@ -109,7 +109,7 @@ fn finding<State>(
 fn why_no_partner(problem: &Problem, steps: Option<usize>) -> String {
     match steps {
         Some(0) => format!("there is no execution for {}", Problem::names(problem.existential())),
-        Some(steps) => format!("{}: the last one fails at step {}", problem.no_partner(), steps - 1),
+        Some(steps) => problem.last_partner_fails(steps - 1),
         None => format!("{}: all were tried, and each fails in the long run", problem.no_partner()),
     }
 }

@@ -15,11 +15,13 @@ use progaut::symbolic::System;
 use rustc_hash::FxHashSet;
 
 use self::script::Script;
+use crate::bounded::failing_step;
 use crate::problem::{Finding, Problem, lock_step, monitored};
-use crate::replay;
+use crate::{Traces, replay};
 
 const FIRST_ALLOWANCE: u64 = 40_000;
 const CANDIDATES_PER_ROUND: usize = 6;
+const MOST_DETAILS: usize = 8;
 
 struct Candidate {
     system: System,
@@ -65,7 +67,8 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
                         Some(script) => replay::lasso(problem, &script.stem, &script.cycle, budget)?,
                         None => replay::witness(problem, &witness, budget)?,
                     };
-                    return Ok(Finding::Refuted(traces, explanation(problem, &proof)));
+                    let explanation = explanation(problem, &traces, &proof, budget);
+                    return Ok(Finding::Refuted(traces, explanation));
                 }
                 Some(Trial::Partnered(witness)) => source.steer(&witness, budget)?,
                 Some(Trial::NoExecution) => {}
@@ -169,21 +172,24 @@ impl Candidates<'_> {
     }
 }
 
-fn explanation(problem: &Problem, proof: &Proof) -> Vec<String> {
+fn explanation(problem: &Arc<Problem>, traces: &Traces, proof: &Proof, budget: &Budget) -> Vec<String> {
     if problem.existential().is_empty() {
         return Vec::new();
     }
-    let mut lines = vec![problem.no_partner()];
     let mut quantities = proof.ranking_functions();
     quantities.retain(|rank| rank.as_value().is_none());
-    lines.extend(
+    let details: Vec<String> = if !quantities.is_empty() {
         quantities
             .iter()
-            .take(4)
-            .map(|rank| format!("  {rank} runs out: it never rises, and has to fall again and again")),
-    );
-    if quantities.is_empty() {
-        lines.extend(proof.lines().into_iter().take(8));
-    }
-    lines
+            .map(|rank| format!("{rank} runs out: it never rises, and has to fall again and again"))
+            .collect()
+    } else if let Some(sentence) = failing_step(problem, traces, budget) {
+        return vec![sentence];
+    } else {
+        proof.lines()
+    };
+    [problem.no_partner()]
+        .into_iter()
+        .chain(details.iter().take(MOST_DETAILS).map(|line| format!("  {line}")))
+        .collect()
 }

@@ -235,3 +235,11 @@ fn arrays_over_finite_types_are_equal_when_their_contents_are() {
         }
     }
 }
+
+#[test]
+fn a_remainder_within_one_by_the_same_modulus_goes() {
+    let [x, y, _] = integers();
+    let modulo = |term: Term, modulus: i8| Term::simplified(Op::Rem, &[term, Term::int(modulus)]);
+    assert_eq!(modulo(modulo(y - x, 10) + x, -10), modulo(y, 10));
+    assert_ne!(modulo(modulo(y - x, 7) + x, 10), modulo(y, 10));
+}
