@@ -33,7 +33,7 @@ impl<'a> Cube<'a> {
     }
 
     /// The value of `term` in the model.
-    pub fn value(&mut self, term: Term) -> Value {
+    pub(crate) fn value(&mut self, term: Term) -> Value {
         term.evaluate_shared(&|var| self.model.get(var), &mut self.values)
     }
 
@@ -79,7 +79,7 @@ impl<'a> Cube<'a> {
     }
 
     /// `term` without `ite`, equal to it wherever the literals hold.
-    pub fn resolve(&mut self, term: Term) -> Term {
+    pub(crate) fn resolve(&mut self, term: Term) -> Term {
         if let Some(known) = self.resolved.get(&term) {
             return *known;
         }

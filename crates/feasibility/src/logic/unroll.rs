@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Debug)]
 pub struct Unrolling {
     name: &'static str,
-    from_zero: bool,
     largest_term: u32,
     states: Vec<FxHashMap<Var, Term>>,
     /// For each transition taken, its choices with their copies.
@@ -20,14 +19,8 @@ impl Unrolling {
     /// A path from the state where every variable is zero. `name`, which starts with `#`, keeps its
     /// copies apart from those of other unrollings.
     pub fn from_zero(name: &'static str) -> Unrolling {
-        Unrolling { from_zero: true, ..Unrolling::from_anywhere(name) }
-    }
-
-    /// A path from the state in which each variable stands for itself.
-    pub fn from_anywhere(name: &'static str) -> Unrolling {
         Unrolling {
             name,
-            from_zero: false,
             largest_term: u32::MAX,
             states: vec![FxHashMap::default()],
             choices: Vec::new(),
@@ -37,7 +30,7 @@ impl Unrolling {
 
     /// Lets a new variable stand for each large value. Solvers do better with that, but the states are
     /// then no longer functions of the choices alone.
-    pub fn naming_large_values(self) -> Unrolling {
+    pub(crate) fn naming_large_values(self) -> Unrolling {
         Unrolling { largest_term: 24, ..self }
     }
 
@@ -75,8 +68,7 @@ impl Unrolling {
 
     /// The value of `var` after `depth` transitions.
     pub fn value(&self, depth: usize, var: Var) -> Term {
-        let initial = || if self.from_zero { var.sort().zero().into() } else { var.term() };
-        self.states[depth].get(&var).copied().unwrap_or_else(initial)
+        self.states[depth].get(&var).copied().unwrap_or_else(|| var.sort().zero().into())
     }
 
     /// The value of `term` after `depth` transitions.
@@ -90,12 +82,12 @@ impl Unrolling {
     }
 
     /// The copies of all choices.
-    pub fn all_choices(&self) -> Vec<Var> {
+    pub(crate) fn all_choices(&self) -> Vec<Var> {
         self.choices.iter().flatten().map(|(_, copy)| *copy).collect()
     }
 
     /// What `model` chooses in the transition with this index.
-    pub fn choices_in(&self, index: usize, model: &Valuation) -> Valuation {
+    pub(crate) fn choices_in(&self, index: usize, model: &Valuation) -> Valuation {
         self.choices[index].iter().map(|(choice, copy)| (*choice, model.get(*copy))).collect()
     }
 }

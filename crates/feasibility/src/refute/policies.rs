@@ -2,6 +2,7 @@
 
 use htsl_syntax::{IBig, Linear, Op, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
+use rustc_hash::FxHashMap;
 
 use crate::logic::{atoms, comparison, constant_ranges};
 
@@ -24,6 +25,8 @@ struct Choice {
     /// The constant range that the guard demands.
     low: Option<IBig>,
     high: Option<IBig>,
+    /// The truth value that the guard demands.
+    demanded: Option<bool>,
 }
 
 impl Policies {
@@ -43,14 +46,23 @@ impl Policies {
                 .transition
                 .choices()
                 .iter()
-                .map(|var| Choice { var: *var, boundaries: Vec::new(), low: None, high: None })
+                .map(|var| Choice {
+                    var: *var,
+                    boundaries: Vec::new(),
+                    low: None,
+                    high: None,
+                    demanded: None,
+                })
                 .collect();
             if !choices.is_empty() {
                 atoms(link.transition.terms().chain(later))
                     .into_iter()
                     .for_each(|atom| note_boundary(&mut choices, atom));
                 let mut ranges = constant_ranges(link.transition.guard());
+                let literals: FxHashMap<Term, bool> =
+                    link.transition.guard().conjuncts().into_iter().map(Term::literal).collect();
                 for choice in &mut choices {
+                    choice.demanded = literals.get(&choice.var.term()).copied();
                     (choice.low, choice.high) = ranges.remove(&choice.var).unwrap_or_default();
                 }
             }
@@ -88,7 +100,7 @@ impl Policies {
     }
 
     fn draw(&mut self, link: usize, position: usize) -> Term {
-        let (Choice { var, boundaries, low, high }, random) =
+        let (Choice { var, boundaries, low, high, demanded }, random) =
             (&self.choices[link][position], &mut self.random);
         let sort = var.sort();
         let number =
@@ -104,7 +116,7 @@ impl Policies {
         }
         let nudge = IBig::from([0, 0, 1, -1][random.usize(..4)]);
         let drawn = match (sort, random.u8(..8)) {
-            (Sort::Bool, _) => return random.bool().into(),
+            (Sort::Bool, _) => return demanded.unwrap_or_else(|| random.bool()).into(),
             (Sort::Array(_), _) => return sort.zero().into(),
             (_, 0..4) if !boundaries.is_empty() => {
                 boundaries[random.usize(..boundaries.len())] + number(nudge)

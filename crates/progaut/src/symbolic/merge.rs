@@ -13,7 +13,7 @@ const EXITS_PER_COPY: usize = 3;
 impl System {
     /// The same runs over fewer locations: the entry, the targets of marked links, and one location of
     /// each unmarked cycle. Each marked link of the result holds exactly one of this system's, at its end.
-    pub fn merged(&self) -> System {
+    pub(super) fn merged(&self) -> System {
         self.merged_copying(MOST_COPIES)
     }
 
@@ -100,7 +100,7 @@ impl System {
 
     /// Accepts the same runs with marks on fewer links, so that [`merged`](Self::merged) finds larger
     /// blocks. The marks then no longer count steps.
-    pub fn with_fewer_marks(&self) -> System {
+    pub(super) fn with_fewer_marks(&self) -> System {
         let closes_cycle = self.back_links(|_| true);
         let mut marked = vec![false; self.links().len()];
         for component in self.accepting_components(0..self.links().len()) {

@@ -30,7 +30,7 @@ impl System {
 
     /// Without the updates of variables that are not [live](Self::live_variables) afterwards. The links
     /// from the entry then write every variable that is.
-    pub fn sliced(&self, observed: &[Var]) -> System {
+    pub(super) fn sliced(&self, observed: &[Var]) -> System {
         let live = self.live_variables(observed);
         self.map_links(|_, link| {
             let matters = |var: Var| {
@@ -46,7 +46,7 @@ impl System {
     }
 
     /// The same runs, where a variable that has one value at a location is read as that value.
-    pub fn with_constants_propagated(&self) -> System {
+    pub(super) fn with_constants_propagated(&self) -> System {
         let mut known: Vec<Option<BTreeMap<Var, Term>>> = vec![None; self.location_count()];
         known[System::ENTRY] =
             Some(self.variables().into_iter().map(|var| (var, var.sort().zero().into())).collect());

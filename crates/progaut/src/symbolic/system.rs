@@ -154,7 +154,7 @@ impl System {
     /// For each link, whether it closes a cycle in a depth-first search from the entry that follows
     /// the links for which `follow` holds, and starts afresh behind the others. Every cycle of followed
     /// links has one that does.
-    pub fn back_links(&self, follow: impl Fn(&Link) -> bool) -> Vec<bool> {
+    pub(super) fn back_links(&self, follow: impl Fn(&Link) -> bool) -> Vec<bool> {
         let (mut seen, mut open) = (vec![false; self.location_count()], vec![false; self.location_count()]);
         let mut closes = vec![false; self.links.len()];
         for root in 0..self.location_count() {

@@ -68,14 +68,6 @@ impl Transition {
         block.finish_one(end)
     }
 
-    /// Any one of the transitions.
-    pub fn any_of<'a>(transitions: impl IntoIterator<Item = &'a Transition>) -> Transition {
-        let (mut block, start) = Block::new();
-        let flows = block.branch(start, &transitions.into_iter().collect::<Vec<_>>());
-        let end = block.join(flows.into_iter().flatten().collect());
-        block.finish_one(end)
-    }
-
     /// This transition and then `next`.
     pub fn then(&self, next: &Transition) -> Transition {
         Transition::sequence([self, next])
