@@ -205,7 +205,7 @@ impl Problem {
 
     /// That sentence, for a counterexample that no partner can follow through this step.
     pub(crate) fn last_partner_fails(&self, step: usize) -> String {
-        format!("{}: the last one fails at step {step}", self.no_partner())
+        format!("{}: the last one fails by step {step}", self.no_partner())
     }
 
     /// The names of `traces`, joined for a sentence.

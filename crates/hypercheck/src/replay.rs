@@ -67,12 +67,13 @@ pub(crate) fn replay(
         moves: 0,
         moves_in_stem: 0,
         long_numbers: false,
+        condition,
     };
     let mut end = Err(too_long());
     _ = events(&mut |event| {
         let result = budget.spend(1).and_then(|()| match event {
             Event::Move(trace, next) => replay.take(trace, &next).map(|()| None),
-            Event::Round(kind) => replay.begin_round(kind, condition),
+            Event::Round(kind) => replay.begin_round(kind),
         });
         result.transpose().map_or(Ok(()), |result| {
             end = result;
@@ -96,6 +97,7 @@ struct Recording<'a> {
     trace: Trace,
     /// The location in the initial state and after each step.
     locations: Vec<NodeIndex>,
+    within_step: bool,
 }
 
 impl<'a> Recording<'a> {
@@ -106,6 +108,7 @@ impl<'a> Recording<'a> {
             interpreter: Interpreter::new(&quantified.automaton),
             trace,
             locations: Vec::new(),
+            within_step: false,
         }
     }
 
@@ -128,6 +131,8 @@ struct Replay<'a> {
     moves: usize,
     moves_in_stem: usize,
     long_numbers: bool,
+    /// What holds at each boundary.
+    condition: Term,
 }
 
 impl Replay<'_> {
@@ -140,7 +145,8 @@ impl Replay<'_> {
             self.recordings.get_mut(trace).ok_or_else(|| failed("a move of no universal trace"))?;
         recording.interpreter.take(next).map_err(failed)?;
         let edge = &recording.quantified.automaton.graph()[next.edge];
-        if edge.observes || recording.locations.is_empty() {
+        recording.within_step = !edge.observes && !recording.locations.is_empty();
+        if !recording.within_step {
             recording.locations.push(recording.interpreter.location());
             let changed =
                 recording.trace.record(edge.observes.then_some(edge.line), recording.interpreter.values());
@@ -156,13 +162,17 @@ impl Replay<'_> {
     }
 
     /// The evidence, once enough has been seen.
-    fn begin_round(&mut self, kind: usize, condition: Term) -> Result<Option<Traces>, Stop> {
+    fn begin_round(&mut self, kind: usize) -> Result<Option<Traces>, Stop> {
         let counts = || self.recordings.iter().map(|recording| recording.trace.step_count());
         let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
         if self.rounds == 0 {
             self.moves_in_stem = self.moves;
         }
         self.rounds += 1;
+        if fewest < most || self.recordings.iter().any(|recording| recording.within_step) {
+            // The condition is about a state that no position shows.
+            self.condition = true.into();
+        }
         if self.boundaries.last().is_none_or(|last| *last < most)
             && self.recordings.iter().all(|recording| !recording.locations.is_empty())
         {
@@ -191,8 +201,8 @@ impl Replay<'_> {
         } else if self.rounds > MOST_ROUNDS
             || (complete.len() > 2 && (self.long_numbers || self.moves - self.moves_in_stem > LONG_ROUNDS))
         {
-            let shown = complete[..complete.len().min(ROUNDS_SHOWN + 1)].to_vec();
-            return Ok(Some(self.unending(&shown, condition)));
+            let replayed = complete.to_vec();
+            return Ok(Some(self.unending(&replayed)));
         }
         Ok(None)
     }
@@ -241,7 +251,8 @@ impl Replay<'_> {
         self.traces(end, Continuation::Repeats { loop_start: start })
     }
 
-    fn unending(&mut self, boundaries: &[usize], condition: Term) -> Traces {
+    /// The variables that change by the same amount in all rounds between `boundaries`, with that amount.
+    fn drift(&self, boundaries: &[usize]) -> Vec<(Var, Value)> {
         let mut drift = Vec::new();
         for Recording { trace, .. } in &self.recordings {
             for (slot, var) in trace.variables().iter().enumerate().filter(|(_, var)| var.sort().is_number())
@@ -258,15 +269,24 @@ impl Replay<'_> {
                 }
             }
         }
+        drift
+    }
+
+    /// The first rounds, with what all those between `boundaries` have in common. A first round that is
+    /// unlike the others counts as part of the stem.
+    fn unending(&mut self, boundaries: &[usize]) -> Traces {
+        let skip = usize::from(self.drift(&boundaries[1..]).len() > self.drift(boundaries).len());
+        let boundaries = &boundaries[skip..];
+        let drift = self.drift(boundaries);
         let users = |part: &Term| part.variables().iter().all(|var| !var.name().starts_with('#'));
-        let condition = Term::and(condition.conjuncts().into_iter().filter(users));
+        let condition = Term::and(self.condition.conjuncts().into_iter().filter(users));
         let continuation = Continuation::Recurs {
             round_start: boundaries[0],
             round_length: boundaries[1] - boundaries[0],
             condition,
             drift,
         };
-        self.traces(boundaries[boundaries.len() - 1], continuation)
+        self.traces(boundaries[ROUNDS_SHOWN.min(boundaries.len() - 1)], continuation)
     }
 
     fn traces(&mut self, steps: usize, continuation: Continuation) -> Traces {

@@ -27,7 +27,7 @@ pub enum Continuation {
         round_start: usize,
         /// The number of steps in the first round.
         round_length: usize,
-        /// What holds before each round and makes the next one possible.
+        /// What holds before each round; just `true` where a round starts within a step.
         condition: Term,
         /// The variables `x[A]` that change by the same amount in each round shown, with that amount.
         drift: Vec<(Var, Value)>,

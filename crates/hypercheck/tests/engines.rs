@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use htsl_syntax::Value;
+use htsl_syntax::{Value, Var};
 use hypercheck::{Continuation, Engine, Options, Outcome, Verdict, check};
 
 const PROGRAMS: &str = "
@@ -17,6 +17,7 @@ const PROGRAMS: &str = "
     program bits { cell x: int; loop { x := * in 0..1; while * { skip; } observe; } }
     program doomed { cell x: int; cell n: int = *; loop { x := 1; observe; n--; assume n > 0; } }
     program mask { input secret: int; cell x: int; loop { observe; x := * in 0..999; x := (secret + x) % 1000; } }
+    program flip { cell x, i: int; x := 1; loop { i := x; while i != 0 { i := i / 2; } x := -x - 1; observe; x := -x; } }
     program fast { cell x, n: int; loop { n := 7; x := x + 1; while n > 0 { x := 4 * x; n--; } observe; } }
     program slow { cell x, n: int; loop { n := 14; x := x + 1; while n > 0 { x := 2 * x; n--; } observe; } }
 ";
@@ -50,7 +51,7 @@ fn bounded_finds_bugs_in_the_data_and_behind_silent_loops() {
         Verdict::Violated,
     );
     assert!(values(&odd)[0].as_int().is_some_and(|number| number % 2_i8 != 0));
-    assert!(odd.explanation[0].ends_with("fails at step 0"), "{:?}", odd.explanation);
+    assert!(odd.explanation[0].ends_with("fails by step 0"), "{:?}", odd.explanation);
     assert_verdict(
         Engine::Bounded,
         "forall A in spin. exists B in hop. G x[A] <= x[B] + 1000",
@@ -105,7 +106,7 @@ fn lasso_names_the_step_where_a_prefix_is_enough() {
         "forall A in count. exists B in still. G x[A] = x[B]",
         Verdict::Violated,
     );
-    assert!(outcome.explanation[0].ends_with("fails at step 1"), "{:?}", outcome.explanation);
+    assert!(outcome.explanation[0].ends_with("fails by step 1"), "{:?}", outcome.explanation);
 }
 
 #[test]
@@ -125,6 +126,25 @@ fn strategy_proves_liveness_and_copies_through_any_loop() {
 #[test]
 fn the_product_aligns_two_rounds_with_one() {
     assert_verdict(Engine::Automata, "forall A in fast. forall B in slow. G x[A] = x[B]", Verdict::Holds);
+}
+
+#[test]
+fn the_condition_of_an_endless_run_is_true_of_the_steps_shown() {
+    let outcome = assert_verdict(Engine::Automata, "forall A in flip. F x[A] = 7", Verdict::Violated);
+    let evidence = outcome.traces.expect("evidence");
+    let Continuation::Recurs { round_start, condition, .. } = evidence.continuation else {
+        panic!("x never repeats")
+    };
+    let trace = &evidence.traces[0];
+    let before_round = |var: Var| {
+        let slot = trace
+            .variables()
+            .iter()
+            .position(|own| *own == var.without_trace())
+            .expect("a declared variable");
+        round_start.checked_sub(1).map_or(trace.initial(slot), |step| trace.value(step, slot)).clone()
+    };
+    assert!(condition.evaluate(&before_round).is_true(), "{condition}");
 }
 
 #[test]

@@ -57,8 +57,8 @@ pub(crate) fn constant_ranges(formula: Term) -> BTreeMap<Var, (Option<IBig>, Opt
         match (op, positive) {
             (Op::Le, true) => *high = Some(bound.floor()),
             (Op::Le, false) => *low = Some(bound.floor() + IBig::ONE),
-            (_, true) => (*low, *high) = (Some(bound.floor()), Some(bound.floor())),
-            (_, false) => {}
+            (Op::Eq, true) => (*low, *high) = (Some(bound.floor()), Some(bound.floor())),
+            _ => {}
         }
     }
     ranges

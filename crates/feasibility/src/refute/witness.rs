@@ -118,7 +118,9 @@ impl Witness {
         else {
             return Ok(None);
         };
-        let condition = proof.invariant(&start.at.to_string());
+        // With several locations, a later round may begin at another one.
+        let stays = links.iter().all(|link| link.target == start.at);
+        let condition = if stays { proof.invariant(&start.at.to_string()) } else { true.into() };
         Ok(Some(Witness { stem: stem.into(), tail: Tail::Steered { links, condition } }))
     }
 
@@ -127,7 +129,7 @@ impl Witness {
         self.stem.len() + if let Tail::Repeats(cycle) = &self.tail { cycle.len() } else { 1 }
     }
 
-    /// What holds when the first round begins, and again whenever the run is back there.
+    /// What holds whenever a round begins.
     pub fn condition(&self) -> Term {
         match self.tail {
             Tail::Repeats(_) => true.into(),

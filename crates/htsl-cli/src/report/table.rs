@@ -290,8 +290,8 @@ impl<'a> Table<'a> {
         let name = self.variable_name(&drift.trace, &drift.variable);
         let amount = drift.amount.to_string();
         match amount.strip_prefix('-') {
-            Some(size) => format!("`{name}` falls by {size} each round."),
-            None => format!("`{name}` rises by {amount} each round."),
+            Some(size) => format!("`{name}` falls by {size} each round shown."),
+            None => format!("`{name}` rises by {amount} each round shown."),
         }
     }
 }

@@ -25,7 +25,7 @@ fn every_prefix_may_have_a_partner_while_the_whole_has_none() {
     assert_eq!(refuted.verdict, Verdict::Violated);
     assert!(refuted.explanation[0].contains("in the long run"));
     let refuted = outcome(&format!("{COIN} property main: forall A. exists B. X X (b[A] && b[B]);"));
-    assert!(refuted.explanation[0].ends_with("fails at step 2"), "{:?}", refuted.explanation);
+    assert!(refuted.explanation[0].ends_with("fails by step 2"), "{:?}", refuted.explanation);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Proves any body by guessing a strategy for the existential side.
 //!
-//! Apart from plain copying, a strategy is a list of aims: in each round the answer meets the first aim that it can. The
-//! choices for that come from quantifier elimination. Two questions for `feasibility` remain: that the
-//! strategy is never without an answer, and that no play violates the body.
+//! Apart from plain copying, a strategy is a list of aims: in each round the answer meets the first aim
+//! that it can. The choices for that come from quantifier elimination. Two questions for `feasibility`
+//! remain: that the strategy is never without an answer, and that no play violates the body.
 
 mod aims;
 mod copy;
