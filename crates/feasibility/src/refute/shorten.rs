@@ -61,7 +61,7 @@ pub(super) fn shorter(
             }
             next += 1;
         }
-        if let Some((stem, cycle)) = first_lasso(&nodes, length, budget, end + allowance)? {
+        if let Some([stem, cycle]) = first_lasso(&nodes, length, budget, end + allowance)? {
             return Ok(Witness::repeating(system, &stem, &cycle));
         }
         if next < next_look {
@@ -77,7 +77,7 @@ fn first_lasso(
     length: usize,
     budget: &Budget,
     end: u64,
-) -> Result<Option<(Vec<Step>, Vec<Step>)>, Stop> {
+) -> Result<Option<[Vec<Step>; 2]>, Stop> {
     for (source, node) in nodes.iter().enumerate() {
         for (step, target) in node.steps.iter().filter(|(step, _)| step.link.marked) {
             if budget.spent() > end {
@@ -86,7 +86,7 @@ fn first_lasso(
             let Some(back) = path(nodes, *target, source, budget)? else { continue };
             let stem = path(nodes, 0, source, budget)?.unwrap_or_default();
             if stem.len() + 1 + back.len() < length {
-                return Ok(Some((stem, [step.clone()].into_iter().chain(back).collect())));
+                return Ok(Some([stem, [step.clone()].into_iter().chain(back).collect()]));
             }
         }
     }
