@@ -1,8 +1,8 @@
 //! Fair termination: does a system accept a run?
 //!
-//! [`check`] races provers against refuters on a [`System`]. Searches only propose. A [`Proof`] comes
-//! from one small module that checks each invariant and ranking function with plain SMT queries, and a
-//! [`Witness`] from one that runs it on concrete values.
+//! [`check`] races provers against refuters on a [`System`]. A [`Proof`] comes from one small module that
+//! checks each invariant and ranking function with plain SMT queries, or from an unrolling that the solver
+//! shows to have no run. A [`Witness`] comes from a module that runs it on concrete values.
 //!
 //! ```
 //! use std::{num::NonZeroUsize, time::Duration};

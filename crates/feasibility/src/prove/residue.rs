@@ -1,4 +1,4 @@
-//! The checker behind every proof: what is still possible for an accepted run.
+//! The checker behind every proof by invariants and ranks: what is still possible for an accepted run.
 //!
 //! Searches propose invariants and ranking functions; only this file believes one, and only after plain
 //! SMT queries. Its facts about any accepted run are these:
