@@ -1,4 +1,4 @@
-//! Runs `htsl check` on a file with one property, and judges the answer against the known verdict.
+//! Runs `htsl check` on a problem, and judges the first answer against the known verdict.
 
 use std::fmt;
 use std::io::BufReader;
@@ -15,7 +15,10 @@ use crate::process::{self, Finished};
 const GRACE_SECONDS: f64 = 10.0;
 
 /// `htsl` survives a dying worker or engine, and answers `unknown` with one of these words.
-const WORDS_FOR_A_CRASH: [&str; 3] = ["crash", "panic", "internal error"];
+const WORDS_FOR_A_CRASH: [&str; 3] = ["crash", "panic", INTERNAL_ERROR];
+
+/// Also in a warning beside a right verdict: the checker rejected what an engine took for certain.
+const INTERNAL_ERROR: &str = "internal error";
 
 /// It holds, and has infinitely many states, so that it cannot be decided by listing them.
 pub const TRIVIAL_PROBLEM: &str = "\
@@ -39,6 +42,18 @@ pub struct Options {
     /// Use this executable instead of making a release build
     #[arg(long, value_name = "PATH")]
     htsl: Option<PathBuf>,
+    /// Set this variable for `htsl`; may be repeated
+    #[arg(long = "env", value_name = "NAME=VALUE", value_parser = parse_variable)]
+    environment: Vec<(String, String)>,
+    /// Passed to `htsl check`
+    #[arg(last = true, value_name = "FLAGS")]
+    flags: Vec<String>,
+}
+
+fn parse_variable(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) =
+        text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
 }
 
 pub fn parse_seconds(text: &str) -> Result<f64, &'static str> {
@@ -52,6 +67,8 @@ pub struct Checker {
     pub engine: Option<String>,
     jobs: Option<usize>,
     executable: PathBuf,
+    environment: Vec<(String, String)>,
+    flags: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -85,7 +102,7 @@ pub struct Run {
 
 #[derive(Deserialize)]
 struct Report {
-    results: [Answer; 1],
+    results: Vec<Answer>,
 }
 
 #[derive(Deserialize)]
@@ -93,6 +110,8 @@ struct Answer {
     verdict: Verdict,
     engine: Option<String>,
     reason: Option<String>,
+    #[serde(default)]
+    warnings: Vec<String>,
 }
 
 impl Checker {
@@ -107,10 +126,12 @@ impl Checker {
             engine: options.engine.clone(),
             jobs: options.jobs,
             executable,
+            environment: options.environment.clone(),
+            flags: options.flags.clone(),
         })
     }
 
-    pub fn check(&self, file: &Path, expected: Verdict) -> Result<Run> {
+    pub fn check(&self, files: &[impl AsRef<Path>], expected: Verdict) -> Result<Run> {
         let mut command = Command::new(&self.executable);
         command.args(["check", "--json", "--timeout", &self.timeout.to_string()]);
         if let Some(engine) = &self.engine {
@@ -119,8 +140,11 @@ impl Checker {
         if let Some(jobs) = self.jobs {
             command.args(["--jobs", &jobs.to_string()]);
         }
-        let finished =
-            process::measure(command.arg(file), Duration::from_secs_f64(self.timeout + GRACE_SECONDS))?;
+        command
+            .envs(self.environment.iter().cloned())
+            .args(&self.flags)
+            .args(files.iter().map(AsRef::as_ref));
+        let finished = process::measure(&mut command, Duration::from_secs_f64(self.timeout + GRACE_SECONDS))?;
         let (outcome, detail) = judge(&finished, expected);
         Ok(Run { outcome, seconds: finished.seconds, peak_memory: finished.peak_memory, detail })
     }
@@ -130,27 +154,44 @@ fn judge(finished: &Finished, expected: Verdict) -> (Outcome, String) {
     let Some(status) = finished.status else {
         return (Outcome::Crash, "ignored its time-out".to_owned());
     };
-    let Ok(Report { results: [answer] }) = serde_json::from_reader(BufReader::new(&finished.stdout)) else {
+    let report = serde_json::from_reader(BufReader::new(&finished.stdout));
+    let results = report.map_or_else(|_| Vec::new(), |report: Report| report.results);
+    let Some(answer) = results.first() else {
         let message = finished.stderr.lines().take(2).collect::<Vec<_>>().join(" ");
-        return (Outcome::Crash, format!("printed no single result ({status}) {message}"));
+        return (Outcome::Crash, format!("printed no result ({status}) {message}"));
     };
-    let promised_status = match answer.verdict {
-        Verdict::Holds => 0,
-        Verdict::Violated => 1,
-        Verdict::Unknown => 3,
-    };
-    if status.code() != Some(promised_status) {
+    if answer.verdict != Verdict::Unknown && answer.verdict != expected {
+        return (Outcome::Wrong, answer.engine.clone().unwrap_or_default());
+    }
+    if status.code() != Some(promised_status(&results)) {
         return (Outcome::Crash, format!("its verdict does not match its {status}"));
     }
-    if answer.verdict == Verdict::Unknown {
-        let reason = answer.reason.unwrap_or_default();
-        let crashed = WORDS_FOR_A_CRASH.iter().any(|word| reason.contains(word));
-        return (if crashed { Outcome::Crash } else { Outcome::Unknown }, reason);
+    if let Some(complaint) = results.iter().find_map(Answer::sign_of_a_crash) {
+        return (Outcome::Crash, complaint.clone());
     }
-    (
-        if answer.verdict == expected { Outcome::Right } else { Outcome::Wrong },
-        answer.engine.unwrap_or_default(),
-    )
+    match answer.verdict {
+        Verdict::Unknown => (Outcome::Unknown, answer.reason.clone().unwrap_or_default()),
+        Verdict::Holds | Verdict::Violated => (Outcome::Right, answer.engine.clone().unwrap_or_default()),
+    }
+}
+
+fn promised_status(results: &[Answer]) -> i32 {
+    let any = |verdict| results.iter().any(|answer| answer.verdict == verdict);
+    if any(Verdict::Violated) {
+        1
+    } else if any(Verdict::Unknown) {
+        3
+    } else {
+        0
+    }
+}
+
+impl Answer {
+    fn sign_of_a_crash(&self) -> Option<&String> {
+        let reason =
+            self.reason.as_ref().filter(|reason| WORDS_FOR_A_CRASH.iter().any(|word| reason.contains(word)));
+        reason.or_else(|| self.warnings.iter().find(|warning| warning.contains(INTERNAL_ERROR)))
+    }
 }
 
 impl Outcome {

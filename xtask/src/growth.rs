@@ -57,7 +57,7 @@ pub fn run(options: &Options) -> Result<()> {
             let file = folder.join(format!("{name}-{size}.htsl"));
             let verdict = if *expected == Verdict::Holds { "holds" } else { "violated" };
             fs::write(&file, format!("// expect: {verdict}\n{}", generate(size)))?;
-            let run = checker.check(&file, *expected)?;
+            let run = checker.check(&[&file], *expected)?;
             println!(
                 "{name:<16} {size:>6} {:>8.3} {:>6.0}  {:<8} {:.80}",
                 run.seconds, run.peak_memory, run.outcome, run.detail

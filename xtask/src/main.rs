@@ -6,7 +6,6 @@ mod checker;
 mod dist;
 mod fuzz;
 mod growth;
-mod licences;
 #[allow(unsafe_code)]
 mod process;
 

@@ -12,7 +12,7 @@ static TURN: Mutex<()> = Mutex::new(());
 
 /// Stands in for both tools: each problem file is a script that says how to answer.
 const INTERPRETER: &str = r#"#!/bin/sh
-answer() { echo "{\"results\": [{\"verdict\": \"$1\", \"engine\": \"game\", \"reason\": \"$3\"}]}"; exit $2; }
+answer() { echo "{\"results\": [{\"verdict\": \"$1\", \"engine\": \"game\", \"reason\": \"$3\", \"warnings\": [\"$4\"]}]}"; exit $2; }
 for file; do :; done
 eval "$(grep -v '^//' "$file")"
 "#;
@@ -61,12 +61,45 @@ fn a_wrong_verdict_or_any_kind_of_crash_fails() {
         ("answer violated 1", "WRONG"),
         ("answer holds 1", "CRASH"),
         ("answer unknown 3 'the solver crashed'", "CRASH"),
+        ("answer unknown 3 'internal error: a rank was rejected'", "CRASH"),
+        ("answer holds 0 '' 'internal error: a rank was rejected'", "CRASH"),
         ("exit 2", "CRASH"),
         ("kill -KILL $$", "CRASH"),
     ] {
         let (passed, text) = Corpus::new().add("a.htsl", script).bench(&[]);
         assert!(!passed && text.contains(&format!("{outcome} suite/a")), "{script}: {text}");
     }
+}
+
+#[test]
+fn a_folder_with_a_description_is_one_problem() {
+    let corpus = Corpus::new();
+    fs::create_dir(corpus.0.path().join("suite/pair")).unwrap();
+    let describe = |text| fs::write(corpus.0.path().join("suite/pair/problem.txt"), text).unwrap();
+    corpus
+        .add("pair/z.smv", "")
+        .add("pair/a.hq", r#"case "$*" in */z.smv\ */a.hq) answer violated 1;; esac"#);
+    describe("expect: violated\r\nfiles: z.smv a.hq\r\n");
+    let (passed, text) = corpus.bench(&["--list"]);
+    assert!(passed && text.contains("reason suite/pair") && text.contains("suite 1 1 0 0 0"), "{text}");
+
+    describe("expect: violated\nfiles: z.smv b.hq\n");
+    let (passed, text) = corpus.bench(&[]);
+    assert!(!passed && text.contains("b.hq, which does not exist"), "{text}");
+}
+
+#[test]
+fn of_several_results_the_first_is_judged() {
+    let script = r#"echo '{"results": [{"verdict": "holds"}, {"verdict": "violated"}]}'; exit 1"#;
+    let (passed, text) = Corpus::new().add("a.htsl", script).bench(&[]);
+    assert!(passed && text.contains("suite 1 1 0 0 0"), "{text}");
+}
+
+#[test]
+fn flags_and_variables_reach_the_checker() {
+    let script = r#"case "$COLOUR $*" in "a=b "*" -k 2 "*) answer holds 0;; esac"#;
+    let (passed, text) = Corpus::new().add("a.htsl", script).bench(&["--env", "COLOUR=a=b", "--", "-k", "2"]);
+    assert!(passed && text.contains("suite 1 1 0 0 0"), "{text}");
 }
 
 #[test]

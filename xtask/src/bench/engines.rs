@@ -61,7 +61,7 @@ fn fastest_engine<'a>(row: &'a Row, portfolio: &Checker, faults: &mut usize) -> 
             single.timeout = single.timeout.min(best.seconds * 1.1 + 0.02);
         }
         show_progress(&format!("{engine}: {}", row.problem.name));
-        let run = single.check(&row.problem.file, row.problem.expected)?;
+        let run = single.check(&row.problem.files, row.problem.expected)?;
         show_progress("");
         if run.outcome.is_fault() {
             *faults += 1;

@@ -29,7 +29,7 @@ pub(super) fn compare(rows: &[Row], checker: &Checker, z3: &Path) -> Result<()> 
         ensure!(answered, "{} did not answer a trivial query", z3.display());
         floors.push(finished.seconds);
 
-        let run = checker.check(&problem, Verdict::Holds)?;
+        let run = checker.check(&[&problem], Verdict::Holds)?;
         ensure!(run.outcome == Outcome::Right, "the trivial check gave {}: {}", run.outcome, run.detail);
         checks.push(run.seconds);
     }

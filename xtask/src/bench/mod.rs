@@ -20,7 +20,7 @@ use corpus::Problem;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Folders (or files) of problems whose first line is `// expect: holds` or `// expect: violated`
+    /// Folders of problems: files that start with `// expect: VERDICT`, and folders with a problem.txt
     #[arg(required = true, value_name = "DIR")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -31,6 +31,9 @@ pub struct Options {
     /// Only problems whose SUITE/NAME contains this text; may be repeated
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
+    /// Print each problem's outcome, time and peak memory
+    #[arg(long)]
+    list: bool,
     /// Write each problem's result to a JSON file
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -62,11 +65,14 @@ pub fn run(options: &Options) -> Result<()> {
     problems.retain(|problem| {
         options.filter.is_empty() || options.filter.iter().any(|text| problem.name.contains(text))
     });
-    ensure!(!problems.is_empty(), "no problem with a `// expect:` line was selected");
+    ensure!(!problems.is_empty(), "no problem with a known verdict was selected");
     let baseline = options.baseline.as_deref().map(baseline::load).transpose()?;
     let checker = Checker::new(&options.checker)?;
 
     let rows = check_all(&checker, problems, options.parallel)?;
+    if options.list {
+        summary::list(&rows);
+    }
     summary::print(&rows, checker.timeout);
     if let Some(file) = &options.save {
         baseline::save(&rows, file)?;
@@ -92,7 +98,7 @@ fn check_all(checker: &Checker, problems: Vec<Problem>, parallel: NonZeroUsize) 
     let (total, started) = (problems.len(), AtomicUsize::new(0));
     let check = |problem: Problem| {
         show_progress(&format!("{}/{total} {}", started.fetch_add(1, Ordering::Relaxed) + 1, problem.name));
-        Ok(Row { run: checker.check(&problem.file, problem.expected)?, problem })
+        Ok(Row { run: checker.check(&problem.files, problem.expected)?, problem })
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(parallel.get()).build()?;
     let rows = pool.install(|| problems.into_par_iter().with_max_len(1).map(check).collect());

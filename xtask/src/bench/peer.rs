@@ -22,7 +22,7 @@ pub(super) fn compare(rows: &[Row], peer: &Path, timeout: f64) -> Result<()> {
     let (mut our_total, mut peer_total) = (0.0, 0.0);
     let mut slower = Vec::new();
     for Row { problem, run } in rows {
-        let file = problem.file.with_extension("hyena");
+        let file = problem.path.with_extension("hyena");
         if !file.is_file() {
             continue;
         }

@@ -1,10 +1,23 @@
 //! Prints the misses, and a table with a line for each suite.
 
 use super::{Row, median};
-use crate::checker::Outcome;
+use crate::checker::{Outcome, Run};
 
 /// `htsl` promises to return within this many seconds of its time-out.
 const ALLOWED_OVERRUN: f64 = 1.0;
+
+/// A check whose peak is above this many MiB is named.
+const MUCH_MEMORY: f64 = 1024.0;
+
+/// Prints a line for every problem.
+pub(super) fn list(rows: &[Row]) {
+    println!("{:<50} {:>8} {:>6}  {:<8} engine or reason", "problem", "seconds", "MiB", "outcome");
+    for Row { problem, run } in rows {
+        let Run { outcome, seconds, peak_memory, detail } = run;
+        println!("{:<50} {seconds:>8.3} {peak_memory:>6.0}  {outcome:<8} {detail:.40}", problem.name);
+    }
+    println!();
+}
 
 pub(super) fn print(rows: &[Row], timeout: f64) {
     for outcome in [Outcome::Unknown, Outcome::Crash, Outcome::Wrong] {
@@ -14,6 +27,9 @@ pub(super) fn print(rows: &[Row], timeout: f64) {
     }
     for Row { problem, run } in rows.iter().filter(|row| row.run.seconds > timeout + ALLOWED_OVERRUN) {
         println!("late     {} ({:.2} s)", problem.name, run.seconds);
+    }
+    for Row { problem, run } in rows.iter().filter(|row| row.run.peak_memory > MUCH_MEMORY) {
+        println!("large    {} ({:.0} MiB)", problem.name, run.peak_memory);
     }
     println!(
         "\n{:<14} {:>5} {:>5} {:>7} {:>5} {:>5} {:>8} {:>9} {:>10} {:>7}",

@@ -2,6 +2,9 @@
 //!
 //! The archive is unpacked elsewhere and tried before the task succeeds.
 
+mod copy;
+mod licences;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -10,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::cargo::{self, Build, output_of};
 use crate::checker::TRIVIAL_PROBLEM;
-use crate::licences;
+use copy::copy;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -45,19 +48,6 @@ pub fn run(options: &Options) -> Result<()> {
     output_of(tar.args(["--numeric-owner", "-czf"]).arg(&archive).arg("-C").arg(scratch.path()).arg(&name))?;
     try_out(&archive, &name).context("the archive does not work")?;
     println!("{}", archive.display());
-    Ok(())
-}
-
-/// Copies a file, or a folder with all that is in it.
-pub fn copy(from: &Path, to: &Path) -> Result<()> {
-    if from.is_dir() {
-        return fs::read_dir(from)?.try_for_each(|entry| {
-            let name = entry?.file_name();
-            copy(&from.join(&name), &to.join(&name))
-        });
-    }
-    fs::create_dir_all(to.parent().unwrap_or(to))?;
-    fs::copy(from, to).with_context(|| format!("cannot copy {}", from.display()))?;
     Ok(())
 }
 

@@ -8,8 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
+use super::copy::copy;
 use crate::cargo::{self, Build, output_of};
-use crate::dist::copy;
 
 const INDEX_OF_EVERY_BUILD: &str = "\
 htsl's own sources are MIT OR Apache-2.0 (../LICENSE-MIT, ../LICENSE-APACHE), as is Rust's standard library.
