@@ -21,6 +21,53 @@ pub struct Property {
     pub span: Span,
     /// What is legal in its text but easily misread.
     pub warnings: Vec<Diagnostic>,
+    /// What follows `using`.
+    pub hints: Vec<Hint>,
+    /// The parameters, functions and quantified values, outermost first.
+    pub values: Vec<RigidValue>,
+    /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
+    pub written: Option<String>,
+}
+
+impl Property {
+    /// A property with quantifiers, on line 1 and with an empty span. `prefix` must not be empty.
+    pub fn new(name: impl Into<String>, prefix: Vec<Binding>, body: Formula) -> Property {
+        Property {
+            name: name.into(),
+            prefix,
+            quantified: true,
+            body,
+            line: 1,
+            span: Span::default(),
+            warnings: Vec::new(),
+            hints: Vec::new(),
+            values: Vec::new(),
+            written: None,
+        }
+    }
+}
+
+/// What the user believes true at every position. It is a candidate, and never to be trusted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Hint {
+    /// A Boolean term over the variables on the property's traces.
+    pub term: Term,
+    /// How it is written.
+    pub text: String,
+    /// Where.
+    pub span: Span,
+}
+
+/// A value that is fixed for all time and all traces. It lives in a [frozen](crate::Declaration::frozen) cell.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RigidValue {
+    /// The cell, on the trace whose quantifier chooses it.
+    pub var: Var,
+    /// The same cell on the other traces whose programs read it. The body says that they equal `var`: as a premise
+    /// for a universal trace, and as a demand for an existential one.
+    pub copies: Vec<Var>,
 }
 
 /// One quantified trace.
@@ -35,6 +82,15 @@ pub struct Binding {
     pub program: usize,
     /// The name after `in`, where the text has one.
     pub(crate) written_in: Option<String>,
+    /// Whether the user has bound no such trace, and it only holds [values](Property::values).
+    pub holds_only_values: bool,
+}
+
+impl Binding {
+    /// `quantifier trace in` the program with this index.
+    pub fn new(quantifier: Quantifier, trace: impl Into<String>, program: usize) -> Binding {
+        Binding { quantifier, trace: trace.into(), program, written_in: None, holds_only_values: false }
+    }
 }
 
 /// `forall` or `exists`.

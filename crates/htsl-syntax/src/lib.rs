@@ -40,26 +40,31 @@ mod diagnostic;
 mod formula;
 mod limits;
 mod load;
+mod names;
 mod parse;
 mod print;
 mod program;
 mod source;
 mod term;
+mod types;
 
 pub use dashu_int::{IBig, UBig};
 pub use dashu_ratio::RBig;
 pub use diagnostic::{Diagnostic, Severity, Span};
-pub use formula::{Atom, Binding, Formula, Property, Quantifier};
+pub use formula::{Atom, Binding, Formula, Hint, Property, Quantifier, RigidValue};
 pub use limits::{
-    MAX_BIT_WIDTH, MAX_FILE_BYTES, MAX_NESTING, MAX_TEMPORAL_NESTING, MAX_TRACES, MAX_TYPE_NESTING,
+    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_FILE_BYTES, MAX_NESTING, MAX_TEMPORAL_NESTING, MAX_TRACES,
+    MAX_TYPE_NESTING,
 };
-pub use load::{load, parse, reprint};
+pub use load::{Loader, load, parse, reprint};
+pub use names::Names;
 pub use program::{
-    Action, AutomatonEdge, Body, Branch, Declaration, Program, Role, Source, Specification, Statement,
-    StatementKind, Test,
+    Action, AutomatonEdge, Body, Branch, Declaration, Definition, Fairness, Origin, Program, Role, Source,
+    Specification, Statement, StatementKind, Test, Thread,
 };
 pub use source::SourceFile;
 pub use term::{ArraySort, ArrayValue, Kind, Linear, Op, Sort, Substitution, Term, Value, Var};
+pub use types::{Enumeration, Type};
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if need be.
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {

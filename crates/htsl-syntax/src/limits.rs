@@ -16,5 +16,8 @@ pub const MAX_TYPE_NESTING: usize = 32;
 /// The most traces that one property binds.
 pub const MAX_TRACES: usize = 64;
 
+/// The most ranges with variable ends around one expression.
+pub const MAX_BINDER_NESTING: usize = 32;
+
 /// The widest bit-vector type is `bv512`.
 pub const MAX_BIT_WIDTH: u16 = 512;

@@ -4,7 +4,7 @@ use crate::parse::{
     self,
     ast::{Item, Name, Property},
 };
-use crate::{Diagnostic, SourceFile, Span, Specification, check};
+use crate::{Diagnostic, Program, SourceFile, Span, Specification, check};
 
 /// Parses and checks `files`, which share one name space.
 ///
@@ -15,28 +15,68 @@ use crate::{Diagnostic, SourceFile, Span, Specification, check};
 ///
 /// The first syntax error of each file; or, if there is none, the first few type errors. Never an empty list.
 pub fn load(files: &[SourceFile], formula: Option<&SourceFile>) -> Result<Specification, Vec<Diagnostic>> {
-    let (mut items, mut errors) = (Vec::new(), Vec::new());
-    for (file, source) in files.iter().enumerate() {
-        match parse::items(file, source) {
-            Ok(parsed) => items.extend(parsed),
-            Err(error) => errors.push(error),
+    Loader::default().load(files, formula)
+}
+
+/// [`load`] with more than texts.
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    pub(crate) constants: Vec<(String, String)>,
+    pub(crate) programs: Vec<Program>,
+}
+
+impl Loader {
+    /// Gives the `const` called `name` the expression `value` in place of its own. Loading fails if there is none.
+    pub fn define(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Loader {
+        self.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Adds a program from another front end. It follows those of the texts, and their properties may read its
+    /// declared variables, its [definitions](Program::definitions), and the names of the values of their types.
+    pub fn program(&mut self, program: Program) -> &mut Loader {
+        self.programs.push(program);
+        self
+    }
+
+    /// As [`load`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`load`].
+    pub fn load(
+        &self,
+        files: &[SourceFile],
+        formula: Option<&SourceFile>,
+    ) -> Result<Specification, Vec<Diagnostic>> {
+        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        for (file, source) in files.iter().enumerate() {
+            match parse::items(file, source) {
+                Ok(parsed) => items.extend(parsed),
+                Err(error) => errors.push(error),
+            }
         }
-    }
-    match formula.map(|source| parse::claim(files.len(), source)) {
-        Some(Ok(claim)) => {
-            let span: Span =
-                claim.prefix.first().map_or(claim.body.span, |first| first.span.to(claim.body.span));
-            let name = Name { text: unused_property_name(&items).into(), span };
-            items.push(Item::Property(Property { name, claim, span }));
+        match formula.map(|source| parse::claim(files.len(), source)) {
+            Some(Ok(claim)) => {
+                let span: Span =
+                    claim.prefix.first().map_or(claim.body.span, |first| first.span.to(claim.body.span));
+                let name = Name { text: unused_property_name(&items).into(), span };
+                items.push(Item::Property(Property { name, claim, span }));
+            }
+            Some(Err(error)) => errors.push(error),
+            None => {}
         }
-        Some(Err(error)) => errors.push(error),
-        None => {}
+        errors.extend(
+            self.constants
+                .iter()
+                .map(|(name, _)| Diagnostic::error(None, format!("there is no `const {name}`"))),
+        );
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        let sources: Vec<&SourceFile> = files.iter().chain(formula).collect();
+        check::specification(&sources, &items, &self.programs)
     }
-    if !errors.is_empty() {
-        return Err(errors);
-    }
-    let sources: Vec<&SourceFile> = files.iter().chain(formula).collect();
-    check::specification(&sources, &items)
 }
 
 /// [`load`] for one text. Spans index it after [`SourceFile::new`] has normalised its line ends.

@@ -1,17 +1,25 @@
-//! Programs after type checking: every name is resolved and every expression is a [`Term`].
+//! Programs in the core language: every name is resolved, every expression is a [`Term`], and threads,
+//! procedures and the other conveniences are expanded.
 
 use std::fmt;
 
-use crate::{IBig, Property, Term, Var, with_stack};
+use crate::{IBig, Property, Term, Type, Value, Var, with_stack};
 
 /// The programs and properties of a set of files, which share one name space.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Specification {
-    /// Programs and automata, in the order of their text.
+    /// Programs and automata, in the order of their text. After them come the [auxiliary](Program::auxiliary) ones.
     pub programs: Vec<Program>,
     /// Properties, in the order of their text.
     pub properties: Vec<Property>,
+}
+
+impl Specification {
+    /// Each [`Binding::program`](crate::Binding::program) of `properties` must be an index into `programs`.
+    pub fn new(programs: Vec<Program>, properties: Vec<Property>) -> Specification {
+        Specification { programs, properties }
+    }
 }
 
 /// A `program` or an `automaton`.
@@ -20,7 +28,8 @@ pub struct Specification {
 pub struct Program {
     /// The name after the keyword.
     pub name: String,
-    /// One entry a declared name. The built-in cell [`Var::done`] is not among them.
+    /// One entry a variable. They get their first values in this order, so each may read those before it.
+    /// The built-in cell [`Var::done`] is not among them.
     pub declarations: Vec<Declaration>,
     /// Conditions on the initial state.
     pub requires: Vec<Term>,
@@ -32,6 +41,94 @@ pub struct Program {
     pub line: u32,
     /// The line of the closing brace.
     pub last_line: u32,
+    /// What runs at the start of every step, before the body goes on. It has no `observe` and never stops a run.
+    pub prologue: Vec<Action>,
+    /// A run is an execution only if it meets all of these.
+    pub fairness: Vec<Fairness>,
+    /// The threads, each before those that it starts; the first is the program's own. Empty without `par`.
+    pub threads: Vec<Thread>,
+    /// Names that a property may read like variables, for a program from another front end.
+    pub definitions: Vec<Definition>,
+    /// Whether this was made for one property: a copy of the program of the same name, with cells added for
+    /// the property's past operators and values, or a program that only holds such values.
+    pub auxiliary: bool,
+}
+
+impl Program {
+    /// A program of file 0 and line 1, with no `requires`, prologue, fairness or threads.
+    pub fn new(name: impl Into<String>, declarations: Vec<Declaration>, body: Body) -> Program {
+        Program {
+            name: name.into(),
+            declarations,
+            requires: Vec::new(),
+            body,
+            file: 0,
+            line: 1,
+            last_line: 1,
+            prologue: Vec::new(),
+            fairness: Vec::new(),
+            threads: Vec::new(),
+            definitions: Vec::new(),
+            auxiliary: false,
+        }
+    }
+}
+
+/// A condition on the positions of a run. A run that has ended meets it because `goal` says so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fairness {
+    /// If there is one, a run on which it is true only finitely often is fair too.
+    pub premise: Option<Term>,
+    /// What must be true at infinitely many positions.
+    pub goal: Term,
+    /// The thread of a `fair par` that this keeps from starving, as an index into [`Program::threads`].
+    pub thread: Option<usize>,
+    /// Its line, from 1.
+    pub line: u32,
+}
+
+impl Fairness {
+    /// `fair goal if premise;`, or without a premise `fair goal;`.
+    pub fn new(premise: Option<Term>, goal: Term, line: u32) -> Fairness {
+        Fairness { premise, goal, thread: None, line }
+    }
+}
+
+/// A thread of a program with `par`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Thread {
+    /// What people see: `main`, the `i` of a `par i`, or the number of a block, as in `2` or `2.0`.
+    pub name: String,
+    /// The thread that starts it, as an index into [`Program::threads`].
+    pub parent: Option<usize>,
+    /// The `int` cell that says which move is next. It is only ever given constants, and is 0 before the thread
+    /// starts and after its last move. A thread with no move of its own has none.
+    pub counter: Option<Var>,
+    /// The greatest value of the counter.
+    pub last_point: usize,
+    /// The line of its block, from 1.
+    pub line: u32,
+}
+
+/// A name for a term over a program's variables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition {
+    /// The name.
+    pub name: String,
+    /// What it stands for.
+    pub term: Term,
+    /// The term's type in the source.
+    pub written_type: Type,
+}
+
+impl Definition {
+    /// `name` for `term`, whose sort is that of `written_type`.
+    pub fn new(name: impl Into<String>, term: Term, written_type: Type) -> Definition {
+        Definition { name: name.into(), term, written_type }
+    }
 }
 
 /// A cell or an input.
@@ -44,6 +141,62 @@ pub struct Declaration {
     pub role: Role,
     /// Its value at position −1, with defaults filled in. For an input this lies within its range.
     pub initial: Source,
+    /// Whether it keeps its first value for ever.
+    pub frozen: bool,
+    /// What in the source it stands for.
+    pub origin: Origin,
+    /// Its type in the source.
+    pub written_type: Type,
+    /// The range of a `real` input, whose ends [`Role::Input`] cannot hold.
+    pub(crate) real_range: Option<(Term, Term)>,
+}
+
+impl Declaration {
+    /// A variable that the user has declared, and that may change.
+    pub fn new(var: Var, role: Role, initial: Source) -> Declaration {
+        let (origin, written_type) = (Origin::Declared, var.sort().into());
+        Declaration { var, role, initial, frozen: false, origin, written_type, real_range: None }
+    }
+
+    /// What an input may become at the end of a step; `None` for a cell.
+    pub fn input_values(&self) -> Option<Source> {
+        let Role::Input { range } = &self.role else { return None };
+        let end = |end: &IBig| Value::from_integer(end.clone(), self.var.sort()).map(Term::from);
+        let range =
+            self.real_range.or_else(|| range.as_ref().and_then(|(low, high)| end(low).zip(end(high))));
+        Some(range.map_or(Source::Any, |(low, high)| Source::Within(low, high)))
+    }
+}
+
+/// What in the source a variable stands for. Its [name](Var::name) is the one to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// A `cell` or an `input`.
+    Declared,
+    /// An `input now`: a cell that the [prologue](Program::prologue) chooses.
+    InputNow,
+    /// A `var`, a procedure's argument, or the index of a `for`.
+    Local,
+    /// A `param`.
+    Parameter,
+    /// A `function` of this many arguments, as an array of arrays that deep.
+    Function(usize),
+    /// A value that a quantifier of the property binds.
+    Quantified,
+    /// Which move of a thread is next. Its type names the line of each.
+    Counter,
+    /// The built-in `deadlocked`.
+    Deadlocked,
+    /// Bookkeeping, which is not shown.
+    Hidden,
+}
+
+impl Origin {
+    /// Whether a trace shows the variable at each position.
+    pub fn is_column(self) -> bool {
+        matches!(self, Origin::Declared | Origin::InputNow | Origin::Local | Origin::Deadlocked)
+    }
 }
 
 /// Who writes a variable.
@@ -97,6 +250,15 @@ pub struct AutomatonEdge {
     pub actions: Vec<Action>,
     /// Its line, from 1.
     pub line: u32,
+    /// The thread that it is a move of, or part of a move of, as an index into [`Program::threads`].
+    pub thread: Option<usize>,
+}
+
+impl AutomatonEdge {
+    /// An edge of no thread.
+    pub fn new(source: usize, target: usize, actions: Vec<Action>, line: u32) -> AutomatonEdge {
+        AutomatonEdge { source, target, actions, line, thread: None }
+    }
 }
 
 /// A simple statement. `x++` and `a[i] := e` are assignments to `x` and to `a`.

@@ -18,6 +18,8 @@ pub struct ProgramAutomaton {
     graph: DiGraph<Location, Edge>,
     variables: Vec<Var>,
     inputs: Vec<Input>,
+    /// By edge; it may be shorter than the list of edges.
+    threads: Vec<Option<usize>>,
 }
 
 /// A state of a [`ProgramAutomaton`].
@@ -63,7 +65,7 @@ impl ProgramAutomaton {
     pub fn new(variables: Vec<Var>, inputs: Vec<Input>) -> ProgramAutomaton {
         let mut graph = DiGraph::new();
         graph.add_node(Location { name: "entry".to_owned(), accepting: false });
-        ProgramAutomaton { graph, variables, inputs }
+        ProgramAutomaton { graph, variables, inputs, threads: Vec::new() }
     }
 
     /// Adds a location.
@@ -75,6 +77,17 @@ impl ProgramAutomaton {
     pub fn add_edge(&mut self, source: NodeIndex, target: NodeIndex, edge: Edge) -> EdgeIndex {
         debug_assert!(target != self.entry() && !(source == self.entry() && edge.observes));
         self.graph.add_edge(source, target, edge)
+    }
+
+    /// Marks `edge` as a move of `thread`, or as part of one.
+    pub fn set_thread(&mut self, edge: EdgeIndex, thread: usize) {
+        self.threads.resize(self.threads.len().max(edge.index() + 1), None);
+        self.threads[edge.index()] = Some(thread);
+    }
+
+    /// The thread that `edge` belongs to, as an index into [`htsl_syntax::Program::threads`].
+    pub fn thread(&self, edge: EdgeIndex) -> Option<usize> {
+        self.threads.get(edge.index()).copied().flatten()
     }
 
     /// Where every run starts.
@@ -134,6 +147,7 @@ impl ProgramAutomaton {
             graph,
             variables: self.variables.iter().copied().map(rename).collect(),
             inputs: self.inputs.iter().map(|input| Input { var: rename(input.var), ..*input }).collect(),
+            threads: self.threads.clone(),
         }
     }
 }

@@ -2,9 +2,7 @@
 //!
 //! Each simple statement and each outcome of a test is one edge. Terms stay as the user wrote them.
 
-use htsl_syntax::{
-    Action, AutomatonEdge, Body, Program, Role, Source, StatementKind, Term, Test, Var, with_stack,
-};
+use htsl_syntax::{Action, AutomatonEdge, Body, Program, Source, StatementKind, Test, Var, with_stack};
 use petgraph::graph::NodeIndex;
 
 use crate::{Edge, Input, Location, ProgramAutomaton, Statement};
@@ -14,13 +12,17 @@ use crate::{Edge, Input, Location, ProgramAutomaton, Statement};
 /// Its variables are the declared ones, in order, and then `done`.
 pub fn lower(program: &Program) -> ProgramAutomaton {
     let declared = program.declarations.iter().map(|declaration| declaration.var);
-    let inputs = program.declarations.iter().filter_map(|declaration| {
-        let Role::Input { range } = &declaration.role else { return None };
-        let within = |(low, high): (_, _)| Source::Within(Term::int(low), Term::int(high));
-        Some(Input { var: declaration.var, values: range.clone().map_or(Source::Any, within) })
-    });
+    let inputs = program
+        .declarations
+        .iter()
+        .filter_map(|declaration| Some(Input { var: declaration.var, values: declaration.input_values()? }));
     let automaton = ProgramAutomaton::new(declared.chain([Var::done()]).collect(), inputs.collect());
-    let mut lowering = Lowering { automaton, every_edge_observes: !has_observe(&program.body) };
+    let mut lowering = Lowering {
+        automaton,
+        connections: Vec::new(),
+        thread: None,
+        every_edge_observes: !has_observe(&program.body),
+    };
     let starts = match &program.body {
         Body::Structured(statements) => vec![lowering.structured(statements, program.last_line)],
         Body::Automaton { locations, initial, edges } => lowering.graph(locations, initial, edges),
@@ -28,13 +30,23 @@ pub fn lower(program: &Program) -> ProgramAutomaton {
     let initial_values = program.declarations.iter().map(|each| Statement::Assign(each.var, each.initial));
     let set_up: Vec<Statement> =
         initial_values.chain(program.requires.iter().copied().map(Statement::Assume)).collect();
-    let mut automaton = lowering.automaton;
     for start in starts {
         let edge = Edge { statements: set_up.clone(), observes: false, line: program.line };
-        automaton.add_edge(automaton.entry(), start, edge);
+        lowering.connect(lowering.automaton.entry(), start, edge);
+    }
+    lowering.start_steps_with(&program.prologue);
+    let Lowering { mut automaton, connections, .. } = lowering;
+    for Connection { source, target, edge, thread } in connections {
+        let edge = automaton.add_edge(source, target, edge);
+        if let Some(thread) = thread {
+            automaton.set_thread(edge, thread);
+        }
     }
     automaton
 }
+
+/// A location gets the prologue on each edge that leaves it only if that makes at most this many statements.
+const MOST_COPIED_STATEMENTS: usize = 4096;
 
 fn has_observe(body: &Body) -> bool {
     let mut blocks = match body {
@@ -60,7 +72,18 @@ fn has_observe(body: &Body) -> bool {
 
 struct Lowering {
     automaton: ProgramAutomaton,
+    connections: Vec<Connection>,
+    /// The thread of the edges that are being made.
+    thread: Option<usize>,
     every_edge_observes: bool,
+}
+
+/// An edge that is yet to be added.
+struct Connection {
+    source: NodeIndex,
+    target: NodeIndex,
+    edge: Edge,
+    thread: Option<usize>,
 }
 
 /// Where `break`, `continue` and `return` lead.
@@ -75,7 +98,7 @@ impl Lowering {
     fn structured(&mut self, statements: &[htsl_syntax::Statement], last_line: u32) -> NodeIndex {
         let end = self.location("end".to_owned());
         let finish = Statement::Assign(Var::done(), Source::Term(true.into()));
-        self.automaton.add_edge(end, end, Edge { statements: vec![finish], observes: true, line: last_line });
+        self.connect(end, end, Edge { statements: vec![finish], observes: true, line: last_line });
         self.block(statements, end, Jumps { after_loop: end, loop_head: end, end })
     }
 
@@ -130,8 +153,10 @@ impl Lowering {
     fn graph(&mut self, names: &[String], initial: &[usize], edges: &[AutomatonEdge]) -> Vec<NodeIndex> {
         let locations: Vec<NodeIndex> = names.iter().map(|name| self.location(name.clone())).collect();
         for edge in edges {
+            self.thread = edge.thread;
             self.actions(locations[edge.source], locations[edge.target], &edge.actions, edge.line);
         }
+        self.thread = None;
         initial.iter().map(|start| locations[*start]).collect()
     }
 
@@ -145,14 +170,63 @@ impl Lowering {
                 Action::Observe if position + 1 < actions.len() => {
                     let between = self.location_at(line);
                     let edge = Edge { statements: std::mem::take(&mut statements), observes: true, line };
-                    self.automaton.add_edge(source, between, edge);
+                    self.connect(source, between, edge);
                     source = between;
                 }
                 Action::Observe | Action::Skip => {}
             }
         }
         let observes = self.every_edge_observes || actions.last() == Some(&Action::Observe);
-        self.automaton.add_edge(source, target, Edge { statements, observes, line });
+        self.connect(source, target, Edge { statements, observes, line });
+    }
+
+    /// Puts `prologue` on the edges that leave a location where steps start and none goes on. Any other location
+    /// where steps start gets a new one before it.
+    fn start_steps_with(&mut self, prologue: &[Action]) {
+        let statement = |action: &Action| match *action {
+            Action::Assign(var, value) => Some(Statement::Assign(var, value)),
+            Action::Assume(condition) => Some(Statement::Assume(condition)),
+            Action::Skip | Action::Observe => None,
+        };
+        let prologue: Vec<Statement> = prologue.iter().filter_map(statement).collect();
+        if prologue.is_empty() {
+            return;
+        }
+        let writes =
+            |var: Var| prologue.iter().any(|each| matches!(each, Statement::Assign(own, _) if *own == var));
+        let count = self.automaton.graph().node_count();
+        let (mut starting, mut leaving) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut goes_on = vec![false; count];
+        for (index, connection) in self.connections.iter().enumerate() {
+            leaving[connection.source.index()].push(index);
+            if connection.edge.observes || connection.source == self.automaton.entry() {
+                starting[connection.target.index()].push(index);
+            } else {
+                goes_on[connection.target.index()] = true;
+            }
+        }
+        for location in self.automaton.graph().node_indices() {
+            let (starting, leaving) = (&starting[location.index()], &leaving[location.index()]);
+            let (Some(_), Some(first)) = (starting.first(), leaving.first()) else { continue };
+            if goes_on[location.index()] || leaving.len() * prologue.len() > MOST_COPIED_STATEMENTS {
+                let before = self.location(self.automaton.graph()[location].name.clone());
+                starting.iter().for_each(|index| self.connections[*index].target = before);
+                let line = self.connections[*first].edge.line;
+                self.connect(before, location, Edge { statements: prologue.clone(), observes: false, line });
+                continue;
+            }
+            for index in leaving {
+                let statements = &mut self.connections[*index].edge.statements;
+                // The tests that pick the edge stay first.
+                let is_unaffected = |statement: &&Statement| matches!(statement, Statement::Assume(test) if !test.variables().into_iter().any(writes));
+                let place = statements.iter().take_while(is_unaffected).count();
+                statements.splice(place..place, prologue.iter().copied());
+            }
+        }
+    }
+
+    fn connect(&mut self, source: NodeIndex, target: NodeIndex, edge: Edge) {
+        self.connections.push(Connection { source, target, edge, thread: self.thread });
     }
 
     fn location_at(&mut self, line: u32) -> NodeIndex {

@@ -33,7 +33,8 @@ impl Checker<'_> {
                 let var = Var::new(&name.text, sort);
                 let is_input = matches!(group.role, ast::Role::Input(_));
                 by_name.entry(&name.text).or_insert(Variable { var, is_input, declared: name.span });
-                declarations.extend(start.clone().map(|(role, initial)| Declaration { var, role, initial }));
+                declarations
+                    .extend(start.clone().map(|(role, initial)| Declaration::new(var, role, initial)));
             }
         }
         all_typed.then_some((declarations, Variables { program: &program.name.text, by_name }))

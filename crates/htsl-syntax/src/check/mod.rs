@@ -22,6 +22,7 @@ const MOST_ERRORS: usize = 20;
 pub fn specification(
     sources: &[&SourceFile],
     items: &[ast::Item<'_>],
+    foreign: &[Program],
 ) -> Result<Specification, Vec<Diagnostic>> {
     let mut checker = Checker { sources, errors: Vec::new() };
     let mut specification = Specification::default();
@@ -42,8 +43,19 @@ pub fn specification(
             scopes.push(variables);
         }
     }
+    for program in foreign {
+        let variables = program.declarations.iter().map(|declaration| {
+            let is_input = declaration.input_values().is_some();
+            (
+                declaration.var.name(),
+                scope::Variable { var: declaration.var, is_input, declared: Span::default() },
+            )
+        });
+        specification.programs.push(program.clone());
+        scopes.push(Variables { program: &program.name, by_name: variables.collect() });
+    }
     // Without the variables of some program, a property would give errors that are not its own.
-    if specification.programs.len() == programs.len() {
+    if specification.programs.len() == programs.len() + foreign.len() {
         for property in properties {
             let line = checker.line(property.span);
             specification.properties.extend(checker.attempt(|| property::check(property, line, &scopes)));
@@ -92,13 +104,11 @@ impl Checker<'_> {
             ast::Declaration::Variables(_) => None,
         });
         let checked = Program {
-            name: program.name.text.to_string(),
-            declarations,
             requires: requires.collect(),
-            body: self.body(&program.body, &variables),
             file: program.span.file,
             line: self.line(program.span),
             last_line: self.line(Span { start: program.span.end - 1, ..program.span }),
+            ..Program::new(&*program.name.text, declarations, self.body(&program.body, &variables))
         };
         Some((checked, variables))
     }

@@ -30,6 +30,7 @@ pub fn check(
                 trace: only.program.to_owned(),
                 program: 0,
                 written_in: None,
+                holds_only_values: false,
             });
             Scope::OnlyTrace(only)
         }
@@ -42,7 +43,7 @@ pub fn check(
     let mut skeleton = Skeleton { scope, warnings: Vec::new() };
     let body = skeleton.formula(body, 0)?;
     let (name, quantified) = (property.name.text.to_string(), !binders.is_empty());
-    Ok(Property { name, prefix, quantified, body, line, span, warnings: skeleton.warnings })
+    Ok(Property { quantified, line, span, warnings: skeleton.warnings, ..Property::new(name, prefix, body) })
 }
 
 fn bind<'a>(
@@ -72,6 +73,7 @@ fn bind<'a>(
                 trace: name.text.to_string(),
                 program,
                 written_in,
+                holds_only_values: false,
             });
             traces.push(Trace { name: &name.text, variables: &programs.all[program] });
         }

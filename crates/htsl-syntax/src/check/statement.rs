@@ -54,6 +54,7 @@ impl Checker<'_> {
                 .filter_map(|simple| self.attempt(|| action(simple, variables)))
                 .collect(),
             line: self.line(edge.source.span),
+            thread: None,
         });
         let edges = edges.collect();
         Body::Automaton { locations, initial, edges }

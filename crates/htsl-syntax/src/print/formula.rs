@@ -12,6 +12,9 @@ use crate::{Atom, Formula, Property, Quantifier, with_stack};
 /// The quantifiers and the body, without the name: a text that [`load`](crate::load) takes as a formula.
 impl fmt::Display for Property {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(written) = &self.written {
+            return f.write_str(written);
+        }
         if !self.quantified {
             return f.write_str(&formula(&self.body, Traces::Hidden).text);
         }

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_base::{Abs, RemEuclid};
 
-use super::{Linear, Op, Sort, Term, Value};
+use super::{Linear, Op, Sort, Term, Value, binder};
 use crate::{IBig, RBig};
 
 /// A product of sums is multiplied out only up to this many monomials, and this many factors in each.
@@ -14,6 +14,11 @@ const HIGHEST_DEGREE: usize = 8;
 impl Term {
     /// `op` on `arguments`, simplified. The caller answers for their number and types.
     pub fn simplified(op: Op, arguments: &[Term]) -> Term {
+        if op == Op::Bound {
+            return Term::apply(op, arguments);
+        } else if op.is_binder() {
+            return binder::simplified(op, arguments);
+        }
         if arguments.iter().all(|argument| argument.as_value().is_some()) {
             let value = |index: usize| arguments[index].as_value().cloned().unwrap_or(Value::Bool(false));
             return op.evaluate(arguments.len(), value).into();
@@ -39,6 +44,7 @@ impl Term {
             }
             (Op::Div | Op::Rem, &[left, right]) if sort.is_number() => division(op, left, right),
             (Op::Select, &[array, index]) => select(array, index),
+            (Op::ToBits, &[bits, zero]) if sort == zero.sort() => bits,
             _ => Term::apply(op, arguments),
         }
     }
@@ -193,6 +199,10 @@ fn select(mut array: Term, index: Term) -> Term {
         (Some(Value::Array(array)), Some(index)) => array.select(index).clone().into(),
         (Some(Value::Array(array)), None) if array.entries().next().is_none() => {
             array.default_element().clone().into()
+        }
+        _ if array.op() == Some(Op::Fill) => array.arguments()[0],
+        _ if array.op() == Some(Op::Map) && array.is_closed() && index.is_closed() => {
+            array.instance(select(array.arguments()[1], index))
         }
         _ => Term::apply(Op::Select, [array, index]),
     }

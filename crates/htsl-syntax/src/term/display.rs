@@ -2,7 +2,7 @@
 //!
 //! The text means what the term means, but is arranged for reading: summands and conjuncts are ordered by
 //! their variables, a negated comparison is flipped, and subtracted summands change sides. Three forms that
-//! only proofs use have no syntax: `store(a, i, v)`, `unsigned(bits)` and array constants.
+//! only proofs use have no syntax: `store(a, i, v)`, `map(e in a: body)` and array constants.
 
 use std::fmt;
 
@@ -10,7 +10,7 @@ use dashu_base::{Abs, BitTest};
 
 use super::{Kind, Op, Sort, Term, Value, Var};
 use crate::print::{Level, Printed};
-use crate::{IBig, RBig, UBig, with_stack};
+use crate::{IBig, Names, RBig, UBig, with_stack};
 
 /// A term that shares its parts can be exponentially long as text, so `…` stands for the nodes past this many.
 const MOST_NODES: usize = 4000;
@@ -39,12 +39,18 @@ pub(crate) enum Traces {
 
 impl Term {
     pub(crate) fn printed(self, traces: Traces) -> Printed {
-        Printer { traces, nodes_left: MOST_NODES, mark_reals: false }.term(self)
+        self.printed_with(traces, &Names::default())
+    }
+
+    pub(crate) fn printed_with(self, traces: Traces, names: &Names) -> Printed {
+        Printer { traces, names, whole: self, nodes_left: MOST_NODES, mark_reals: false }.term(self)
     }
 }
 
-struct Printer {
+struct Printer<'a> {
     traces: Traces,
+    names: &'a Names,
+    whole: Term,
     nodes_left: usize,
     /// Whether `1` must be `1.0`, because nothing around it shows its type.
     mark_reals: bool,
@@ -67,7 +73,7 @@ struct Summand {
     magnitude: Term,
 }
 
-impl Printer {
+impl Printer<'_> {
     fn term(&mut self, term: Term) -> Printed {
         let Some(nodes_left) = self.nodes_left.checked_sub(1) else {
             return Printed::new(Level::Primary, "…");
@@ -75,7 +81,7 @@ impl Printer {
         self.nodes_left = nodes_left;
         match term.kind() {
             Kind::Value(value) => self.value(value),
-            Kind::Var(var) if self.traces == Traces::Hidden => {
+            Kind::Var(var) if self.traces == Traces::Hidden || self.names.is_shared(*var) => {
                 Printed::new(Level::Primary, var.without_trace().to_string())
             }
             Kind::Var(var) => Printed::new(Level::Primary, var.to_string()),
@@ -132,6 +138,24 @@ impl Printer {
                 let (array, index) = (self.term(array).at(Level::Primary), self.term(index).text);
                 Printed::new(Level::Primary, format!("{array}[{index}]"))
             }
+            (Op::Bound, _) => Printed::new(Level::Primary, self.bound_name(term)),
+            (Op::Sum | Op::All | Op::Map, &[bound, ref middle @ .., body]) => {
+                let name = if op == Op::Sum {
+                    "sum"
+                } else if op == Op::All {
+                    "all"
+                } else {
+                    "map"
+                };
+                let (bound, middle) = (self.bound_name(bound), self.list(middle, "..", |_| Level::Sum));
+                Printed::new(Level::Primary, format!("{name}({bound} in {middle}: {})", self.term(body).text))
+            }
+            (Op::ToBits, &[operand, zero]) => {
+                Printed::new(Level::Primary, format!("to_{}({})", zero.sort(), self.term(operand).text))
+            }
+            (Op::Fill, &[element, _]) => {
+                Printed::new(Level::Primary, format!("fill({})", self.term(element).text))
+            }
             _ => {
                 let (name, arguments) = as_call(op, arguments);
                 Printed::new(
@@ -140,6 +164,18 @@ impl Printer {
                 )
             }
         }
+    }
+
+    /// A name for each level that no variable of the whole term has.
+    fn bound_name(&self, bound: Term) -> String {
+        let level = bound.level();
+        let mut name =
+            ["i", "j", "k"].get(level).map_or_else(|| format!("i{level}"), |name| (*name).to_owned());
+        let variables = self.whole.variables();
+        while variables.iter().any(|var| var.name() == name) {
+            name.push('\'');
+        }
+        name
     }
 
     fn list(&mut self, parts: &[Term], separator: &str, place: impl Fn(Term) -> Level) -> String {
@@ -334,7 +370,7 @@ fn as_call(op: Op, arguments: &[Term]) -> (&'static str, Vec<Term>) {
     let name = match op {
         Op::Ite => "ite",
         Op::ToReal => "to_real",
-        Op::ToInt => "to_int",
+        Op::ToInt | Op::Unsigned => "to_int",
         Op::BvAnd => "bvand",
         Op::BvOr => "bvor",
         Op::BvXor => "bvxor",

@@ -3,7 +3,7 @@
 use dashu_base::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Op, Term, Value, Var};
+use super::{ArrayValue, Kind, Op, Term, Value, Var, binder};
 use crate::{IBig, RBig, UBig, with_stack};
 
 /// Below this size, evaluating a shared subterm again is cheaper than looking it up.
@@ -18,20 +18,46 @@ impl Term {
     /// Like [`evaluate`](Self::evaluate), for several terms in one state: `known` carries the values
     /// of large subterms from one call to the next.
     pub fn evaluate_shared(self, state: &impl Fn(Var) -> Value, known: &mut FxHashMap<Term, Value>) -> Value {
+        self.evaluate_within(state, known, &mut Vec::new())
+    }
+
+    /// `bound` holds the level and the value of each binder around the term, the innermost last.
+    fn evaluate_within(
+        self,
+        state: &impl Fn(Var) -> Value,
+        known: &mut FxHashMap<Term, Value>,
+        bound: &mut Vec<(usize, Value)>,
+    ) -> Value {
         let (op, arguments) = match self.kind() {
             Kind::Value(value) => return value.clone(),
             Kind::Var(var) => return state(*var),
+            Kind::Apply(Op::Bound, _) => {
+                let nearest = bound.iter().rfind(|(level, _)| *level == self.level());
+                return nearest.map_or_else(|| self.sort().zero(), |(_, value)| value.clone());
+            }
             Kind::Apply(op, arguments) => (*op, &**arguments),
         };
+        let mut compute = |known: &mut FxHashMap<Term, Value>| match arguments {
+            [variable, middle @ .., body] if op.is_binder() => {
+                let middle: Vec<Value> =
+                    middle.iter().map(|part| part.evaluate_within(state, known, bound)).collect();
+                binder::evaluate(op, self.sort(), &middle, |value| {
+                    bound.push((variable.level(), value));
+                    // What was known under another bound value need not be true under this one.
+                    let result = body.evaluate_within(state, &mut FxHashMap::default(), bound);
+                    bound.pop();
+                    result
+                })
+            }
+            _ => op.evaluate(arguments.len(), |index| arguments[index].evaluate_within(state, known, bound)),
+        };
         if self.size() < WORTH_REMEMBERING {
-            return op.evaluate(arguments.len(), |index| arguments[index].evaluate_shared(state, known));
+            return compute(known);
         }
         if let Some(value) = known.get(&self) {
             return value.clone();
         }
-        let value = with_stack(|| {
-            op.evaluate(arguments.len(), |index| arguments[index].evaluate_shared(state, known))
-        });
+        let value = with_stack(|| compute(known));
         known.insert(self, value.clone());
         value
     }
@@ -39,6 +65,7 @@ impl Term {
 
 impl Op {
     /// The operator's value on `count` well-typed arguments. It asks only for those that it needs.
+    /// It is not for a [binder](Self::is_binder) or for [`Op::Bound`].
     pub fn evaluate(self, count: usize, mut argument: impl FnMut(usize) -> Value) -> Value {
         match self {
             Op::And => Value::Bool((0..count).all(|index| argument(index).is_true())),
@@ -53,6 +80,12 @@ impl Op {
             Op::Store => match argument(0) {
                 Value::Array(array) => array.store(argument(1), argument(2)).into(),
                 other => other,
+            },
+            Op::Fill => ArrayValue::constant(argument(1).sort(), argument(0)).into(),
+            Op::ToBits => match (argument(0), argument(1)) {
+                (Value::Int(number), Value::BitVec(width, _)) => Value::wrapped(width, number),
+                (Value::BitVec(_, number), Value::BitVec(width, _)) => Value::wrapped(width, number.into()),
+                (_, zero) => zero,
             },
             _ if count == 1 => self.on_one(argument(0)),
             _ => {
@@ -71,11 +104,12 @@ impl Op {
             (Op::BvNot, Value::BitVec(width, number)) => Value::wrapped(width, !IBig::from(number)),
             (Op::ToReal, Value::Int(number)) => Value::Real(number.into()),
             (Op::ToInt, Value::Real(number)) => Value::Int(number.floor()),
+            (Op::Unsigned, Value::BitVec(_, number)) => Value::Int(number.into()),
             (_, value) => value,
         }
     }
 
-    fn on_two(self, left: Value, right: Value) -> Value {
+    pub(super) fn on_two(self, left: Value, right: Value) -> Value {
         match (left, right) {
             (Value::Int(left), Value::Int(right)) => Value::Int(self.on_integers(left, right)),
             (Value::Real(left), Value::Real(right)) => Value::Real(match self {

@@ -4,6 +4,7 @@
 //! The price is that a term lives until the process ends.
 
 mod arithmetic;
+mod binder;
 mod boolean;
 mod display;
 mod evaluate;
@@ -45,6 +46,8 @@ struct Node {
     size: u32,
     /// One bit a variable, by its hash: a clear bit shows that a variable does not occur.
     variable_bits: u64,
+    /// One bit for each level of [`Op::Bound`] that occurs outside its binder.
+    open_levels: u32,
 }
 
 /// The top of a term.
@@ -108,6 +111,20 @@ pub enum Op {
     Select,
     /// The array `a` with `v` at `i`, from the arguments `a, i, v`.
     Store,
+    /// `to_bv8(a)`, from the arguments `a, z`: an `int` or a bit-vector, modulo two to the width of the constant `z`.
+    ToBits,
+    /// `to_int(b)`: the unsigned value of a bit-vector.
+    Unsigned,
+    /// `fill(e)`, from the arguments `e, z`: the array with `e` at every index of the type of the constant `z`.
+    Fill,
+    /// What a binder ranges over; see [`Term::bound`]. Its two arguments are constants, and no operands.
+    Bound,
+    /// `sum(i in low..high: body)` over `int` or `real`, from the arguments `i, low, high, body`. A binder.
+    Sum,
+    /// `all(i in low..high: body)`, from the arguments `i, low, high, body`. A binder.
+    All,
+    /// The array `a` with each element `e` replaced by `body`, from the arguments `e, a, body`. A binder.
+    Map,
 }
 
 static TERMS: Interner<Node> = Interner::new();
@@ -118,10 +135,16 @@ impl Term {
         let arguments = arguments.into();
         let sort_at = |index: usize| arguments.get(index).map_or(Sort::Bool, |argument| argument.sort());
         let sort = match op {
-            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt => Sort::Bool,
-            Op::Ite => sort_at(1),
+            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt | Op::All => Sort::Bool,
+            Op::Ite | Op::ToBits | Op::Bound => sort_at(1),
+            Op::Fill => Sort::array(sort_at(1), sort_at(0)),
+            Op::Sum => sort_at(3),
+            Op::Map => match sort_at(1) {
+                Sort::Array(array) => Sort::array(array.index, sort_at(2)),
+                other => other,
+            },
             Op::ToReal => Sort::Real,
-            Op::ToInt => Sort::Int,
+            Op::ToInt | Op::Unsigned => Sort::Int,
             Op::Select => match sort_at(0) {
                 Sort::Array(array) => array.element,
                 other => other,
@@ -135,7 +158,8 @@ impl Term {
 
     fn intern(kind: Kind, sort: Sort, size: u32, variable_bits: u64) -> Term {
         let hash = intern::scramble(FxBuildHasher.hash_one(&kind));
-        Term(TERMS.intern(Node { kind, sort, hash, size, variable_bits }))
+        let open_levels = binder::open_levels(&kind);
+        Term(TERMS.intern(Node { kind, sort, hash, size, variable_bits, open_levels }))
     }
 
     /// An `int` constant.

@@ -120,6 +120,13 @@ impl ArrayValue {
         }
     }
 
+    /// This map with each element replaced by what `replacement` gives for it.
+    pub(crate) fn map(&self, mut replacement: impl FnMut(&Value) -> Value) -> ArrayValue {
+        let constant = ArrayValue::constant(self.index, replacement(&self.default));
+        self.entries()
+            .fold(constant, |array, (index, element)| array.store(index.clone(), replacement(element)))
+    }
+
     fn with_most_frequent_default(&self, indices: Vec<Value>) -> ArrayValue {
         let mut counts: BTreeMap<&Value, usize> = BTreeMap::new();
         for index in &indices {

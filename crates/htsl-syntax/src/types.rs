@@ -1,0 +1,134 @@
+//! Types as the user knows them. A [`Sort`] has no enums: the value of an enum is an `int`.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Sort, Value};
+
+/// A [`Sort`], with the names that its values have in the source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// A type in which no value has a name.
+    Plain(Sort),
+    /// Named integers.
+    Enum(Arc<Enumeration>),
+    /// An array, by its index and element. One of the two is not plain; [`Type::array`] sees to that.
+    Array(Arc<(Type, Type)>),
+}
+
+/// Names for integers.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Enumeration {
+    name: String,
+    /// Sorted by number.
+    values: Vec<(i64, String)>,
+    /// Whether a number without a name stands for the first value, and an index without one for nothing.
+    exhaustive: bool,
+}
+
+impl Enumeration {
+    /// The type `name` in which these numbers have these names. Any other number is shown as it is.
+    pub fn new(name: impl Into<String>, values: impl IntoIterator<Item = (i64, String)>) -> Enumeration {
+        let mut values: Vec<(i64, String)> = values.into_iter().collect();
+        values.sort();
+        Enumeration { name: name.into(), values, exhaustive: false }
+    }
+
+    /// The name of the type.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The numbers in ascending order, with their names.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = (i64, &str)> {
+        self.values.iter().map(|(number, name)| (*number, name.as_str()))
+    }
+
+    /// The name of `value`, if it has one.
+    pub fn name_of(&self, value: &Value) -> Option<&str> {
+        let number = i64::try_from(value.as_int()?).ok()?;
+        let position = self.values.binary_search_by_key(&number, |(number, _)| *number).ok()?;
+        Some(&self.values[position].1)
+    }
+}
+
+impl Type {
+    /// `[index]element`
+    pub fn array(index: Type, element: Type) -> Type {
+        match (&index, &element) {
+            (Type::Plain(index), Type::Plain(element)) => Type::Plain(Sort::array(*index, *element)),
+            _ => Type::Array(Arc::new((index, element))),
+        }
+    }
+
+    /// The sort of the terms of this type.
+    pub fn sort(&self) -> Sort {
+        match self {
+            Type::Plain(sort) => *sort,
+            Type::Enum(_) => Sort::Int,
+            Type::Array(parts) => Sort::array(parts.0.sort(), parts.1.sort()),
+        }
+    }
+
+    /// The index and the element of an array.
+    pub fn parts(&self) -> Option<(Type, Type)> {
+        match self {
+            Type::Plain(Sort::Array(array)) => Some((array.index.into(), array.element.into())),
+            Type::Array(parts) => Some((**parts).clone()),
+            _ => None,
+        }
+    }
+
+    /// The name that `value` has in this type, if it has one.
+    pub fn name_of(&self, value: &Value) -> Option<&str> {
+        let Type::Enum(enumeration) = self else { return None };
+        let first = || enumeration.values.first().filter(|_| enumeration.exhaustive).map(|(_, name)| &**name);
+        enumeration.name_of(value).or_else(first)
+    }
+
+    /// Every value of an `enum` of the language; `None` for any other type.
+    pub fn enum_values(&self) -> Option<impl ExactSizeIterator<Item = Value> + '_> {
+        let Type::Enum(enumeration) = self else { return None };
+        enumeration.exhaustive.then(|| enumeration.values().map(|(number, _)| Value::Int(number.into())))
+    }
+
+    /// `value` as the user would write it: as its `Display` does, but with the names of enum values.
+    pub fn show(&self, value: &Value) -> String {
+        let (Type::Array(parts), Value::Array(array)) = (self, value) else {
+            return self.name_of(value).map_or_else(|| value.to_string(), str::to_owned);
+        };
+        let (index, element) = &**parts;
+        let entry = |at: &Value| format!("{}: {}", index.show(at), element.show(array.select(at)));
+        let entries: Vec<String> = match index.enum_values() {
+            Some(values) => values.map(|at| entry(&at)).collect(),
+            None => {
+                let default = format!("else: {}", element.show(array.default_element()));
+                array.entries().map(|(at, _)| entry(at)).chain([default]).collect()
+            }
+        };
+        format!("{{{}}}", entries.join(", "))
+    }
+}
+
+impl From<Sort> for Type {
+    fn from(sort: Sort) -> Type {
+        Type::Plain(sort)
+    }
+}
+
+impl From<Enumeration> for Type {
+    fn from(enumeration: Enumeration) -> Type {
+        Type::Enum(Arc::new(enumeration))
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Plain(sort) => write!(f, "{sort}"),
+            Type::Enum(enumeration) => f.write_str(&enumeration.name),
+            Type::Array(parts) => write!(f, "[{}]{}", parts.0, parts.1),
+        }
+    }
+}
