@@ -19,23 +19,21 @@
 //! assert!(matches!(answer, Ok(Feasibility::Empty(_))));
 //! ```
 
-mod budget;
-mod logic;
-mod partition;
 mod prove;
 mod refute;
-mod smt;
+mod rewrite;
 #[cfg(test)]
 mod testing;
 
 use progaut::symbolic::System;
 
-pub use budget::{Budget, Limits, Search, Stop, supervise};
-pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
-pub use partition::partitioned;
+pub use htsl_solve::{
+    Budget, Cube, Elimination, Limits, Search, Solver, Stop, Unrolling, eliminate, skolem_terms, solver_name,
+    supervise,
+};
 pub use prove::{Proof, invariants, prove, prove_briefly};
 pub use refute::{Event, Policies, Witness};
-pub use smt::{Solver, solver_name};
+pub use rewrite::partitioned;
 
 /// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
 #[derive(Clone)]

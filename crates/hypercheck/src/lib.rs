@@ -18,31 +18,20 @@
 //! # Ok::<(), hypercheck::Refusal>(())
 //! ```
 
-mod arena;
-mod automata;
-mod bounded;
-mod finite;
-mod game;
-mod lasso;
+mod engines;
+mod evidence;
 mod options;
 mod outcome;
-mod portfolio;
 mod problem;
-mod product;
-mod replay;
-mod steps;
-mod strategy;
-mod traces;
-mod vacuity;
 
 use htsl_syntax::{Property, Specification};
 
-pub use automata::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
+pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
+pub use evidence::traces::{Continuation, Trace, Traces};
 pub use feasibility::solver_name;
 pub use ltl2ba::translator_name;
 pub use options::{Engine, Options};
 pub use outcome::{Outcome, Refusal, Verdict};
-pub use traces::{Continuation, Trace, Traces};
 
 /// Decides `property`, which belongs to `specification`.
 ///
@@ -62,5 +51,5 @@ pub fn check_with_progress(
     options: &Options,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, Refusal> {
-    Ok(portfolio::decide(problem::Problem::new(specification, property, options)?, progress))
+    Ok(engines::portfolio::decide(problem::Problem::new(specification, property, options)?, progress))
 }

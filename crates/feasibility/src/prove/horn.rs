@@ -1,5 +1,6 @@
 //! Invariants on demand: asks Spacer to show that what a proof cannot handle is never reached.
 
+use htsl_solve::horn::{Clause, Generalisation, Relation, solve_clauses};
 use htsl_syntax::Term;
 use progaut::symbolic::{Link, System};
 
@@ -7,7 +8,6 @@ use super::quotients::Quotients;
 use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, solver};
-use crate::smt::{Clause, Generalisation, Relation, solve_clauses};
 use crate::{Budget, Solver, Stop};
 
 /// Alternates between Spacer and ranking functions, with ever more effort.

@@ -2,12 +2,12 @@
 //!
 //! The runs stay the same, but invariants and ranking functions may now differ from case to case.
 
+use htsl_solve::atoms::{atoms, comparison};
 use htsl_syntax::{Op, Term, Var};
 use progaut::symbolic::{System, is_choice};
 
 use super::residue::Residue;
 use super::{Proof, first_attempt, phases};
-use crate::logic::{atoms, comparison};
 use crate::{Budget, Solver, Stop};
 
 const MOST_LINKS: usize = 400;

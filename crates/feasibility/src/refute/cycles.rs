@@ -3,10 +3,11 @@
 //! The set starts as the path's guard. Where a bound of it is not preserved, the set is narrowed to the
 //! states that move away from that bound, and so on for a few rounds.
 
+use htsl_solve::atoms::comparison;
+use htsl_solve::{Cube, skolem_terms};
 use htsl_syntax::{Op, Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, mark_variable};
 
-use crate::logic::{Cube, comparison, skolem_terms};
 use crate::{Solver, Stop};
 
 const MOST_NARROWINGS: usize = 4;

@@ -6,13 +6,13 @@
 
 use std::sync::Arc;
 
+use htsl_solve::Unrolling;
 use htsl_syntax::{Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, location_variable, mark_variable};
 
 use super::cycles::{Cycles, Recurrence, path_of};
 use super::simulate::Simulator;
 use super::witness::{Position, Step, Witness};
-use crate::logic::Unrolling;
 use crate::{Budget, Feasibility, Proof, Solver, Stop};
 
 const DEPTH_WITHOUT_ACCELERATION: usize = 5;

@@ -1,10 +1,9 @@
 //! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
 
+use htsl_solve::atoms::{atoms, comparison, constant_ranges};
 use htsl_syntax::{IBig, Linear, Op, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 use rustc_hash::FxHashMap;
-
-use crate::logic::{atoms, comparison, constant_ranges};
 
 const MOST_BOUNDARIES: usize = 24;
 

@@ -1,9 +1,8 @@
 //! The affine hull of some states: all linear equations that they satisfy.
 
+use htsl_solve::atoms::number_term;
 use htsl_syntax::{Linear, RBig, Term};
 use progaut::symbolic::Valuation;
-
-use crate::logic::number_term;
 
 /// Sums that are zero in every state so far. Each has a summand that no other has.
 pub(super) struct Hull(Vec<Linear>);

@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use htsl_solve::atoms::{atoms, comparison, is_product};
 use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
-
-use crate::logic::{atoms, comparison, is_product};
 
 const MOST_ATOMS: usize = 150;
 const MOST_SHIFTED_SUMS: usize = 4;

@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
+use htsl_solve::atoms::number_term;
 use htsl_syntax::{Linear, RBig, Sort, Term, UBig, Var};
 use progaut::symbolic::{Valuation, is_choice};
 
 use super::path::Path;
-use crate::logic::number_term;
 use crate::prove::residue::{Component, Ranking, Residue};
 use crate::{Solver, Stop};
 

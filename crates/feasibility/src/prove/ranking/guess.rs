@@ -1,12 +1,12 @@
 //! Ranking functions that are guessed rather than synthesised. They need not be linear, and cost no
 //! more than their check.
 
+use htsl_solve::atoms::comparison;
 use htsl_syntax::{Op, Sort, Term, Value};
 use progaut::symbolic::is_choice;
 use rustc_hash::FxHashSet;
 
 use super::path::Path;
-use crate::logic::comparison;
 use crate::prove::residue::{Component, Ranking, Residue, falls};
 use crate::{Solver, Stop};
 

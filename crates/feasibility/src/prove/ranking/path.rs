@@ -3,11 +3,12 @@
 //! What is not linear becomes a dimension of its own, tied to the others by facts that hold near the
 //! model. The polyhedron covers the path; since every function is checked afterwards, it need not be exact.
 
+use htsl_solve::Cube;
+use htsl_solve::atoms::comparison;
 use htsl_syntax::{Linear, Op, RBig, Sort, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::{Cube, comparison};
 use crate::prove::residue::{Component, Residue};
 use crate::{Solver, Stop};
 

@@ -1,0 +1,5 @@
+//! Rewritings of a system that make it easier to decide. Each says in which direction it may err.
+
+mod partition;
+
+pub use partition::partitioned;

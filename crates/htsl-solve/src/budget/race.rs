@@ -1,0 +1,236 @@
+//! Starting searches: the first one under a deadline, and later ones against each other.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::lane::{Turn, waker};
+use super::{Budget, Lane, Limits, Run, Share, Stop, Task, lock};
+
+/// Z3 and Spot recurse on the depth of their input. A limit on the address space counts whole stacks, so
+/// this is only twice what a main thread usually has.
+const STACK_BYTES: usize = 16 << 20;
+const WATCH_INTERVAL: Duration = Duration::from_millis(10);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+
+type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
+
+/// One runner in a [race](Budget::race).
+pub struct Search<T> {
+    share: f64,
+    delay: u64,
+    allowance: i64,
+    work: Work<T>,
+}
+
+impl<T> Search<T> {
+    /// A search that gets as much time as the one that starts it.
+    pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
+        Search { share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
+    }
+
+    /// The search with its time scaled by `share`.
+    pub fn with_share(self, share: f64) -> Search<T> {
+        Search { share, ..self }
+    }
+
+    /// The search starting only once the others in its lane have done this much work, or have ended.
+    pub fn with_delay(self, delay: u64) -> Search<T> {
+        Search { delay, ..self }
+    }
+}
+
+/// Runs `work` within `limits`, and tells `progress` now and then what the searches have reported.
+///
+/// It returns at the deadline even if a search is stuck in a library; that thread is then left behind.
+/// Without an answer it gives what each search last reported.
+pub fn supervise<T: Send + 'static>(
+    limits: Limits,
+    progress: &mut dyn FnMut(&str),
+    work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
+) -> Result<T, String> {
+    let run = Arc::new(Run {
+        deadline: Instant::now().checked_add(limits.timeout),
+        lanes: (0..limits.jobs.get().min(64)).map(|_| Lane::default()).collect(),
+        reports: Mutex::default(),
+    });
+    let task = Arc::new(Task {
+        path: Vec::new(),
+        parent: None,
+        cancelled: Arc::default(),
+        allowance: i64::MAX.into(),
+    });
+    let (send, receive) = channel();
+    start(&run, Arc::clone(&task), Search::new(work), (0, 1.0), move |result| _ = send.send(result));
+    let mut told = Instant::now();
+    let result = loop {
+        let left =
+            run.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        match receive.recv_timeout(WATCH_INTERVAL.min(left)) {
+            Ok(result) => break result,
+            Err(RecvTimeoutError::Timeout) if !left.is_zero() => {}
+            Err(_) => break Err(Stop::Cancelled),
+        }
+        run.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
+        if told.elapsed() >= PROGRESS_INTERVAL {
+            told = Instant::now();
+            progress(&run.summary(None));
+        }
+    };
+    task.cancelled.store(true, Ordering::Relaxed);
+    run.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
+    let result = result.map_err(|stop| run.summary(Some(stop)));
+    // Freeing a Z3 context takes as long as an easy check, so the caller does not wait for it.
+    _ = std::thread::Builder::new().spawn(move || drop(run));
+    result
+}
+
+impl Run {
+    fn summary(&self, stop: Option<Stop>) -> String {
+        let mut parts: Vec<String> = Vec::new();
+        for text in stop.iter().map(Stop::to_string).chain(lock(&self.reports).values().cloned()) {
+            if !text.is_empty() && !parts.contains(&text) {
+                parts.push(text);
+            }
+        }
+        parts.join("; ")
+    }
+}
+
+struct Race<T> {
+    running: usize,
+    answer: Option<T>,
+    /// Wakes the search that started the race; taken by whoever decides it.
+    resume: Option<Turn>,
+}
+
+impl Budget {
+    /// Runs the searches until one has an answer, and cancels the rest.
+    ///
+    /// A search that ends inconclusive leaves its reason as its report. If all do, so does the race.
+    pub fn race<T: Send + 'static>(&self, searches: Vec<Search<T>>) -> Result<T, Stop> {
+        self.proceed()?;
+        if searches.is_empty() {
+            return Err(Stop::because(""));
+        }
+        let Share { run, task, lane, weight, .. } = &*self.0;
+        self.forget_reports_below();
+        self.settle();
+        self.lane().advance(self.0.progress.get());
+        self.lane().add_load(-weight);
+        let (resume, woken) = waker();
+        let race = Arc::new(Mutex::new(Race { running: searches.len(), answer: None, resume: Some(resume) }));
+        let cancelled = Arc::new(AtomicBool::new(false));
+        for (index, search) in searches.into_iter().enumerate() {
+            let path = [&task.path[..], &[index]].concat();
+            let child = Arc::new(Task {
+                path,
+                parent: Some(Arc::clone(task)),
+                cancelled: Arc::clone(&cancelled),
+                allowance: search.allowance.into(),
+            });
+            let (race, cancelled, shared, home) =
+                (Arc::clone(&race), Arc::clone(&cancelled), Arc::clone(run), *lane);
+            start(run, child, search, (*lane, *weight), move |result| {
+                let mut race = lock(&race);
+                race.running -= 1;
+                if (result.is_ok() || race.running == 0)
+                    && let Some(resume) = race.resume.take()
+                {
+                    race.answer = result.ok();
+                    drop(race);
+                    cancelled.store(true, Ordering::Relaxed);
+                    shared.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
+                    shared.lanes[home].admit(0.0, resume);
+                }
+            });
+        }
+        self.lane().release();
+        self.0.progress.set(woken.recv().unwrap_or_default());
+        self.0.resumed.set(Instant::now());
+        self.lane().add_load(*weight);
+        let answer = lock(&race).answer.take();
+        answer.ok_or_else(|| self.proceed().err().unwrap_or(Stop::because("")))
+    }
+
+    /// Runs `work` until it has its answer or has used up `allowance`, and ignores what it reports. This
+    /// suits a question that only serves another search.
+    pub fn attempt<T: Send + 'static>(
+        &self,
+        allowance: u64,
+        work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
+    ) -> Result<Option<T>, Stop> {
+        Stop::tolerate(
+            self.race(vec![Search { allowance: allowance.min(1 << 60) as i64, ..Search::new(work) }]),
+        )
+    }
+
+    fn forget_reports_below(&self) {
+        let own = &self.0.task.path;
+        lock(&self.0.run.reports).retain(|path, _| !path.starts_with(own) || path == own);
+    }
+}
+
+/// Queues `search` in the lane with the least load, given the lane and the weight of its parent. `finish` gets its result while the search still holds its lane.
+fn start<T: Send + 'static>(
+    run: &Arc<Run>,
+    task: Arc<Task>,
+    search: Search<T>,
+    (home, weight): (usize, f64),
+    finish: impl FnOnce(Result<T, Stop>) + Send + 'static,
+) {
+    let (weight, delay) = (weight * search.share, search.delay as f64 / weight);
+    let load = |lane: &usize| (run.lanes[*lane].load(), *lane != home);
+    let lane = (0..run.lanes.len())
+        .min_by(|a, b| load(a).partial_cmp(&load(b)).unwrap_or(std::cmp::Ordering::Equal))
+        .unwrap_or(home);
+    run.lanes[lane].add_load(weight);
+    let shared = Arc::clone(run);
+    let body = move |progress: f64, can_run: bool| {
+        let budget = Budget(Rc::new(Share {
+            run: shared,
+            task,
+            lane,
+            weight,
+            progress: Cell::new(progress),
+            work: Cell::new(0),
+            unsettled: Cell::new(0),
+            resumed: Cell::new(Instant::now()),
+        }));
+        let attempt = AssertUnwindSafe(|| match can_run {
+            true => budget.proceed().and_then(|()| (search.work)(&budget)),
+            false => Err(Stop::because("no thread could be started")),
+        });
+        let result =
+            catch_unwind(attempt).unwrap_or_else(|_| Err(Stop::because("internal error: a search panicked")));
+        if let Err(Stop::Inconclusive(reason)) = &result
+            && !reason.is_empty()
+            && !budget.0.task.is_cancelled()
+        {
+            budget.report(reason.clone());
+        }
+        budget.settle();
+        budget.lane().advance(budget.0.progress.get());
+        budget.lane().add_load(-weight);
+        finish(result);
+        budget.lane().release();
+    };
+    run.lanes[lane].admit(
+        delay,
+        Box::new(move |progress| {
+            let body = Arc::new(Mutex::new(Some(body)));
+            let run_body = move |can_run: bool| {
+                let body = lock(&body).take();
+                body.into_iter().for_each(|body| body(progress, can_run));
+            };
+            let on_thread = run_body.clone();
+            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || on_thread(true)).is_err() {
+                run_body(false);
+            }
+        }),
+    );
+}

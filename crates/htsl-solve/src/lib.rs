@@ -1,0 +1,29 @@
+//! What every search needs: a [`Solver`] over terms, [quantifier elimination](eliminate), an [`Unrolling`],
+//! and a [`Budget`] that shares the time among searches that race for one answer.
+//!
+//! This is the only crate that names Z3. It knows nothing of properties, proofs or runs.
+//!
+//! ```
+//! use std::{num::NonZeroUsize, time::Duration};
+//!
+//! use htsl_solve::{Limits, Solver, supervise};
+//! use htsl_syntax::{Sort, Term, Var};
+//!
+//! let x = Var::new("x", Sort::Int);
+//! let limits = Limits { timeout: Duration::from_secs(60), jobs: NonZeroUsize::MIN };
+//! let root = supervise(limits, &mut |_| {}, move |budget| {
+//!     let model = Solver::new(budget)?.solve((x.term() + x.term()).equals(Term::int(6)))?;
+//!     Ok(model.map(|model| Term::from(model.get(x))))
+//! });
+//! assert_eq!(root, Ok(Some(Term::int(3))));
+//! ```
+
+mod budget;
+mod logic;
+mod smt;
+#[cfg(test)]
+mod testing;
+
+pub use budget::{Budget, Limits, Search, Stop, supervise};
+pub use logic::{Cube, Elimination, Unrolling, atoms, eliminate, skolem_terms};
+pub use smt::{Solver, horn, solver_name};

@@ -1,0 +1,16 @@
+//! Operations on formulas that the searches share.
+
+pub mod atoms;
+mod cube;
+mod eliminate;
+mod skolem;
+mod unroll;
+
+pub(crate) use atoms::{comparison, is_product, small_ranges};
+pub use cube::Cube;
+pub use eliminate::{Elimination, eliminate};
+pub use skolem::skolem_terms;
+pub use unroll::Unrolling;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,100 @@
+//! Refutes by a finite prefix: are there universal runs of d steps that no existential runs can follow
+//! with the body's automaton still alive?
+//!
+//! Silent loops are under-approximated on the universal side and over-approximated on the existential
+//! side, and a partner's prefix need not extend to an execution. All that only makes partners easier to
+//! have. The universal prefix does have to extend, which `feasibility` shows.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use feasibility::{Budget, Feasibility, Search, Stop};
+use progaut::Approximation;
+use progaut::symbolic::System;
+
+use crate::evidence::replay;
+use crate::problem::prefix::{Prefix, PrefixSearch};
+use crate::problem::steps::{ClosedForms, Side};
+use crate::problem::{Finding, Problem};
+
+/// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
+const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];
+/// How many prefixes of one depth may turn out not to extend before the search goes deeper.
+const TRIES_PER_DEPTH: usize = 4;
+
+pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    budget.report("the formula's automaton was not built");
+    problem.satisfying()?;
+    budget.report("");
+    ClosedForms::race(problem, budget, search)
+}
+
+fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<Finding, Stop> {
+    let [universal, existential] = Side::both(problem, Approximation::Under, forms, budget)?;
+    if universal.is_exact() && existential.is_exact() {
+        return deepen(problem, [&universal, &existential], 0, budget);
+    }
+    let sides = Arc::new([universal, existential]);
+    let level = |(rounds, delay): (usize, u64)| {
+        let (problem, sides) = (Arc::clone(problem), Arc::clone(&sides));
+        Search::new(move |budget| deepen(&problem, sides.each_ref(), rounds, budget))
+            .with_delay(delay)
+            .with_share(0.5)
+    };
+    budget.race(UNROLLINGS.map(level).into())
+}
+
+/// Searches ever deeper, with each silent loop unrolled `rounds` times.
+fn deepen(
+    problem: &Problem,
+    [universal, existential]: [&Side; 2],
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
+    let steps = universal.steps(rounds, budget)?;
+    let mut search =
+        PrefixSearch::new(&steps, &existential.steps(rounds, budget)?, problem.satisfying()?, budget)?;
+    let unrolled =
+        if rounds == 0 { String::new() } else { format!(" with {rounds} rounds of each silent loop") };
+    while search.deepen()? {
+        for _ in 0..TRIES_PER_DEPTH {
+            let Some(prefix) = search.unmatched()? else { break };
+            match extension(&steps, &prefix, 50_000 * search.depth() as u64, budget)? {
+                Some(Feasibility::NonEmpty(witness)) => {
+                    let explanation = explanation(problem, search.first_failure(&prefix)?);
+                    return Ok(Finding::Refuted(replay::witness(problem, &witness, budget)?, explanation));
+                }
+                _ => search.reject(&prefix),
+            }
+        }
+        budget.report(format!("no counterexample within {} steps{unrolled}", search.depth()));
+    }
+    Err(Stop::because(format!("no counterexample, since no run has {} steps{unrolled}", search.depth())))
+}
+
+/// Whether `steps` has an accepted run that begins with `prefix`.
+fn extension(
+    steps: &System,
+    prefix: &Prefix,
+    allowance: u64,
+    budget: &Budget,
+) -> Result<Option<Feasibility>, Stop> {
+    let successors = |at: &Option<usize>| {
+        Ok::<_, Infallible>(match *at {
+            None => vec![(prefix.transition.clone(), false, Some(prefix.location))],
+            Some(at) => {
+                steps.links_from(at).map(|link| (link.transition.clone(), true, Some(link.target))).collect()
+            }
+        })
+    };
+    let Ok(system) =
+        System::explore(None, |at| steps.name(at.unwrap_or(System::ENTRY)).to_owned(), successors);
+    budget.attempt(allowance, move |budget| feasibility::check(&system, budget))
+}
+
+fn explanation(problem: &Problem, step: usize) -> Vec<String> {
+    if problem.existential().is_empty() {
+        return Vec::new();
+    }
+    vec![problem.last_partner_fails(step)]
+}

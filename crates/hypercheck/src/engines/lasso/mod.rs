@@ -1,0 +1,196 @@
+//! Refutes by a whole execution, for violations that no finite prefix shows.
+//!
+//! A candidate is a part of the universal system. If its product with the existential programs and the
+//! body's automaton accepts no feasible trace, then each of its executions is a counterexample. Nothing
+//! is approximated. Candidates are the whole system, the system under a fixed policy, and single runs
+//! that beat the partner found last.
+
+mod script;
+
+use std::sync::Arc;
+
+use feasibility::{Budget, Feasibility, Policies, Proof, Stop, Witness};
+use htsl_syntax::{Term, Var};
+use progaut::symbolic::System;
+use rustc_hash::FxHashSet;
+
+use self::script::Script;
+use crate::Traces;
+use crate::evidence::blame::failing_step;
+use crate::evidence::replay;
+use crate::problem::{Finding, Problem, lock_step, monitored};
+
+const FIRST_ALLOWANCE: u64 = 40_000;
+const CANDIDATES_PER_ROUND: usize = 6;
+const MOST_DETAILS: usize = 8;
+
+struct Candidate {
+    system: System,
+    /// Its moves, if it is a single run whose system does not unfold to the programs' own.
+    script: Option<Script>,
+}
+
+enum Trial {
+    Counterexample(Witness, Proof),
+    Partnered(Witness),
+    NoExecution,
+}
+
+pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let (universal, existential) = (problem.universal_system(budget)?, problem.existential_system(budget)?);
+    let mut source = Candidates {
+        problem,
+        policies: Policies::new(&universal),
+        partner: existential.clone(),
+        universal: universal.clone(),
+        seen_policies: FxHashSet::default(),
+        seen_scripts: FxHashSet::default(),
+    };
+    let mut open = vec![Candidate { system: universal, script: None }];
+    let (mut allowance, mut tried) = (FIRST_ALLOWANCE, 0);
+    loop {
+        let mut waiting = std::mem::take(&mut open).into_iter();
+        let mut fresh = 0..CANDIDATES_PER_ROUND;
+        loop {
+            let candidate = match waiting.next() {
+                Some(candidate) => candidate,
+                None => match fresh.next() {
+                    Some(number) => match source.next(number, allowance, budget)? {
+                        Some(candidate) => candidate,
+                        None => continue,
+                    },
+                    None => break,
+                },
+            };
+            match trial(problem, &candidate.system, &existential, allowance, budget)? {
+                Some(Trial::Counterexample(witness, proof)) => {
+                    let traces = match &candidate.script {
+                        Some(script) => replay::lasso(problem, &script.stem, &script.cycle, budget)?,
+                        None => replay::witness(problem, &witness, budget)?,
+                    };
+                    let explanation = explanation(problem, &traces, &proof, budget);
+                    return Ok(Finding::Refuted(traces, explanation));
+                }
+                Some(Trial::Partnered(witness)) => source.steer(&witness, budget)?,
+                Some(Trial::NoExecution) => {}
+                None => open.push(candidate),
+            }
+            tried += 1;
+            budget.report(format!("no execution without a partner in {tried} trials"));
+        }
+        let found = source.seen_policies.len() + source.seen_scripts.len();
+        if open.is_empty() && allowance > FIRST_ALLOWANCE << (4 + found.min(30)) {
+            return Err(Stop::because(format!("no execution without a partner in {tried} trials")));
+        }
+        open.truncate(CANDIDATES_PER_ROUND);
+        allowance = allowance.saturating_add(allowance / 2);
+    }
+}
+
+fn trial(
+    problem: &Arc<Problem>,
+    candidate: &System,
+    existential: &System,
+    allowance: u64,
+    budget: &Budget,
+) -> Result<Option<Trial>, Stop> {
+    let (problem, candidate, existential) = (Arc::clone(problem), candidate.clone(), existential.clone());
+    budget.attempt(allowance, move |budget| {
+        let product =
+            monitored(&lock_step(&[&candidate, &existential], budget)?, problem.satisfying()?, budget)?;
+        Ok(match feasibility::check(&product, budget)? {
+            Feasibility::NonEmpty(witness) => Trial::Partnered(witness),
+            Feasibility::Empty(proof) => match feasibility::check(&candidate, budget)? {
+                Feasibility::NonEmpty(witness) => Trial::Counterexample(witness, proof),
+                Feasibility::Empty(_) => Trial::NoExecution,
+            },
+        })
+    })
+}
+
+struct Candidates<'a> {
+    problem: &'a Problem,
+    universal: System,
+    policies: Policies,
+    /// The existential runs that the next single run is to beat: at first any, then the last partner.
+    partner: System,
+    seen_policies: FxHashSet<Vec<Vec<(Var, Term)>>>,
+    seen_scripts: FxHashSet<Script>,
+}
+
+impl Candidates<'_> {
+    fn next(&mut self, number: usize, allowance: u64, budget: &Budget) -> Result<Option<Candidate>, Stop> {
+        if number % 3 == 2 {
+            self.beating_the_partner(allowance, budget)
+        } else {
+            self.under_a_policy(budget)
+        }
+    }
+
+    fn under_a_policy(&mut self, budget: &Budget) -> Result<Option<Candidate>, Stop> {
+        let links = self.universal.links().len();
+        for _ in 0..8 {
+            budget.spend(20 * links as u64)?;
+            self.policies.vary();
+            let decisions: Vec<Vec<(Var, Term)>> =
+                (0..links).map(|link| self.policies.decide(link)).collect();
+            if decisions.iter().all(Vec::is_empty) || !self.seen_policies.insert(decisions.clone()) {
+                continue;
+            }
+            let resolved = self
+                .universal
+                .map_links(|index, link| Some(link.with(link.transition.resolved(decisions[index].clone()))));
+            let system = resolved.trimmed();
+            if !system.links().is_empty() {
+                return Ok(Some(Candidate { system, script: None }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn beating_the_partner(&mut self, allowance: u64, budget: &Budget) -> Result<Option<Candidate>, Stop> {
+        let product = monitored(
+            &lock_step(&[&self.universal, &self.partner], budget)?,
+            self.problem.violating()?,
+            budget,
+        )?;
+        let search = move |budget: &Budget| feasibility::check(&product, budget);
+        let Some(Feasibility::NonEmpty(witness)) = budget.attempt(allowance, search)? else {
+            return Ok(None);
+        };
+        let Some(script) = Script::of(&witness, 0..self.problem.universal_count) else { return Ok(None) };
+        if !self.seen_scripts.insert(script.clone()) {
+            return Ok(None);
+        }
+        Ok(Some(Candidate { system: script.system(self.problem, budget)?, script: Some(script) }))
+    }
+
+    fn steer(&mut self, partnered: &Witness, budget: &Budget) -> Result<(), Stop> {
+        if let Some(script) = Script::of(partnered, self.problem.universal_count..self.problem.traces.len()) {
+            self.partner = script.system(self.problem, budget)?;
+        }
+        Ok(())
+    }
+}
+
+fn explanation(problem: &Arc<Problem>, traces: &Traces, proof: &Proof, budget: &Budget) -> Vec<String> {
+    if problem.existential().is_empty() {
+        return Vec::new();
+    }
+    let mut quantities = proof.ranking_functions();
+    quantities.retain(|rank| rank.as_value().is_none());
+    let details: Vec<String> = if !quantities.is_empty() {
+        quantities
+            .iter()
+            .map(|rank| format!("{rank} runs out: it never rises, and has to fall again and again"))
+            .collect()
+    } else if let Some(sentence) = failing_step(problem, traces, budget) {
+        return vec![sentence];
+    } else {
+        proof.lines()
+    };
+    [problem.no_partner()]
+        .into_iter()
+        .chain(details.iter().take(MOST_DETAILS).map(|line| format!("  {line}")))
+        .collect()
+}

@@ -1,0 +1,121 @@
+//! What an answer may aim for, and the lists of such wishes that are worth a try.
+
+use std::fmt;
+
+use htsl_syntax::{IBig, Op, Sort, Term, Value, Var};
+use progaut::symbolic::Transition;
+
+use crate::problem::Problem;
+use crate::problem::arena::Arena;
+
+const MOST_ATOMS: usize = 6;
+
+/// A condition on one round.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Wish {
+    Anything,
+    /// That this holds after the round.
+    Reach(Term),
+    /// That the first term is no greater after the round than the second was before.
+    AtMost(Term, Term),
+}
+
+impl Wish {
+    /// The wish over the state and the choices of `round`. Before the first round there is no state to compare with.
+    pub(super) fn in_round(&self, round: &Transition, first: bool) -> Term {
+        match *self {
+            Wish::Anything => true.into(),
+            Wish::Reach(condition) => round.after(condition),
+            Wish::AtMost(..) if first => false.into(),
+            Wish::AtMost(later, earlier) => round.after(later).at_most(earlier),
+        }
+    }
+}
+
+impl fmt::Display for Wish {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Wish::Anything => f.write_str("otherwise"),
+            Wish::Reach(condition) => write!(f, "to reach {condition}"),
+            Wish::AtMost(later, _) => write!(f, "to lower {later}"),
+        }
+    }
+}
+
+/// Strategies, the likelier first: copy a universal trace, make the body's atoms true or false or at
+/// least nearer to it, do just anything, stay a little above or below the copy, or mirror it.
+pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
+    let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
+    let copy = |trace: &str, offset: i8| {
+        let twin = |var: &Var| Some((*var, var.on_trace(trace))).filter(|(_, twin)| universal.contains(twin));
+        let shifted = |(var, twin): (Var, Var)| match Value::from_integer(offset.into(), var.sort()) {
+            Some(offset) => Some(var.term().equals(twin.term() + offset.into())),
+            None => (offset == 0).then(|| var.term().equals(twin.term())),
+        };
+        let equations: Vec<Term> = existential.iter().filter_map(twin).filter_map(shifted).collect();
+        let each = equations.iter().take(MOST_ATOMS).filter(|_| equations.len() > 1).copied();
+        [Term::and(equations.iter().copied())].into_iter().chain(each).map(Wish::Reach).collect::<Vec<_>>()
+    };
+    let copies = |offset: i8| problem.universal().iter().map(move |trace| copy(&trace.name, offset));
+    let mirror = |trace: &str, sort: Sort| {
+        let twins =
+            existential.iter().filter(|var| var.sort() == sort).map(|var| (*var, var.on_trace(trace)));
+        let opposite = |twin: Term| if sort == Sort::Bool { !twin } else { -twin };
+        let equations = twins
+            .filter(|(_, twin)| universal.contains(twin))
+            .map(|(var, twin)| var.term().equals(opposite(twin.term())));
+        vec![Wish::Reach(Term::and(equations))]
+    };
+    let mirrors = problem
+        .universal()
+        .iter()
+        .flat_map(|trace| [Sort::Bool, Sort::Int].map(|sort| mirror(&trace.name, sort)));
+    let influenced = |condition: &&Term| condition.variables().iter().any(|var| existential.contains(var));
+    let atoms: Vec<Term> = problem.conditions.iter().filter(influenced).take(MOST_ATOMS).copied().collect();
+    let in_turn = |literals: &[Term]| {
+        let together = Wish::Reach(Term::and(literals.iter().copied()));
+        let alone = literals.iter().filter(|_| literals.len() > 1).map(|literal| Wish::Reach(*literal));
+        [together]
+            .into_iter()
+            .chain(alone)
+            .chain(literals.iter().flat_map(|literal| approach(*literal)))
+            .collect::<Vec<_>>()
+    };
+    let opposites: Vec<Term> = atoms.iter().map(|atom| !*atom).collect();
+    let mut all: Vec<Vec<Wish>> = copies(0)
+        .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
+        .chain(copies(1))
+        .chain(copies(-1))
+        .chain(mirrors)
+        .collect();
+    all.extend(atoms.iter().chain(&opposites).map(|literal| in_turn(&[*literal])));
+    let pairs = atoms.iter().flat_map(|one| opposites.iter().map(move |other| [*one, *other]));
+    all.extend(pairs.filter(|[one, other]| *one != !*other).take(2 * MOST_ATOMS).map(|pair| in_turn(&pair)));
+    let mut distinct = Vec::new();
+    for mut wishes in all {
+        wishes.retain(|wish| !matches!(wish, Wish::Reach(condition) if condition.as_value().is_some()));
+        if !distinct.contains(&wishes) {
+            distinct.push(wishes);
+        }
+    }
+    distinct
+}
+
+/// Wishes that the comparisons in `condition` get nearer to holding, or at least no further from it.
+fn approach(condition: Term) -> Vec<Wish> {
+    let distance = |part: Term| {
+        let (atom, positive) = part.literal();
+        let &[sum, bound] = atom.arguments() else { return None };
+        sum.sort().is_number().then_some(())?;
+        let excess = sum - bound;
+        match (atom.op()?, positive) {
+            (Op::Eq, true) => Some(sum.at_most(bound).ite(-excess, excess)),
+            (Op::Le | Op::Lt, _) => Some(if positive { excess } else { -excess }),
+            _ => None,
+        }
+    };
+    let distances: Vec<Term> = condition.conjuncts().into_iter().filter_map(distance).take(2).collect();
+    let one = |sort: Sort| Term::from(Value::from_integer(IBig::ONE, sort).unwrap_or_else(|| sort.zero()));
+    let nearer = distances.iter().map(|distance| Wish::AtMost(*distance, *distance - one(distance.sort())));
+    nearer.chain(distances.iter().map(|distance| Wish::AtMost(*distance, *distance))).collect()
+}

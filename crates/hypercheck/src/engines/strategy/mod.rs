@@ -1,0 +1,139 @@
+//! Proves any body by guessing a strategy for the existential side.
+//!
+//! Apart from plain copying, a strategy is a list of aims: in each round the answer meets the first aim
+//! that it can. The choices for that come from quantifier elimination. Two questions for `feasibility`
+//! remain: that the strategy is never without an answer, and that no play violates the body.
+
+mod aims;
+mod copy;
+
+use std::sync::Arc;
+
+use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
+use progaut::symbolic::{Link, System, Transition};
+
+use self::aims::Wish;
+use crate::problem::arena::{Arena, Arenas, by_text, describe_answer, round};
+use crate::problem::steps::ClosedForms;
+use crate::problem::{Finding, Problem, monitored};
+
+const FIRST_ALLOWANCE: u64 = 60_000;
+const MOST_CASES: usize = 24;
+
+pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let mut searches = copy::searches(problem);
+    let problem = Arc::clone(problem);
+    searches.push(Search::new(move |budget| follow_aims(&problem, budget)));
+    budget.race(searches)
+}
+
+fn follow_aims(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    budget.report("no strategy found");
+    let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
+    let mut open = aims::strategies(problem, &arena);
+    let (count, mut allowance) = (open.len(), FIRST_ALLOWANCE);
+    let report = format!("no strategy found among {count} guesses");
+    while !open.is_empty() && allowance < 1 << 40 {
+        for wishes in std::mem::take(&mut open) {
+            let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
+            match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
+                Some(Some(explanation)) => return Ok(Finding::Proved(explanation)),
+                Some(None) => {}
+                None => open.push(wishes),
+            }
+        }
+        budget.report(report.clone());
+        allowance *= 4;
+    }
+    Err(Stop::because(report))
+}
+
+/// The proof that the strategy wins, or `None` if it loses a play.
+fn verify(
+    problem: &Problem,
+    arena: &Arena,
+    wishes: &[Wish],
+    budget: &Budget,
+) -> Result<Option<Vec<String>>, Stop> {
+    let mut answers = Vec::new();
+    let plays = plays(arena, wishes, &mut answers, budget)?;
+    let stuck = plays.map_links(|_, link| {
+        Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
+    });
+    let Feasibility::Empty(_) = feasibility::check(&stuck, budget)? else { return Ok(None) };
+    let Feasibility::Empty(proof) =
+        feasibility::check(&monitored(&plays, problem.violating()?, budget)?, budget)?
+    else {
+        return Ok(None);
+    };
+    let partners = Problem::names(problem.existential());
+    let title =
+        format!("strategy for {partners} (the first line that applies; x' is the value just chosen for x):");
+    Ok(Some(
+        (!answers.is_empty())
+            .then_some(title)
+            .into_iter()
+            .chain(by_text(answers))
+            .chain(proof.lines())
+            .collect(),
+    ))
+}
+
+/// All plays of the strategy. Each round is a marked link. A step without an answer leads, unmarked, to a
+/// location with only an unmarked loop. `answers` gets what the strategy does where.
+fn plays(
+    arena: &Arena,
+    wishes: &[Wish],
+    answers: &mut Vec<(String, String)>,
+    budget: &Budget,
+) -> Result<System, Stop> {
+    let mut solver = Solver::new(budget)?;
+    let name = |key: &Option<(usize, usize)>| {
+        key.map_or("a dead end".to_owned(), |(universal, existential)| arena.name(universal, existential))
+    };
+    System::explore(Some((System::ENTRY, System::ENTRY)), name, |key| {
+        let Some((universal, existential)) = *key else {
+            return Ok(vec![(Transition::assume(true.into()), false, None)]);
+        };
+        let mut links = Vec::new();
+        for step in arena.universal.links_from(universal) {
+            let mut unanswered = step.transition.guard();
+            for wish in wishes.iter().chain([&Wish::Anything]) {
+                for answer in arena.existential.links_from(existential) {
+                    let both = round(&step.transition, &answer.transition);
+                    let goal = answer.transition.guard() & wish.in_round(&both, universal == System::ENTRY);
+                    let elimination = solver.scoped(|solver| {
+                        solver.assert(unanswered)?;
+                        eliminate(solver, goal, answer.transition.choices(), MOST_CASES)
+                    })?;
+                    if elimination.cases.is_empty() {
+                        continue;
+                    }
+                    let (decisions, mut applies) = (elimination.witnesses(), elimination.condition());
+                    // What counts as answered is where this very link can be taken.
+                    let reply = answer.transition.resolved(decisions.iter().copied());
+                    if !solver.excludes(unanswered & applies & !reply.guard())?
+                        || reply.choices().iter().any(|choice| answer.transition.choices().contains(choice))
+                    {
+                        applies = false.into();
+                    }
+                    links.push((
+                        round(&step.transition, &reply).restricted(unanswered & applies),
+                        true,
+                        Some((step.target, answer.target)),
+                    ));
+                    unanswered = unanswered & !applies;
+                    let assignments = describe_answer(&step.transition, &answer.transition, &decisions);
+                    answers.extend(
+                        (!assignments.is_empty())
+                            .then(|| (name(key), format!("{wish}, {}", assignments.join("; ")))),
+                    );
+                }
+            }
+            if !solver.excludes(unanswered)? {
+                links.push((Transition::assume(unanswered), false, None));
+            }
+        }
+        Ok(links)
+    })
+}

@@ -1,0 +1,184 @@
+//! What the two proving engines play on. In each round the universal side takes a step, and the
+//! existential side answers with one, knowing all that has happened.
+//!
+//! The universal side has no fewer executions than its programs, and the existential side no more.
+
+use feasibility::{Budget, Stop};
+use htsl_syntax::{Substitution, Term, Var};
+use progaut::Approximation;
+use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice, is_choice};
+
+use crate::problem::Problem;
+use crate::problem::steps::{ClosedForms, Side};
+
+/// The existential side's choices are numbered from here, above those of the universal side.
+const FIRST_ANSWER: u32 = 1 << 24;
+
+/// Builds arenas for one problem.
+pub(crate) struct Arenas {
+    universal: Side,
+    existential: Side,
+}
+
+/// Two systems over disjoint variables and choices, in which every link is a step.
+pub(crate) struct Arena {
+    pub(crate) universal: System,
+    pub(crate) existential: System,
+    /// The universal variables that the body reads, each with the one that holds its value for the round.
+    shown: Vec<(Var, Var)>,
+    observed: [Vec<Var>; 2],
+}
+
+impl Arenas {
+    pub(crate) fn new(problem: &Problem, forms: ClosedForms, budget: &Budget) -> Result<Arenas, Stop> {
+        let [universal, existential] = Side::both(problem, Approximation::Over, forms, budget)?;
+        Ok(Arenas { universal, existential })
+    }
+
+    /// Whether unrolling further changes nothing.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.universal.is_exact() && self.existential.is_exact()
+    }
+
+    /// The arena with each side's silent loops unrolled this many times.
+    pub(crate) fn unrolled(
+        &self,
+        [universal, existential]: [usize; 2],
+        budget: &Budget,
+    ) -> Result<Arena, Stop> {
+        let apart = |var: &Var| (*var, choice(FIRST_ANSWER + var.copy(), var.sort()).term());
+        let answers = self.existential.steps(existential, budget)?.trimmed();
+        Ok(Arena {
+            universal: self.universal.steps(universal, budget)?.trimmed(),
+            existential: answers.map_links(|_, link| {
+                Some(link.with(link.transition.resolved(link.transition.choices().iter().map(apart))))
+            }),
+            shown: self.universal.observed.iter().map(|var| (*var, *var)).collect(),
+            observed: [self.universal.observed.clone(), self.existential.observed.clone()],
+        })
+    }
+}
+
+impl Arena {
+    /// Lets the universal side run one step further ahead of the body, so that the answers can see that far.
+    pub(crate) fn look_ahead(&mut self) {
+        let buffer = |var: Var| var.with_copy(var.copy() + 1);
+        let save = Transition::new(
+            true.into(),
+            self.shown.iter().map(|(_, current)| (buffer(*current), current.term())),
+        );
+        let delayed = self.universal.map_links(|_, link| {
+            Some(if link.source == System::ENTRY {
+                Link { marked: false, ..link.clone() }
+            } else {
+                link.with(save.then(&link.transition))
+            })
+        });
+        self.universal = delayed.stepwise(0, LongLoops::Dropped);
+        self.shown.iter_mut().for_each(|(_, current)| *current = buffer(*current));
+        self.observed[0].extend(self.shown.iter().map(|(_, current)| *current));
+    }
+
+    /// Drops the universal locations from which, as far as can be proved, no execution goes on.
+    pub(crate) fn drop_doomed(&mut self, allowance: u64, budget: &Budget) -> Result<(), Stop> {
+        let system = &self.universal;
+        let mut lasting = Vec::new();
+        for component in system.accepting_components(0..system.links().len()) {
+            let alone = system
+                .map_links(|index, link| Some(Link { marked: component.contains(&index), ..link.clone() }));
+            let search = move |budget: &Budget| feasibility::check(&alone, budget);
+            if !matches!(budget.attempt(allowance, search)?, Some(feasibility::Feasibility::Empty(_))) {
+                lasting.push(system.links()[component[0]].source);
+            }
+        }
+        let useful = system.reaching(lasting);
+        self.universal = system.map_links(|_, link| useful[link.target].then(|| link.clone()));
+        Ok(())
+    }
+
+    /// The invariants of the universal and of the existential system.
+    pub(crate) fn invariants(&self, budget: &Budget) -> Result<[Vec<Term>; 2], Stop> {
+        let universal = feasibility::invariants(&self.universal, &self.observed[0], budget)?;
+        Ok([universal, feasibility::invariants(&self.existential, &self.observed[1], budget)?])
+    }
+
+    /// `automaton` reading the values that belong to the round.
+    pub(crate) fn reading(&self, automaton: &FormulaAutomaton) -> FormulaAutomaton {
+        let mut shown: Substitution =
+            self.shown.iter().map(|(var, current)| (*var, current.term())).collect();
+        let mut automaton = automaton.clone();
+        automaton.edges.iter_mut().flatten().for_each(|(label, _)| *label = shown.apply(*label));
+        automaton
+    }
+
+    /// What people see for a pair of locations.
+    pub(crate) fn name(&self, universal: usize, existential: usize) -> String {
+        match self.existential.name(existential) {
+            "" => self.universal.name(universal).to_owned(),
+            other => format!("{}, {other}", self.universal.name(universal)),
+        }
+    }
+}
+
+/// A step and its answer as one transition, which does not unfold.
+pub(crate) fn round(step: &Transition, answer: &Transition) -> Transition {
+    Transition::new(
+        step.guard() & answer.guard(),
+        step.updates().iter().chain(answer.updates()).map(|(var, value)| (*var, *value)),
+    )
+}
+
+/// What the answer chooses when it makes `decisions`, for people. A primed variable is the value that the
+/// universal side has just chosen for it.
+pub(crate) fn describe_answer(
+    step: &Transition,
+    answer: &Transition,
+    decisions: &[(Var, Term)],
+) -> Vec<String> {
+    let (chosen, answered) = (step.assigned_choices(), answer.assigned_choices());
+    let named = |var: Var| match chosen.iter().find(|(choice, _)| *choice == var) {
+        Some((_, var)) => {
+            let primed = Var::new(&format!("{}'", var.name()), var.sort());
+            var.trace().map_or(primed, |trace| primed.on_trace(trace)).term()
+        }
+        None if is_choice(var) => Var::new(&format!("*{}", var.copy()), var.sort()).term(),
+        None => var.term(),
+    };
+    // A choice between branches has no variable of its own, so what it leads to is shown.
+    let is_branch = |var: Var| is_choice(var) && answered.iter().all(|(choice, _)| *choice != var);
+    let by_branch = answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_branch));
+    let assignments = answered
+        .iter()
+        .map(|(choice, var)| (*var, choice.term()))
+        .chain(by_branch.map(|(var, value)| (*var, *value)));
+    let mut decided = Substitution::from_iter(decisions.iter().copied());
+    assignments
+        .map(|(var, value)| format!("{var} := {}", decided.apply(value).map_variables(named)))
+        .collect()
+}
+
+/// Groups what is said of places, each text once and in order, as lines of an explanation.
+pub(crate) fn by_text(statements: impl IntoIterator<Item = (String, String)>) -> Vec<String> {
+    const MOST_LINES: usize = 40;
+    let mut groups: Vec<(String, Vec<String>)> = Vec::new();
+    for (place, text) in statements {
+        match groups.iter_mut().find(|(known, _)| *known == text) {
+            Some((_, places)) if places.contains(&place) => {}
+            Some((_, places)) => places.push(place),
+            None => groups.push((text, vec![place])),
+        }
+        if groups.len() > MOST_LINES {
+            break;
+        }
+    }
+    let line = |(text, places): &(String, Vec<String>)| match places.len() {
+        1 => format!("  at {}: {text}", places[0]),
+        count => format!("  at {}, and {} more: {text}", places[0], count - 1),
+    };
+    groups
+        .iter()
+        .take(MOST_LINES)
+        .map(line)
+        .chain((groups.len() > MOST_LINES).then(|| "  …".to_owned()))
+        .collect()
+}
