@@ -4,17 +4,24 @@ use std::fmt;
 
 use crate::{Buchi, Ltl, tableau};
 
+/// Spot's work doubles with each `G F c` of a conjunction; the built-in translator's does not.
+#[cfg(feature = "spot")]
+const MOST_FAIRNESS_CONDITIONS_FOR_SPOT: usize = 8;
+
 /// An automaton that accepts exactly the words that satisfy `formula`.
 ///
 /// Time and size are exponential in the formula at worst.
 pub fn translate(formula: &Ltl) -> Result<Buchi, TranslationError> {
     #[cfg(feature = "spot")]
     if let Some(spot) = spot_sys::Spot::linked() {
-        return crate::spot::translate(spot, formula).or_else(|error| match error {
-            // Spot refuses more than 32 eventualities, however simple the formula.
-            TranslationError::Spot(_) => tableau::translate(formula).or(Err(error)),
-            TranslationError::TooLarge => Err(error),
-        });
+        let by_spot = || crate::spot::translate(spot, formula);
+        // Each makes up for the other's refusals. Spot refuses more than 32 eventualities, however
+        // simple the formula.
+        return if tableau::fairness_condition_count(formula) > MOST_FAIRNESS_CONDITIONS_FOR_SPOT {
+            tableau::translate(formula).or_else(|error| by_spot().or(Err(error)))
+        } else {
+            by_spot().or_else(|error| tableau::translate(formula).or(Err(error)))
+        };
     }
     tableau::translate(formula)
 }

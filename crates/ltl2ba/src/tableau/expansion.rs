@@ -17,6 +17,8 @@ pub(super) enum Demand {
     Next(NodeId),
     /// This `U` is not fulfilled here, which must not go on for ever.
     Postpone(NodeId),
+    /// This condition holds again and again. Every later position demands the same.
+    Recur(NodeId),
 }
 
 /// Sorted demands, with no literal beside its negation.
@@ -52,6 +54,26 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// The cubes within `cube` in which the non-temporal `condition` holds, and cubes that cover the rest.
+    pub fn split(
+        &mut self,
+        cube: &[Literal],
+        condition: NodeId,
+    ) -> Result<[Vec<Vec<Literal>>; 2], TranslationError> {
+        let within = [cube.iter().map(|&literal| Demand::Now(literal)).collect::<Way>()];
+        let meeting = self.ways(condition)?;
+        let others = if self.nodes.is_small_condition(condition) {
+            self.ways(condition.negated())?
+        } else {
+            Rc::from([Way::new()])
+        };
+        let literal = |demand| if let Demand::Now(literal) = demand { Some(literal) } else { None };
+        let cubes = |ways: Vec<Way>| {
+            ways.into_iter().map(|way| way.into_iter().filter_map(literal).collect()).collect()
+        };
+        Ok([self.product(&within, &meeting)?, self.product(&within, &others)?].map(cubes))
+    }
+
     fn ways(&mut self, id: NodeId) -> Result<Rc<[Way]>, TranslationError> {
         if let Some(ways) = self.known.get(&id) {
             return Ok(ways.clone());
@@ -63,6 +85,9 @@ impl<'a> Expander<'a> {
     }
 
     fn apply_rule(&mut self, id: NodeId) -> Result<Vec<Way>, TranslationError> {
+        if let Some(condition) = self.nodes.recurring_condition(id) {
+            return Ok(vec![vec![Demand::Next(id), Demand::Recur(condition)]]);
+        }
         match *self.nodes.node(id) {
             Node::Literal(literal) => Ok(vec![vec![Demand::Now(literal)]]),
             Node::Next(a) => Ok(vec![vec![Demand::Next(a)]]),

@@ -59,11 +59,24 @@ impl NormalForm {
         self.condition_sizes[id.0] <= SMALL_CONDITION
     }
 
+    /// The `c` of a node `G F c` in which `c` is not temporal.
+    pub fn recurring_condition(&self, id: NodeId) -> Option<NodeId> {
+        let Node::Release(FALSE, inner) = *self.node(id) else { return None };
+        let Node::Until(TRUE, condition) = *self.node(inner) else { return None };
+        (self.condition_sizes[condition.0] != usize::MAX).then_some(condition)
+    }
+
+    /// How many nodes have a [`NormalForm::recurring_condition`], under either sign.
+    #[cfg(feature = "spot")]
+    pub fn recurrence_count(&self) -> usize {
+        (0..self.nodes.len()).filter_map(|id| self.recurring_condition(NodeId(id))).count()
+    }
+
     /// The sorted conjuncts of `ids`, without any `b` beside an `a R b`, whose expansion contains `b`'s.
     pub fn essential_conjuncts(&self, ids: &[NodeId]) -> Vec<NodeId> {
         let mut conjuncts = self.conjuncts(ids);
         let released = conjuncts.iter().filter_map(|&id| match self.node(id) {
-            Node::Release(_, b) => Some(*b),
+            Node::Release(_, b) if self.recurring_condition(id).is_none() => Some(*b),
             _ => None,
         });
         let implied: FxHashSet<NodeId> = self.conjuncts(&released.collect::<Vec<_>>()).into_iter().collect();
@@ -110,11 +123,11 @@ impl NormalForm {
             },
             Ltl::Finally(a) => {
                 let a = self.convert(a);
-                self.until(TRUE, a)
+                self.always(a.negated()).negated()
             }
             Ltl::Globally(a) => {
                 let a = self.convert(a);
-                self.until(TRUE, a.negated()).negated()
+                self.always(a)
             }
             Ltl::Until(a, b) => {
                 let (a, b) = (self.convert(a), self.convert(b));
@@ -141,6 +154,16 @@ impl NormalForm {
             [only] => only,
             _ => self.intern(Node::And(conjuncts)),
         }
+    }
+
+    /// Splits `G (F c && a)` into `G F c && G a`, so that the recurrence is seen.
+    fn always(&mut self, a: NodeId) -> NodeId {
+        let (mut parts, rest): (Vec<_>, Vec<_>) = self.conjuncts(&[a]).into_iter().partition(|&conjunct| {
+            matches!(*self.node(conjunct), Node::Until(TRUE, c) if self.condition_sizes[c.0] != usize::MAX)
+        });
+        parts.push(self.and(&rest));
+        let parts: Vec<_> = parts.iter().map(|part| self.until(TRUE, part.negated()).negated()).collect();
+        self.and(&parts)
     }
 
     fn until(&mut self, a: NodeId, b: NodeId) -> NodeId {

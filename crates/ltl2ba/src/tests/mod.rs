@@ -162,6 +162,41 @@ fn forty_eventualities_are_not_too_many() {
 }
 
 #[test]
+fn a_hundred_fairness_premises_cost_a_state_each() {
+    let eventually = |number| Ltl::Finally(atom(number));
+    let apart = Ltl::And((0..100).map(|number| Ltl::Globally(Box::new(eventually(number)))).collect());
+    let together = Ltl::Globally(Box::new(Ltl::And((0..100).map(eventually).collect())));
+    for premises in [apart, together] {
+        let claim = Ltl::Or(vec![Ltl::Not(Box::new(premises)), eventually(100)]);
+        for translator in TRANSLATORS {
+            assert_eq!(translator(&Ltl::Not(Box::new(claim.clone()))).unwrap().state_count(), 101);
+            assert!(translator(&claim).unwrap().state_count() < 300);
+        }
+    }
+}
+
+#[test]
+fn fairness_conditions_keep_their_meaning_within_any_formula() {
+    for seed in 0..1000 {
+        let mut rng = Rng::with_seed(seed);
+        let mut recurrence = || {
+            let size = rng.usize(1..4);
+            Ltl::Globally(Box::new(Ltl::Finally(Box::new(random_formula(&mut rng, size)))))
+        };
+        let (a, b, c) = (recurrence(), recurrence(), recurrence());
+        let (x, y) = (random_formula(&mut rng, 3), random_formula(&mut rng, 3));
+        let inner = Box::new(Ltl::And(vec![a, x, b]));
+        let operator = [Ltl::Iff, Ltl::Until, Ltl::WeakUntil, Ltl::Release][rng.usize(..4)];
+        let formula = operator(Box::new(Ltl::Or(vec![c, y])), inner);
+        let automaton = tableau::translate(&formula).unwrap();
+        for _ in 0..20 {
+            let word = Word::random(&mut rng);
+            assert_eq!(word.is_accepted_by(&automaton), word.satisfies(&formula), "{formula:?} on {word:?}");
+        }
+    }
+}
+
+#[test]
 fn the_built_in_translator_refuses_an_astronomical_automaton() {
     let formula = Ltl::And((0..24).map(|number| Ltl::Finally(atom(number))).collect());
     assert_eq!(tableau::translate(&formula), Err(TranslationError::TooLarge));
