@@ -1,15 +1,19 @@
-//! Chooses the Z3 library, puts it first on the link path, and publishes an rpath flag for binaries.
+//! Chooses the Z3 library, links it under a name of its own, and publishes an rpath flag for binaries.
 
+use std::env;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::{env, fs, io};
 
-use native_wheel::{Store, Wheel, tracked_variable};
+use native_wheel::{LinkFolder, Store, System, Wheel, tracked_variable};
 
-/// Older versions number the kinds of terms differently from `z3-sys`, so terms would be misread.
+/// Older versions number uninterpreted symbols differently from `z3-sys`, so terms would be misread.
+/// Since then only the operators on strings have moved, which nothing here uses.
 const OLDEST_MAJOR: u32 = 5;
-const OLDEST_MINOR: u32 = 3;
+const OLDEST_MINOR: u32 = 0;
+
+/// The name under which the chosen library is linked. No other folder on the link path has it.
+const OWN_NAME: &str = "z3_chosen";
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=build.rs");
@@ -41,7 +45,11 @@ fn find_library() -> Result<PathBuf, Box<dyn Error>> {
     if let Some(library) = system_library() {
         return Ok(library);
     }
-    let (wheel, file_name) = pinned_wheel().ok_or("no prebuilt library is pinned for this platform")?;
+    let (wheel, file_name, needed) =
+        pinned_wheel().ok_or("no prebuilt library is pinned for this platform")?;
+    if let Some(installed) = needed.older_one_installed() {
+        return Err(format!("the pinned library needs {needed}, and this machine has {installed}").into());
+    }
     Ok(Store::from_environment()?.unpacked(&wheel)?.join(file_name))
 }
 
@@ -74,20 +82,26 @@ fn system_library() -> Option<PathBuf> {
     folders.into_iter().map(|folder| folder.join(link_name())).find(|library| library.is_file())
 }
 
-/// The wheel for the target, and its library's name, which is the one that the loader asks for.
-fn pinned_wheel() -> Option<(Wheel, &'static str)> {
-    let (platform, sha256) = match env::var("TARGET").ok()?.as_str() {
-        "x86_64-unknown-linux-gnu" => {
-            ("manylinux_2_27_x86_64", "e680ce083683abca5d07c3e55c2f620ff9a29cb91c548eeeea27ae29e8060522")
-        }
-        "aarch64-unknown-linux-gnu" => {
-            ("manylinux_2_38_aarch64", "f056cb9714bb7c56ad7d25d86786b5a42c8a3c80e68b11f39af5f469b5366395")
-        }
+/// The wheel for the target; its library's name, which the loader asks for; and what the library needs.
+fn pinned_wheel() -> Option<(Wheel, &'static str, System)> {
+    // The wheels' tags say 13.0, but the libraries' load commands say 13.3.
+    let macos = System::MacOs(13, 3);
+    let (platform, needed, sha256) = match env::var("TARGET").ok()?.as_str() {
+        "x86_64-unknown-linux-gnu" => (
+            "manylinux_2_27_x86_64",
+            System::Glibc(2, 27),
+            "e680ce083683abca5d07c3e55c2f620ff9a29cb91c548eeeea27ae29e8060522",
+        ),
+        "aarch64-unknown-linux-gnu" => (
+            "manylinux_2_38_aarch64",
+            System::Glibc(2, 38),
+            "f056cb9714bb7c56ad7d25d86786b5a42c8a3c80e68b11f39af5f469b5366395",
+        ),
         "x86_64-apple-darwin" => {
-            ("macosx_13_0_x86_64", "c9f20b69171ea0cf0d693b91bf6a13ec595a3aed107dd9d8c55e8e08b7125ebc")
+            ("macosx_13_0_x86_64", macos, "c9f20b69171ea0cf0d693b91bf6a13ec595a3aed107dd9d8c55e8e08b7125ebc")
         }
         "aarch64-apple-darwin" => {
-            ("macosx_13_0_arm64", "9518a4cb03f49a38d4b1895b80910a12e0b0d144300472b95562426657396e01")
+            ("macosx_13_0_arm64", macos, "9518a4cb03f49a38d4b1895b80910a12e0b0d144300472b95562426657396e01")
         }
         _ => return None,
     };
@@ -96,29 +110,20 @@ fn pinned_wheel() -> Option<(Wheel, &'static str)> {
     } else {
         (&["z3/lib/libz3.so.5.4"], "libz3.so.5.4")
     };
-    Some((Wheel { package: "z3-solver", version: "5.4.1.0", platform, sha256, members }, file_name))
+    Some((Wheel { package: "z3-solver", version: "5.4.1.0", platform, sha256, members }, file_name, needed))
 }
 
-/// Cargo ranks a search path inside `OUT_DIR` above the system's, where an old Z3 may lie, and puts it
-/// on the loader's path for tests. So the library is reached through symbolic links there.
+/// `z3-sys` links `z3`, which may find an old copy: Cargo sorts the search paths of a doctest by name.
+/// This crate depends on that one, so its own library comes first and supplies every symbol.
 fn link(library: &Path) -> Result<(), Box<dyn Error>> {
     let folder = library.parent().ok_or("the library has no folder")?;
-    let links = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("lib");
-    if links.exists() {
-        fs::remove_dir_all(&links)?;
-    }
-    fs::create_dir(&links)?;
-    symlink(library, &links.join(link_name()))?;
-    // The loader asks for one of the versioned names.
-    for entry in fs::read_dir(folder)? {
-        let name = entry?.file_name();
-        if name.to_string_lossy().starts_with("libz3.") && name != link_name() {
-            symlink(&folder.join(&name), &links.join(&name))?;
-        }
-    }
+    let links = LinkFolder::new()?;
+    links.add(library, link_name())?;
+    links.add_versions(folder, "libz3")?;
     println!("cargo::rerun-if-changed={}", library.display());
-    println!("cargo::rustc-link-search=native={}", links.display());
     if env::var_os("CARGO_CFG_UNIX").is_some() {
+        links.add(library, &link_name().replace("z3", OWN_NAME))?;
+        println!("cargo::rustc-link-lib=dylib={OWN_NAME}");
         let origin = if targets_macos() { "@executable_path" } else { "$ORIGIN" };
         println!("cargo::metadata=rpath=-Wl,-rpath,{origin}/../lib,-rpath,{}", folder.display());
     }
@@ -136,14 +141,4 @@ fn link_name() -> &'static str {
 
 fn targets_macos() -> bool {
     env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "macos")
-}
-
-#[cfg(unix)]
-fn symlink(original: &Path, link: &Path) -> io::Result<()> {
-    std::os::unix::fs::symlink(original, link)
-}
-
-#[cfg(not(unix))]
-fn symlink(original: &Path, link: &Path) -> io::Result<()> {
-    fs::copy(original, link).map(drop)
 }

@@ -21,11 +21,15 @@
 //! ```
 
 mod error;
+mod links;
 mod store;
+mod system;
 mod wheel;
 
 pub use error::Error;
+pub use links::LinkFolder;
 pub use store::Store;
+pub use system::System;
 pub use wheel::Wheel;
 
 /// Reads an environment variable, and tells Cargo to run the build script again when it changes.

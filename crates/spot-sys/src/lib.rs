@@ -6,6 +6,10 @@
 //! The build script takes the Spot under `HTSL_SPOT_PREFIX`, else one from pkg-config, else the pinned
 //! `spottl` wheel. On a platform with none of these the crate still builds, and [`Spot::linked`] is `None`.
 //!
+//! An installed Spot is linked as a shared library if it has one. A binary that runs outside Cargo then
+//! needs an rpath: list this crate under its `[dependencies]`, and let its build script pass
+//! `DEP_SPOT_RPATH`, where that is set, to `cargo::rustc-link-arg`.
+//!
 //! ```
 //! use spot_sys::{Effort, Error, Spot};
 //!

@@ -29,3 +29,6 @@
 //!
 //! The binary then looks in `../lib` beside itself, as a release archive needs, and after that in the
 //! lasting folder of the library that it was linked with.
+
+// Orders the chosen library before the one that `z3-sys` names, on every link line.
+use z3_sys as _;

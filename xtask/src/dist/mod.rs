@@ -65,7 +65,7 @@ fn copy_z3(build: &Build, destination: &Path) -> Result<()> {
     copy(&library, &destination.join(real_name))?;
     for entry in fs::read_dir(links)? {
         let name = entry?.file_name();
-        if name != real_name {
+        if name != real_name && name.to_string_lossy().starts_with("libz3.") {
             std::os::unix::fs::symlink(real_name, destination.join(name))?;
         }
     }

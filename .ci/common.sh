@@ -1,0 +1,35 @@
+# What every step sources. A step runs in the repository's root.
+# shellcheck shell=bash
+set -euo pipefail
+
+# Tools that outlive a clone, and the files of one run.
+tools="${XDG_CACHE_HOME:-$HOME/.cache}/htsl-ci"
+scratch="$PWD/target/ci"
+mkdir -p "$tools" "$scratch"
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# Shows a command, and runs it.
+run() {
+    echo "+ $*"
+    "$@"
+}
+
+# Installs those of the Debian packages that are missing.
+install_debian_packages() {
+    local package missing=() as_root=()
+    for package in "$@"; do
+        if [ "$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
+            missing+=("$package")
+        fi
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    command -v apt-get >/dev/null || fail "this step needs Debian's packages ${missing[*]}"
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    run "${as_root[@]}" apt-get update --quiet=2
+    run "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install --yes --quiet=2 --no-install-recommends "${missing[@]}"
+}
