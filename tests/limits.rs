@@ -4,7 +4,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::CommandExt;
-use std::process::Child;
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
@@ -69,6 +69,39 @@ fn the_memory_limit_gives_unknown() {
     let finished =
         htsl_reading("check - --json --engine automata --memory 100M --timeout 600", specification());
     assert_only_huge_is_unknown(&finished, "reached the memory limit of 100 MiB");
+}
+
+/// Runs `htsl check` after the shell commands in `set_up`.
+fn check_after(set_up: &str, flags: &str, input: &str) -> Finished {
+    let mut shell = Command::new("bash");
+    shell.arg("-c").arg(format!(r#"{set_up}; exec "$0" check - --json --timeout 600 {flags}"#));
+    shell.arg(env!("CARGO_BIN_EXE_htsl")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    start(&mut shell, input).wait_with_output().unwrap().into()
+}
+
+#[test]
+fn a_limit_on_processor_time_is_named() {
+    for set_up in ["ulimit -t 1", "ulimit -S -t 1", "trap '' CHLD; ulimit -t 1"] {
+        let finished = check_after(set_up, "--engine automata", &specification());
+        assert_only_huge_is_unknown(&finished, "reached the system's CPU time limit of 1 s (ulimit -t)");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_mapped_memory_is_named() {
+    for (flag, name) in [("-v", "address-space"), ("-d", "data-size")] {
+        let finished = check_after(&format!("ulimit {flag} 307200"), "--engine automata", &specification());
+        assert_only_huge_is_unknown(&finished, &format!("{name} limit of 300 MiB (ulimit {flag})"));
+    }
+}
+
+#[test]
+fn a_small_problem_fits_a_small_address_space() {
+    let ledger =
+        "program p { input low, high: int; cell a, b: int; loop { a := a + low; b := b + high; observe; } }
+         property tight: forall A, B. (G low[A] = low[B]) -> G a[A] = a[B];";
+    assert_eq!(check_after("ulimit -v 400000", "--jobs 2", ledger).each("verdict"), ["holds"]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use hypercheck::Options;
 use crate::arguments::Check;
 use crate::input::Input;
 use crate::report::{Layout, Report, Verdict, json, text};
-use crate::worker::Supervisor;
+use crate::worker::{self, Supervisor};
 use crate::{Failure, Status, diagnostics, terminal};
 
 pub fn check(arguments: &Check) -> Result<Status, Failure> {
@@ -62,7 +62,11 @@ fn check_each(
                 Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
             }
         });
-        let report = answer.unwrap_or_else(|stopped| Report::unknown(options.engine, stopped.to_string()));
+        let mut report =
+            answer.unwrap_or_else(|stopped| Report::unknown(options.engine, stopped.to_string()));
+        if let Verdict::Unknown(reason) = &mut report.verdict {
+            worker::name_system_limit(reason);
+        }
         print(property, &report, start.elapsed())?;
         status = match report.verdict {
             Verdict::Violated => Status::Violated,

@@ -14,10 +14,13 @@ use nix::unistd::{Pid, dup2_stdout};
 use serde::Serialize;
 use signal_hook::low_level::exit;
 
-use super::Message;
+use super::{Message, system_limits};
 
 /// The exit status that tells the parent that the memory limit was reached.
 pub const OUT_OF_MEMORY: i32 = 75;
+
+/// The exit status when the system allows no thread.
+pub const NO_THREAD: i32 = 71;
 
 /// The exit status when the worker cannot do its duties. Z3's own are from 100 up.
 const BROKEN: i32 = 70;
@@ -35,8 +38,10 @@ pub fn run<T: Serialize>(
     let _ = SigSet::from(Signal::SIGINT).thread_block();
     // Nothing that a native library prints may end up among the results.
     let _ = dup2_stdout(io::stderr());
+    system_limits::prepare_worker();
     if thread::Builder::new().spawn(move || watchdog(parent_pid, memory_bytes)).is_err() {
-        exit(BROKEN);
+        system_limits::exit_if_no_room();
+        exit(NO_THREAD);
     }
     let mut parent = Parent { pipe };
     let message = match panic::catch_unwind(AssertUnwindSafe(|| job(&mut parent))) {

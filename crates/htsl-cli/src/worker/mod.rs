@@ -4,8 +4,10 @@
 //! The worker has ended and been reaped when [`Supervisor::run`] returns.
 
 mod child;
+mod stopped;
+#[expect(unsafe_code, reason = "the edge to the allocator and to signal handlers")]
+mod system_limits;
 
-use std::fmt;
 use std::io::{self, PipeReader, Read};
 use std::os::fd::AsFd;
 use std::sync::Arc;
@@ -19,9 +21,11 @@ use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::{ForkResult, Pid, fork};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use signal_hook::consts::SIGINT;
+use signal_hook::consts::{SIGCHLD, SIGINT};
 
 pub use self::child::Parent;
+use self::stopped::Cause;
+pub use self::stopped::{Stopped, name_system_limit};
 use crate::terminal::ProgressLine;
 
 /// How long after its time-out a job may still answer by itself, with a better reason than ours.
@@ -44,22 +48,6 @@ pub struct Limits {
     pub memory_bytes: u64,
 }
 
-/// Why a job gave no answer, and how far it had got.
-pub struct Stopped {
-    cause: Cause,
-    last_progress: String,
-}
-
-enum Cause {
-    Time(Duration),
-    Memory(u64),
-    Interrupted,
-    InterruptedEarlier,
-    Panic(String),
-    Ended(WaitStatus),
-    System(io::Error),
-}
-
 /// On the pipe, each is eight bytes of length and then its `postcard` encoding.
 #[derive(Serialize, Deserialize)]
 enum Message<T> {
@@ -77,6 +65,8 @@ impl Supervisor {
         // Without the handlers, Ctrl-C ends this process, and the worker follows it.
         let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted));
         let _ = signal_hook::flag::register(SIGINT, Arc::clone(&interrupted));
+        // Where this signal is ignored, which is inherited, the system discards how a child ended.
+        let _ = signal_hook::flag::register(SIGCHLD, Arc::default());
         Supervisor { limits, interrupted }
     }
 
@@ -91,7 +81,7 @@ impl Supervisor {
             Err(Cause::InterruptedEarlier)
         } else {
             self.start(job)
-                .map_err(Cause::System)
+                .map_err(Cause::of_failed_start)
                 .and_then(|worker| self.watch(worker, subject, &mut last_progress))
         };
         answer.map_err(|cause| Stopped { cause, last_progress })
@@ -140,13 +130,10 @@ impl Supervisor {
                 return Err(Cause::Interrupted);
             }
             if !open {
-                return Err(match worker.reap() {
-                    Ok(WaitStatus::Exited(_, child::OUT_OF_MEMORY)) => {
-                        Cause::Memory(self.limits.memory_bytes)
-                    }
-                    Ok(status) => Cause::Ended(status),
-                    Err(error) => Cause::System(error.into()),
-                });
+                let earlier = system_limits::processor_time_of_workers();
+                let status = worker.reap().map_err(|error| Cause::System(error.into()))?;
+                let used = system_limits::processor_time_of_workers().saturating_sub(earlier);
+                return Err(Cause::of_ending(status, used, self.limits));
             }
             if !finishing && start.elapsed() >= self.limits.time + GRACE {
                 return Err(Cause::Time(self.limits.time));
@@ -196,30 +183,5 @@ impl Drop for Worker {
             let _ = kill(pid, Signal::SIGKILL);
             let _ = self.reap();
         }
-    }
-}
-
-impl fmt::Display for Stopped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.cause {
-            Cause::Time(limit) => write!(f, "timed out after {} s", limit.as_secs_f64()),
-            Cause::Memory(bytes) if bytes % (1 << 30) == 0 => {
-                write!(f, "reached the memory limit of {} GiB", bytes >> 30)
-            }
-            Cause::Memory(bytes) => write!(f, "reached the memory limit of {} MiB", bytes.div_ceil(1 << 20)),
-            Cause::Interrupted => write!(f, "interrupted"),
-            Cause::InterruptedEarlier => write!(f, "interrupted before its turn"),
-            Cause::Panic(text) => write!(f, "the checker crashed: {text}"),
-            Cause::Ended(WaitStatus::Signaled(_, Signal::SIGKILL, _)) => {
-                write!(f, "the checker was killed, perhaps because the system ran out of memory")
-            }
-            Cause::Ended(WaitStatus::Signaled(_, signal, _)) => {
-                write!(f, "the checker crashed with {signal}")
-            }
-            Cause::Ended(WaitStatus::Exited(_, code)) => write!(f, "the checker crashed with status {code}"),
-            Cause::Ended(_) => write!(f, "the checker crashed"),
-            Cause::System(error) => write!(f, "the checker's process failed: {error}"),
-        }?;
-        if self.last_progress.is_empty() { Ok(()) } else { write!(f, "; {}", self.last_progress) }
     }
 }
