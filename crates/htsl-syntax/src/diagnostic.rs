@@ -40,7 +40,7 @@ pub struct Span {
 
 impl Span {
     /// From the start of this span to the end of `last`.
-    pub(crate) fn to(self, last: Span) -> Span {
+    pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
     }
 }
@@ -62,13 +62,14 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
-    pub(crate) fn with_related(mut self, span: Span, note: impl Into<String>) -> Diagnostic {
+    /// The diagnostic with one more place that matters.
+    pub fn with_related(mut self, span: Span, note: impl Into<String>) -> Diagnostic {
         self.related.push((span, note.into()));
         self
     }
 
     /// Suggests the candidate that `word` most likely stands for, unless there is advice already.
-    pub(crate) fn with_closest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn with_closest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(word, candidates) {
             Some(meant) if self.help.is_none() => self.with_help(format!("did you mean `{meant}`?")),
             _ => self,

@@ -58,6 +58,7 @@ pub use limits::{
 };
 pub use load::{Loader, load, parse, reprint};
 pub use names::Names;
+pub use parse::is_reserved;
 pub use program::{
     Action, AutomatonEdge, Body, Branch, Declaration, Definition, Fairness, Origin, Program, Role, Source,
     Specification, Statement, StatementKind, Test, Thread,

@@ -147,6 +147,9 @@ pub struct Declaration {
     pub origin: Origin,
     /// Its type in the source.
     pub written_type: Type,
+    /// The least and the greatest value of an `int`, if its front end promises them. They hold at every position
+    /// from which the value is still read. Nothing checks this.
+    pub bounds: Option<(IBig, IBig)>,
     /// The range of a `real` input, whose ends [`Role::Input`] cannot hold.
     pub(crate) real_range: Option<(Term, Term)>,
 }
@@ -155,7 +158,16 @@ impl Declaration {
     /// A variable that the user has declared, and that may change.
     pub fn new(var: Var, role: Role, initial: Source) -> Declaration {
         let (origin, written_type) = (Origin::Declared, var.sort().into());
-        Declaration { var, role, initial, frozen: false, origin, written_type, real_range: None }
+        Declaration {
+            var,
+            role,
+            initial,
+            frozen: false,
+            origin,
+            written_type,
+            bounds: None,
+            real_range: None,
+        }
     }
 
     /// What an input may become at the end of a step; `None` for a cell.

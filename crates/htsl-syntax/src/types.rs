@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Sort, Value};
+use crate::{IBig, Sort, Value};
 
 /// A [`Sort`], with the names that its values have in the source.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +15,8 @@ pub enum Type {
     Enum(Arc<Enumeration>),
     /// An array, by its index and element. One of the two is not plain; [`Type::array`] sees to that.
     Array(Arc<(Type, Type)>),
+    /// A bit-vector of this width that is shown in two's complement.
+    Signed(u16),
 }
 
 /// Names for integers.
@@ -67,6 +69,7 @@ impl Type {
         match self {
             Type::Plain(sort) => *sort,
             Type::Enum(_) => Sort::Int,
+            Type::Signed(width) => Sort::BitVec(*width),
             Type::Array(parts) => Sort::array(parts.0.sort(), parts.1.sort()),
         }
     }
@@ -95,6 +98,10 @@ impl Type {
 
     /// `value` as the user would write it: as its `Display` does, but with the names of enum values.
     pub fn show(&self, value: &Value) -> String {
+        if let (Type::Signed(_), Value::BitVec(width, bits)) = (self, value) {
+            let sign = bits >> usize::from(width - 1);
+            return (IBig::from(bits.clone()) - (sign << usize::from(*width))).to_string();
+        }
         let (Type::Array(parts), Value::Array(array)) = (self, value) else {
             return self.name_of(value).map_or_else(|| value.to_string(), str::to_owned);
         };
@@ -127,6 +134,7 @@ impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Type::Plain(sort) => write!(f, "{sort}"),
+            Type::Signed(width) => write!(f, "bv{width}"),
             Type::Enum(enumeration) => f.write_str(&enumeration.name),
             Type::Array(parts) => write!(f, "[{}]{}", parts.0, parts.1),
         }

@@ -41,3 +41,8 @@ pub fn spaced_operators(name: &str) -> Option<String> {
     let letters = || name.chars().map(String::from).collect::<Vec<_>>().join(" ");
     operators.then(|| format!("put spaces between temporal operators: `{}`", letters()))
 }
+
+/// Whether `word` is one that the language does not allow as a name.
+pub fn is_reserved(word: &str) -> bool {
+    lexer::RESERVED.contains(&word)
+}

@@ -1,0 +1,171 @@
+//! The way in: texts to a [`Translation`].
+
+use std::path::Path;
+
+use htsl_syntax::{Diagnostic, SourceFile, Specification};
+
+use crate::parse::tree::{HyperFormula, Module};
+use crate::program::rules::Behaviour;
+use crate::program::{Blueprint, Runs};
+use crate::translate::Scope;
+use crate::translate::temporal::Monitor;
+use crate::translate::types::Symbols;
+use crate::{FaultCheck, parse, properties};
+
+/// Where the properties come from.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Claims {
+    /// Each model's `LTLSPEC`s and `INVARSPEC`s.
+    Specifications,
+    /// The `.hq` formula in the file with this index.
+    Formula(usize),
+    /// None of these files. The programs get [definitions](htsl_syntax::Program::definitions) for `.htsl` properties.
+    Elsewhere,
+}
+
+/// Models and their properties in the core language.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// A program for each distinct model, named after its file, and the properties. An `INVARSPEC` is about an
+    /// auxiliary program, whose runs stop anywhere and then repeat their last state.
+    pub specification: Specification,
+    /// The indices of the properties that are `INVARSPEC`s.
+    pub invariants: Vec<usize>,
+    /// One for each model whose text alone does not rule out an error. Decide these first.
+    pub fault_checks: Vec<FaultCheck>,
+    /// What is skipped or easily misread.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(crate) struct Model<'a> {
+    pub name: String,
+    pub source: &'a SourceFile,
+    pub scope: Scope<'a>,
+    pub monitor: Monitor,
+}
+
+/// Reads the NuSMV models in the `files` with the indices `models`. For a formula there is one model for all its
+/// traces, or one for each in order; an index may come more than once. Spans index `files`.
+///
+/// # Errors
+///
+/// The first syntax error of each file; or, if there is none, the first few other errors. The warnings so far come
+/// before them, since a misread grouping often shows as an error.
+///
+/// # Panics
+///
+/// If an index is not one of `files`.
+pub fn load(files: &[SourceFile], models: &[usize], claims: Claims) -> Result<Translation, Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
+    match parse_and_translate(files, models, claims, &mut warnings) {
+        Ok(translation) => Ok(Translation { warnings, ..translation }),
+        Err(errors) => Err([warnings, errors].concat()),
+    }
+}
+
+fn parse_and_translate(
+    files: &[SourceFile],
+    given: &[usize],
+    claims: Claims,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Translation, Vec<Diagnostic>> {
+    let distinct: indexmap::IndexSet<usize> = given.iter().copied().collect();
+    let mut errors = Vec::new();
+    let mut modules_of = |file: usize| parse::modules(file, &files[file]).map_err(|error| errors.push(error));
+    let parsed: Vec<Vec<Module>> = distinct.iter().filter_map(|file| modules_of(*file).ok()).collect();
+    let formula = match claims {
+        Claims::Formula(file) => {
+            parse::formula(file, &files[file], warnings).map_err(|error| errors.push(error)).ok()
+        }
+        _ => None,
+    };
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+
+    let symbols = Symbols::of(parsed.iter().flatten());
+    let (mut models, mut behaviours) = (Vec::new(), Vec::new());
+    for (file, modules) in distinct.iter().zip(&parsed) {
+        let (source, mut monitor) = (&files[*file], Monitor::default());
+        let mut scope = Scope::of_model(modules, &symbols).map_err(|error| vec![error])?;
+        behaviours.push(Behaviour::of(&mut scope, &mut monitor, source)?);
+        models.push(Model { name: unused_name(source, &models), source, scope, monitor });
+    }
+
+    let mut translation = Translation {
+        specification: Specification::default(),
+        invariants: Vec::new(),
+        fault_checks: Vec::new(),
+        warnings: Vec::new(),
+    };
+    if let Some(formula) = &formula {
+        let given = given.iter().filter_map(|file| distinct.get_index_of(file)).collect();
+        let property = bound_models(formula, given)
+            .and_then(|bound| properties::hyperproperty(formula, &mut models, &bound, &symbols));
+        translation.specification.properties.push(property.map_err(|error| vec![error])?);
+    }
+    let (count, mut auxiliary) = (models.len(), Vec::new());
+    for (index, (mut model, behaviour)) in models.into_iter().zip(behaviours).enumerate() {
+        let specified = match claims {
+            Claims::Specifications => {
+                properties::specifications(&mut model, warnings).map_err(|error| vec![error])?
+            }
+            _ => Vec::new(),
+        };
+        let blueprint =
+            Blueprint::new(&model.scope, behaviour, &model.monitor).map_err(|error| vec![error])?;
+        let main = parsed[index].iter().find(|module| module.name.text == "main");
+        let line = main.map_or(1, |main| model.source.line_of(main.name.span.start));
+        let program = |runs| {
+            let mut program = blueprint.program(&model.name, runs, line);
+            program.file = distinct[index];
+            program
+        };
+        auxiliary.extend(specified.iter().any(|each| each.is_invariant).then(|| program(Runs::Finite)));
+        for properties::Specified { mut property, is_invariant } in specified {
+            translation.invariants.extend(is_invariant.then_some(translation.specification.properties.len()));
+            property.prefix[0].program = if is_invariant { count + auxiliary.len() - 1 } else { index };
+            if count > 1 {
+                property.name = format!("{}.{}", model.name, property.name);
+            }
+            translation.specification.properties.push(property);
+        }
+        if blueprint.has_faults() {
+            translation.fault_checks.push(FaultCheck::new(program(Runs::Faulty), model.scope.sites.clone()));
+        }
+        let mut program = program(Runs::Fair);
+        if matches!(claims, Claims::Elsewhere) {
+            program.definitions = properties::definitions(&mut model.scope);
+        }
+        translation.specification.programs.push(program);
+    }
+    translation.specification.programs.extend(auxiliary);
+    Ok(translation)
+}
+
+/// The model of each quantifier.
+fn bound_models(formula: &HyperFormula<'_>, given: Vec<usize>) -> Result<Vec<usize>, Diagnostic> {
+    match (given.len(), formula.prefix.len()) {
+        (1, traces) => Ok(vec![given[0]; traces]),
+        (models, traces) if models == traces => Ok(given),
+        (models, traces) => {
+            let plural = if traces == 1 { "" } else { "s" };
+            Err(Diagnostic::error(
+                formula.span,
+                format!("there are {models} models for {traces} quantifier{plural}"),
+            )
+            .with_help("give one model for all traces, or one for each in the order of the quantifiers"))
+        }
+    }
+}
+
+fn unused_name(source: &SourceFile, others: &[Model<'_>]) -> String {
+    let stem = Path::new(source.name()).file_stem().unwrap_or_default().to_string_lossy();
+    let mut name = properties::identifier(&stem);
+    while others.iter().any(|other| other.name == name) {
+        name.push('\'');
+    }
+    name
+}

@@ -1,0 +1,12 @@
+//! Text to syntax trees. Nothing here knows what a name stands for.
+
+mod dialect;
+mod expression;
+mod formula;
+mod lexer;
+mod model;
+pub mod tree;
+
+pub use self::formula::formula;
+pub use self::lexer::word_width;
+pub use self::model::modules;

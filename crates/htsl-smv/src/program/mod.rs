@@ -1,0 +1,183 @@
+//! A model as an automaton of the core language.
+//!
+//! One edge makes the first state, and a loop makes each later one. The loop first copies the variables to
+//! hidden cells, so that every rule can read the old state and, as far as it is made, the new one.
+
+pub mod rules;
+mod schedule;
+
+use htsl_syntax::{
+    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, Term, Var,
+};
+
+use self::rules::Behaviour;
+use self::schedule::{Instruction, pick, schedule};
+use crate::parse::tree;
+use crate::terms::{and, equal, ite, or, zero};
+use crate::translate::temporal::Monitor;
+use crate::translate::types::{Symbols, Type};
+use crate::translate::{Checked, Fault, Scope, original};
+
+/// Which runs of a model a program has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Runs {
+    /// The infinite fair ones.
+    Fair,
+    /// All finite ones, each followed by its last state for ever.
+    Finite,
+    /// The same, and they go on into a fault, which [`fault`] then names.
+    Faulty,
+}
+
+/// The number of the site at which something has gone wrong, from 1; before that, 0.
+pub fn fault() -> Var {
+    Var::new("#fault", Sort::Int)
+}
+
+/// What the programs of one model are made from.
+pub struct Blueprint {
+    declarations: Vec<Declaration>,
+    /// For the first state and for later ones.
+    instructions: [Vec<Instruction>; 2],
+    /// What can go wrong in a property's reading of each. That stops no run.
+    reading_faults: [Vec<Fault>; 2],
+    fairness: Vec<Fairness>,
+    sites: usize,
+}
+
+impl Blueprint {
+    pub fn new(scope: &Scope<'_>, behaviour: Behaviour, monitor: &Monitor) -> Checked<Blueprint> {
+        let mut instructions = [
+            schedule(&behaviour.first, &scope.variables, |_| true)?,
+            schedule(&behaviour.later, &scope.variables, |variable| variable.role != tree::Role::Frozen)?,
+        ];
+        let mut declarations = Vec::new();
+        for variable in &scope.variables {
+            let bounds = variable.bounds();
+            let initial = bounds.clone().map_or(zero(variable.var.sort()), |(low, _)| Term::int(low));
+            let mut declaration = Declaration::new(variable.var, Role::Cell, Source::Term(initial));
+            (declaration.written_type, declaration.bounds) = (shown(variable.of, scope.symbols), bounds);
+            declarations.push(declaration);
+        }
+        for ghost in &monitor.ghosts {
+            declarations.push(hidden(ghost.var));
+            for (phase, instructions) in instructions.iter_mut().enumerate() {
+                let source = ghost.values.map_or(Source::Any, |values| Source::Term(values[phase]));
+                instructions.push(Instruction::Assign(ghost.var, source));
+            }
+        }
+        let reading_faults =
+            [monitor.state_faults.clone(), [&monitor.step_faults[..], &monitor.state_faults].concat()];
+        Ok(Blueprint {
+            declarations,
+            instructions,
+            reading_faults,
+            fairness: behaviour.fairness,
+            sites: scope.sites.len(),
+        })
+    }
+
+    pub fn has_faults(&self) -> bool {
+        self.instructions.iter().flatten().any(|instruction| matches!(instruction, Instruction::Check(_)))
+            || !self.reading_faults[1].is_empty()
+    }
+
+    /// `line` is that of `MODULE main`.
+    pub fn program(&self, name: &str, runs: Runs, line: u32) -> Program {
+        let mut declarations = self.declarations.clone();
+        let [mut first, mut later] = [0, 1].map(|phase| self.actions(phase, runs));
+        let copies: Vec<(Var, Var)> = Term::variables_of(later.iter().flat_map(terms))
+            .into_iter()
+            .filter_map(|copy| Some((copy, original(copy)?)))
+            .collect();
+        later.splice(..0, copies.iter().map(|(copy, var)| Action::Assign(*copy, Source::Term(var.term()))));
+        // Scratch cells are cleared, so that a state that looks the same is the same.
+        let picks = first
+            .iter()
+            .chain(&later)
+            .any(|action| matches!(action, Action::Assign(var, _) if *var == pick()));
+        let clear = |var: Var| Action::Assign(var, Source::Term(zero(var.sort())));
+        later.extend(copies.iter().map(|(copy, _)| clear(*copy)));
+        declarations.extend(copies.iter().map(|(copy, _)| hidden(*copy)));
+        if picks {
+            [&mut first, &mut later].into_iter().for_each(|actions| actions.push(clear(pick())));
+            declarations.push(hidden(pick()));
+        }
+        if runs == Runs::Faulty {
+            later.insert(0, Action::Assume(is_sound()));
+            declarations.push(hidden(fault()));
+            declarations
+                .last_mut()
+                .into_iter()
+                .for_each(|last| last.bounds = Some((0.into(), self.sites.into())));
+        }
+        let mut locations = vec!["start", "running"];
+        let mut edges = vec![(0, 1, first), (1, 1, later)];
+        if runs != Runs::Fair {
+            locations.push("stopped");
+            edges.extend([(1, 2, Vec::new()), (2, 2, Vec::new())]);
+        }
+        let body = Body::Automaton {
+            locations: locations.into_iter().map(str::to_owned).collect(),
+            initial: vec![0],
+            edges: edges
+                .into_iter()
+                .map(|(from, to, actions)| AutomatonEdge::new(from, to, actions, line))
+                .collect(),
+        };
+        let mut program = Program::new(name, declarations, body);
+        (program.line, program.last_line) = (line, line);
+        match runs {
+            Runs::Fair => program.fairness = self.fairness.clone(),
+            _ => program.auxiliary = true,
+        }
+        program
+    }
+
+    fn actions(&self, phase: usize, runs: Runs) -> Vec<Action> {
+        let reading = self.reading_faults[phase]
+            .iter()
+            .filter(|_| runs == Runs::Faulty)
+            .copied()
+            .map(Instruction::Check);
+        let action = |instruction: Instruction| match (instruction, runs) {
+            (Instruction::Assign(var, source), _) => Action::Assign(var, source),
+            (Instruction::Require(condition), Runs::Faulty) => Action::Assume(or([condition, !is_sound()])),
+            (Instruction::Check(Fault { site, when }), Runs::Faulty) => Action::Assign(
+                fault(),
+                Source::Term(ite(and([is_sound(), when]), Term::int(site + 1), fault().term())),
+            ),
+            (Instruction::Require(condition), _) => Action::Assume(condition),
+            (Instruction::Check(fault), _) => Action::Assume(!fault.when),
+        };
+        self.instructions[phase].iter().copied().chain(reading).map(action).collect()
+    }
+}
+
+/// That nothing has gone wrong.
+pub fn is_sound() -> Term {
+    equal(fault().term(), Term::int(0))
+}
+
+/// How the core shows the values of a type.
+pub fn shown(of: Type, symbols: &Symbols) -> htsl_syntax::Type {
+    match of {
+        Type::Symbolic => symbols.shown.clone(),
+        Type::Word { width, signed: true } => htsl_syntax::Type::Signed(width),
+        _ => of.sort().into(),
+    }
+}
+
+fn hidden(var: Var) -> Declaration {
+    let mut declaration = Declaration::new(var, Role::Cell, Source::Term(zero(var.sort())));
+    declaration.origin = Origin::Hidden;
+    declaration
+}
+
+fn terms(action: &Action) -> Vec<Term> {
+    match *action {
+        Action::Assume(term) | Action::Assign(_, Source::Term(term)) => vec![term],
+        Action::Assign(_, Source::Within(low, high)) => vec![low, high],
+        _ => Vec::new(),
+    }
+}

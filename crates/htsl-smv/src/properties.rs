@@ -1,0 +1,176 @@
+//! The properties to check: a formula over traces, or a model's own specifications.
+
+use htsl_syntax::{Binding, Definition, Diagnostic, Formula, Property, Quantifier, Term, Var, with_stack};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::load::Model;
+use crate::parse::tree::{Claim, Expr, HyperFormula, Item, Kind, Name};
+use crate::program::shown;
+use crate::terms::Renaming;
+use crate::terms::set::Set;
+use crate::translate::temporal::{Monitor, Temporal};
+use crate::translate::types::{Symbols, Typed};
+use crate::translate::{Checked, Frame, Instance, Scope};
+
+/// The property that `formula` states. `bound` has the index in `models` for each of its quantifiers.
+pub fn hyperproperty<'a>(
+    formula: &'a HyperFormula<'a>,
+    models: &mut [Model<'a>],
+    bound: &[usize],
+    symbols: &'a Symbols,
+) -> Checked<Property> {
+    let mut scope = Scope::new(symbols, symbols.names());
+    let mut renamings: FxHashMap<&str, Renaming> = FxHashMap::default();
+    let mut pending = vec![&formula.body];
+    while let Some(expr) = pending.pop() {
+        match &expr.kind {
+            Kind::Apply(_, operands) => pending.extend(operands.iter().rev()),
+            Kind::OnTrace(inner, trace) => {
+                let Model { scope: own, monitor, .. } = &mut models[bound[place(formula, *trace)?]];
+                let (value, faults) = own.whole(|own| own.evaluate(inner, Instance::MAIN.at(Frame::Now)))?;
+                monitor.state_faults.extend(faults);
+                let renaming = renamings.entry(trace.text).or_default();
+                let mut rename = |term| renaming.apply(term, &|var: Var| var.on_trace(trace.text));
+                scope.on_traces.insert(expr.span, renamed(&value, inner, &mut rename)?);
+            }
+            Kind::Name(name) if symbols.number(name).is_none() => {
+                return Err(Diagnostic::error(expr.span, format!("`{name}` is no symbol, and has no trace")));
+            }
+            _ => {}
+        }
+    }
+    let body = Temporal::new(&mut scope, &mut Monitor::default(), Instance::MAIN).claim(&formula.body)?;
+    let binding = |((quantifier, trace), model): (&(Quantifier, Name), &usize)| {
+        Binding::new(*quantifier, trace.text, *model)
+    };
+    let mut property =
+        Property::new("formula", formula.prefix.iter().zip(bound).map(binding).collect(), body);
+    property.span = formula.span;
+    Ok(property)
+}
+
+fn place(formula: &HyperFormula<'_>, trace: Name<'_>) -> Checked<usize> {
+    formula.prefix.iter().position(|(_, bound)| bound.text == trace.text).ok_or_else(|| {
+        Diagnostic::error(trace.span, format!("no quantifier binds the trace `{}`", trace.text))
+            .with_related(formula.span, "the quantifiers")
+    })
+}
+
+fn renamed(value: &Typed, expr: &Expr<'_>, rename: &mut impl FnMut(Term) -> Term) -> Checked<Typed> {
+    match value {
+        Typed::Values(of, Set::One(term)) => Ok(of.with(rename(*term)).into()),
+        Typed::Values(..) => Err(Diagnostic::error(expr.span, "expected one value, found a set")),
+        Typed::Array(first, elements) => {
+            let elements = elements.iter().map(|element| renamed(element, expr, rename));
+            Ok(Typed::Array(first.clone(), elements.collect::<Checked<_>>()?))
+        }
+    }
+}
+
+/// An `LTLSPEC` or an `INVARSPEC`, as a property of one trace of program 0.
+pub struct Specified {
+    pub property: Property,
+    /// Whether it is about finite runs.
+    pub is_invariant: bool,
+}
+
+/// The specifications of `model` in the order of its file. Those in other logics go to `warnings`.
+pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> Checked<Vec<Specified>> {
+    let (mut claims, mut skipped): (Vec<(Instance, &Claim)>, Vec<Name>) = Default::default();
+    for (instance, item) in &model.scope.items {
+        match item {
+            Item::Claim(claim) => claims.push((*instance, claim)),
+            Item::Skipped(keyword) => skipped.push(*keyword),
+            _ => {}
+        }
+    }
+    claims.sort_by_key(|(_, claim)| claim.keyword.span.start);
+    skipped.sort_by_key(|keyword| keyword.span.start);
+    skipped.dedup_by_key(|keyword| keyword.span.start);
+    if let Some(first) = skipped.first() {
+        let others = match skipped.len() - 1 {
+            0 => String::new(),
+            1 => ", and so is 1 more specification".to_owned(),
+            count => format!(", and so are {count} more specifications"),
+        };
+        let warning = Diagnostic::warning(first.span, format!("this `{}` is skipped{others}", first.text));
+        warnings.push(warning.with_help("only `LTLSPEC` and `INVARSPEC` are checked"));
+    }
+    let mut names = FxHashSet::default();
+    let mut specified = Vec::new();
+    for (owner, claim) in claims {
+        let instance =
+            claim.context.as_ref().map_or(Ok(owner), |context| model.scope.instance(context, owner))?;
+        let written =
+            claim.name.as_ref().and_then(Expr::written_name).map(|name| model.scope.full_name(owner, &name));
+        let name = written.unwrap_or_else(|| format!("spec{}", specified.len() + 1));
+        if !names.insert(name.clone()) {
+            return Err(Diagnostic::error(
+                claim.keyword.span,
+                format!("two specifications are called `{name}`"),
+            ));
+        }
+        let temporal = Temporal::new(&mut model.scope, &mut model.monitor, instance);
+        let is_invariant = claim.keyword.text == "INVARSPEC";
+        let mut body =
+            if is_invariant { temporal.invariant(&claim.body) } else { temporal.claim(&claim.body) }?;
+        put_on_trace(&mut body, &model.name, &mut Renaming::default());
+        let mut property = Property::new(name, vec![Binding::new(Quantifier::Forall, &model.name, 0)], body);
+        (property.quantified, property.span) = (false, claim.keyword.span);
+        property.line = model.source.line_of(claim.keyword.span.start);
+        let text = &model.source.text()[claim.body.span.start..claim.body.span.end];
+        let words =
+            text.lines().flat_map(|line| line.split("--").next().unwrap_or_default().split_whitespace());
+        property.written = Some([claim.keyword.text].into_iter().chain(words).collect::<Vec<_>>().join(" "));
+        specified.push(Specified { property, is_invariant });
+    }
+    Ok(specified)
+}
+
+fn put_on_trace(formula: &mut Formula, trace: &str, renaming: &mut Renaming) {
+    let parts: Vec<&mut Formula> = match formula {
+        Formula::Atom(atom) => {
+            if let htsl_syntax::Atom::Predicate(term) = atom {
+                *term = renaming.apply(*term, &|var| var.on_trace(trace));
+            }
+            return;
+        }
+        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().collect(),
+        Formula::Not(part) | Formula::Next(part) | Formula::Finally(part) | Formula::Globally(part) => {
+            vec![part]
+        }
+        Formula::Iff(left, right)
+        | Formula::Until(left, right)
+        | Formula::WeakUntil(left, right)
+        | Formula::Release(left, right) => vec![left, right],
+    };
+    with_stack(|| parts.into_iter().for_each(|part| put_on_trace(part, trace, renaming)));
+}
+
+/// What an `.htsl` property may read besides the variables whose names it can spell.
+pub fn definitions(scope: &mut Scope<'_>) -> Vec<Definition> {
+    let readable = scope.readable();
+    let mut taken: FxHashSet<String> = readable.iter().map(|(name, _)| name.clone()).collect();
+    let mut definitions = Vec::new();
+    for (full, value) in readable {
+        let Typed::Values(of, Set::One(term)) = value else { continue };
+        let name = identifier(&full);
+        let is_wanted = match name == full {
+            true => term.as_var().is_none_or(|var| var.name() != full),
+            false => taken.insert(name.clone()),
+        };
+        definitions.extend(is_wanted.then(|| Definition::new(name, term, shown(of, scope.symbols))));
+    }
+    definitions
+}
+
+/// `name` as the `.htsl` language can write it: `a.b[1]` becomes `a_b_1`, and a reserved word gains a `_`.
+pub fn identifier(name: &str) -> String {
+    let kept = name.chars().filter(|character| *character != ']');
+    let mut name: String =
+        kept.map(|character| if character.is_alphanumeric() { character } else { '_' }).collect();
+    if !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+        name.insert(0, '_');
+    }
+    if htsl_syntax::is_reserved(&name) { name + "_" } else { name }
+}

@@ -1,0 +1,240 @@
+//! Temporal formulas. The core has no past operators and no `next`, so hidden cells keep track of those.
+
+use htsl_syntax::{Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Sort, Span, Term, Var, with_stack};
+
+use super::operators::misplaced_temporal;
+use super::{Checked, Fault, Frame, Instance, Scope, before};
+use crate::MAX_FLAT_SIZE;
+use crate::parse::tree::{Expr, Kind, Operator, Role};
+use crate::terms::{Renaming, and, equal, or};
+
+/// What a model must keep track of for the sake of its properties.
+#[derive(Default)]
+pub struct Monitor {
+    /// Each may read those before it.
+    pub ghosts: Vec<Ghost>,
+    /// What can go wrong in reading a state, and in reading a step.
+    pub state_faults: Vec<Fault>,
+    pub step_faults: Vec<Fault>,
+}
+
+/// A hidden Boolean cell.
+pub struct Ghost {
+    pub var: Var,
+    /// Its value at position 0 and after each step. Without them it is free.
+    pub values: Option<[Term; 2]>,
+}
+
+/// Translates one property.
+pub struct Temporal<'s, 'a> {
+    scope: &'s mut Scope<'a>,
+    monitor: &'s mut Monitor,
+    instance: Instance,
+    /// That each free ghost says what it stands for.
+    premises: Vec<Formula>,
+    size: usize,
+}
+
+fn atom(term: Term) -> Formula {
+    Formula::Atom(Atom::Predicate(term))
+}
+
+fn as_term(formula: &Formula) -> Option<Term> {
+    if let Formula::Atom(Atom::Predicate(term)) = formula { Some(*term) } else { None }
+}
+
+fn not(formula: Formula) -> Formula {
+    as_term(&formula).map_or_else(|| Formula::Not(formula.into()), |term| atom(!term))
+}
+
+/// The conjunction or disjunction, with its atoms joined into one.
+fn junction(operator: Operator, parts: Vec<Formula>) -> Formula {
+    let terms: Vec<Term> = parts.iter().filter_map(as_term).collect();
+    let joined =
+        (!terms.is_empty()).then(|| atom(if operator == Operator::And { and(terms) } else { or(terms) }));
+    let mut parts: Vec<Formula> =
+        joined.into_iter().chain(parts.into_iter().filter(|part| as_term(part).is_none())).collect();
+    match (parts.len(), operator) {
+        (1, _) => parts.swap_remove(0),
+        (_, Operator::And) => Formula::And(parts),
+        _ => Formula::Or(parts),
+    }
+}
+
+impl<'s, 'a> Temporal<'s, 'a> {
+    pub fn new(scope: &'s mut Scope<'a>, monitor: &'s mut Monitor, instance: Instance) -> Self {
+        Temporal { scope, monitor, instance, premises: Vec::new(), size: 0 }
+    }
+
+    /// An `LTLSPEC`, or the body of a hyperproperty, which has no past operator.
+    pub fn claim(mut self, expr: &'a Expr<'a>) -> Checked<Formula> {
+        let claim = self.formula(expr, 0)?;
+        Ok(junction(Operator::Or, self.premises.into_iter().map(not).chain([claim]).collect()))
+    }
+
+    /// An `INVARSPEC`, for runs that may stop anywhere. If it reads a step, it is judged after each.
+    pub fn invariant(mut self, expr: &'a Expr<'a>) -> Checked<Formula> {
+        let (term, frame) = self.condition(expr)?;
+        let mut inputs = self.scope.variables.iter().filter(|variable| variable.role == Role::Input);
+        let term = match frame {
+            Frame::Before => self.ghost(|_| [true.into(), term]),
+            Frame::Now if inputs.any(|input| term.mentions(input.var)) => {
+                self.ghost(|_| [true.into(), earlier(term)])
+            }
+            Frame::Now => term,
+        };
+        Ok(Formula::Globally(atom(term).into()))
+    }
+
+    /// A condition on a state; or, if it has `next`, on the step from [`Frame::Before`].
+    fn condition(&mut self, expr: &'a Expr<'a>) -> Checked<(Term, Frame)> {
+        self.scope.met_next = false;
+        match self.scope.whole(|scope| scope.condition(expr, self.instance.at(Frame::Now))) {
+            Ok((term, faults)) => {
+                self.monitor.state_faults.extend(faults);
+                Ok((term, Frame::Now))
+            }
+            Err(_) if self.scope.met_next => {
+                let (term, faults) =
+                    self.scope.whole(|scope| scope.condition(expr, self.instance.at(Frame::Before)))?;
+                let mut inputs = self.scope.variables.iter().filter(|variable| variable.role == Role::Input);
+                if let Some(input) = inputs.find(|input| term.mentions(input.var)) {
+                    return Err(Diagnostic::error(
+                        expr.span,
+                        format!("the input `{}` has no `next` value", input.var),
+                    ));
+                }
+                self.monitor.step_faults.extend(faults);
+                Ok((term, Frame::Before))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// `depth` is the number of operators above the result.
+    fn formula(&mut self, expr: &'a Expr<'a>, depth: usize) -> Checked<Formula> {
+        self.grow(1, depth, expr.span)?;
+        let (operator, operands) = match &expr.kind {
+            _ if !expr.is_temporal => {
+                return Ok(match self.condition(expr)? {
+                    (term, Frame::Now) => atom(term),
+                    (term, Frame::Before) => Formula::Next(atom(self.ghost(|_| [true.into(), term])).into()),
+                });
+            }
+            Kind::Bounded(operator, bounds, operand) => {
+                return self.bounded(*operator, *bounds, operand, depth);
+            }
+            Kind::Apply(operator, operands) => (*operator, operands),
+            _ => return Err(misplaced_temporal(expr.span)),
+        };
+        use Operator::*;
+        if !matches!(operator, Not | And | Or | Implies | Iff | Xor | Equal | Unequal)
+            && !operator.is_temporal()
+        {
+            return Err(misplaced_temporal(expr.span));
+        }
+        let parts = operands.iter().map(|operand| with_stack(|| self.formula(operand, depth + 1)));
+        let mut parts: Vec<Formula> = parts.collect::<Checked<_>>()?;
+        if matches!(operator, And | Or) {
+            return Ok(junction(operator, parts));
+        }
+        // An operator with one operand has it on its right.
+        let [right, left] = [(); 2].map(|()| parts.pop().unwrap_or(atom(true.into())));
+        Ok(match operator {
+            Not => not(right),
+            Implies => junction(Or, vec![not(left), right]),
+            Iff | Equal => iff(left, right),
+            Xor | Unequal => not(iff(left, right)),
+            Next => Formula::Next(right.into()),
+            Finally => Formula::Finally(right.into()),
+            Globally => Formula::Globally(right.into()),
+            Until => Formula::Until(left.into(), right.into()),
+            WeakUntil => Formula::WeakUntil(left.into(), right.into()),
+            Release => Formula::Release(left.into(), right.into()),
+            StrongRelease => not(Formula::WeakUntil(not(left).into(), not(right).into())),
+            _ => {
+                let operands = [self.in_state(left), self.in_state(right)];
+                atom(self.past(operator, operands))
+            }
+        })
+    }
+
+    fn past(&mut self, operator: Operator, [left, right]: [Term; 2]) -> Term {
+        self.ghost(|last| match operator {
+            Operator::Yesterday => [false.into(), earlier(right)],
+            Operator::WeakYesterday => [true.into(), earlier(right)],
+            Operator::Historically => [right, and([right, last])],
+            Operator::Triggered => [right, and([right, or([left, last])])],
+            _ => [right, or([right, and([left, last])])],
+        })
+    }
+
+    fn bounded(
+        &mut self,
+        operator: Operator,
+        [low, high]: [usize; 2],
+        operand: &'a Expr<'a>,
+        depth: usize,
+    ) -> Checked<Formula> {
+        let size = self.size;
+        let inner = with_stack(|| self.formula(operand, depth + 2 * high + 1))?;
+        self.grow((self.size - size + 2) * high, depth, operand.span)?;
+        let (join, back) = match operator {
+            Operator::Globally | Operator::Historically => (Operator::And, Operator::WeakYesterday),
+            _ => (Operator::Or, Operator::Yesterday),
+        };
+        let inner = if operator.is_past() { atom(self.in_state(inner)) } else { inner };
+        Ok((0..high).rev().fold(inner.clone(), |further, distance| {
+            let shifted = match as_term(&further).filter(|_| operator.is_past()) {
+                Some(term) => atom(self.past(back, [term; 2])),
+                None => Formula::Next(further.into()),
+            };
+            if distance < low { shifted } else { junction(join, vec![inner.clone(), shifted]) }
+        }))
+    }
+
+    /// A term that is true where `formula` is. If that depends on the future, a free ghost guesses it.
+    fn in_state(&mut self, formula: Formula) -> Term {
+        as_term(&formula).unwrap_or_else(|| {
+            let var = self.new_ghost();
+            self.monitor.ghosts.push(Ghost { var, values: None });
+            self.premises.push(Formula::Globally(iff(atom(var.term()), formula).into()));
+            var.term()
+        })
+    }
+
+    /// A ghost with these values, given its value at the position before.
+    fn ghost(&mut self, values: impl FnOnce(Term) -> [Term; 2]) -> Term {
+        let var = self.new_ghost();
+        self.monitor.ghosts.push(Ghost { var, values: Some(values(before(var).term())) });
+        var.term()
+    }
+
+    fn new_ghost(&self) -> Var {
+        Var::new(&format!("#ghost{}", self.monitor.ghosts.len()), Sort::Bool)
+    }
+
+    fn grow(&mut self, by: usize, depth: usize, span: Span) -> Checked<()> {
+        self.size += by;
+        let problem = match () {
+            _ if depth > MAX_TEMPORAL_NESTING => {
+                format!("nested too deeply: the limit is {MAX_TEMPORAL_NESTING} levels")
+            }
+            _ if self.size > MAX_FLAT_SIZE => format!("too large: the limit is {MAX_FLAT_SIZE} operators"),
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::error(span, format!("this temporal formula is {problem}")))
+    }
+}
+
+fn iff(left: Formula, right: Formula) -> Formula {
+    match as_term(&left).zip(as_term(&right)) {
+        Some((left, right)) => atom(equal(left, right)),
+        None => Formula::Iff(left.into(), right.into()),
+    }
+}
+
+/// What `term` was at the start of the step.
+fn earlier(term: Term) -> Term {
+    Renaming::default().apply(term, &before)
+}
