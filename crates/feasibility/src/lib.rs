@@ -20,6 +20,7 @@
 //! ```
 
 mod prove;
+mod question;
 mod refute;
 mod rewrite;
 #[cfg(test)]
@@ -31,7 +32,10 @@ pub use htsl_solve::{
     Budget, Cube, Elimination, Limits, Search, Solver, Stop, Unrolling, eliminate, skolem_terms, solver_name,
     supervise,
 };
-pub use prove::{Proof, invariants, prove, prove_briefly};
+pub use prove::{
+    Claim, Obligation, Progress, Proof, conjunction, index_variable, invariants, prove, prove_briefly,
+};
+pub use question::{Fairness, Question};
 pub use refute::{Event, Policies, Witness};
 pub use rewrite::partitioned;
 
@@ -46,15 +50,22 @@ pub enum Feasibility {
 
 /// Decides whether `system` accepts a run, by a race of [`prove`] against simulation and unrolling.
 pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
-    let system = system.reduced();
-    log::trace!("is a run accepted by:\n{system:?}");
-    if system.links().is_empty() {
-        return prove(&system, budget).map(Feasibility::Empty);
+    Question::from(system.clone()).check(budget)
+}
+
+impl Question {
+    /// Decides whether there is such a run, by a race of [`prove`](Question::prove) against simulation and unrolling.
+    pub fn check(&self, budget: &Budget) -> Result<Feasibility, Stop> {
+        let question = self.reduced();
+        log::trace!("is a run accepted by:\n{:?}", question.system);
+        if question.system.links().is_empty() {
+            return question.prove(budget).map(Feasibility::Empty);
+        }
+        let mut refuters = refute::Refuters::new(&question.with_flags());
+        if let Some(witness) = refuters.glance(budget)? {
+            return Ok(Feasibility::NonEmpty(witness));
+        }
+        let proof = Search::new(move |budget| question.prove(budget).map(Feasibility::Empty));
+        budget.race([proof].into_iter().chain(refuters.searches()).collect())
     }
-    let mut refuters = refute::Refuters::new(&system);
-    if let Some(witness) = refuters.glance(budget)? {
-        return Ok(Feasibility::NonEmpty(witness));
-    }
-    let proof = Search::new(move |budget| prove(&system, budget).map(Feasibility::Empty));
-    budget.race([proof].into_iter().chain(refuters.searches()).collect())
 }

@@ -24,6 +24,6 @@ mod smt;
 #[cfg(test)]
 mod testing;
 
-pub use budget::{Budget, Limits, Search, Stop, supervise};
+pub use budget::{Budget, Faults, Limits, Search, Stop, supervise};
 pub use logic::{Cube, Elimination, Unrolling, atoms, eliminate, skolem_terms};
 pub use smt::{Solver, horn, solver_name};

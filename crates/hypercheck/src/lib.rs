@@ -18,6 +18,7 @@
 //! # Ok::<(), hypercheck::Refusal>(())
 //! ```
 
+mod decide;
 mod engines;
 mod evidence;
 mod options;
@@ -27,6 +28,7 @@ mod problem;
 use htsl_syntax::{Property, Specification};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
+pub use evidence::certificate::Certificate;
 pub use evidence::traces::{Continuation, Trace, Traces};
 pub use feasibility::solver_name;
 pub use ltl2ba::translator_name;
@@ -51,5 +53,6 @@ pub fn check_with_progress(
     options: &Options,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, Refusal> {
-    Ok(engines::portfolio::decide(problem::Problem::new(specification, property, options)?, progress))
+    Refusal::of(property).map_or(Ok(()), Err)?;
+    Ok(decide::decide(problem::Problem::new(specification, property, options), progress))
 }

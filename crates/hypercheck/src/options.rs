@@ -20,6 +20,8 @@ pub struct Options {
     pub cycle_rounds: Option<usize>,
     /// Whether to spend a moment more on an explanation that reads, where the first proof has none.
     pub explain: bool,
+    /// Whether a proof comes with [certificates](crate::Outcome::certificates).
+    pub certify: bool,
 }
 
 impl Default for Options {
@@ -31,6 +33,7 @@ impl Default for Options {
             k: None,
             cycle_rounds: None,
             explain: false,
+            certify: false,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use htsl_syntax::Property;
 
-use crate::{Engine, Traces};
+use crate::{Certificate, Engine, Traces};
 
 /// A verdict and its evidence.
 #[derive(Clone, Debug)]
@@ -23,12 +23,21 @@ pub struct Outcome {
     pub explanation: Vec<String>,
     /// What the user should know all the same, such as that a quantifier ranges over nothing.
     pub warnings: Vec<String>,
+    /// The proof for another solver to check, if the options [ask](crate::Options::certify) and there is one.
+    pub certificates: Vec<Certificate>,
 }
 
 impl Outcome {
     pub(crate) fn unknown(engine: Engine, reason: String) -> Outcome {
         let verdict = Verdict::Unknown(reason);
-        Outcome { verdict, engine, traces: None, explanation: Vec::new(), warnings: Vec::new() }
+        Outcome {
+            verdict,
+            engine,
+            traces: None,
+            explanation: Vec::new(),
+            warnings: Vec::new(),
+            certificates: Vec::new(),
+        }
     }
 }
 

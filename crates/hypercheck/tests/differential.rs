@@ -77,7 +77,11 @@ fn decide(specification: &Specification, engine: Engine, timeout: Duration) -> R
     let mut options = Options::default();
     (options.engine, options.timeout, options.jobs) = (engine, timeout, NonZeroUsize::MIN);
     let outcome = hypercheck::check(specification, &specification.properties[0], &options);
-    outcome.map(|outcome| outcome.verdict).map_err(|refusal| refusal.to_string())
+    let outcome = outcome.map_err(|refusal| refusal.to_string())?;
+    match outcome.warnings.iter().find(|warning| warning.contains("internal error")) {
+        Some(fault) => Err(format!("{engine}: {fault}")),
+        None => Ok(outcome.verdict),
+    }
 }
 
 fn parse(text: &str) -> Result<Specification, String> {

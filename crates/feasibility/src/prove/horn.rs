@@ -88,7 +88,7 @@ fn exclude(
     let matters = system.reaching(goal.iter().map(|(at, _)| *at));
     let mut quotients = Quotients::new(system.links().iter().flat_map(|link| link.transition.terms()));
     let parameters: Vec<Vec<Term>> =
-        system.live_variables(&[]).iter().map(|variables| quotients.with(variables)).collect();
+        residue.question().live_variables(&[]).iter().map(|variables| quotients.with(variables)).collect();
     let relation = |terms: &Vec<Term>| Relation {
         parameters: terms.iter().filter_map(|term| quotients.named(*term).as_var()).collect(),
     };
@@ -118,5 +118,6 @@ fn exclude(
     };
     let invariant =
         |(term, matters): (Term, bool)| if matters { quotients.spelled_out(term) } else { true.into() };
-    residue.add_invariants(&solution.into_iter().zip(matters).map(invariant).collect::<Vec<_>>(), solver)
+    let proposed: Vec<Term> = solution.into_iter().zip(matters).map(invariant).collect();
+    Ok(residue.add_invariants(&proposed, solver)?.is_none())
 }

@@ -3,23 +3,32 @@
 //! Cheap invariants and plain ranking functions come first, since they settle most systems. What they
 //! leave goes to a race of the dearer techniques.
 
+mod fairness;
 mod horn;
+mod index;
 mod invariants;
+mod obligation;
 mod phases;
 mod proof;
 mod quotients;
 mod ranking;
 mod residue;
 mod split;
+mod words;
+
+use std::convert::Infallible;
 
 use htsl_syntax::{Term, Var};
-use progaut::symbolic::System;
+use progaut::symbolic::{System, Transition, choice, location_variable};
 
+pub use self::index::index_variable;
 use self::invariants::Precision;
-pub use self::proof::Proof;
+pub use self::obligation::{Claim, Obligation};
+pub use self::proof::{Progress, Proof};
 use self::ranking::Depth;
 use self::residue::Residue;
-use crate::{Budget, Search, Solver, Stop};
+pub use self::words::conjunction;
+use crate::{Budget, Question, Search, Solver, Stop, Unrolling};
 
 /// The work that one query of a proof search may take before it counts as undecided.
 const QUERY_EFFORT: u64 = 300_000;
@@ -31,7 +40,18 @@ const TECHNIQUES: [Technique; 3] = [phases::prove, split::prove, horn::prove];
 
 /// Searches for a proof that `system` accepts no run. It is quicker on a [reduced](System::reduced) system.
 pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
-    let residue = first_attempt(system, budget)?;
+    Question::from(system.clone()).prove(budget)
+}
+
+impl Question {
+    /// Searches for a proof that there is no such run. It is quicker on a [reduced](Question::reduced) question.
+    pub fn prove(&self, budget: &Budget) -> Result<Proof, Stop> {
+        prove_question(self, budget)
+    }
+}
+
+fn prove_question(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
+    let residue = first_attempt(question, budget)?;
     if let Some(proof) = residue.proof() {
         return Ok(proof);
     }
@@ -45,7 +65,7 @@ pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
 /// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.
 /// They speak of the variables that can reach a guard or are `observed`.
 pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<Vec<Term>, Stop> {
-    let (mut residue, mut solver) = (Residue::new(system), solver(budget)?);
+    let (mut residue, mut solver) = (Residue::new(&system.clone().into()), solver(budget)?);
     let hints: Vec<Term> = observed.iter().map(|var| var.term()).collect();
     invariants::strengthen(&mut residue, Precision::Octagons, &hints, &mut solver)?;
     Ok(residue.invariants().to_vec())
@@ -53,7 +73,7 @@ pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<
 
 /// A proof by the first, cheap attempt of [`prove`] alone, if that has one.
 pub fn prove_briefly(system: &System, budget: &Budget) -> Result<Option<Proof>, Stop> {
-    Ok(first_attempt(system, budget)?.proof())
+    Ok(first_attempt(&system.clone().into(), budget)?.proof())
 }
 
 /// A proof by invariants and plain ranking functions, with `hints` among the candidates, and with
@@ -64,7 +84,7 @@ pub(crate) fn prove_with_hints(
     horn_effort: u64,
     budget: &Budget,
 ) -> Result<Option<Proof>, Stop> {
-    let (mut residue, mut solver) = (Residue::new(system), solver(budget)?);
+    let (mut residue, mut solver) = (Residue::new(&system.clone().into()), solver(budget)?);
     for precision in [Precision::Intervals, Precision::Octagons] {
         invariants::strengthen(&mut residue, precision, hints, &mut solver)?;
         ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
@@ -78,12 +98,35 @@ pub(crate) fn prove_with_hints(
     Ok(residue.proof())
 }
 
+/// The proof that no run of `system` is accepted, where an unrolling has shown that none takes `depth` links.
+/// The checker sees the runs unrolled into one link, and agrees that it is impossible.
+pub(crate) fn prove_by_exhaustion(system: &System, depth: usize, budget: &Budget) -> Result<Proof, Stop> {
+    let any_link = system.any_link(location_variable(""));
+    let mut path = Unrolling::from_zero("#exhausted").naming_large_values();
+    let possible = Term::and((0..depth).map(|_| path.take(&any_link)).collect::<Vec<_>>());
+    let possible = possible.map_variables(|copy| choice(copy.copy(), copy.sort()).term());
+    let name = |long: &bool| {
+        if *long { format!("the end of {depth} blocks of statements") } else { "entry".to_owned() }
+    };
+    let Ok(unrolled) = System::explore(false, name, |long| {
+        Ok::<_, Infallible>(vec![(
+            Transition::assume(if *long { true.into() } else { possible }),
+            *long,
+            true,
+        )])
+    });
+    let mut residue = Residue::new(&unrolled.into());
+    let never = vec![false.into(); residue.invariants().len()];
+    residue.add_invariants(&never, &mut Solver::new(budget)?)?;
+    residue.proof().ok_or_else(|| Stop::fault("the checker finds a run where an unrolling had none"))
+}
+
 fn solver(budget: &Budget) -> Result<Solver, Stop> {
     Ok(Solver::new(budget)?.with_effort(QUERY_EFFORT))
 }
 
-fn first_attempt(system: &System, budget: &Budget) -> Result<Residue, Stop> {
-    let mut residue = Residue::new(system);
+fn first_attempt(question: &Question, budget: &Budget) -> Result<Residue, Stop> {
+    let mut residue = Residue::new(question);
     if !residue.components().is_empty() {
         budget.report("no proof found");
         let mut solver = solver(budget)?;

@@ -1,86 +1,153 @@
-//! A checked proof that a system accepts no run, and how it reads.
+//! A checked proof that a system accepts no run, as data.
 
 use std::sync::Arc;
 
 use htsl_syntax::Term;
 use progaut::symbolic::System;
 
-use super::residue::Ranking;
+use super::obligation::Obligation;
+use super::residue::{Narrowing, Ranking, Residue, first_failure};
+use crate::{Budget, Question, Stop};
 
 /// The invariants and ranking functions that leave a system no accepted run.
 #[derive(Clone)]
 pub struct Proof(Arc<Parts>);
 
-#[derive(Default)]
+#[derive(Clone)]
 struct Parts {
-    /// For each location, its name and its invariant.
-    invariants: Vec<(String, Term)>,
-    rankings: Vec<Ranking>,
-    /// The number of links that no run reaches, where that is the whole proof.
-    unreached_depth: Option<usize>,
+    question: Question,
+    invariants: Vec<Term>,
+    narrowings: Vec<Narrowing>,
+}
+
+/// One step of a proof after its invariants, with a term for each location that it speaks of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// A function that never rises to zero or above, and so falls from there only finitely often.
+    Rank(Vec<(usize, Term)>),
+    /// A region that a run never leaves, and in which the goal of this fairness condition is never met.
+    Unfair(crate::Fairness, Vec<(usize, Term)>),
 }
 
 impl Proof {
-    pub(super) fn new(system: &System, invariants: &[Term], rankings: &[Ranking]) -> Proof {
-        let named =
-            invariants.iter().enumerate().map(|(at, invariant)| (system.name(at).to_owned(), *invariant));
+    pub(super) fn new(question: &Question, invariants: &[Term], narrowings: &[Narrowing]) -> Proof {
         Proof(Arc::new(Parts {
-            invariants: named.collect(),
-            rankings: rankings.to_vec(),
-            unreached_depth: None,
+            question: question.clone(),
+            invariants: invariants.to_vec(),
+            narrowings: narrowings.to_vec(),
         }))
     }
 
-    pub(crate) fn by_exhaustion(depth: usize) -> Proof {
-        Proof(Arc::new(Parts { unreached_depth: Some(depth), ..Parts::default() }))
+    /// The system that the proof is about. It accepts a run if the one that was asked about does, and may have
+    /// more locations or fewer variables.
+    pub fn system(&self) -> &System {
+        &self.0.question.system
+    }
+
+    /// For each location, what holds whenever a run is there, for every value of an [index](crate::index_variable).
+    pub fn invariants(&self) -> &[Term] {
+        &self.0.invariants
     }
 
     /// What holds whenever a run is at the location with this name; `true` if the proof has none such.
     pub(crate) fn invariant(&self, name: &str) -> Term {
-        self.0.invariants.iter().find(|(own, _)| own == name).map_or(true.into(), |(_, invariant)| *invariant)
+        let location = (0..self.system().location_count()).find(|at| self.system().name(*at) == name);
+        location.map_or(true.into(), |at| self.0.invariants[at])
+    }
+
+    /// The steps after the invariants, in order. Each may rely on the earlier ones having run out.
+    pub fn progress(&self) -> Vec<Progress> {
+        let listed = |terms: &Ranking| terms.iter().map(|(at, term)| (*at, *term)).collect();
+        let step = |narrowing: &Narrowing| match narrowing {
+            Narrowing::Rank(_, ranking) => Some(Progress::Rank(listed(ranking))),
+            Narrowing::Starve(_, index, regions) => {
+                Some(Progress::Unfair(self.0.question.fairness[*index], listed(regions)))
+            }
+            _ => None,
+        };
+        self.0.narrowings.iter().filter_map(step).collect()
     }
 
     /// The ranking functions, each once.
     pub fn ranking_functions(&self) -> Vec<Term> {
         let mut seen = rustc_hash::FxHashSet::default();
-        self.0.rankings.iter().flat_map(Ranking::values).copied().filter(|rank| seen.insert(*rank)).collect()
+        let ranks = self
+            .progress()
+            .into_iter()
+            .flat_map(|step| if let Progress::Rank(ranks) = step { ranks } else { Vec::new() });
+        ranks.map(|(_, rank)| rank).filter(|rank| seen.insert(*rank)).collect()
+    }
+
+    /// The queries that the proof rests on.
+    pub fn obligations(&self) -> Vec<Obligation> {
+        Residue::obligations(&self.0.question, &self.0.invariants, &self.0.narrowings).unwrap_or_default()
+    }
+
+    /// The same argument with other `invariants` and with other terms in its `progress`, if that checks.
+    pub fn revised(
+        &self,
+        invariants: &[Term],
+        progress: &[Progress],
+        budget: &Budget,
+    ) -> Result<Option<Proof>, Stop> {
+        let (mut narrowings, mut steps) = (self.0.narrowings.clone(), progress.iter());
+        for narrowing in &mut narrowings {
+            if let Narrowing::Rank(_, terms) | Narrowing::Starve(_, _, terms) = narrowing {
+                let Some(Progress::Rank(revised) | Progress::Unfair(_, revised)) = steps.next() else {
+                    return Ok(None);
+                };
+                *terms = revised.iter().copied().collect();
+            }
+        }
+        let Some(obligations) = Residue::obligations(&self.0.question, invariants, &narrowings) else {
+            return Ok(None);
+        };
+        let mut invariants = invariants.to_vec();
+        invariants[System::ENTRY] = true.into();
+        let failure = first_failure(obligations, &invariants, &mut super::solver(budget)?)?;
+        Ok(failure.is_none().then(|| Proof::new(&self.0.question, &invariants, &narrowings)))
+    }
+
+    /// The proof without each part of an invariant that the rest can do without, as far as `allowance` reaches.
+    pub fn minimised(&self, allowance: u64, budget: &Budget) -> Result<Proof, Stop> {
+        let Parts { question, invariants, narrowings } = &*self.0;
+        let (end, mut solver) = (budget.spent().saturating_add(allowance), super::solver(budget)?);
+        let mut invariants = invariants.clone();
+        loop {
+            let before = invariants.clone();
+            for at in (0..invariants.len()).rev().filter(|at| !before[*at].is_false()) {
+                let mut parts = invariants[at].conjuncts();
+                parts.sort_by_key(|part| std::cmp::Reverse(part.size()));
+                let mut position = 0;
+                while position < parts.len() && budget.spent() < end {
+                    let mut weaker = invariants.clone();
+                    weaker[at] = Term::and([&parts[..position], &parts[position + 1..]].concat());
+                    budget.spend(5 * question.system.links().len() as u64)?;
+                    // What looks behind a link reads the invariants of other locations.
+                    let everywhere = narrowings.iter().any(|step| matches!(step, Narrowing::Behind(_)));
+                    let affected = |obligation: &Obligation| everywhere || obligation.source == at;
+                    let obligations = Residue::obligations(question, &weaker, narrowings);
+                    let failure = obligations
+                        .map(|all| first_failure(all.into_iter().filter(affected), &weaker, &mut solver));
+                    if let Some(Some(None)) = failure.map(Stop::tolerate).transpose()? {
+                        invariants = weaker;
+                        parts.remove(position);
+                    } else {
+                        position += 1;
+                    }
+                }
+            }
+            if invariants == before {
+                break;
+            }
+        }
+        let checked = Stop::tolerate(self.revised(&invariants, &self.progress(), budget))?;
+        Ok(checked.flatten().unwrap_or_else(|| self.clone()))
     }
 
     /// The proof for people, a line an entry; details are indented by two spaces.
     pub fn lines(&self) -> Vec<String> {
-        let Parts { invariants, rankings, unreached_depth } = &*self.0;
-        let mut lines = Vec::from_iter(
-            unreached_depth.map(|depth| format!("no such run goes on for {depth} blocks of statements")),
-        );
-        let stated = invariants.iter().filter(|(_, invariant)| invariant.as_value().is_none());
-        for (count, (name, invariant)) in stated.enumerate() {
-            lines.extend((count == 0).then(|| "invariants:".to_owned()));
-            lines.push(format!("  at {name}: {invariant}"));
-        }
-        let unreached = invariants.iter().filter(|(_, invariant)| invariant.is_false());
-        for (count, (name, _)) in unreached.enumerate() {
-            lines.extend((count == 0).then(|| "never reached:".to_owned()));
-            lines.push(format!("  {name}"));
-        }
-        if !rankings.is_empty() {
-            lines.push(
-                "ranking functions, in order; none rises, so each falls from 0 or above only finitely often:"
-                    .to_owned(),
-            );
-        }
-        for (number, ranking) in rankings.iter().enumerate() {
-            lines.extend(
-                ranking
-                    .iter()
-                    .map(|(at, rank)| format!("  {}. at {}: {rank}", number + 1, invariants[*at].0)),
-            );
-        }
-        if lines.is_empty() {
-            lines.push(
-                "no invariant or ranking function is needed: the guards alone rule out every such run"
-                    .to_owned(),
-            );
-        }
-        lines
+        self.lines_with(&|term| term.to_string())
     }
 }

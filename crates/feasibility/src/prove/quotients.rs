@@ -73,7 +73,7 @@ fn quotients(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
             let quotient = Term::apply(Op::Div, term.arguments());
             found.extend((!found.contains(&quotient)).then_some(quotient));
         }
-        true
+        !term.op().is_some_and(Op::is_binder)
     });
     found
 }

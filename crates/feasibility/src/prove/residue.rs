@@ -1,9 +1,9 @@
 //! The checker behind every proof by invariants and ranks: what is still possible for an accepted run.
 //!
-//! Searches propose invariants and ranking functions; only this file believes one, and only after plain
-//! SMT queries. Its facts about any accepted run are these:
+//! Searches propose invariants and [narrowings](Narrowing); only this file believes one, and only once the
+//! solver has shown its [obligations](Obligation). Its facts about any accepted run are these:
 //!
-//! - at each location, that location's *invariant* holds;
+//! - at each location, that location's *invariant* holds, for every value of the [index](super::index);
 //! - the run ends up in one of the [components](Residue::components);
 //! - from some point on, whenever it takes a link, that link's *tail* condition holds, for some values
 //!   of the condition's extra choices.
@@ -11,29 +11,49 @@
 //! When no component is left, no run is accepted.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use htsl_syntax::{Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::{Link, System, Valuation, choice, is_choice};
 
-use super::Proof;
-use crate::{Solver, Stop};
+use super::obligation::{Claim, Obligation};
+use super::{Proof, index};
+use crate::{Question, Solver, Stop};
 
 /// Extra choices are numbered from here, above those of any transition.
 const FIRST_EXTRA: u32 = 1 << 30;
 
 #[derive(Clone)]
 pub(super) struct Residue {
-    system: System,
+    question: Arc<Question>,
     invariants: Vec<Term>,
     tails: Vec<Term>,
-    rankings: Vec<Ranking>,
+    narrowings: Vec<Narrowing>,
     extras: u32,
 }
 
-/// A number or a bit-vector for each location of a component, all of one type.
+/// A term over the state for each location of a component.
 pub(super) type Ranking = BTreeMap<usize, Term>;
 
+/// One step of the argument that follows the invariants.
+#[derive(Clone, Debug)]
+pub(super) enum Narrowing {
+    /// The condition of the link with this index cannot hold.
+    Impossible(usize),
+    /// No link raises these numbers or bit-vectors, except among negative numbers. So they fall by one or
+    /// more from zero or above only finitely often.
+    Rank(Component, Ranking),
+    /// No link leaves these regions or meets the goal of the fairness condition with this index there. So a
+    /// fair run meets its premise there only finitely often.
+    Starve(Component, usize, Ranking),
+    /// Some link of the component comes after each.
+    Ahead(Component),
+    /// Some link of the component came before each.
+    Behind(Component),
+}
+
 /// The indices of the links within a strongly connected component that has a marked link.
+#[derive(Clone, Debug)]
 pub(super) struct Component(Vec<usize>);
 
 impl Component {
@@ -42,29 +62,43 @@ impl Component {
     }
 }
 
-/// Why a ranking function is not accepted: it can rise on this link, from these values.
-pub(super) struct Rise {
+/// Why a proposal is not accepted: it fails on this link, from these values.
+pub(super) struct Failure {
     pub(super) link: usize,
     pub(super) model: Valuation,
 }
 
+impl Failure {
+    /// Whether plain evaluation agrees with the solver that the link leads out of the `proposed` invariants.
+    pub(super) fn is_confirmed(&self, residue: &Residue, proposed: &[Term]) -> bool {
+        let stronger = residue.strengthened(proposed);
+        stronger.is_ok_and(|stronger| {
+            self.model.satisfies(residue.preserves(self.link, &stronger).formula(&stronger))
+        })
+    }
+}
+
 impl Residue {
-    pub(super) fn new(system: &System) -> Residue {
+    pub(super) fn new(question: &Question) -> Residue {
         Residue {
-            system: system.clone(),
-            invariants: vec![true.into(); system.location_count()],
-            tails: vec![true.into(); system.links().len()],
-            rankings: Vec::new(),
+            question: Arc::new(question.clone()),
+            invariants: vec![true.into(); question.system.location_count()],
+            tails: vec![true.into(); question.system.links().len()],
+            narrowings: Vec::new(),
             extras: FIRST_EXTRA,
         }
     }
 
+    pub(super) fn question(&self) -> &Question {
+        &self.question
+    }
+
     pub(super) fn system(&self) -> &System {
-        &self.system
+        &self.question.system
     }
 
     pub(super) fn link(&self, index: usize) -> &Link {
-        &self.system.links()[index]
+        &self.system().links()[index]
     }
 
     pub(super) fn invariants(&self) -> &[Term] {
@@ -73,46 +107,54 @@ impl Residue {
 
     /// All that is known when an accepted run takes this link late enough.
     pub(super) fn condition(&self, index: usize) -> Term {
-        let link = self.link(index);
-        Term::and([self.invariants[link.source], link.transition.guard(), self.tails[index]])
+        self.late(Claim::Impossible, index, true.into()).formula(&self.invariants)
     }
 
     pub(super) fn components(&self) -> Vec<Component> {
         let open = |index: &usize| {
             !self.tails[*index].is_false() && !self.invariants[self.link(*index).source].is_false()
         };
-        self.system
-            .accepting_components((0..self.tails.len()).filter(open))
-            .into_iter()
-            .map(Component)
-            .collect()
+        let components = self.system().accepting_components((0..self.tails.len()).filter(open));
+        components.into_iter().map(Component).collect()
+    }
+
+    /// For each location, whether a path leads from it to a component.
+    pub(super) fn matters(&self) -> Vec<bool> {
+        self.system().reaching(self.components().iter().map(|component| self.link(component.0[0]).source))
     }
 
     pub(super) fn proof(&self) -> Option<Proof> {
-        self.components().is_empty().then(|| Proof::new(&self.system, &self.invariants, &self.rankings))
+        self.components().is_empty().then(|| Proof::new(&self.question, &self.invariants, &self.narrowings))
     }
 
-    /// Adds `proposed` to the invariants if every link preserves it, and says whether it does.
-    pub(super) fn add_invariants(&mut self, proposed: &[Term], solver: &mut Solver) -> Result<bool, Stop> {
-        let mut stronger: Vec<Term> =
-            self.invariants.iter().zip(proposed).map(|(known, new)| *known & *new).collect();
-        if stronger.len() != self.invariants.len()
-            || Term::variables_of(proposed.iter().copied()).into_iter().any(is_choice)
-        {
-            return Ok(false);
+    /// Adds `proposed` to the invariants, unless some link does not preserve it.
+    pub(super) fn add_invariants(
+        &mut self,
+        proposed: &[Term],
+        solver: &mut Solver,
+    ) -> Result<Option<Failure>, Stop> {
+        let stronger = self.strengthened(proposed)?;
+        let pending = |index: &usize| !proposed[self.link(*index).target].is_true();
+        let obligations = (0..self.tails.len()).filter(pending).map(|index| self.preserves(index, &stronger));
+        let failure = first_failure(obligations, &stronger, solver)?;
+        if failure.is_none() {
+            self.invariants = stronger;
         }
-        stronger[System::ENTRY] = true.into();
-        for Link { source, target, transition, .. } in self.system.links() {
-            if !solver.excludes(Term::and([
-                stronger[*source],
-                transition.guard(),
-                !transition.after(proposed[*target]),
-            ]))? {
-                return Ok(false);
-            }
+        Ok(failure)
+    }
+
+    /// Applies `narrowing`, unless one of its obligations fails.
+    pub(super) fn narrow(
+        &mut self,
+        narrowing: Narrowing,
+        solver: &mut Solver,
+    ) -> Result<Option<Failure>, Stop> {
+        let mut narrowed = self.clone();
+        let failure = first_failure(narrowed.assume(narrowing)?, &self.invariants, solver)?;
+        if failure.is_none() {
+            *self = narrowed;
         }
-        self.invariants = stronger;
-        Ok(true)
+        Ok(failure)
     }
 
     /// Drops the link if its condition cannot hold. Otherwise gives values that satisfy it, if the
@@ -120,49 +162,114 @@ impl Residue {
     pub(super) fn probe(&mut self, index: usize, solver: &mut Solver) -> Result<Option<Valuation>, Stop> {
         let answer = Stop::tolerate(solver.solve(self.condition(index)))?;
         if let Some(None) = answer {
-            self.tails[index] = false.into();
+            self.assume(Narrowing::Impossible(index))?;
         }
         Ok(answer.flatten())
     }
 
-    /// Checks that no link of `component` raises `ranking`, except among negative numbers. It can then
-    /// fall by one or more from zero or above only finitely often, which goes into the tails.
-    pub(super) fn add_ranking(
-        &mut self,
-        component: &Component,
-        ranking: &Ranking,
-        solver: &mut Solver,
-    ) -> Result<Option<Rise>, Stop> {
-        let malformed = || Stop::because("internal error: a ranking function is malformed");
-        let sort = ranking
-            .values()
-            .next()
-            .map(|rank| rank.sort())
-            .filter(|sort| sort.is_number() || matches!(sort, Sort::BitVec(_)))
-            .ok_or_else(malformed)?;
-        if ranking.values().any(|rank| rank.sort() != sort || rank.variables().into_iter().any(is_choice)) {
-            return Err(malformed());
-        }
-        let mut tails = Vec::new();
-        for &index in component.links() {
-            let Link { source, target, transition, .. } = self.link(index);
-            let (Some(&before), Some(&later)) = (ranking.get(source), ranking.get(target)) else {
-                return Err(malformed());
-            };
-            let after = transition.after(later);
-            let rises = before.less_than(after) & Term::from(sort.zero()).at_most(after);
-            if let Some(model) = solver.solve(self.condition(index) & rises)? {
-                return Ok(Some(Rise { link: index, model }));
+    /// What must be shown for `invariants` and `narrowings` to prove that `question` has no run; `None` if
+    /// even that would not do.
+    pub(super) fn obligations(
+        question: &Question,
+        invariants: &[Term],
+        narrowings: &[Narrowing],
+    ) -> Option<Vec<Obligation>> {
+        let mut residue = Residue::new(question);
+        residue.invariants = residue.strengthened(invariants).ok()?;
+        let stated = |index: &usize| !residue.invariants[residue.link(*index).target].is_true();
+        let links = (0..residue.tails.len()).filter(stated);
+        let mut all: Vec<Obligation> =
+            links.map(|index| residue.preserves(index, &residue.invariants)).collect();
+        for narrowing in narrowings {
+            if let Narrowing::Rank(own, _)
+            | Narrowing::Starve(own, ..)
+            | Narrowing::Ahead(own)
+            | Narrowing::Behind(own) = narrowing
+            {
+                let is_within = |index: &usize| own.0.contains(index);
+                let straddles =
+                    |links: &Component| links.0.iter().any(is_within) && !links.0.iter().all(is_within);
+                (!residue.components().iter().any(straddles)).then_some(())?;
             }
-            tails.push((index, self.tails[index] & !falls(before, after)));
+            all.extend(residue.assume(narrowing.clone()).ok()?);
         }
-        tails.into_iter().for_each(|(index, tail)| self.tails[index] = tail);
-        self.rankings.push(ranking.clone());
-        Ok(None)
+        residue.components().is_empty().then_some(all)
     }
 
-    /// Adds to each tail that some link of the component comes next.
-    pub(super) fn look_ahead(&mut self, component: &Component) {
+    fn strengthened(&self, proposed: &[Term]) -> Result<Vec<Term>, Stop> {
+        let variables = Term::variables_of(proposed.iter().copied());
+        if proposed.len() != self.invariants.len() || variables.into_iter().any(is_choice) {
+            return Err(Stop::fault("an invariant is malformed"));
+        }
+        let mut stronger: Vec<Term> =
+            self.invariants.iter().zip(proposed).map(|(known, new)| *known & *new).collect();
+        stronger[System::ENTRY] = true.into();
+        Ok(stronger)
+    }
+
+    fn preserves(&self, index: usize, invariants: &[Term]) -> Obligation {
+        let link = self.link(index);
+        Obligation::new(Claim::Preserves, index, link, link.transition.guard(), invariants)
+    }
+
+    /// That an accepted run does not take this link late with `condition` true.
+    fn late(&self, claim: Claim, index: usize, condition: Term) -> Obligation {
+        let link = self.link(index);
+        let all = Term::and([link.transition.guard(), self.tails[index], condition]);
+        Obligation::new(claim, index, link, all, &self.invariants)
+    }
+
+    /// Applies `narrowing`, and gives what must be shown for that.
+    fn assume(&mut self, narrowing: Narrowing) -> Result<Vec<Obligation>, Stop> {
+        let mut obligations = Vec::new();
+        match &narrowing {
+            Narrowing::Impossible(index) => {
+                obligations.push(self.late(Claim::Impossible, *index, true.into()));
+                self.tails[*index] = false.into();
+            }
+            Narrowing::Rank(component, ranking) => {
+                let sort = ranking.values().next().map_or(Sort::Bool, |rank| rank.sort());
+                if !sort.is_number() && !matches!(sort, Sort::BitVec(_)) {
+                    return Err(Stop::fault("a ranking function is no number"));
+                }
+                for &index in component.links() {
+                    let (before, after) = self.around(index, ranking, sort)?;
+                    let rises = before.less_than(after) & Term::from(sort.zero()).at_most(after);
+                    obligations.push(self.late(Claim::DoesNotRaise, index, rises));
+                    self.tails[index] = self.tails[index] & !falls(before, after);
+                }
+            }
+            Narrowing::Starve(component, condition, regions) => {
+                let fairness = self.question.fairness[*condition];
+                for &index in component.links() {
+                    let (before, after) = self.around(index, regions, Sort::Bool)?;
+                    let [premise, goal] =
+                        [fairness.premise, fairness.goal].map(|term| self.link(index).transition.after(term));
+                    obligations.push(self.late(Claim::Starves, index, before & (goal | !after)));
+                    self.tails[index] = self.tails[index] & !(before & premise);
+                }
+            }
+            Narrowing::Ahead(component) => self.look_ahead(component),
+            Narrowing::Behind(component) => self.look_behind(component),
+        }
+        self.narrowings.push(narrowing);
+        Ok(obligations)
+    }
+
+    /// The value of `terms` before and after the link, if they are terms of this type over the state.
+    fn around(&self, index: usize, terms: &Ranking, sort: Sort) -> Result<(Term, Term), Stop> {
+        let Link { source, target, transition, .. } = self.link(index);
+        let is_state = |var: Var| !is_choice(var) && !index::is_index(var);
+        let at = |location: &usize| {
+            let term = terms
+                .get(location)
+                .filter(|term| term.sort() == sort && term.variables().into_iter().all(is_state));
+            term.copied().ok_or_else(|| Stop::fault("a ranking function or a region is malformed"))
+        };
+        Ok((at(source)?, transition.after(at(target)?)))
+    }
+
+    fn look_ahead(&mut self, component: &Component) {
         let known = self.clone();
         for &index in component.links() {
             let link = known.link(index);
@@ -174,8 +281,7 @@ impl Residue {
         }
     }
 
-    /// Adds to each tail that some link of the component came before.
-    pub(super) fn look_behind(&mut self, component: &Component) {
+    fn look_behind(&mut self, component: &Component) {
         let known = self.clone();
         for &index in component.links() {
             let mut ways = Vec::new();
@@ -205,6 +311,19 @@ impl Residue {
         };
         variables.map(fresh).collect()
     }
+}
+
+pub(super) fn first_failure(
+    obligations: impl IntoIterator<Item = Obligation>,
+    invariants: &[Term],
+    solver: &mut Solver,
+) -> Result<Option<Failure>, Stop> {
+    for obligation in obligations {
+        if let Some(model) = solver.solve(obligation.formula(invariants))? {
+            return Ok(Some(Failure { link: obligation.link, model }));
+        }
+    }
+    Ok(None)
 }
 
 /// Whether a rank falls by one or more, from zero or above.

@@ -26,9 +26,10 @@ pub(super) fn prove(residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
             let (residue, chosen) = (residue.clone(), predicates.clone());
             let attempt = move |budget: &Budget| {
                 let Some(system) = Stop::tolerate(split(&residue, &chosen, budget))? else { return Ok(None) };
+                let question = residue.question().about(system);
                 match deep {
-                    true => Stop::tolerate(phases::prove(Residue::new(&system), budget)),
-                    false => Ok(first_attempt(&system, budget)?.proof()),
+                    true => Stop::tolerate(phases::prove(Residue::new(&question), budget)),
+                    false => Ok(first_attempt(&question, budget)?.proof()),
                 }
             };
             match budget.attempt(allowance, attempt)? {
@@ -100,9 +101,7 @@ fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
 /// the truth of those `predicates` whose variables are live there.
 fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<System, Stop> {
     let system = residue.system();
-    let live = system.live_variables(&[]);
-    let matters = system
-        .reaching(residue.components().iter().map(|component| residue.link(component.links()[0]).source));
+    let (live, matters) = (residue.question().live_variables(&[]), residue.matters());
     let mut solver = Solver::new(budget)?.with_effort(super::QUERY_EFFORT);
     let mut link_count = 0;
     let name = |&(at, case): &(usize, Term)| match case.is_true() {

@@ -9,7 +9,7 @@ use super::*;
 use crate::testing::{run, system, while_loop};
 
 fn ranks(system: &System, precision: Option<Precision>, depth: Depth) -> bool {
-    let mut residue = Residue::new(system);
+    let mut residue = Residue::new(&system.clone().into());
     let ranked = run(move |budget| {
         let mut solver = solver(budget)?;
         precision
@@ -23,7 +23,7 @@ fn ranks(system: &System, precision: Option<Precision>, depth: Depth) -> bool {
 
 fn proves(technique: Technique, system: &System) -> bool {
     let system = system.clone();
-    let attempt = move |budget: &Budget| technique(first_attempt(&system, budget)?, budget);
+    let attempt = move |budget: &Budget| technique(first_attempt(&system.clone().into(), budget)?, budget);
     matches!(run(move |budget| budget.attempt(3_000_000, attempt)), Ok(Some(_)))
 }
 
@@ -132,17 +132,26 @@ fn two_cycles_that_each_end_are_not_proved_together() {
 
 #[test]
 fn the_checker_refuses_a_false_invariant_and_a_function_that_rises() {
-    let mut residue = Residue::new(&system("cell x: int = 1; initial q; q -> q { assume x > 0; x++; }"));
+    let mut residue =
+        Residue::new(&system("cell x: int = 1; initial q; q -> q { assume x > 0; x++; }").into());
     let x = Var::new("x", Sort::Int).term();
     let checked = run(move |budget| {
         let mut solver = solver(budget)?;
         let everywhere = |term: Term| vec![term; 2];
-        assert!(!residue.add_invariants(&everywhere(x.at_most(Term::int(5))), &mut solver)?);
-        assert!(residue.add_invariants(&everywhere(Term::int(1).at_most(x)), &mut solver)?);
+        assert!(residue.add_invariants(&everywhere(x.at_most(Term::int(5))), &mut solver)?.is_some());
+        assert!(residue.add_invariants(&everywhere(Term::int(1).at_most(x)), &mut solver)?.is_none());
         let component = residue.components().remove(0);
-        assert!(residue.add_ranking(&component, &BTreeMap::from([(1, x)]), &mut solver)?.is_some());
+        assert!(
+            residue
+                .narrow(residue::Narrowing::Rank(component.clone(), BTreeMap::from([(1, x)])), &mut solver)?
+                .is_some()
+        );
         // This one never rises, but it is not bounded below, so the loop stays.
-        assert!(residue.add_ranking(&component, &BTreeMap::from([(1, -x)]), &mut solver)?.is_none());
+        assert!(
+            residue
+                .narrow(residue::Narrowing::Rank(component.clone(), BTreeMap::from([(1, -x)])), &mut solver)?
+                .is_none()
+        );
         Ok(residue.probe(component.links()[0], &mut solver)?.is_some() && residue.proof().is_none())
     });
     assert_eq!(checked, Ok(true));

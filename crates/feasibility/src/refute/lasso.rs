@@ -13,7 +13,8 @@ use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, location
 use super::cycles::{Cycles, Recurrence, path_of};
 use super::simulate::Simulator;
 use super::witness::{Position, Step, Witness};
-use crate::{Budget, Feasibility, Proof, Solver, Stop};
+use crate::prove::prove_by_exhaustion;
+use crate::{Budget, Feasibility, Solver, Stop};
 
 const DEPTH_WITHOUT_ACCELERATION: usize = 5;
 const PATHS_PER_DEPTH: usize = 6;
@@ -34,7 +35,7 @@ pub(super) fn search(system: &System, budget: &Budget) -> Result<Feasibility, St
     let mut deepest = 0;
     loop {
         if !search.deepen()? {
-            return Ok(Feasibility::Empty(Proof::by_exhaustion(search.path.depth())));
+            return prove_by_exhaustion(system, search.path.depth(), budget).map(Feasibility::Empty);
         }
         if let Some(witness) = search.look(&mut shared)? {
             return Ok(Feasibility::NonEmpty(witness));

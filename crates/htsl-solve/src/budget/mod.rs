@@ -46,7 +46,29 @@ struct Run {
     deadline: Option<Instant>,
     lanes: Vec<Lane>,
     reports: Mutex<BTreeMap<Vec<usize>, String>>,
+    faults: Faults,
 }
+
+/// The [faults](Stop::fault) with which searches have ended, whether or not anyone waited for them.
+#[derive(Clone, Debug, Default)]
+pub struct Faults(Arc<Mutex<Vec<String>>>);
+
+impl Faults {
+    /// Their messages so far, each once.
+    pub fn messages(&self) -> Vec<String> {
+        lock(&self.0).clone()
+    }
+
+    fn record(&self, message: &str) {
+        let mut messages = lock(&self.0);
+        if !messages.iter().any(|known| known == message) {
+            log::error!("{message}");
+            messages.push(message.to_owned());
+        }
+    }
+}
+
+const FAULT: &str = "internal error: ";
 
 /// A search's place in the tree of races.
 pub(crate) struct Task {
@@ -124,6 +146,11 @@ impl Budget {
         }
     }
 
+    /// The faults of all searches for this answer.
+    pub fn faults(&self) -> Faults {
+        self.0.run.faults.clone()
+    }
+
     /// The time that is left and the number of jobs, for work that is handed to other threads.
     pub fn limits(&self) -> Limits {
         let run = &self.0.run;
@@ -158,10 +185,11 @@ impl Task {
 
 impl Stop {
     /// `Ok(None)` in place of an inconclusive end, for a search that has something else to try.
+    /// A [fault](Stop::fault) is not tolerated.
     pub fn tolerate<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(Stop::Inconclusive(reason)) => {
+            Err(Stop::Inconclusive(reason)) if !reason.starts_with(FAULT) => {
                 log::trace!("inconclusive: {reason}");
                 Ok(None)
             }
@@ -172,6 +200,12 @@ impl Stop {
     /// An inconclusive end with this reason.
     pub fn because(reason: impl Into<String>) -> Stop {
         Stop::Inconclusive(reason.into())
+    }
+
+    /// The end of a search that has shown a bug, as when a checker rejects what was taken for certain. It is
+    /// inconclusive like any other, and stays on record among the [`Faults`].
+    pub fn fault(what: impl fmt::Display) -> Stop {
+        Stop::Inconclusive(format!("{FAULT}{what}"))
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::lane::{Turn, waker};
-use super::{Budget, Lane, Limits, Run, Share, Stop, Task, lock};
+use super::{Budget, FAULT, Faults, Lane, Limits, Run, Share, Stop, Task, lock};
 
 /// Z3 and Spot recurse on the depth of their input. A limit on the address space counts whole stacks, so
 /// this is only twice what a main thread usually has.
@@ -57,6 +57,7 @@ pub fn supervise<T: Send + 'static>(
         deadline: Instant::now().checked_add(limits.timeout),
         lanes: (0..limits.jobs.get().min(64)).map(|_| Lane::default()).collect(),
         reports: Mutex::default(),
+        faults: Faults::default(),
     });
     let task = Arc::new(Task {
         path: Vec::new(),
@@ -205,8 +206,12 @@ fn start<T: Send + 'static>(
             true => budget.proceed().and_then(|()| (search.work)(&budget)),
             false => Err(Stop::because("no thread could be started")),
         });
-        let result =
-            catch_unwind(attempt).unwrap_or_else(|_| Err(Stop::because("internal error: a search panicked")));
+        let result = catch_unwind(attempt).unwrap_or_else(|_| Err(Stop::fault("a search panicked")));
+        if let Err(Stop::Inconclusive(reason)) = &result
+            && reason.starts_with(FAULT)
+        {
+            budget.0.run.faults.record(reason);
+        }
         if let Err(Stop::Inconclusive(reason)) = &result
             && !reason.is_empty()
             && !budget.0.task.is_cancelled()

@@ -15,7 +15,7 @@ pub fn atoms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
         if term.sort() == Sort::Bool && !connective && term.as_value().is_none() {
             atoms.push(term);
         }
-        true
+        !term.op().is_some_and(Op::is_binder)
     });
     atoms
 }

@@ -102,6 +102,9 @@ impl<'a> Cube<'a> {
 
     fn resolve_arguments(&mut self, term: Term) -> Term {
         let Kind::Apply(op, arguments) = term.kind() else { return term };
+        if op.is_binder() {
+            return term;
+        }
         let plain: Vec<Term> = arguments.iter().map(|argument| self.resolve(*argument)).collect();
         if plain[..] == arguments[..] { term } else { Term::simplified(*op, &plain) }
     }

@@ -140,7 +140,7 @@ impl Projection {
                     candidates
                         .extend(Value::from_integer(IBig::ONE, var.sort()).map(|one| part + one.into()));
                 }
-                true
+                !part.op().is_some_and(Op::is_binder)
             });
         }
         if !self.try_candidates(var, &about, candidates) {

@@ -1,5 +1,6 @@
 //! Satisfiability of terms. Only the `z3` submodule knows the solver.
 
+mod binders;
 mod chains;
 pub mod horn;
 mod offsets;

@@ -3,12 +3,13 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use htsl_syntax::{Term, Var};
+use htsl_syntax::{Op, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
+use super::binders;
 use super::offsets::bounds_on_branchings;
-use super::z3::{Answer, Context, Handle, Logic};
+use super::z3::{Answer, Context, Fidelity, Handle, Logic};
 use crate::budget::lock;
 use crate::logic::{is_product, small_ranges};
 use crate::{Budget, Stop};
@@ -34,6 +35,9 @@ pub struct Solver {
     seen: FxHashSet<Term>,
     trail: Vec<Term>,
     variables: Vec<Var>,
+    assertions: Vec<Term>,
+    /// The `sum`s and `all`s in the trail, whose insides are not.
+    binders: Vec<Term>,
 }
 
 impl Solver {
@@ -58,6 +62,8 @@ impl Solver {
             seen: FxHashSet::default(),
             trail: Vec::new(),
             variables: Vec::new(),
+            assertions: Vec::new(),
+            binders: Vec::new(),
         })
     }
 
@@ -77,12 +83,18 @@ impl Solver {
         if term.is_true() {
             return Ok(());
         }
-        let before = self.trail.len();
+        let (before, known_binders) = (self.trail.len(), self.binders.len());
+        self.assertions.push(term);
         Term::walk([term], |part| {
             let new = self.seen.insert(part);
             if new {
                 self.trail.push(part);
                 self.variables.extend(part.as_var());
+            }
+            if new && part.op().is_some_and(Op::is_binder) {
+                self.binders.push(part);
+                self.variables.extend(part.variables());
+                return false;
             }
             new
         });
@@ -95,14 +107,23 @@ impl Solver {
             .into_iter()
             .chain(lemmas)
             .try_for_each(|formula| lock(&self.context).assert(self.handle, formula))?;
-        self.budget.spend(2 * (self.trail.len() - before) as u64)
+        self.budget.spend(2 * (self.trail.len() - before) as u64)?;
+        for number in known_binders..self.binders.len() {
+            for lemma in binders::lemmas(self.binders[number], binders::witness(number)) {
+                htsl_syntax::with_stack(|| self.assert(lemma))?;
+            }
+        }
+        Ok(())
     }
 
     /// Runs `work`, and then forgets what it asserted.
     pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Solver) -> Result<T, Stop>) -> Result<T, Stop> {
         lock(&self.context).push(self.handle)?;
         let (terms, variables) = (self.trail.len(), self.variables.len());
+        let (assertions, binders) = (self.assertions.len(), self.binders.len());
         let result = work(self);
+        self.assertions.truncate(assertions);
+        self.binders.truncate(binders);
         self.trail.drain(terms..).for_each(|term| _ = self.seen.remove(&term));
         self.variables.truncate(variables);
         lock(&self.context).pop(self.handle)?;
@@ -127,21 +148,52 @@ impl Solver {
     fn query<T>(
         &mut self,
         term: Term,
-        found: impl FnOnce(&mut Solver) -> Result<T, Stop>,
+        found: impl Fn(&mut Solver) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         if term.is_false() {
             return Ok(None);
         }
         let ask = |solver: &mut Solver| {
             solver.assert(term)?;
+            if !solver.binders.is_empty() {
+                return solver.check_with_binders(found);
+            }
             solver.check()?.then(|| found(solver)).transpose()
         };
-        if term.is_true() { ask(self) } else { self.scoped(ask) }
+        if term.is_true() && self.binders.is_empty() { ask(self) } else { self.scoped(ask) }
+    }
+
+    fn check_with_binders<T>(
+        &mut self,
+        found: impl Fn(&mut Solver) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        const MOST_BINDERS: usize = 2_000;
+        binders::instances(&self.trail).into_iter().try_for_each(|instance| self.assert(instance))?;
+        if !self.check()? {
+            return Ok(None);
+        }
+        for length in binders::WRITTEN_OUT {
+            let answer = self.scoped(|solver| {
+                let mut written = 0;
+                while let Some(&binder) = solver.binders.get(written).filter(|_| written < MOST_BINDERS) {
+                    solver.assert(binders::written_out(binder, length))?;
+                    written += 1;
+                }
+                (written < MOST_BINDERS && solver.check()?).then(|| found(solver)).transpose()
+            })?;
+            if answer.is_some() {
+                return Ok(answer);
+            }
+        }
+        Err(Stop::because("a query about a `sum` or an `all` has no model with a short range"))
     }
 
     fn model(&mut self) -> Result<Valuation, Stop> {
-        let model = lock(&self.context).values(self.handle, &self.variables)?;
+        let (model, fidelity) = lock(&self.context).values(self.handle, &self.variables, &self.trail)?;
         self.budget.spend(20 + self.variables.len() as u64)?;
+        if fidelity == Fidelity::Tabulated && !self.assertions.iter().all(|term| model.satisfies(*term)) {
+            return Err(Stop::because("Z3's model holds an array that is no finite table"));
+        }
         Ok(model)
     }
 

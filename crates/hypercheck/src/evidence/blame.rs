@@ -19,8 +19,8 @@ const ROUNDS: usize = 4;
 /// The verdict is there already, so its explanation gets only this much work.
 const ALLOWANCE: u64 = 50_000;
 
-/// The sentence that names the step, if a short prefix of `traces` already has no partner.
-pub(crate) fn failing_step(problem: &Arc<Problem>, traces: &Traces, budget: &Budget) -> Option<String> {
+/// That step, if a short prefix of `traces` already has no partner.
+pub(super) fn failing_step(problem: &Arc<Problem>, traces: &Traces, budget: &Budget) -> Option<usize> {
     let (shared, shown) = (Arc::clone(problem), system(traces));
     let search = move |budget: &Budget| {
         let [_, existential] = Side::both(&shared, Approximation::Under, ClosedForms::Linear, budget)?;
@@ -33,7 +33,7 @@ pub(crate) fn failing_step(problem: &Arc<Problem>, traces: &Traces, budget: &Bud
         }
         Err(Stop::because(""))
     };
-    Some(problem.last_partner_fails(budget.attempt(ALLOWANCE, search).ok()??))
+    budget.attempt(ALLOWANCE, search).ok()?
 }
 
 /// The system that only sets the values of the first steps of `traces`.

@@ -3,13 +3,14 @@
 //! The moves must all be possible. Where the values come round again and no partner is in question,
 //! the body must also be false on that lasso, by direct evaluation.
 
-use feasibility::{Budget, Event, Stop, Witness};
+use feasibility::{Budget, Event, Stop};
 use htsl_syntax::{Atom, Op, Term, Value, Var};
 use progaut::symbolic::Abandoned;
 use progaut::{Interpreter, Move, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::problem::Problem;
+use crate::problem::finding::Run;
 use crate::{Continuation, Trace, Traces};
 
 const MOST_MOVES: usize = 6_000_000;
@@ -20,42 +21,8 @@ const LONG_ROUNDS: usize = 100_000;
 const LONG_NUMBER_WORDS: usize = 32;
 const LONGEST_NUMBER_WORDS: usize = 1 << 14;
 
-type Receive<'a> = &'a mut dyn FnMut(Event) -> Result<(), Abandoned>;
-
-/// The universal traces of a run that `feasibility` has found.
-pub(crate) fn witness(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Traces, Stop> {
-    replay(problem, witness.condition(), budget, |receive| {
-        witness.unfold(receive).map(|never| match never {})
-    })
-}
-
-/// The universal traces that make the moves of `stem` and then those of `cycle` for ever. Each move has
-/// the index of its trace; `cycle` must restore all that is live and take the same number of steps on each.
-pub(crate) fn lasso(
-    problem: &Problem,
-    stem: &[(usize, Move)],
-    cycle: &[(usize, Move)],
-    budget: &Budget,
-) -> Result<Traces, Stop> {
-    let play = |moves: &[(usize, Move)], receive: Receive| {
-        moves.iter().try_for_each(|(trace, next)| receive(Event::Move(*trace, next.clone())))
-    };
-    replay(problem, true.into(), budget, |receive| {
-        play(stem, receive)?;
-        loop {
-            receive(Event::Round(0))?;
-            play(cycle, receive)?;
-        }
-    })
-}
-
-/// The universal traces whose moves and rounds `events` tells of. `condition` holds before each round.
-pub(crate) fn replay(
-    problem: &Problem,
-    condition: Term,
-    budget: &Budget,
-    events: impl FnOnce(Receive) -> Result<(), Abandoned>,
-) -> Result<Traces, Stop> {
+/// The universal traces that `run` tells of.
+pub(crate) fn replay(problem: &Problem, run: &Run, budget: &Budget) -> Result<Traces, Stop> {
     let recording = |trace| Recording::new(trace);
     let mut replay = Replay {
         problem,
@@ -67,10 +34,10 @@ pub(crate) fn replay(
         moves: 0,
         moves_in_stem: 0,
         long_numbers: false,
-        condition,
+        condition: run.condition,
     };
     let mut end = Err(too_long());
-    _ = events(&mut |event| {
+    _ = (run.events)(&mut |event| {
         let result = budget.spend(1).and_then(|()| match event {
             Event::Move(trace, next) => replay.take(trace, &next).map(|()| None),
             Event::Round(kind) => replay.begin_round(kind),
@@ -88,7 +55,7 @@ fn too_long() -> Stop {
 }
 
 fn failed(what: impl std::fmt::Display) -> Stop {
-    Stop::because(format!("internal error: a counterexample does not replay: {what}"))
+    Stop::fault(format!("a counterexample does not replay: {what}"))
 }
 
 struct Recording<'a> {
@@ -189,14 +156,13 @@ impl Replay<'_> {
                 && self.is_same_after(complete[*index], last)
         };
         let starts: Vec<usize> = (0..complete.len() - 1).filter(alike).map(|index| complete[index]).collect();
-        let refutes =
-            |start: &&usize| !self.problem.existential().is_empty() || !self.body_holds(**start, last);
+        let refutes = |start: &&usize| self.refutes(**start, last);
         if let Some(&start) = starts.iter().rfind(refutes) {
             return Ok(Some(self.lasso(start, last)));
         }
         if !starts.is_empty() {
             if self.rounds > MOST_ROUNDS {
-                return Err(failed("the body holds on it"));
+                return Err(failed("it is unfair, or the body holds on it"));
             }
         } else if self.rounds > MOST_ROUNDS
             || (complete.len() > 2 && (self.long_numbers || self.moves - self.moves_in_stem > LONG_ROUNDS))
@@ -211,7 +177,8 @@ impl Replay<'_> {
         self.recordings.iter().all(|recording| recording.is_same_after(one, other))
     }
 
-    fn body_holds(&self, loop_start: usize, length: usize) -> bool {
+    /// Whether the lasso is fair, and the body is false on it where no partner is in question.
+    fn refutes(&self, loop_start: usize, length: usize) -> bool {
         let mut slots: FxHashMap<Var, (&Trace, usize)> = FxHashMap::default();
         for Recording { trace, .. } in &self.recordings {
             slots.extend(
@@ -229,12 +196,15 @@ impl Replay<'_> {
                     .map_or_else(|| var.sort().zero(), |(trace, slot)| trace.after(steps, *slot).clone())
             })
         };
-        self.problem.body.holds_on_lasso(length, loop_start, |position, atom| {
-            match self.problem.atoms[atom] {
-                Atom::Predicate(term) => after(position + 1, term).is_true(),
-                Atom::Update { cell, value } => after(position + 1, cell.term()) == after(position, value),
-            }
-        })
+        let recurs = |term: Term| (loop_start..length).any(|position| after(position + 1, term).is_true());
+        let mut conditions = self.problem.universal().iter().flat_map(|trace| &trace.fairness);
+        let atom = |position: usize, atom: usize| match self.problem.atoms[atom] {
+            Atom::Predicate(term) => after(position + 1, term).is_true(),
+            Atom::Update { cell, value } => after(position + 1, cell.term()) == after(position, value),
+        };
+        conditions.all(|condition| recurs(condition.goal) || !recurs(condition.premise))
+            && !(self.problem.existential().is_empty()
+                && self.problem.body.holds_on_lasso(length, loop_start, atom))
     }
 
     /// The shortest way to write the lasso whose loop is the steps from `start` up to `end`.

@@ -6,7 +6,7 @@
 use feasibility::{Budget, Stop};
 use htsl_syntax::{Substitution, Term, Var};
 use progaut::Approximation;
-use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice, is_choice};
+use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice};
 
 use crate::problem::Problem;
 use crate::problem::steps::{ClosedForms, Side};
@@ -126,59 +126,4 @@ pub(crate) fn round(step: &Transition, answer: &Transition) -> Transition {
         step.guard() & answer.guard(),
         step.updates().iter().chain(answer.updates()).map(|(var, value)| (*var, *value)),
     )
-}
-
-/// What the answer chooses when it makes `decisions`, for people. A primed variable is the value that the
-/// universal side has just chosen for it.
-pub(crate) fn describe_answer(
-    step: &Transition,
-    answer: &Transition,
-    decisions: &[(Var, Term)],
-) -> Vec<String> {
-    let (chosen, answered) = (step.assigned_choices(), answer.assigned_choices());
-    let named = |var: Var| match chosen.iter().find(|(choice, _)| *choice == var) {
-        Some((_, var)) => {
-            let primed = Var::new(&format!("{}'", var.name()), var.sort());
-            var.trace().map_or(primed, |trace| primed.on_trace(trace)).term()
-        }
-        None if is_choice(var) => Var::new(&format!("*{}", var.copy()), var.sort()).term(),
-        None => var.term(),
-    };
-    // A choice between branches has no variable of its own, so what it leads to is shown.
-    let is_branch = |var: Var| is_choice(var) && answered.iter().all(|(choice, _)| *choice != var);
-    let by_branch = answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_branch));
-    let assignments = answered
-        .iter()
-        .map(|(choice, var)| (*var, choice.term()))
-        .chain(by_branch.map(|(var, value)| (*var, *value)));
-    let mut decided = Substitution::from_iter(decisions.iter().copied());
-    assignments
-        .map(|(var, value)| format!("{var} := {}", decided.apply(value).map_variables(named)))
-        .collect()
-}
-
-/// Groups what is said of places, each text once and in order, as lines of an explanation.
-pub(crate) fn by_text(statements: impl IntoIterator<Item = (String, String)>) -> Vec<String> {
-    const MOST_LINES: usize = 40;
-    let mut groups: Vec<(String, Vec<String>)> = Vec::new();
-    for (place, text) in statements {
-        match groups.iter_mut().find(|(known, _)| *known == text) {
-            Some((_, places)) if places.contains(&place) => {}
-            Some((_, places)) => places.push(place),
-            None => groups.push((text, vec![place])),
-        }
-        if groups.len() > MOST_LINES {
-            break;
-        }
-    }
-    let line = |(text, places): &(String, Vec<String>)| match places.len() {
-        1 => format!("  at {}: {text}", places[0]),
-        count => format!("  at {}, and {} more: {text}", places[0], count - 1),
-    };
-    groups
-        .iter()
-        .take(MOST_LINES)
-        .map(line)
-        .chain((groups.len() > MOST_LINES).then(|| "  …".to_owned()))
-        .collect()
 }

@@ -3,35 +3,48 @@
 //! is negated to get there.
 
 pub(crate) mod arena;
+pub(crate) mod cases;
+mod copies;
+pub(crate) mod finding;
+pub(crate) mod monitor;
 pub(crate) mod prefix;
 pub(crate) mod steps;
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use feasibility::{Budget, Stop};
-use htsl_syntax::{Atom, Formula, Property, Quantifier, Specification, Term, Var, with_stack};
+use feasibility::{Budget, Fairness, Stop};
+use htsl_syntax::{Atom, Formula, Names, Property, Quantifier, Specification, Term, Var, with_stack};
 use ltl2ba::Ltl;
 use progaut::ProgramAutomaton;
-use progaut::symbolic::{Encoding, FormulaAutomaton, System, previous};
+use progaut::symbolic::{Encoding, System, previous};
 use rustc_hash::FxHashMap;
 
-use crate::{Options, Refusal, Traces};
+use self::monitor::Monitor;
+use crate::Options;
 
 pub(crate) struct Problem {
     /// Whether the property holds exactly when this problem's statement does not.
     pub(crate) negated: bool,
-    /// The universal traces, at least one, and then the existential ones.
+    /// The universal traces, at least one, and then the others.
     pub(crate) traces: Vec<Quantified>,
+    /// The traces of each block of quantifiers. The first is universal, and they alternate. Only an engine
+    /// that reads this may run where there are more than two.
+    pub(crate) blocks: Vec<Range<usize>>,
     pub(crate) universal_count: usize,
+    /// It says nothing of the programs' fairness.
     pub(crate) body: Ltl,
-    /// The body's atoms as the user wrote them.
+    /// The fairness conditions of the existential traces, as formulas.
+    partners_fair: Vec<Ltl>,
+    /// The atoms of those formulas, as the user wrote them.
     pub(crate) atoms: Vec<Atom>,
     /// The same as normal terms over the state; an update term reads [`previous`] variables.
     pub(crate) conditions: Vec<Term>,
+    /// What the user believes true at every position.
+    pub(crate) hints: Vec<Term>,
     pub(crate) options: Options,
-    /// Whether the user's names carry a trace.
-    pub(crate) quantified: bool,
-    automata: [OnceLock<Result<FormulaAutomaton, Stop>>; 2],
+    pub(crate) names: Names,
+    automata: [OnceLock<Result<Monitor, Stop>>; 2],
 }
 
 /// One trace and its program.
@@ -39,80 +52,58 @@ pub(crate) struct Problem {
 pub(crate) struct Quantified {
     pub(crate) name: String,
     pub(crate) program: String,
-    /// Its variables carry no trace.
+    /// Its variables carry no trace. Traces of one program share it.
     pub(crate) automaton: Arc<ProgramAutomaton>,
+    /// What the positions of a run must meet for it to be an execution, in normal terms on this trace.
+    pub(crate) fairness: Vec<Fairness>,
     system: OnceLock<System>,
 }
 
-/// What an engine has shown of a [`Problem`]'s statement, with the lines of the explanation.
-pub(crate) enum Finding {
-    Proved(Vec<String>),
-    Refuted(Traces, Vec<String>),
-}
-
 impl Problem {
-    pub(crate) fn new(
-        specification: &Specification,
-        property: &Property,
-        options: &Options,
-    ) -> Result<Problem, Refusal> {
-        Refusal::of(property).map_or(Ok(()), Err)?;
-        let outermost = property.prefix.first().map(|binding| binding.quantifier);
+    pub(crate) fn new(specification: &Specification, property: &Property, options: &Options) -> Problem {
         let mut lowered: FxHashMap<usize, Arc<ProgramAutomaton>> = FxHashMap::default();
         let traces = property.prefix.iter().map(|binding| {
             let program = &specification.programs[binding.program];
             let automaton = Arc::clone(
                 lowered.entry(binding.program).or_insert_with(|| Arc::new(progaut::lower(program))),
             );
+            let own = |term: Term| term.map_variables(|var| var.on_trace(&binding.trace).term());
+            let fairness = program.fairness.iter().map(|condition| Fairness {
+                premise: condition.premise.map_or(true.into(), own),
+                goal: own(condition.goal),
+            });
             Quantified {
                 name: binding.trace.clone(),
                 program: program.name.clone(),
                 automaton,
+                fairness: fairness.collect(),
                 system: OnceLock::new(),
             }
         });
-        let negated = outermost == Some(Quantifier::Exists);
+        let traces: Vec<Quantified> = traces.collect();
+        let mut blocks: Vec<Range<usize>> = Vec::new();
+        for block in property.prefix.chunk_by(|one, next| one.quantifier == next.quantifier) {
+            let start = blocks.last().map_or(0, |last| last.end);
+            blocks.push(start..start + block.len());
+        }
+        let universal_count = blocks.first().map_or(0, |first| first.end);
+        let negated = property.prefix.first().is_some_and(|binding| binding.quantifier == Quantifier::Exists);
         let mut atoms = Atoms::default();
         let body = atoms.abstracted(&property.body);
-        Ok(Problem {
+        let partners_fair = traces[universal_count..].iter().flat_map(|trace| &trace.fairness);
+        Problem {
             negated,
-            traces: traces.collect(),
-            universal_count: property
-                .prefix
-                .iter()
-                .filter(|binding| Some(binding.quantifier) == outermost)
-                .count(),
+            partners_fair: partners_fair.map(|condition| atoms.fairness(*condition)).collect(),
+            traces,
+            blocks,
+            universal_count,
             body: if negated { Ltl::Not(Box::new(body)) } else { body },
             conditions: atoms.list.iter().map(|atom| condition(*atom)).collect(),
             atoms: atoms.list,
+            hints: property.hints.iter().flat_map(|hint| hint.term.normalised().conjuncts()).collect(),
             options: options.clone(),
-            quantified: property.quantified,
+            names: Names::of_property(specification, property),
             automata: Default::default(),
-        })
-    }
-
-    /// The problem without alternation in which each existential trace is the universal one that `copied`
-    /// gives for it, by index. Where the programs agree, it implies this one.
-    pub(crate) fn with_copies(&self, copied: &[usize]) -> Problem {
-        let original = |var: Var| {
-            let partner = self.existential().iter().position(|trace| var.trace() == Some(&trace.name));
-            partner.map_or(var, |partner| var.on_trace(&self.traces[copied[partner]].name))
-        };
-        let rename = |term: Term| term.map_variables(|var| original(var).term());
-        let atom = |atom: &Atom| match *atom {
-            Atom::Predicate(term) => Atom::Predicate(rename(term)),
-            Atom::Update { cell, value } => Atom::Update { cell: original(cell), value: rename(value) },
-        };
-        let atoms: Vec<Atom> = self.atoms.iter().map(atom).collect();
-        let unencoded = |trace: &Quantified| Quantified { system: OnceLock::new(), ..trace.clone() };
-        Problem {
-            traces: self.universal().iter().map(unencoded).collect(),
-            body: self.body.clone(),
-            conditions: atoms.iter().map(|atom| condition(*atom)).collect(),
-            atoms,
-            options: self.options.clone(),
-            automata: Default::default(),
-            ..*self
         }
     }
 
@@ -124,34 +115,29 @@ impl Problem {
         &self.traces[self.universal_count..]
     }
 
-    /// The automaton of the traces that satisfy the body.
-    pub(crate) fn satisfying(&self) -> Result<&FormulaAutomaton, Stop> {
-        self.automata[0].get_or_init(|| self.translate(&self.body)).as_ref().map_err(Stop::clone)
+    /// Whether some run of a universal program may be no execution for being unfair. The automata know nothing
+    /// of that, so a counterexample must then come from a [question](Problem::question).
+    pub(crate) fn has_universal_fairness(&self) -> bool {
+        self.universal().iter().any(|trace| !trace.fairness.is_empty())
     }
 
-    /// The automaton of the traces that violate the body.
-    pub(crate) fn violating(&self) -> Result<&FormulaAutomaton, Stop> {
-        self.automata[1]
-            .get_or_init(|| self.translate(&Ltl::Not(Box::new(self.body.clone()))))
-            .as_ref()
-            .map_err(Stop::clone)
+    /// What the existential traces must achieve: the body, and their own fairness.
+    fn goal(&self) -> Ltl {
+        match self.partners_fair[..] {
+            [] => self.body.clone(),
+            _ => Ltl::And(self.partners_fair.iter().chain([&self.body]).cloned().collect()),
+        }
     }
 
-    fn translate(&self, formula: &Ltl) -> Result<FormulaAutomaton, Stop> {
-        let buchi = ltl2ba::translate(formula).map_err(|error| Stop::because(error.to_string()))?;
-        let cube = |cube: &Vec<ltl2ba::Literal>| {
-            Term::and(cube.iter().map(|literal| self.conditions[literal.atom].signed(literal.positive)))
-        };
-        let edges = |state: usize| {
-            let labelled = buchi
-                .edges(state)
-                .iter()
-                .map(|edge| (Term::or(edge.label.cubes().iter().map(cube)), edge.target));
-            labelled.filter(|(label, _)| !label.is_false()).collect()
-        };
-        let states = 0..buchi.state_count();
-        let accepting = states.clone().map(|state| buchi.is_accepting(state)).collect();
-        Ok(FormulaAutomaton { initial: buchi.initial(), accepting, edges: states.map(edges).collect() })
+    /// The automaton of the traces that satisfy the body, and of which the existential ones are fair.
+    pub(crate) fn satisfying(&self) -> Result<&Monitor, Stop> {
+        self.automata[0].get_or_init(|| Monitor::new(self, &self.goal())).as_ref().map_err(Stop::clone)
+    }
+
+    /// The automaton of all other traces.
+    pub(crate) fn violating(&self) -> Result<&Monitor, Stop> {
+        let monitor = self.automata[1].get_or_init(|| Monitor::new(self, &Ltl::Not(Box::new(self.goal()))));
+        monitor.as_ref().map_err(Stop::clone)
     }
 
     /// The system of the trace with this index, whose marked links are its steps.
@@ -159,13 +145,14 @@ impl Problem {
         self.traces[trace].system.get_or_init(|| self.encode(trace, self.encoding(trace)))
     }
 
-    /// What the body needs of the trace with this index.
+    /// What the body and fairness need of the trace with this index.
     pub(crate) fn encoding(&self, trace: usize) -> Encoding {
         let own = |var: &Var| var.trace() == Some(&self.traces[trace].name);
         let now = self.atoms.iter().map(|atom| match *atom {
             Atom::Predicate(term) => term,
             Atom::Update { cell, .. } => cell.term(),
         });
+        let now = now.chain(self.traces[trace].fairness.iter().flat_map(|each| [each.premise, each.goal]));
         let before = self.atoms.iter().filter_map(|atom| match *atom {
             Atom::Predicate(_) => None,
             Atom::Update { value, .. } => Some(value),
@@ -198,20 +185,6 @@ impl Problem {
         )
     }
 
-    /// The start of the sentence that says that the universal traces of a counterexample have no partner.
-    pub(crate) fn no_partner(&self) -> String {
-        let outcome = if self.negated { "violates" } else { "satisfies" };
-        format!(
-            "no execution for {} {outcome} the formula alongside this",
-            Problem::names(self.existential())
-        )
-    }
-
-    /// That sentence, for a counterexample that no partner can follow through this step.
-    pub(crate) fn last_partner_fails(&self, step: usize) -> String {
-        format!("{}: the last one fails by step {step}", self.no_partner())
-    }
-
     /// The names of `traces`, joined for a sentence.
     pub(crate) fn names(traces: &[Quantified]) -> String {
         traces.iter().map(|trace| trace.name.as_str()).collect::<Vec<_>>().join(", ")
@@ -223,14 +196,6 @@ const LINK_COST: u64 = 15;
 
 pub(crate) fn lock_step(systems: &[&System], budget: &Budget) -> Result<System, Stop> {
     System::lock_step(systems, || budget.spend(LINK_COST))
-}
-
-pub(crate) fn monitored(
-    system: &System,
-    automaton: &FormulaAutomaton,
-    budget: &Budget,
-) -> Result<System, Stop> {
-    system.monitored(automaton, || budget.spend(LINK_COST))
 }
 
 fn condition(atom: Atom) -> Term {
@@ -248,6 +213,12 @@ struct Atoms {
 }
 
 impl Atoms {
+    fn fairness(&mut self, Fairness { premise, goal }: Fairness) -> Ltl {
+        let mut often =
+            |term: Term| Ltl::Globally(Box::new(Ltl::Finally(Box::new(self.atom(Atom::Predicate(term))))));
+        Ltl::Or(vec![Ltl::Not(Box::new(often(premise))), often(goal)])
+    }
+
     fn abstracted(&mut self, formula: &Formula) -> Ltl {
         with_stack(|| {
             let mut boxed = |formula: &Formula| Box::new(self.abstracted(formula));

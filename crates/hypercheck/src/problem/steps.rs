@@ -11,7 +11,8 @@ use htsl_syntax::Var;
 use progaut::Approximation;
 use progaut::symbolic::{LongLoops, System, previous};
 
-use crate::problem::{Finding, Problem, lock_step};
+use crate::problem::finding::Finding;
+use crate::problem::{Problem, lock_step};
 
 /// Which closed forms of silent loops are used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,7 +128,7 @@ impl Side {
         }
         let steps = lock_step(&stepwise.iter().collect::<Vec<_>>(), budget)?;
         if steps.links().iter().any(|link| !link.marked) {
-            return Err(Stop::because("internal error: a link is only part of a step"));
+            return Err(Stop::fault("a link is only part of a step"));
         }
         Ok(steps)
     }

@@ -8,6 +8,7 @@ mod accelerate;
 mod align;
 mod block;
 mod encode;
+mod equalities;
 mod failures;
 mod flatten;
 mod merge;

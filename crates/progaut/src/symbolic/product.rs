@@ -67,11 +67,22 @@ impl System {
     pub fn monitored<Error>(
         &self,
         automaton: &FormulaAutomaton,
+        proceed: impl FnMut() -> Result<(), Error>,
+    ) -> Result<System, Error> {
+        let count = automaton.edges.len();
+        let phases = (0..count).filter(|_| count > 1).map(|state| format!("; formula state {state}"));
+        self.monitored_in_phases(automaton, &phases.collect::<Vec<_>>(), proceed)
+    }
+
+    /// Like [`monitored`](Self::monitored), with what `phases` has for each state after a location's name.
+    pub fn monitored_in_phases<Error>(
+        &self,
+        automaton: &FormulaAutomaton,
+        phases: &[String],
         mut proceed: impl FnMut() -> Result<(), Error>,
     ) -> Result<System, Error> {
-        let name = |&(at, state): &(usize, usize)| match automaton.edges.len() {
-            1 => self.name(at).to_owned(),
-            _ => format!("{}; formula state {state}", self.name(at)),
+        let name = |&(at, state): &(usize, usize)| {
+            self.name(at).to_owned() + phases.get(state).map_or("", String::as_str)
         };
         System::explore((System::ENTRY, automaton.initial), name, |&(at, state)| {
             let mut links = Vec::new();

@@ -34,10 +34,10 @@ pub(super) fn strengthen(
         return Ok(());
     }
     let system = residue.system();
-    let matters = system
-        .reaching(residue.components().iter().map(|component| residue.link(component.links()[0]).source));
+    let matters = residue.matters();
+    let hints = &[hints, &residue.question().hints].concat();
     let templates = Templates::new(system, hints, precision);
-    let live = system.live_variables(&Term::variables_of(hints.iter().copied()));
+    let live = residue.question().live_variables(&Term::variables_of(hints.iter().copied()));
     let mut growth = Growth {
         system,
         known: residue.invariants(),
@@ -53,7 +53,12 @@ pub(super) fn strengthen(
     }
     let proposed: Vec<Term> = growth.descriptions.iter().map(Description::term).collect();
     log::trace!("invariants: {proposed:#?}");
-    residue.add_invariants(&proposed, solver).map(drop)
+    match Stop::tolerate(residue.add_invariants(&proposed, solver))? {
+        Some(Some(failure)) if failure.is_confirmed(residue, &proposed) => {
+            Err(Stop::fault("the checker rejects a grown invariant"))
+        }
+        _ => Ok(()),
+    }
 }
 
 struct Growth<'a> {

@@ -11,7 +11,7 @@ use htsl_syntax::{Linear, RBig, Sort, Term, UBig, Var};
 use progaut::symbolic::{Valuation, is_choice};
 
 use super::path::Path;
-use crate::prove::residue::{Component, Ranking, Residue};
+use crate::prove::residue::{Component, Narrowing, Ranking, Residue};
 use crate::{Solver, Stop};
 
 const MOST_REFINEMENTS: usize = 24;
@@ -34,7 +34,7 @@ pub(super) fn synthesise(
         let Some(solution) = program.solve()? else { break };
         let mut ranked = residue.clone();
         for ranking in program.rankings(&solution) {
-            if let Some(rise) = ranked.add_ranking(component, &ranking, solver)? {
+            if let Some(rise) = ranked.narrow(Narrowing::Rank(component.clone(), ranking), solver)? {
                 let path = Path::new(residue, rise.link, rise.model);
                 if paths.iter().any(|known| known.link == path.link && known.condition == path.condition) {
                     break 'refine;

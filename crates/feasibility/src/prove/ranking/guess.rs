@@ -1,13 +1,16 @@
 //! Ranking functions that are guessed rather than synthesised. They need not be linear, and cost no
 //! more than their check.
 
+use std::collections::BTreeSet;
+
 use htsl_solve::atoms::comparison;
 use htsl_syntax::{Op, Sort, Term, Value};
 use progaut::symbolic::is_choice;
 use rustc_hash::FxHashSet;
 
 use super::path::Path;
-use crate::prove::residue::{Component, Ranking, Residue, falls};
+use crate::prove::index::is_index;
+use crate::prove::residue::{Component, Narrowing, Ranking, Residue, falls};
 use crate::{Solver, Stop};
 
 /// A quantity that drifts down for ever is taken to end up below the negation of this.
@@ -72,6 +75,28 @@ pub(super) fn drifting(
     Ok(false)
 }
 
+/// Tries distances to bounds and Boolean variables, and keeps each that falls anywhere at all. Under fairness
+/// no rank need rule out a whole link: what counts is what stays possible once all have settled.
+pub(super) fn settling(
+    residue: &mut Residue,
+    component: &Component,
+    paths: &mut Vec<Path>,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
+    let changed = component.links().iter().flat_map(|link| residue.link(*link).transition.updates().keys());
+    let flags = changed.filter(|var| var.sort() == Sort::Bool).flat_map(|var| [var.term(), !var.term()]);
+    let mut candidates = distances(paths);
+    candidates.extend(flags.map(|flag| flag.ite(Term::int(1), Term::int(0))).collect::<BTreeSet<Term>>());
+    let mut some = false;
+    for rank in candidates {
+        if promising(residue, paths, rank).is_some() && accept(residue, component, paths, rank, solver)? {
+            paths.retain(|path| path.model.satisfies(residue.condition(path.link)));
+            some = true;
+        }
+    }
+    Ok(some)
+}
+
 fn extremes(distances: &[Term]) -> impl Iterator<Item = Term> {
     let few = &distances[..distances.len().min(5)];
     let pairs =
@@ -94,7 +119,9 @@ fn distances(paths: &[Path]) -> Vec<Term> {
             _ => Vec::new(),
         };
         for candidate in candidates {
-            if !distances.contains(&candidate) && !candidate.variables().into_iter().any(is_choice) {
+            if !distances.contains(&candidate)
+                && candidate.variables().into_iter().all(|var| !is_choice(var) && !is_index(var))
+            {
                 distances.push(candidate);
             }
         }
@@ -126,7 +153,7 @@ fn accept(
     solver: &mut Solver,
 ) -> Result<bool, Stop> {
     let ranking: Ranking = component.links().iter().map(|link| (residue.link(*link).source, rank)).collect();
-    match Stop::tolerate(residue.add_ranking(component, &ranking, solver))? {
+    match Stop::tolerate(residue.narrow(Narrowing::Rank(component.clone(), ranking), solver))? {
         Some(None) => return Ok(true),
         Some(Some(rise)) => paths.push(Path::new(residue, rise.link, rise.model)),
         None => {}

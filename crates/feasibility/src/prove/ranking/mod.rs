@@ -11,7 +11,8 @@ use htsl_syntax::Term;
 use rustc_hash::FxHashSet;
 
 use self::path::Path;
-use super::residue::{Component, Residue};
+use super::fairness::{self, Regions};
+use super::residue::{Component, Narrowing, Residue};
 use crate::{Solver, Stop};
 
 /// How far the search goes.
@@ -31,7 +32,8 @@ const MOST_PATHS: usize = 48;
 /// Narrows the components of `residue` until none is left or no technique helps.
 pub(super) fn rank(residue: &mut Residue, depth: Depth, solver: &mut Solver) -> Result<(), Stop> {
     let mut search = Search { depth, guessed: FxHashSet::default(), looks: 0, stuck: Vec::new() };
-    let most_rounds = MOST_ROUNDS + 2 * residue.system().links().len();
+    let most_rounds =
+        MOST_ROUNDS + 2 * residue.system().links().len() + 2 * residue.question().fairness.len();
     for _ in 0..most_rounds {
         let Some(component) =
             residue.components().into_iter().find(|component| !search.stuck.contains(&component.links()[0]))
@@ -83,7 +85,9 @@ impl Search {
         {
             return Ok(true);
         }
-        if guess::from_guards(residue, component, &mut paths, solver)? {
+        if fairness::starve(residue, component, Regions::Whole, solver)?
+            || guess::from_guards(residue, component, &mut paths, solver)?
+        {
             return Ok(true);
         }
         if self.depth == Depth::Guesses {
@@ -91,12 +95,19 @@ impl Search {
         }
         let mut paths =
             Stop::tolerate(path::enumerate(residue, component, MOST_PATHS, solver))?.unwrap_or(paths);
+        let is_fair = !residue.question().fairness.is_empty();
+        if is_fair && guess::settling(residue, component, &mut paths, solver)? {
+            return Ok(true);
+        }
         for nesting in 1..=if self.depth == Depth::Phases { 4 } else { 2 } {
             if Stop::tolerate(farkas::synthesise(residue, component, &mut paths, nesting, solver))?
                 == Some(true)
             {
                 return Ok(true);
             }
+        }
+        if is_fair && fairness::starve(residue, component, Regions::Disabled, solver)? {
+            return Ok(true);
         }
         if self.depth == Depth::Plain {
             return Ok(false);
@@ -106,12 +117,12 @@ impl Search {
         }
         self.looks += 1;
         let size: u64 = component.links().iter().map(|link| u64::from(residue.condition(*link).size())).sum();
-        match self.looks {
+        let look = match self.looks {
             _ if size > 5_000 => return Ok(false),
-            1 | 3 | 4 => residue.look_ahead(component),
-            2 => residue.look_behind(component),
+            1 | 3 | 4 => Narrowing::Ahead,
+            2 => Narrowing::Behind,
             _ => return Ok(false),
-        }
-        Ok(true)
+        };
+        Ok(residue.narrow(look(component.clone()), solver)?.is_none())
     }
 }

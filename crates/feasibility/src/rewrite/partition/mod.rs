@@ -174,7 +174,7 @@ impl Analysis<'_> {
                 let arrives = Term::or(targets.iter().map(|target| successor.apply(invariants[*target])));
                 let escapes = known.apply(Term::and([invariants[number], transition.guard(), !arrives]));
                 if proved.insert(escapes) && solver.is_satisfiable(escapes)? {
-                    return Err(Stop::because("internal error: an interval invariant does not check"));
+                    return Err(Stop::fault("an interval invariant does not check"));
                 }
                 for &target in targets {
                     let cells = &self.nodes[target].cells;

@@ -15,11 +15,12 @@ use std::ffi::{CStr, c_char};
 use std::sync::{Arc, Mutex, Once};
 use std::time::{Duration, Instant};
 
-use htsl_syntax::{Sort, Term};
+use htsl_syntax::{Op, Sort, Term};
 use rustc_hash::FxHashMap;
 use z3_link as _;
 use z3_sys::*;
 
+pub(super) use self::read::Fidelity;
 use super::Generalisation;
 use crate::Stop;
 use crate::budget::{Task, lock};
@@ -32,7 +33,9 @@ pub(crate) struct Context {
     sorts: FxHashMap<Sort, Z3_sort>,
     solvers: FxHashMap<Handle, Z3_solver>,
     solvers_made: usize,
-    steps: u32,
+    /// The number of the unknown function that stands for each binder's operator and body.
+    bodies: FxHashMap<(Op, Term, Term), usize>,
+    steps: u64,
 }
 
 // SAFETY: Z3 allows a context to move between threads as long as only one uses it at a time.
@@ -124,6 +127,7 @@ impl Context {
             sorts: FxHashMap::default(),
             solvers: FxHashMap::default(),
             solvers_made: 0,
+            bodies: FxHashMap::default(),
             steps: 0,
         })
     }
@@ -150,7 +154,7 @@ impl Context {
     }
 
     fn solver(&self, handle: Handle) -> Result<Z3_solver, Stop> {
-        self.solvers.get(&handle).copied().ok_or_else(|| Stop::because("internal error: a solver is gone"))
+        self.solvers.get(&handle).copied().ok_or_else(|| Stop::because("Z3 has failed before"))
     }
 
     pub(super) fn new_solver(&mut self, logic: Logic) -> Result<Handle, Stop> {
@@ -286,14 +290,17 @@ impl Context {
             Z3_stats_inc_ref(self.raw, statistics);
             let is_count = |index: &u32| {
                 CStr::from_ptr(Z3_stats_get_key(self.raw, statistics, *index)) == c"rlimit count"
-                    && Z3_stats_is_uint(self.raw, statistics, *index)
             };
             let index = (0..Z3_stats_size(self.raw, statistics)).rev().find(is_count);
-            let total = index.map(|index| Z3_stats_get_uint_value(self.raw, statistics, index));
+            // Z3 gives the count as a double once it no longer fits in 32 bits.
+            let total = index.map(|index| match Z3_stats_is_uint(self.raw, statistics, index) {
+                true => Z3_stats_get_uint_value(self.raw, statistics, index).into(),
+                false => Z3_stats_get_double_value(self.raw, statistics, index) as u64,
+            });
             Z3_stats_dec_ref(self.raw, statistics);
             total.unwrap_or(self.steps)
         };
-        Ok(total.wrapping_sub(std::mem::replace(&mut self.steps, total)).into())
+        Ok(total.saturating_sub(std::mem::replace(&mut self.steps, total)))
     }
 }
 

@@ -15,11 +15,27 @@ fn unreadable(what: &str) -> Stop {
     Stop::because(format!("Z3's model holds {what}"))
 }
 
+/// How well values stand for Z3's model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::smt) enum Fidelity {
+    Exact,
+    /// An array was a function, and only some of its indices were looked up.
+    Tabulated,
+}
+
+/// An array with up to this many indices is looked up at all of them.
+const MOST_LOOKED_UP: usize = 256;
+
 impl Context {
-    /// The values of `variables` in the model of the last query.
-    pub(in crate::smt) fn values(&mut self, handle: Handle, variables: &[Var]) -> Result<Valuation, Stop> {
+    /// The values of `variables` in the model of the last query, whose subterms are `terms`.
+    pub(in crate::smt) fn values(
+        &mut self,
+        handle: Handle,
+        variables: &[Var],
+        terms: &[Term],
+    ) -> Result<(Valuation, Fidelity), Stop> {
         self.with_model(handle, |context, model| {
-            let mut values = Valuation::default();
+            let (mut values, mut fidelity) = (Valuation::default(), Fidelity::Exact);
             for &var in variables {
                 let constant = context.ast(var.term())?;
                 let raw = context.raw;
@@ -32,12 +48,44 @@ impl Context {
                     },
                 };
                 // A variable that the model leaves out may have any value.
-                if let Some(ast) = found {
-                    values.set(var, context.read_value(ast, var.sort())?);
-                }
+                let Some(ast) = found else { continue };
+                let value = context.read_value(ast, var.sort()).or_else(|_| {
+                    fidelity = Fidelity::Tabulated;
+                    context.tabulate(model, ast, var.sort(), terms)
+                });
+                values.set(var, value?);
             }
-            Ok(values)
+            Ok((values, fidelity))
         })
+    }
+
+    /// The value of `ast`, in whatever form Z3 gives it: an array is right where `terms` read or write one.
+    fn tabulate(&mut self, model: Z3_model, ast: Z3_ast, sort: Sort, terms: &[Term]) -> Result<Value, Stop> {
+        let Sort::Array(array) = sort else { return self.read_value(ast, sort) };
+        let mut indices = array.index.values(MOST_LOOKED_UP).unwrap_or_default();
+        if indices.is_empty() {
+            let accesses = terms.iter().filter(|term| matches!(term.op(), Some(Op::Select | Op::Store)));
+            for index in accesses.map(|term| term.arguments()[1]).filter(|index| index.sort() == array.index)
+            {
+                let index = self.ast(index)?;
+                indices.push(self.read_value(self.evaluate(model, index, true)?, array.index)?);
+            }
+            indices.sort();
+            indices.dedup();
+        }
+        let mut element = |index: &Value| {
+            let index = self.value(index)?;
+            let read = self.evaluate(model, self.operator(Op::Select, sort, &[ast, index])?, true)?;
+            self.read_value(read, array.element).or_else(|_| self.tabulate(model, read, array.element, terms))
+        };
+        let unusual = Value::from_integer(IBig::from(-982_451_653), array.index);
+        let elsewhere = element(&unusual.unwrap_or_else(|| array.index.zero()))?;
+        let mut table = ArrayValue::constant(array.index, elsewhere);
+        for index in indices {
+            let element = element(&index)?;
+            table = table.store(index, element);
+        }
+        Ok(table.into())
     }
 
     /// The definitions of `relations` in the model of the last query.
@@ -116,7 +164,10 @@ impl Context {
         let number = || self.read_number(ast).ok_or_else(|| unreadable("a number that is not rational"));
         match sort {
             // SAFETY: see the parent module's header.
-            Sort::Bool => Ok(Value::Bool(unsafe { Z3_get_bool_value(self.raw, ast) } == Z3_L_TRUE)),
+            Sort::Bool => match unsafe { Z3_get_bool_value(self.raw, ast) } {
+                Z3_L_UNDEF => Err(unreadable("a Boolean that is no constant")),
+                truth => Ok(Value::Bool(truth == Z3_L_TRUE)),
+            },
             Sort::Real => number().map(Value::Real),
             Sort::Int | Sort::BitVec(_) => {
                 Ok(Value::from_integer(number()?.floor(), sort).unwrap_or_else(|| sort.zero()))

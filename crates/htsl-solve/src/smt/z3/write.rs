@@ -31,6 +31,17 @@ impl Context {
                 self.constants.insert(ast, term);
                 ast
             }
+            Kind::Apply(op @ (Op::Sum | Op::All), arguments) if term.is_closed() => {
+                let count = self.bodies.len();
+                let number = *self.bodies.entry((*op, arguments[0], arguments[3])).or_insert(count);
+                self.function(&format!("binder{number}"), &arguments[1..3], term.sort())?
+            }
+            Kind::Apply(Op::Sum | Op::All | Op::Map | Op::Bound, _) => {
+                return Err(Stop::because("the solver cannot compare arbitrary arrays of an enum"));
+            }
+            Kind::Apply(op @ (Op::ToBits | Op::Fill), arguments) => {
+                with_stack(|| self.conversion(*op, term, arguments[0]))?
+            }
             Kind::Apply(op, arguments) => with_stack(|| match comparison_by_cases(term) {
                 Some(cases) => self.ast(cases),
                 None => self.application(*op, arguments),
@@ -64,7 +75,7 @@ impl Context {
         Ok(made)
     }
 
-    fn value(&mut self, value: &Value) -> Result<Z3_ast, Stop> {
+    pub(super) fn value(&mut self, value: &Value) -> Result<Z3_ast, Stop> {
         let (raw, sort) = (self.raw, self.sort(value.sort())?);
         // SAFETY: see the parent module's header; the digits are a C string.
         unsafe {
@@ -103,8 +114,26 @@ impl Context {
         self.operator(Op::Ite, sort, &[by_zero, then, plain])
     }
 
+    /// `result`, which is `op` on `operand` and on a constant that only gives a type.
+    fn conversion(&mut self, op: Op, result: Term, operand: Term) -> Result<Z3_ast, Stop> {
+        let (raw, ast) = (self.raw, self.ast(operand)?);
+        // SAFETY: see the parent module's header.
+        let made = unsafe {
+            match (result.sort(), operand.sort()) {
+                (Sort::Array(array), _) => Z3_mk_const_array(raw, self.sort(array.index)?, ast),
+                (Sort::BitVec(to), Sort::BitVec(from)) if to >= from => {
+                    Z3_mk_zero_ext(raw, u32::from(to - from), ast)
+                }
+                (Sort::BitVec(to), Sort::BitVec(_)) => Z3_mk_extract(raw, u32::from(to) - 1, 0, ast),
+                (Sort::BitVec(to), _) => Z3_mk_int2bv(raw, to.into(), ast),
+                _ => return Err(Stop::fault(format!("{op:?} gives {}", result.sort()))),
+            }
+        };
+        self.keep(made)
+    }
+
     /// Z3's own operator, where the first argument has type `sort`.
-    fn operator(&self, op: Op, sort: Sort, arguments: &[Z3_ast]) -> Result<Z3_ast, Stop> {
+    pub(super) fn operator(&self, op: Op, sort: Sort, arguments: &[Z3_ast]) -> Result<Z3_ast, Stop> {
         let (raw, count, all) = (self.raw, arguments.len() as u32, arguments.as_ptr());
         let bits = matches!(sort, Sort::BitVec(_));
         // SAFETY: see the parent module's header; `count` and `all` are those of one slice.
@@ -138,6 +167,7 @@ impl Context {
                 (Op::Neg, &[a]) => Z3_mk_unary_minus(raw, a),
                 (Op::ToReal, &[a]) => Z3_mk_int2real(raw, a),
                 (Op::ToInt, &[a]) => Z3_mk_real2int(raw, a),
+                (Op::Unsigned, &[a]) => Z3_mk_bv2int(raw, a, false),
                 (Op::BvAnd, &[a, b]) => Z3_mk_bvand(raw, a, b),
                 (Op::BvOr, &[a, b]) => Z3_mk_bvor(raw, a, b),
                 (Op::BvXor, &[a, b]) => Z3_mk_bvxor(raw, a, b),
@@ -146,22 +176,26 @@ impl Context {
                 (Op::BvLshr, &[a, b]) => Z3_mk_bvlshr(raw, a, b),
                 (Op::Select, &[a, b]) => Z3_mk_select(raw, a, b),
                 (Op::Store, &[a, b, c]) => Z3_mk_store(raw, a, b, c),
-                _ => return Err(Stop::because(format!("internal error: {op:?} on {count} arguments"))),
+                _ => return Err(Stop::fault(format!("{op:?} on {count} arguments"))),
             }
         })
     }
 
     /// The relation with this number, applied to `arguments`.
     pub(super) fn relation(&mut self, number: usize, arguments: &[Term]) -> Result<Z3_ast, Stop> {
+        self.function(&format!("relation{number}"), arguments, Sort::Bool)
+    }
+
+    /// The unknown function with this name, applied to `arguments`.
+    fn function(&mut self, name: &str, arguments: &[Term], result: Sort) -> Result<Z3_ast, Stop> {
         let sorts =
             arguments.iter().map(|argument| self.sort(argument.sort())).collect::<Result<Vec<_>, _>>()?;
-        let (arguments, boolean) = (self.asts(arguments)?, self.sort(Sort::Bool)?);
-        let name = self.symbol(&CString::new(format!("relation{number}")).unwrap_or_default())?;
+        let (arguments, result) = (self.asts(arguments)?, self.sort(result)?);
+        let name = self.symbol(&CString::new(name).unwrap_or_default())?;
         // SAFETY: see the parent module's header; both vectors have `count` elements.
         unsafe {
             let count = sorts.len() as u32;
-            let declaration =
-                self.checked(Z3_mk_func_decl(self.raw, name, count, sorts.as_ptr(), boolean))?;
+            let declaration = self.checked(Z3_mk_func_decl(self.raw, name, count, sorts.as_ptr(), result))?;
             self.keep(Z3_func_decl_to_ast(self.raw, declaration))?;
             self.keep(Z3_mk_app(self.raw, declaration, count, arguments.as_ptr()))
         }

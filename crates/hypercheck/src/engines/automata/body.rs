@@ -21,7 +21,8 @@ pub fn formula_automaton(
     property: &Property,
     options: &Options,
 ) -> Result<BodyAutomaton, StageError> {
-    let problem = Problem::new(specification, property, options).map_err(StageError::Refused)?;
+    crate::Refusal::of(property).map_or(Ok(()), |refusal| Err(StageError::Refused(refusal)))?;
+    let problem = Problem::new(specification, property, options);
     let own = |var: Var| if property.quantified { var } else { var.without_trace() };
     let shown =
         |term: Term| if property.quantified { term } else { term.map_variables(|var| own(var).term()) };

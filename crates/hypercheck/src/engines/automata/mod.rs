@@ -20,14 +20,16 @@ use progaut::{Letter, Move, Statement, StepAutomaton};
 pub use self::body::{BodyAutomaton, formula_automaton};
 use self::pipeline::Pipeline;
 pub use self::stage::{Stage, StageError, stage};
-use crate::evidence::blame::failing_step;
-use crate::evidence::replay;
-use crate::problem::{Finding, Problem};
+use crate::problem::Problem;
+use crate::problem::finding::{Finding, NoPartner, Receive, Run};
 
 /// The least work that the search for a feasible trace of one difference gets.
 const SMALLEST_ALLOWANCE: u64 = 100_000;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    if problem.has_universal_fairness() {
+        return Err(Stop::because(""));
+    }
     budget.report("the automata construction did not finish");
     let mut progress = Progress { problem, budget, tried: None, undecided: None };
     let limit = match progress.raise_parameters() {
@@ -39,7 +41,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     if let Some((difference, parameters)) = &progress.undecided
         && let Some(Feasibility::NonEmpty(witness)) = feasible_trace(difference, u64::MAX, budget)?
     {
-        return refutation(problem, difference, &witness, *parameters, budget);
+        return Ok(refutation(problem, difference, witness, *parameters));
     }
     Err(Stop::because(progress.tried.map(|tried| tried.report() + &limit).unwrap_or_default()))
 }
@@ -129,7 +131,7 @@ impl Progress<'_> {
         if !difference.is_empty() {
             match feasible_trace(&difference, SMALLEST_ALLOWANCE.max(budget.spent()), budget)? {
                 Some(Feasibility::NonEmpty(witness)) => {
-                    return refutation(self.problem, &difference, &witness, parameters, budget).map(Some);
+                    return Ok(Some(refutation(self.problem, &difference, witness, parameters)));
                 }
                 Some(Feasibility::Empty(_)) => {}
                 None => self.undecided = Some((difference, parameters)),
@@ -155,23 +157,24 @@ fn feasible_trace(
 fn refutation(
     problem: &Arc<Problem>,
     difference: &StepAutomaton,
-    witness: &Witness,
+    witness: Witness,
     parameters: Parameters,
-    budget: &Budget,
-) -> Result<Finding, Stop> {
-    let letters: Vec<&Letter> = difference.edge_letters().collect();
-    let traces = replay::replay(problem, witness.condition(), budget, |receive| {
+) -> Finding {
+    let (problem, condition) = (Arc::clone(problem), witness.condition());
+    let letters: Vec<Letter> = difference.edge_letters().cloned().collect();
+    let events = move |receive: Receive| {
         let mut translate = |event| match event {
-            Event::Move(_, joint) => own_moves(problem, letters[joint.edge.index()], joint)
+            Event::Move(_, joint) => own_moves(&problem, &letters[joint.edge.index()], joint)
                 .into_iter()
                 .try_for_each(|(trace, own)| receive(Event::Move(trace, own))),
             round @ Event::Round(_) => receive(round),
         };
         witness.unfold(&mut translate).map(|never| match never {})
-    })?;
-    let sentence = failing_step(problem, &traces, budget).unwrap_or_else(|| problem.no_partner());
-    let method = format!("  the statements alone show it, with {}", parameters.text());
-    Ok(Finding::Refuted(traces, vec![sentence, method]))
+    };
+    Finding::Refuted(
+        Run { condition, events: Box::new(events) },
+        NoPartner::Statements(parameters.k, parameters.rounds),
+    )
 }
 
 /// The moves of each universal trace that a move on `letter` stands for. Its choices are those of the

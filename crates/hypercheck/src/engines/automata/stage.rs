@@ -47,7 +47,8 @@ pub fn stage(
     stage: Stage,
     options: &Options,
 ) -> Result<ProgramAutomaton, StageError> {
-    let problem = Problem::new(specification, property, options).map_err(StageError::Refused)?;
+    crate::Refusal::of(property).map_or(Ok(()), |refusal| Err(StageError::Refused(refusal)))?;
+    let problem = Problem::new(specification, property, options);
     if problem.existential().is_empty() && matches!(stage, Stage::Projected | Stage::Difference) {
         return Err(StageError::NoAlternation);
     }

@@ -12,10 +12,10 @@ use feasibility::{Budget, Feasibility, Search, Stop};
 use progaut::Approximation;
 use progaut::symbolic::System;
 
-use crate::evidence::replay;
+use crate::problem::Problem;
+use crate::problem::finding::{Finding, NoPartner};
 use crate::problem::prefix::{Prefix, PrefixSearch};
 use crate::problem::steps::{ClosedForms, Side};
-use crate::problem::{Finding, Problem};
 
 /// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
 const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];
@@ -59,10 +59,12 @@ fn deepen(
     while search.deepen()? {
         for _ in 0..TRIES_PER_DEPTH {
             let Some(prefix) = search.unmatched()? else { break };
-            match extension(&steps, &prefix, 50_000 * search.depth() as u64, budget)? {
+            match extension(problem, &steps, &prefix, 50_000 * search.depth() as u64, budget)? {
                 Some(Feasibility::NonEmpty(witness)) => {
-                    let explanation = explanation(problem, search.first_failure(&prefix)?);
-                    return Ok(Finding::Refuted(replay::witness(problem, &witness, budget)?, explanation));
+                    return Ok(Finding::Refuted(
+                        witness.into(),
+                        NoPartner::FailsBy(search.first_failure(&prefix)?),
+                    ));
                 }
                 _ => search.reject(&prefix),
             }
@@ -72,8 +74,9 @@ fn deepen(
     Err(Stop::because(format!("no counterexample, since no run has {} steps{unrolled}", search.depth())))
 }
 
-/// Whether `steps` has an accepted run that begins with `prefix`.
+/// Whether `steps` has a fair run that begins with `prefix`.
 fn extension(
+    problem: &Problem,
     steps: &System,
     prefix: &Prefix,
     allowance: u64,
@@ -89,12 +92,6 @@ fn extension(
     };
     let Ok(system) =
         System::explore(None, |at| steps.name(at.unwrap_or(System::ENTRY)).to_owned(), successors);
-    budget.attempt(allowance, move |budget| feasibility::check(&system, budget))
-}
-
-fn explanation(problem: &Problem, step: usize) -> Vec<String> {
-    if problem.existential().is_empty() {
-        return Vec::new();
-    }
-    vec![problem.last_partner_fails(step)]
+    let question = problem.question(&system, None, budget)?;
+    budget.attempt(allowance, move |budget| question.check(budget))
 }

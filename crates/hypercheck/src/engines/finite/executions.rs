@@ -43,7 +43,7 @@ fn follow(
     moves: &mut Vec<(usize, Move)>,
     meter: &Meter,
 ) -> Result<(), Stop> {
-    let lost = || Stop::because("internal error: a step of the counterexample cannot be taken again");
+    let lost = || Stop::fault("a step of the counterexample cannot be taken again");
     for tuple in tuples {
         for (trace, state) in states.iter_mut().enumerate() {
             let like = block.states(*tuple)[trace];

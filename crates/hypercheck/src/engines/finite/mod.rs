@@ -33,10 +33,13 @@ use self::search::{Judge, Negation, Searched, search};
 use self::space::Space;
 use self::stepper::Reading;
 use self::watcher::Watcher;
-use crate::evidence::replay;
-use crate::problem::{Finding, Problem};
+use crate::problem::Problem;
+use crate::problem::finding::{Argument, Finding, NoPartner, Run};
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    if problem.has_universal_fairness() || problem.blocks.len() > 2 {
+        return Err(Stop::because(""));
+    }
     let meter = Meter::new(budget);
     budget.report("the states were not all enumerated");
     let spaces = (0..problem.traces.len()).map(|trace| space(problem, trace, &meter));
@@ -48,7 +51,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
         let watcher = Watcher::new(problem.violating()?, blocks.each_ref(), names, &meter);
         let mut judge = Negation { blocks, watcher };
         let searched = search(&mut judge, &meter)?;
-        return finding(problem, judge.universal(), searched, Vec::new(), &meter);
+        return finding(judge.universal(), searched, NoPartner::NotInQuestion, &meter);
     }
     let watcher = Watcher::new(problem.satisfying()?, blocks.each_ref(), names, &meter);
     let strength = watcher.strength();
@@ -56,13 +59,14 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     let initial = partners.initial()?;
     let mut judge = Complement::new(partners, &initial, strength);
     let searched = search(&mut judge, &meter)?;
-    let mut explanation = Vec::new();
+    let mut reason = NoPartner::InTheLongRun;
     if let Searched::Lasso { stem, cycle } = &searched {
         // The stem begins at position −1.
         let last = stem.iter().chain(cycle).position(|(_, state)| judge.reached(*state).len() == 0);
-        explanation.push(why_no_partner(problem, last));
+        reason = last
+            .map_or(reason, |steps| steps.checked_sub(1).map_or(NoPartner::NoExecution, NoPartner::FailsBy));
     }
-    finding(problem, judge.universal(), searched, explanation, &meter)
+    finding(judge.universal(), searched, reason, &meter)
 }
 
 fn space<'a>(problem: &'a Problem, trace: usize, meter: &'a Meter<'a>) -> Result<Space<'a>, Stop> {
@@ -83,33 +87,18 @@ fn space<'a>(problem: &'a Problem, trace: usize, meter: &'a Meter<'a>) -> Result
 }
 
 fn finding<State>(
-    problem: &Problem,
     universal: &mut Block,
     searched: Searched<State>,
-    explanation: Vec<String>,
+    reason: NoPartner,
     meter: &Meter,
 ) -> Result<Finding, Stop> {
     match searched {
-        Searched::Empty(states) => Ok(Finding::Proved(vec![format!(
-            "the states that matter are finitely many, and all {states} combinations of them were checked"
-        )])),
+        Searched::Empty(states) => Ok(Finding::Proved(Argument::Enumerated(states))),
         Searched::Lasso { stem, cycle } => {
             let tuples =
                 |path: Vec<(u32, State)>| path.into_iter().map(|(tuple, _)| tuple).collect::<Vec<_>>();
             let moves = executions(universal, &tuples(stem), &tuples(cycle), meter)?;
-            Ok(Finding::Refuted(
-                replay::lasso(problem, &moves.stem, &moves.cycle, meter.budget)?,
-                explanation,
-            ))
+            Ok(Finding::Refuted(Run::lasso(moves.stem, moves.cycle), reason))
         }
-    }
-}
-
-/// `steps` is the number of steps after which no partner is left, if there is one.
-fn why_no_partner(problem: &Problem, steps: Option<usize>) -> String {
-    match steps {
-        Some(0) => format!("there is no execution for {}", Problem::names(problem.existential())),
-        Some(steps) => problem.last_partner_fails(steps - 1),
-        None => format!("{}: all were tried, and each fails in the long run", problem.no_partner()),
     }
 }

@@ -1,66 +1,55 @@
-//! Confirms a winning region by plain queries, and says what it means.
+//! Confirms a winning region by plain queries.
 
 use feasibility::{Budget, Solver, Stop};
-use htsl_syntax::Substitution;
+use htsl_syntax::Term;
+use progaut::symbolic::Transition;
 
 use super::fixpoint::Solution;
 use super::positions::Game;
-use crate::problem::Problem;
-use crate::problem::arena::{by_text, describe_answer};
+use crate::problem::finding::{Round, Rule, WonGame};
 
-const MOST_SHOWN: usize = 200;
+const MOST_RULES: usize = 200;
 
-/// The proof for people, if the first position is winning and every step from a winning state has a
-/// reply that leads to one.
-pub(super) fn explanation(
-    problem: &Problem,
-    game: &Game,
-    solution: &Solution,
-    budget: &Budget,
-) -> Result<Vec<String>, Stop> {
-    let failed = || Stop::because("internal error: a winning region does not check");
-    let mut solver = Solver::new(budget)?;
-    if !solution.regions[0].is_true() || !game.positions[0].invariant.is_true() {
+/// The game as won, if the first position is winning and every step from a winning state has a reply that
+/// leads to one.
+pub(super) fn confirmed(game: &Game, solution: &Solution, budget: &Budget) -> Result<WonGame, Stop> {
+    let failed = || Stop::fault("a winning region does not check");
+    let regions = game.positions.iter().zip(&solution.regions);
+    let regions: Vec<(String, Term)> =
+        regions.map(|(position, region)| (position.name.clone(), position.invariant & *region)).collect();
+    if !regions[0].1.is_true() {
         return Err(failed());
     }
-    let (mut regions, mut strategy) = (Vec::new(), Vec::new());
-    for (at, position) in game.positions.iter().enumerate() {
-        let winning = position.invariant & solution.regions[at];
+    let wins =
+        |at: usize, after: Option<&Transition>| after.map_or(regions[at].1, |both| both.after(regions[at].1));
+    let mut solver = Solver::new(budget)?;
+    let (mut rounds, mut rules) = (Vec::new(), Vec::new());
+    for (at, position) in game.positions.iter().enumerate().filter(|(at, _)| !regions[*at].1.is_false()) {
         for (index, challenge) in position.challenges.iter().enumerate() {
-            let mut unanswered = winning & challenge.step.guard();
+            let mut round = Round { position: at, guard: challenge.step.guard(), replies: Vec::new() };
             for reply in solution.replies[at].get(index).into_iter().flatten() {
                 let answer = &challenge.answers[reply.answer];
                 // Decisions may read the state and the universal choices: they come from the same round.
-                unanswered = unanswered
-                    & !Substitution::from_iter(reply.decisions.iter().copied())
-                        .apply(answer.stays_within(&solution.regions));
-                if strategy.len() < MOST_SHOWN && !winning.is_false() {
-                    let assignments = describe_answer(&challenge.step, &answer.step, &reply.decisions);
-                    strategy.extend(
-                        (!assignments.is_empty()).then(|| (position.name.clone(), assignments.join("; "))),
-                    );
+                if reply.decisions.iter().any(|(choice, _)| challenge.step.choices().contains(choice)) {
+                    return Err(failed());
                 }
+                let both = answer.round.resolved(reply.decisions.iter().copied());
+                round.replies.extend(
+                    answer.edges.iter().map(|(label, next)| (both.restricted(both.after(*label)), *next)),
+                );
+                rules.extend((rules.len() < MOST_RULES).then(|| Rule {
+                    place: position.name.clone(),
+                    aim: None,
+                    step: challenge.step.clone(),
+                    answer: answer.step.clone(),
+                    decisions: reply.decisions.clone(),
+                }));
             }
-            if solver.is_satisfiable(unanswered)? {
+            if solver.is_satisfiable(round.unanswered(wins))? {
                 return Err(failed());
             }
-        }
-        if regions.len() < MOST_SHOWN && winning.as_value().is_none() {
-            regions.push((position.name.clone(), winning.to_string()));
+            rounds.push(round);
         }
     }
-    let partners = Problem::names(problem.existential());
-    let mut lines = Vec::new();
-    if !strategy.is_empty() {
-        lines.push(format!("strategy for {partners} (the first line that keeps the invariants; x' is the value just chosen for x):"));
-        lines.extend(by_text(strategy));
-    }
-    if !regions.is_empty() {
-        lines.push("invariants:".to_owned());
-        lines.extend(by_text(regions));
-    }
-    lines.extend(
-        lines.is_empty().then(|| "every step keeps the formula on course, whatever the state".to_owned()),
-    );
-    Ok(lines)
+    Ok(WonGame { regions, rounds, rules })
 }

@@ -16,9 +16,10 @@ use progaut::symbolic::FormulaAutomaton;
 
 use self::fixpoint::Ending;
 use self::positions::Game;
+use crate::problem::Problem;
 use crate::problem::arena::Arenas;
+use crate::problem::finding::{Argument, Finding};
 use crate::problem::steps::ClosedForms;
-use crate::problem::{Finding, Problem};
 
 /// The settings of one game.
 struct Level {
@@ -64,11 +65,17 @@ fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<F
         (0..level.lookahead).for_each(|_| arena.look_ahead());
         let invariants = level.invariants.then(|| arena.invariants(budget)).transpose()?;
         let patience = if is_safety(automaton) { usize::MAX } else { level.patience };
-        let ending = Game::explore(&arena, &arena.reading(automaton), invariants.as_ref(), patience, budget)
-            .and_then(|game| Ok((fixpoint::solve(&game, level.refinements, budget)?, game)));
+        let ending = Game::explore(
+            &arena,
+            (&arena.reading(automaton), &automaton.phases),
+            invariants.as_ref(),
+            patience,
+            budget,
+        )
+        .and_then(|game| Ok((fixpoint::solve(&game, level.refinements, budget)?, game)));
         match Stop::tolerate(ending)? {
             Some((Ending::Won(solution), game)) => {
-                return Ok(Finding::Proved(check::explanation(problem, &game, &solution, budget)?));
+                return Ok(Finding::Proved(Argument::Game(check::confirmed(&game, &solution, budget)?)));
             }
             Some((Ending::Lost, _)) => lost_with_lookahead = lost_with_lookahead.max(Some(level.lookahead)),
             _ => {}

@@ -31,7 +31,7 @@ pub(super) struct Challenge {
 pub(super) struct Answer {
     pub(super) step: Transition,
     /// Both steps together.
-    round: Transition,
+    pub(super) round: Transition,
     /// Each label, on the state after the round, with the position that it leads to.
     pub(super) edges: Vec<(Term, usize)>,
 }
@@ -49,7 +49,7 @@ impl Game {
     /// No play may go more than `patience` steps without an accepting state; with `usize::MAX` nothing is counted.
     pub(super) fn explore(
         arena: &Arena,
-        automaton: &FormulaAutomaton,
+        (automaton, phases): (&FormulaAutomaton, &[String]),
         invariants: Option<&[Vec<Term>; 2]>,
         patience: usize,
         budget: &Budget,
@@ -96,7 +96,7 @@ impl Game {
                 challenges.push(Challenge { step: step.transition.clone(), answers });
             }
             let mut name = arena.name(key.universal, key.existential);
-            name.extend((automaton.edges.len() > 1).then(|| format!("; formula state {}", key.state)));
+            name.push_str(&phases[key.state]);
             name.extend((key.waited > 0).then(|| format!(", {} steps after an accepting one", key.waited)));
             let invariant = invariants.map_or(true.into(), |[universal, existential]| {
                 universal[key.universal] & existential[key.existential]

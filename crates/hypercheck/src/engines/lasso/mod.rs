@@ -15,14 +15,11 @@ use progaut::symbolic::System;
 use rustc_hash::FxHashSet;
 
 use self::script::Script;
-use crate::Traces;
-use crate::evidence::blame::failing_step;
-use crate::evidence::replay;
-use crate::problem::{Finding, Problem, lock_step, monitored};
+use crate::problem::finding::{Finding, NoPartner, Run};
+use crate::problem::{Problem, lock_step};
 
 const FIRST_ALLOWANCE: u64 = 40_000;
 const CANDIDATES_PER_ROUND: usize = 6;
-const MOST_DETAILS: usize = 8;
 
 struct Candidate {
     system: System,
@@ -64,12 +61,10 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             };
             match trial(problem, &candidate.system, &existential, allowance, budget)? {
                 Some(Trial::Counterexample(witness, proof)) => {
-                    let traces = match &candidate.script {
-                        Some(script) => replay::lasso(problem, &script.stem, &script.cycle, budget)?,
-                        None => replay::witness(problem, &witness, budget)?,
-                    };
-                    let explanation = explanation(problem, &traces, &proof, budget);
-                    return Ok(Finding::Refuted(traces, explanation));
+                    let run = candidate
+                        .script
+                        .map_or_else(|| witness.into(), |script| Run::lasso(script.stem, script.cycle));
+                    return Ok(Finding::Refuted(run, NoPartner::Proved(proof)));
                 }
                 Some(Trial::Partnered(witness)) => source.steer(&witness, budget)?,
                 Some(Trial::NoExecution) => {}
@@ -96,11 +91,10 @@ fn trial(
 ) -> Result<Option<Trial>, Stop> {
     let (problem, candidate, existential) = (Arc::clone(problem), candidate.clone(), existential.clone());
     budget.attempt(allowance, move |budget| {
-        let product =
-            monitored(&lock_step(&[&candidate, &existential], budget)?, problem.satisfying()?, budget)?;
-        Ok(match feasibility::check(&product, budget)? {
+        let both = lock_step(&[&candidate, &existential], budget)?;
+        Ok(match problem.question(&both, Some(problem.satisfying()?), budget)?.check(budget)? {
             Feasibility::NonEmpty(witness) => Trial::Partnered(witness),
-            Feasibility::Empty(proof) => match feasibility::check(&candidate, budget)? {
+            Feasibility::Empty(proof) => match problem.question(&candidate, None, budget)?.check(budget)? {
                 Feasibility::NonEmpty(witness) => Trial::Counterexample(witness, proof),
                 Feasibility::Empty(_) => Trial::NoExecution,
             },
@@ -149,12 +143,9 @@ impl Candidates<'_> {
     }
 
     fn beating_the_partner(&mut self, allowance: u64, budget: &Budget) -> Result<Option<Candidate>, Stop> {
-        let product = monitored(
-            &lock_step(&[&self.universal, &self.partner], budget)?,
-            self.problem.violating()?,
-            budget,
-        )?;
-        let search = move |budget: &Budget| feasibility::check(&product, budget);
+        let both = lock_step(&[&self.universal, &self.partner], budget)?;
+        let question = self.problem.question(&both, Some(self.problem.violating()?), budget)?;
+        let search = move |budget: &Budget| question.check(budget);
         let Some(Feasibility::NonEmpty(witness)) = budget.attempt(allowance, search)? else {
             return Ok(None);
         };
@@ -171,26 +162,4 @@ impl Candidates<'_> {
         }
         Ok(())
     }
-}
-
-fn explanation(problem: &Arc<Problem>, traces: &Traces, proof: &Proof, budget: &Budget) -> Vec<String> {
-    if problem.existential().is_empty() {
-        return Vec::new();
-    }
-    let mut quantities = proof.ranking_functions();
-    quantities.retain(|rank| rank.as_value().is_none());
-    let details: Vec<String> = if !quantities.is_empty() {
-        quantities
-            .iter()
-            .map(|rank| format!("{rank} runs out: it never rises, and has to fall again and again"))
-            .collect()
-    } else if let Some(sentence) = failing_step(problem, traces, budget) {
-        return vec![sentence];
-    } else {
-        proof.lines()
-    };
-    [problem.no_partner()]
-        .into_iter()
-        .chain(details.iter().take(MOST_DETAILS).map(|line| format!("  {line}")))
-        .collect()
 }

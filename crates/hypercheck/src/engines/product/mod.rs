@@ -4,46 +4,93 @@
 //! Where steps hold loops, the way in which the product aligns them decides how simple its invariants
 //! are, so several alignments race.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use feasibility::{Budget, Feasibility, Search, Stop};
+use feasibility::{Budget, Feasibility, Proof, Question, Search, Stop};
 use htsl_syntax::Atom;
 use progaut::symbolic::System;
 
-use crate::evidence::replay;
-use crate::problem::{Finding, Problem, lock_step, monitored};
+use crate::problem::cases::Case;
+use crate::problem::finding::{Argument, Finding, NoPartner};
+use crate::problem::monitor::Monitor;
+use crate::problem::{Problem, lock_step};
 
 /// A link with this many subterms is likely to be a table of modes.
 const LARGE_LINK: usize = 400;
 
+/// Decides the cases side by side: one run refutes, and the last proof proves.
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let cases = problem.cases();
+    let proofs: Arc<Mutex<Vec<Option<Proof>>>> = Arc::new(Mutex::new(vec![None; cases.len()]));
+    let search = |(number, case): (usize, Case)| {
+        let (problem, proofs) = (Arc::clone(problem), Arc::clone(&proofs));
+        move |budget: &Budget| match decide(problem, case, budget)? {
+            Feasibility::NonEmpty(witness) => Ok(Finding::Refuted(witness.into(), NoPartner::NotInQuestion)),
+            Feasibility::Empty(proof) => {
+                let mut proofs = proofs.lock().unwrap_or_else(PoisonError::into_inner);
+                proofs[number] = Some(proof);
+                let all: Option<Vec<Proof>> = proofs.iter().cloned().collect();
+                all.map(|all| Finding::Proved(Argument::Empty(all))).ok_or_else(|| Stop::because(""))
+            }
+        }
+    };
+    let mut searches: Vec<_> = cases.into_iter().enumerate().map(search).collect();
+    if searches.len() == 1 {
+        return searches.remove(0)(budget);
+    }
+    budget.race(searches.into_iter().map(Search::new).collect())
+}
+
+/// One way to violate the body.
+struct Violation {
+    problem: Arc<Problem>,
+    case: Case,
+    monitor: Monitor,
+}
+
+impl Violation {
+    /// Has `steps` such a run?
+    fn by(&self, steps: &System, budget: &Budget) -> Result<Question, Stop> {
+        self.case.question(&self.problem, steps, Some(&self.monitor), budget)
+    }
+
+    /// Have the traces such a run, in lock step?
+    fn by_all(&self, traces: &[System], budget: &Budget) -> Result<Question, Stop> {
+        self.by(&lock_step(&traces.iter().collect::<Vec<_>>(), budget)?, budget)
+    }
+}
+
+fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibility, Stop> {
     budget.report("the formula's automaton was not built");
-    problem.violating()?;
+    let monitor = case.monitor(&problem)?;
     budget.report("");
-    let plain = systems(problem);
+    let plain = systems(&problem);
+    let violation = Arc::new(Violation { problem, case, monitor });
     let has_large_link =
         plain.iter().flat_map(System::links).any(|link| link.transition.size() >= LARGE_LINK);
     let alignments = other_alignments(&plain);
     if alignments.is_empty() && !has_large_link {
-        return decide(problem, &plain, budget);
+        return violation.by_all(&plain, budget)?.check(budget);
     }
     let mut searches = Vec::new();
     if has_large_link {
-        let (problem, plain) = (Arc::clone(problem), plain.clone());
+        let (violation, plain) = (Arc::clone(&violation), plain.clone());
         let by_modes = move |budget: &Budget| {
-            let partitioned =
-                plain.iter().map(|system| feasibility::partitioned(system, &problem.conditions, budget));
-            decide(&problem, &partitioned.collect::<Result<Vec<_>, _>>()?, budget)
+            let fairness = violation.problem.universal().iter().flat_map(|trace| &trace.fairness);
+            let conditions = fairness.flat_map(|each| [each.premise, each.goal]);
+            let conditions =
+                &conditions.chain(violation.problem.conditions.iter().copied()).collect::<Vec<_>>();
+            let partitioned = plain.iter().map(|system| feasibility::partitioned(system, conditions, budget));
+            violation.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)?.check(budget)
         };
         searches.push(Search::new(by_modes).with_share(8.0));
     }
-    let shared = Arc::clone(problem);
-    searches.push(Search::new(move |budget| decide(&shared, &plain, budget)));
+    let shared = Arc::clone(&violation);
+    searches.push(Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget)));
     searches.extend(alignments.into_iter().map(|systems| {
-        let problem = Arc::clone(problem);
+        let violation = Arc::clone(&violation);
         Search::new(move |budget| {
-            let proof = feasibility::prove(&product(&problem, &systems, budget)?.reduced(), budget)?;
-            Ok(Finding::Proved(proof.lines()))
+            violation.by_all(&systems, budget)?.reduced().prove(budget).map(Feasibility::Empty)
         })
     }));
     budget.race(searches)
@@ -82,17 +129,4 @@ fn other_alignments(plain: &[System]) -> Vec<Vec<System>> {
         alignments.push(systems);
     }
     alignments
-}
-
-fn product(problem: &Problem, systems: &[System], budget: &Budget) -> Result<System, Stop> {
-    monitored(&lock_step(&systems.iter().collect::<Vec<_>>(), budget)?, problem.violating()?, budget)
-}
-
-fn decide(problem: &Problem, systems: &[System], budget: &Budget) -> Result<Finding, Stop> {
-    Ok(match feasibility::check(&product(problem, systems, budget)?, budget)? {
-        Feasibility::Empty(proof) => Finding::Proved(proof.lines()),
-        Feasibility::NonEmpty(witness) => {
-            Finding::Refuted(replay::witness(problem, &witness, budget)?, Vec::new())
-        }
-    })
 }

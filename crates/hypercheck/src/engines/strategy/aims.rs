@@ -1,50 +1,27 @@
 //! What an answer may aim for, and the lists of such wishes that are worth a try.
 
-use std::fmt;
-
 use htsl_syntax::{IBig, Op, Sort, Term, Value, Var};
 use progaut::symbolic::Transition;
 
 use crate::problem::Problem;
 use crate::problem::arena::Arena;
+use crate::problem::finding::Aim;
 
 const MOST_ATOMS: usize = 6;
 
-/// A condition on one round.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Wish {
-    Anything,
-    /// That this holds after the round.
-    Reach(Term),
-    /// That the first term is no greater after the round than the second was before.
-    AtMost(Term, Term),
-}
-
-impl Wish {
-    /// The wish over the state and the choices of `round`. Before the first round there is no state to compare with.
-    pub(super) fn in_round(&self, round: &Transition, first: bool) -> Term {
-        match *self {
-            Wish::Anything => true.into(),
-            Wish::Reach(condition) => round.after(condition),
-            Wish::AtMost(..) if first => false.into(),
-            Wish::AtMost(later, earlier) => round.after(later).at_most(earlier),
-        }
-    }
-}
-
-impl fmt::Display for Wish {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Wish::Anything => f.write_str("otherwise"),
-            Wish::Reach(condition) => write!(f, "to reach {condition}"),
-            Wish::AtMost(later, _) => write!(f, "to lower {later}"),
-        }
+/// `aim` over the state and the choices of `round`. Before the first round there is no state to compare with.
+pub(super) fn in_round(aim: Aim, round: &Transition, first: bool) -> Term {
+    match aim {
+        Aim::Anything => true.into(),
+        Aim::Reach(condition) => round.after(condition),
+        Aim::AtMost(..) if first => false.into(),
+        Aim::AtMost(later, earlier) => round.after(later).at_most(earlier),
     }
 }
 
 /// Strategies, the likelier first: copy a universal trace, make the body's atoms true or false or at
 /// least nearer to it, do just anything, stay a little above or below the copy, or mirror it.
-pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
+pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
     let copy = |trace: &str, offset: i8| {
         let twin = |var: &Var| Some((*var, var.on_trace(trace))).filter(|(_, twin)| universal.contains(twin));
@@ -54,7 +31,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
         };
         let equations: Vec<Term> = existential.iter().filter_map(twin).filter_map(shifted).collect();
         let each = equations.iter().take(MOST_ATOMS).filter(|_| equations.len() > 1).copied();
-        [Term::and(equations.iter().copied())].into_iter().chain(each).map(Wish::Reach).collect::<Vec<_>>()
+        [Term::and(equations.iter().copied())].into_iter().chain(each).map(Aim::Reach).collect::<Vec<_>>()
     };
     let copies = |offset: i8| problem.universal().iter().map(move |trace| copy(&trace.name, offset));
     let mirror = |trace: &str, sort: Sort| {
@@ -64,7 +41,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
         let equations = twins
             .filter(|(_, twin)| universal.contains(twin))
             .map(|(var, twin)| var.term().equals(opposite(twin.term())));
-        vec![Wish::Reach(Term::and(equations))]
+        vec![Aim::Reach(Term::and(equations))]
     };
     let mirrors = problem
         .universal()
@@ -73,8 +50,8 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
     let influenced = |condition: &&Term| condition.variables().iter().any(|var| existential.contains(var));
     let atoms: Vec<Term> = problem.conditions.iter().filter(influenced).take(MOST_ATOMS).copied().collect();
     let in_turn = |literals: &[Term]| {
-        let together = Wish::Reach(Term::and(literals.iter().copied()));
-        let alone = literals.iter().filter(|_| literals.len() > 1).map(|literal| Wish::Reach(*literal));
+        let together = Aim::Reach(Term::and(literals.iter().copied()));
+        let alone = literals.iter().filter(|_| literals.len() > 1).map(|literal| Aim::Reach(*literal));
         [together]
             .into_iter()
             .chain(alone)
@@ -82,7 +59,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
             .collect::<Vec<_>>()
     };
     let opposites: Vec<Term> = atoms.iter().map(|atom| !*atom).collect();
-    let mut all: Vec<Vec<Wish>> = copies(0)
+    let mut all: Vec<Vec<Aim>> = copies(0)
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
         .chain(copies(1))
         .chain(copies(-1))
@@ -93,7 +70,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
     all.extend(pairs.filter(|[one, other]| *one != !*other).take(2 * MOST_ATOMS).map(|pair| in_turn(&pair)));
     let mut distinct = Vec::new();
     for mut wishes in all {
-        wishes.retain(|wish| !matches!(wish, Wish::Reach(condition) if condition.as_value().is_some()));
+        wishes.retain(|wish| !matches!(wish, Aim::Reach(condition) if condition.as_value().is_some()));
         if !distinct.contains(&wishes) {
             distinct.push(wishes);
         }
@@ -102,7 +79,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Wish>> {
 }
 
 /// Wishes that the comparisons in `condition` get nearer to holding, or at least no further from it.
-fn approach(condition: Term) -> Vec<Wish> {
+fn approach(condition: Term) -> Vec<Aim> {
     let distance = |part: Term| {
         let (atom, positive) = part.literal();
         let &[sum, bound] = atom.arguments() else { return None };
@@ -116,6 +93,6 @@ fn approach(condition: Term) -> Vec<Wish> {
     };
     let distances: Vec<Term> = condition.conjuncts().into_iter().filter_map(distance).take(2).collect();
     let one = |sort: Sort| Term::from(Value::from_integer(IBig::ONE, sort).unwrap_or_else(|| sort.zero()));
-    let nearer = distances.iter().map(|distance| Wish::AtMost(*distance, *distance - one(distance.sort())));
-    nearer.chain(distances.iter().map(|distance| Wish::AtMost(*distance, *distance))).collect()
+    let nearer = distances.iter().map(|distance| Aim::AtMost(*distance, *distance - one(distance.sort())));
+    nearer.chain(distances.iter().map(|distance| Aim::AtMost(*distance, *distance))).collect()
 }

@@ -1,33 +1,25 @@
 //! Proves any body by guessing a strategy for the existential side.
 //!
-//! Apart from plain copying, a strategy is a list of aims: in each round the answer meets the first aim
+//! A strategy is a list of aims: in each round the answer meets the first aim
 //! that it can. The choices for that come from quantifier elimination. Two questions for `feasibility`
 //! remain: that the strategy is never without an answer, and that no play violates the body.
 
 mod aims;
-mod copy;
 
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
+use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
-use self::aims::Wish;
-use crate::problem::arena::{Arena, Arenas, by_text, describe_answer, round};
+use crate::problem::Problem;
+use crate::problem::arena::{Arena, Arenas, round};
+use crate::problem::finding::{Aim, Argument, Finding, Rule};
 use crate::problem::steps::ClosedForms;
-use crate::problem::{Finding, Problem, monitored};
 
 const FIRST_ALLOWANCE: u64 = 60_000;
 const MOST_CASES: usize = 24;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    let mut searches = copy::searches(problem);
-    let problem = Arc::clone(problem);
-    searches.push(Search::new(move |budget| follow_aims(&problem, budget)));
-    budget.race(searches)
-}
-
-fn follow_aims(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
     let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
     let mut open = aims::strategies(problem, &arena);
@@ -37,7 +29,7 @@ fn follow_aims(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop>
         for wishes in std::mem::take(&mut open) {
             let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
             match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
-                Some(Some(explanation)) => return Ok(Finding::Proved(explanation)),
+                Some(Some(argument)) => return Ok(Finding::Proved(argument)),
                 Some(None) => {}
                 None => open.push(wishes),
             }
@@ -52,41 +44,23 @@ fn follow_aims(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop>
 fn verify(
     problem: &Problem,
     arena: &Arena,
-    wishes: &[Wish],
+    wishes: &[Aim],
     budget: &Budget,
-) -> Result<Option<Vec<String>>, Stop> {
-    let mut answers = Vec::new();
-    let plays = plays(arena, wishes, &mut answers, budget)?;
+) -> Result<Option<Argument>, Stop> {
+    let mut rules = Vec::new();
+    let plays = plays(arena, wishes, &mut rules, budget)?;
     let stuck = plays.map_links(|_, link| {
         Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
     });
-    let Feasibility::Empty(_) = feasibility::check(&stuck, budget)? else { return Ok(None) };
-    let Feasibility::Empty(proof) =
-        feasibility::check(&monitored(&plays, problem.violating()?, budget)?, budget)?
-    else {
-        return Ok(None);
-    };
-    let partners = Problem::names(problem.existential());
-    let title =
-        format!("strategy for {partners} (the first line that applies; x' is the value just chosen for x):");
-    Ok(Some(
-        (!answers.is_empty())
-            .then_some(title)
-            .into_iter()
-            .chain(by_text(answers))
-            .chain(proof.lines())
-            .collect(),
-    ))
+    let Feasibility::Empty(answers) = feasibility::check(&stuck, budget)? else { return Ok(None) };
+    let violated = problem.question(&plays, Some(problem.violating()?), budget)?;
+    let Feasibility::Empty(wins) = violated.check(budget)? else { return Ok(None) };
+    Ok(Some(Argument::Strategy { rules, answers, wins }))
 }
 
 /// All plays of the strategy. Each round is a marked link. A step without an answer leads, unmarked, to a
-/// location with only an unmarked loop. `answers` gets what the strategy does where.
-fn plays(
-    arena: &Arena,
-    wishes: &[Wish],
-    answers: &mut Vec<(String, String)>,
-    budget: &Budget,
-) -> Result<System, Stop> {
+/// location with only an unmarked loop. `rules` gets what the strategy does where.
+fn plays(arena: &Arena, wishes: &[Aim], rules: &mut Vec<Rule>, budget: &Budget) -> Result<System, Stop> {
     let mut solver = Solver::new(budget)?;
     let name = |key: &Option<(usize, usize)>| {
         key.map_or("a dead end".to_owned(), |(universal, existential)| arena.name(universal, existential))
@@ -98,10 +72,11 @@ fn plays(
         let mut links = Vec::new();
         for step in arena.universal.links_from(universal) {
             let mut unanswered = step.transition.guard();
-            for wish in wishes.iter().chain([&Wish::Anything]) {
+            for wish in wishes.iter().chain([&Aim::Anything]) {
                 for answer in arena.existential.links_from(existential) {
                     let both = round(&step.transition, &answer.transition);
-                    let goal = answer.transition.guard() & wish.in_round(&both, universal == System::ENTRY);
+                    let goal =
+                        answer.transition.guard() & aims::in_round(*wish, &both, universal == System::ENTRY);
                     let elimination = solver.scoped(|solver| {
                         solver.assert(unanswered)?;
                         eliminate(solver, goal, answer.transition.choices(), MOST_CASES)
@@ -123,11 +98,8 @@ fn plays(
                         Some((step.target, answer.target)),
                     ));
                     unanswered = unanswered & !applies;
-                    let assignments = describe_answer(&step.transition, &answer.transition, &decisions);
-                    answers.extend(
-                        (!assignments.is_empty())
-                            .then(|| (name(key), format!("{wish}, {}", assignments.join("; ")))),
-                    );
+                    let (step, answer) = (step.transition.clone(), answer.transition.clone());
+                    rules.push(Rule { place: name(key), aim: Some(*wish), step, answer, decisions });
                 }
             }
             if !solver.excludes(unanswered)? {

@@ -1,0 +1,98 @@
+//! How a proof reads.
+
+use htsl_syntax::{Term, Var};
+
+use super::index::is_index;
+use super::{Progress, Proof};
+
+/// A longer conjunction goes on in further lines.
+const WIDTH: usize = 120;
+
+impl Proof {
+    /// A name for each location of [`system`](Proof::system), and no two the same.
+    pub fn location_names(&self) -> Vec<String> {
+        let mut counts = rustc_hash::FxHashMap::<&str, usize>::default();
+        let name = |at: usize| {
+            let name = self.system().name(at);
+            match *counts.entry(name).and_modify(|count| *count += 1).or_insert(1) {
+                1 => name.to_owned(),
+                count => format!("{name} (case {count})"),
+            }
+        };
+        (0..self.system().location_count()).map(name).collect()
+    }
+
+    /// Like [`lines`](Proof::lines), with each term written by `show`.
+    pub fn lines_with(&self, show: &dyn Fn(Term) -> String) -> Vec<String> {
+        let names = self.location_names();
+        let mut lines = Vec::new();
+        let stated =
+            names.iter().zip(self.invariants()).filter(|(_, invariant)| invariant.as_value().is_none());
+        for (count, (name, invariant)) in stated.enumerate() {
+            lines.extend((count == 0).then(|| "invariants:".to_owned()));
+            lines.extend(conjunction(&format!("  at {name}:"), *invariant, show));
+        }
+        let unreached = names.iter().zip(self.invariants()).filter(|(_, invariant)| invariant.is_false());
+        for (count, (name, _)) in unreached.enumerate() {
+            lines.extend((count == 0).then(|| "never reached:".to_owned()));
+            lines.push(format!("  {name}"));
+        }
+        for (number, step) in (1..).zip(self.progress()) {
+            lines.extend((number == 1).then(|| {
+                "ranking functions, in order; once the earlier ones have settled, each rises only while it stays below 0, \
+                 so it falls from 0 or above only finitely often:".to_owned()
+            }));
+            match step {
+                Progress::Rank(ranks) => {
+                    lines.extend(
+                        ranks
+                            .iter()
+                            .map(|(at, rank)| format!("  {number}. at {}: {}", names[*at], show(*rank))),
+                    );
+                }
+                Progress::Unfair(fairness, regions) => {
+                    let goal = show(without_hidden(fairness.goal));
+                    lines.push(format!("  {number}. fairness: `{goal}` never comes again once a run is"));
+                    let entered = regions.iter().filter(|(_, region)| !region.is_false());
+                    lines.extend(entered.flat_map(|(at, region)| {
+                        conjunction(&format!("    at {}:", names[*at]), *region, show)
+                    }));
+                }
+            }
+        }
+        if lines.is_empty() {
+            lines.push(
+                "no invariant or ranking function is needed: the guards alone rule out every such run"
+                    .to_owned(),
+            );
+        }
+        lines
+    }
+}
+
+/// `goal` without the flags that only say where it is read.
+fn without_hidden(goal: Term) -> Term {
+    let is_flag = |part: &Term| part.as_var().is_some_and(|var| var.name() == "#position");
+    Term::and(goal.conjuncts().into_iter().filter(|part| !is_flag(part)))
+}
+
+/// `head` and then `formula`, whose conjuncts get a line each where they are many.
+pub fn conjunction(head: &str, formula: Term, show: &dyn Fn(Term) -> String) -> Vec<String> {
+    let variables = formula.variables();
+    let taken = |name: &String| variables.iter().any(|var| var.name() == name);
+    let name =
+        (0..).map(|primes| format!("k{}", "_".repeat(primes))).find(|name| !taken(name)).unwrap_or_default();
+    let part = |part: Term| {
+        let Some(index) = part.variables().into_iter().find(|var| is_index(*var)) else { return show(part) };
+        format!("for all {name}: {}", show(part.substitute(index, Var::new(&name, index.sort()).term())))
+    };
+    let whole = format!("{head} {}", part(formula));
+    if whole.chars().count() <= WIDTH {
+        return vec![whole];
+    }
+    let indent = " ".repeat(head.len() - head.trim_start().len() + 2);
+    [head.to_owned()]
+        .into_iter()
+        .chain(formula.conjuncts().into_iter().map(|each| format!("{indent}{}", part(each))))
+        .collect()
+}

@@ -1,0 +1,97 @@
+//! A system with further conditions on its accepted runs.
+
+use std::convert::Infallible;
+
+use htsl_syntax::{Sort, Term, Var};
+use progaut::symbolic::{Link, System, Transition};
+
+/// Does `system` accept a run that meets every [`Fairness`] condition?
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// It must keep every variable that the conditions read.
+    pub system: System,
+    /// Their cost grows linearly with their number.
+    pub fairness: Vec<Fairness>,
+    /// Boolean terms that may be invariants, or parts of some. They are never trusted.
+    pub hints: Vec<Term>,
+}
+
+/// A condition on the states that follow the links of a run: `goal` is true in infinitely many of them, or
+/// `premise` in finitely many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fairness {
+    /// `true` for a goal that is always due.
+    pub premise: Term,
+    /// `false` for a premise that must die out.
+    pub goal: Term,
+}
+
+impl From<System> for Question {
+    fn from(system: System) -> Question {
+        Question { system, fairness: Vec::new(), hints: Vec::new() }
+    }
+}
+
+impl Question {
+    /// The same conditions and hints about another system.
+    pub fn about(&self, system: System) -> Question {
+        Question { system, fairness: self.fairness.clone(), hints: self.hints.clone() }
+    }
+
+    /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.
+    pub fn reduced(&self) -> Question {
+        let system = if self.fairness.is_empty() { self.system.reduced() } else { self.system.trimmed() };
+        self.about(system.with_equations_solved())
+    }
+
+    /// For each location, the variables whose value there can reach a guard, a condition or one of `others`.
+    pub(crate) fn live_variables(&self, others: &[Var]) -> Vec<Vec<Var>> {
+        if self.fairness.is_empty() {
+            return self.system.live_variables(others);
+        }
+        let read = Term::variables_of(self.fairness.iter().flat_map(|each| [each.premise, each.goal]));
+        let all_marked = self.system.map_links(|_, link| Some(Link { marked: true, ..link.clone() }));
+        all_marked.live_variables(&[&read[..], others].concat())
+    }
+
+    /// A system that accepts exactly the fair runs, with two flags a condition.
+    ///
+    /// From some point on, a fair run falls into stretches that each meet the goal of every premise that they
+    /// meet. A marked link stays marked only where it ends such a stretch.
+    pub(crate) fn with_flags(&self) -> System {
+        if self.fairness.is_empty() {
+            return self.system.clone();
+        }
+        let (mut noted, mut settled) = (Vec::new(), Vec::new());
+        for (number, Fairness { premise, goal }) in self.fairness.iter().enumerate() {
+            let [asked, met] =
+                ["#asked", "#met"].map(|name| Var::new(name, Sort::Bool).with_copy(number as u32));
+            noted.push((met, met.term() | *goal));
+            noted.extend((!premise.is_true()).then(|| (asked, asked.term() | *premise)));
+            settled.push(if premise.is_true() { met.term() } else { asked.term().implies(met.term()) });
+        }
+        let clear = Transition::new(true.into(), noted.iter().map(|(flag, _)| (*flag, false.into())));
+        let (note, settled) = (Transition::new(true.into(), noted), Term::and(settled));
+        let has_premise = self.fairness.iter().any(|condition| !condition.premise.is_true());
+        // A key says whether the stretches have begun.
+        let successors = |&(at, begun): &(usize, bool)| {
+            let mut links = Vec::new();
+            for Link { target, transition, marked, .. } in self.system.links_from(at) {
+                if !begun {
+                    links.push((transition.then(&clear), false, (*target, true)));
+                    links.extend(has_premise.then(|| (transition.clone(), false, (*target, false))));
+                    continue;
+                }
+                let noting = transition.then(&note);
+                let ends = if *marked { noting.after(settled) } else { false.into() };
+                links.push((noting.restricted(ends).then(&clear), true, (*target, true)));
+                links.push((noting.restricted(!ends), false, (*target, true)));
+            }
+            Ok::<_, Infallible>(links)
+        };
+        let Ok(system) =
+            System::explore((System::ENTRY, false), |(at, _)| self.system.name(*at).to_owned(), successors);
+        system.reduced()
+    }
+}

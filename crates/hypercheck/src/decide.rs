@@ -1,0 +1,138 @@
+//! One check, from problem to outcome: the race of the engines, and then the evidence for what they found.
+
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, OnceLock};
+
+use feasibility::{Budget, Limits, Stop, supervise};
+
+use crate::engines::portfolio;
+use crate::evidence::{certificate, explanation, replay, vacuity};
+use crate::problem::Problem;
+use crate::problem::finding::{Argument, Finding};
+use crate::{Engine, Outcome, Traces, Verdict};
+
+/// The verdict is there already, so a better explanation gets only this much work.
+const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
+
+/// A finding that is believed.
+#[derive(Clone)]
+enum Confirmed {
+    Proved(Argument),
+    /// Replayed traces, and why they have no partner.
+    Refuted(Traces, Vec<String>),
+}
+
+/// Each result leaves by this way as soon as it is there, so that a time-out in what follows loses none.
+/// A later one for the same verdict is better evidence.
+type Results = Sender<(Engine, Confirmed)>;
+
+pub(crate) fn decide(problem: Problem, progress: &mut dyn FnMut(&str)) -> Outcome {
+    let problem = Arc::new(problem);
+    let asked = problem.options.engine;
+    let limits = Limits { timeout: problem.options.timeout, jobs: problem.options.jobs };
+    let (send, results) = channel();
+    let faults = Arc::new(OnceLock::new());
+    let (shared, seen_faults) = (Arc::clone(&problem), Arc::clone(&faults));
+    let warnings = supervise(limits, progress, move |budget| {
+        seen_faults.get_or_init(|| budget.faults());
+        let (engine, confirmed) =
+            race(&shared, |engine| asked == engine || asked == Engine::Auto, &send, budget)?;
+        log::info!("the {engine} engine has the verdict");
+        _ = send.send((engine, confirmed.clone()));
+        let proved = matches!(confirmed, Confirmed::Proved(_));
+        let warnings =
+            vacuity::warnings(&shared.traces[if proved { 0 } else { shared.universal_count }..], budget)?;
+        if let (Confirmed::Proved(argument), true) =
+            (confirmed, shared.options.explain || shared.options.certify)
+        {
+            _ = improve(&shared, engine, argument, &send, budget);
+        }
+        Ok(warnings)
+    });
+    let results: Vec<(Engine, Confirmed)> = results.try_iter().collect();
+    let mut outcome = match (results.first(), results.last()) {
+        (Some((engine, _)), Some((_, best))) => {
+            let differs = |(_, other): &&(Engine, Confirmed)| {
+                std::mem::discriminant(other) != std::mem::discriminant(best)
+            };
+            match results.iter().find(differs) {
+                Some(_) => Outcome::unknown(asked, Stop::fault("two engines disagree").to_string()),
+                None => outcome(&problem, *engine, best.clone(), warnings.unwrap_or_default()),
+            }
+        }
+        _ => {
+            let reason = warnings.err().filter(|reason| !reason.is_empty());
+            Outcome::unknown(
+                asked,
+                reason.unwrap_or_else(|| format!("the {asked} engine has nothing to try on this property")),
+            )
+        }
+    };
+    outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
+    outcome
+}
+
+fn race(
+    problem: &Arc<Problem>,
+    chosen: impl Fn(Engine) -> bool,
+    results: &Results,
+    budget: &Budget,
+) -> Result<(Engine, Confirmed), Stop> {
+    let (shared, results) = (Arc::clone(problem), results.clone());
+    let confirm = move |engine: Engine, finding: Finding, budget: &Budget| {
+        let confirmed = match finding {
+            Finding::Proved(argument) => Confirmed::Proved(argument),
+            Finding::Refuted(run, reason) => {
+                let traces = replay::replay(&shared, &run, budget)?;
+                let explanation = explanation::of_refutation(&shared, &traces, &reason, budget);
+                Confirmed::Refuted(traces, explanation)
+            }
+        };
+        _ = results.send((engine, confirmed.clone()));
+        Ok((engine, confirmed))
+    };
+    portfolio::race(problem, chosen, confirm, budget)
+}
+
+/// Looks for a proof that reads better than `argument`.
+fn improve(
+    problem: &Arc<Problem>,
+    engine: Engine,
+    mut argument: Argument,
+    results: &Results,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    if (problem.options.engine, engine) == (Engine::Auto, Engine::Finite) {
+        // An enumeration has nothing to show.
+        let allowance = if problem.options.certify { u64::MAX } else { EXPLANATION_ALLOWANCE };
+        let (problem, results) = (Arc::clone(problem), results.clone());
+        let others =
+            move |budget: &Budget| race(&problem, |engine| engine != Engine::Finite, &results, budget);
+        if let Some((_, Confirmed::Proved(other))) = budget.attempt(allowance, others)? {
+            argument = other;
+        }
+    }
+    for proof in argument.proofs_mut() {
+        *proof = proof.minimised(EXPLANATION_ALLOWANCE, budget)?;
+    }
+    _ = results.send((engine, Confirmed::Proved(argument)));
+    Ok(())
+}
+
+fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed, mut warnings: Vec<String>) -> Outcome {
+    let certificates = match &confirmed {
+        Confirmed::Proved(argument) if problem.options.certify => {
+            certificate::of(argument).unwrap_or_else(|reason| {
+                warnings.push(format!("there is no certificate: {reason}"));
+                Vec::new()
+            })
+        }
+        _ => Vec::new(),
+    };
+    let (traces, explanation) = match confirmed {
+        Confirmed::Proved(argument) => (None, explanation::of_argument(problem, &argument)),
+        Confirmed::Refuted(traces, explanation) => (Some(traces), explanation),
+    };
+    let verdict = if traces.is_none() == problem.negated { Verdict::Violated } else { Verdict::Holds };
+    Outcome { verdict, engine, traces, explanation, warnings, certificates }
+}

@@ -1,0 +1,95 @@
+//! The automaton of a formula over the problem's atoms, with a name for each state that a user can follow.
+
+use std::ops::Deref;
+
+use feasibility::{Budget, Stop};
+use htsl_syntax::Term;
+use ltl2ba::Ltl;
+use progaut::symbolic::{FormulaAutomaton, System};
+
+use super::{LINK_COST, Problem};
+
+const LONGEST_LABEL: usize = 48;
+const MOST_CLAIMS: usize = 24;
+
+#[derive(Clone)]
+pub(crate) struct Monitor {
+    automaton: FormulaAutomaton,
+    /// For each state, what follows a location's name: the condition that first leads to it.
+    pub(crate) phases: Vec<String>,
+}
+
+impl Monitor {
+    pub(crate) fn new(problem: &Problem, formula: &Ltl) -> Result<Monitor, Stop> {
+        let buchi = ltl2ba::translate(formula).map_err(|error| Stop::because(error.to_string()))?;
+        let cube = |cube: &Vec<ltl2ba::Literal>| {
+            Term::and(cube.iter().map(|literal| problem.conditions[literal.atom].signed(literal.positive)))
+        };
+        let edges = |state: usize| {
+            let labelled = buchi
+                .edges(state)
+                .iter()
+                .map(|edge| (Term::or(edge.label.cubes().iter().map(cube)), edge.target));
+            labelled.filter(|(label, _)| !label.is_false()).collect()
+        };
+        let states = 0..buchi.state_count();
+        let accepting = states.clone().map(|state| buchi.is_accepting(state)).collect();
+        let automaton =
+            FormulaAutomaton { initial: buchi.initial(), accepting, edges: states.map(edges).collect() };
+        Ok(Monitor { phases: phases(&automaton, problem), automaton })
+    }
+
+    /// The runs of `steps` whose positions, the states after the marked links, this accepts.
+    pub(crate) fn watching(&self, steps: &System, budget: &Budget) -> Result<System, Stop> {
+        steps.monitored_in_phases(&self.automaton, &self.phases, || budget.spend(LINK_COST))
+    }
+
+    /// Whether every run from this state is accepted.
+    pub(crate) fn is_settled(&self, state: usize) -> bool {
+        self.accepting[state]
+            && self.edges[state].iter().any(|(label, next)| label.is_true() && *next == state)
+    }
+
+    /// What must hold at a position for the automaton not to accept at once. It may well be inductive.
+    pub(crate) fn claims(&self) -> Vec<Term> {
+        let last = self.edges.iter().flatten().filter(|(_, next)| self.is_settled(*next));
+        last.flat_map(|(label, _)| (!*label).conjuncts())
+            .filter(|claim| !claim.is_false())
+            .take(MOST_CLAIMS)
+            .collect()
+    }
+}
+
+impl Deref for Monitor {
+    type Target = FormulaAutomaton;
+
+    fn deref(&self) -> &FormulaAutomaton {
+        &self.automaton
+    }
+}
+
+fn phases(automaton: &FormulaAutomaton, problem: &Problem) -> Vec<String> {
+    let mut phases: Vec<Option<String>> = vec![None; automaton.edges.len()];
+    phases[automaton.initial] = Some(String::new());
+    let mut order = vec![automaton.initial];
+    for position in 0.. {
+        let Some(&state) = order.get(position) else { break };
+        for &(label, next) in &automaton.edges[state] {
+            if phases[next].is_some() {
+                continue;
+            }
+            let text = if label.size() < 200 { problem.names.term(label) } else { "…".to_owned() };
+            let text = match text.char_indices().nth(LONGEST_LABEL) {
+                Some((cut, _)) => format!("{}…", &text[..cut]),
+                None => text,
+            };
+            phases[next] = Some(if label.is_true() {
+                "; a step later".to_owned()
+            } else {
+                format!("; in the phase that `{text}` opens")
+            });
+            order.push(next);
+        }
+    }
+    phases.into_iter().map(Option::unwrap_or_default).collect()
+}
