@@ -37,6 +37,7 @@
 
 mod check;
 mod diagnostic;
+mod expand;
 mod formula;
 mod limits;
 mod load;
@@ -45,6 +46,7 @@ mod parse;
 mod print;
 mod program;
 mod source;
+mod taken;
 mod term;
 mod types;
 
@@ -53,8 +55,8 @@ pub use dashu_ratio::RBig;
 pub use diagnostic::{Diagnostic, Severity, Span};
 pub use formula::{Atom, Binding, Formula, Hint, Property, Quantifier, RigidValue};
 pub use limits::{
-    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_FILE_BYTES, MAX_NESTING, MAX_TEMPORAL_NESTING, MAX_TRACES,
-    MAX_TYPE_NESTING,
+    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_CALL_NESTING, MAX_CONSTANT_BITS, MAX_EXPANSION, MAX_FILE_BYTES,
+    MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
 };
 pub use load::{Loader, load, parse, reprint};
 pub use names::Names;

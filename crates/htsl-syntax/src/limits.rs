@@ -19,5 +19,20 @@ pub const MAX_TRACES: usize = 64;
 /// The most ranges with variable ends around one expression.
 pub const MAX_BINDER_NESTING: usize = 32;
 
+/// The most threads that the text of one program starts, in all its `par`s and calls together.
+pub const MAX_THREADS: usize = 1_000;
+
+/// The most values in a range with constant ends, under `all`, `any`, `count` or `sum`.
+pub const MAX_RANGE: usize = 100_000;
+
+/// The most procedures, `def`s and constants that are expanded one within the other.
+pub const MAX_CALL_NESTING: usize = 200;
+
+/// The most statements and operators by which expanding calls, `def`s, threads and ranges may lengthen the files.
+pub const MAX_EXPANSION: usize = 1_000_000;
+
+/// The most bits in a product that is computed while loading.
+pub const MAX_CONSTANT_BITS: usize = 1 << 20;
+
 /// The widest bit-vector type is `bv512`.
 pub const MAX_BIT_WIDTH: u16 = 512;

@@ -21,8 +21,8 @@ pub fn load(files: &[SourceFile], formula: Option<&SourceFile>) -> Result<Specif
 /// [`load`] with more than texts.
 #[derive(Clone, Debug, Default)]
 pub struct Loader {
-    pub(crate) constants: Vec<(String, String)>,
-    pub(crate) programs: Vec<Program>,
+    constants: Vec<(String, String)>,
+    programs: Vec<Program>,
 }
 
 impl Loader {
@@ -66,16 +66,26 @@ impl Loader {
             Some(Err(error)) => errors.push(error),
             None => {}
         }
-        errors.extend(
-            self.constants
-                .iter()
-                .map(|(name, _)| Diagnostic::error(None, format!("there is no `const {name}`"))),
-        );
+        let first_definition = files.len() + usize::from(formula.is_some());
+        let definitions: Vec<SourceFile> = self
+            .constants
+            .iter()
+            .map(|(name, value)| SourceFile::new(format!("-D {name}={value}"), value))
+            .collect();
+        let mut overrides = Vec::new();
+        for (position, (source, (name, _))) in definitions.iter().zip(&self.constants).enumerate() {
+            match parse::expression(first_definition + position, source) {
+                Ok(value) => overrides.push((name.as_str(), value)),
+                Err(error) => errors.push(without_place_in(&definitions, first_definition, error)),
+            }
+        }
         if !errors.is_empty() {
             return Err(errors);
         }
         let sources: Vec<&SourceFile> = files.iter().chain(formula).collect();
-        check::specification(&sources, &items, &self.programs)
+        check::specification(&sources, &items, &overrides, &self.programs).map_err(|errors| {
+            errors.into_iter().map(|error| without_place_in(&definitions, sources.len(), error)).collect()
+        })
     }
 }
 
@@ -98,12 +108,21 @@ pub fn reprint(file: &SourceFile) -> Result<String, Diagnostic> {
     parse::items(0, file).map(|items| crate::print::tree::items(&items))
 }
 
+/// The caller has no text for the spans in `definitions`, whose file indices start at `first`, so the message says it.
+fn without_place_in(definitions: &[SourceFile], first: usize, mut error: Diagnostic) -> Diagnostic {
+    error.related.retain(|(span, _)| span.file < first);
+    if let Some(span) = error.span.take_if(|span| span.file >= first) {
+        error.message = format!("in `{}`: {}", definitions[span.file - first].name(), error.message);
+    }
+    error
+}
+
 fn unused_property_name(items: &[Item<'_>]) -> String {
     let taken: rustc_hash::FxHashSet<&str> = items
         .iter()
         .filter_map(|item| match item {
             Item::Property(property) => Some(&*property.name.text),
-            Item::Program(_) => None,
+            _ => None,
         })
         .collect();
     let (mut name, mut number) = ("formula".to_owned(), 1);

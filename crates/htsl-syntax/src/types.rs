@@ -37,6 +37,11 @@ impl Enumeration {
         Enumeration { name: name.into(), values, exhaustive: false }
     }
 
+    /// An `enum` of the language, whose values are numbered from 0.
+    pub(crate) fn exhaustive(name: &str, values: impl IntoIterator<Item = String>) -> Enumeration {
+        Enumeration { exhaustive: true, ..Enumeration::new(name, (0..).zip(values)) }
+    }
+
     /// The name of the type.
     pub fn name(&self) -> &str {
         &self.name
@@ -63,6 +68,9 @@ impl Type {
             _ => Type::Array(Arc::new((index, element))),
         }
     }
+
+    pub(crate) const BOOL: Type = Type::Plain(Sort::Bool);
+    pub(crate) const INT: Type = Type::Plain(Sort::Int);
 
     /// The sort of the terms of this type.
     pub fn sort(&self) -> Sort {

@@ -1,119 +1,222 @@
-//! Declarations: types are resolved, first values and ranges evaluated, and defaults filled in.
+//! A program's declarations: types are resolved, first values and ranges evaluated, and defaults filled in.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::Checker;
-use super::scope::{Scope, Variable, Variables};
-use crate::parse::ast;
-use crate::{Declaration, Diagnostic, IBig, MAX_BIT_WIDTH, Role, Sort, Source, Term, Value, Var};
+use super::globals::Callable;
+use super::program::{all_statements, done, procedures};
+use super::scope::{Demand, Member, Variable};
+use super::{Checked, Checker, literal};
+use crate::parse::ast::{self, typed_names};
+use crate::{
+    Action, Declaration, Diagnostic, Origin, Program, Role, Sort, Source, Span, Term, Type, Value, Var,
+};
 
-impl Checker<'_> {
-    /// `None` if the type of some variable is unknown.
-    pub(super) fn declarations<'p>(
+/// The ends of an input's range.
+type Bounds = (Term, Term);
+
+pub fn variable_groups<'a>(
+    program: &'a ast::Program<'a>,
+) -> impl Iterator<Item = &'a ast::Variables<'a>> + Clone {
+    program.declarations.iter().filter_map(|declaration| match declaration {
+        ast::Declaration::Variables(variables) => Some(variables),
+        _ => None,
+    })
+}
+
+impl<'a> Checker<'a> {
+    /// Fills the scope of `written`, and gives `program` its variables. `None` if the type of one is unknown.
+    pub(super) fn declare_members(
         &mut self,
-        program: &'p ast::Program<'p>,
-    ) -> Option<(Vec<Declaration>, Variables<'p>)> {
-        let groups = program.declarations.iter().filter_map(|declaration| match declaration {
-            ast::Declaration::Variables(group) => Some(group),
-            ast::Declaration::Requires(_) => None,
-        });
-        self.refuse_repeats("variable", groups.clone().flat_map(|group| &group.names));
-
-        let done = Variable { var: Var::done(), is_input: false, declared: program.name.span };
-        let mut by_name = FxHashMap::from_iter([("done", done)]);
-        let mut declarations = Vec::new();
-        let mut all_typed = true;
-        for group in groups {
-            let Some(sort) = self.attempt(|| sort(&group.sort)) else {
-                all_typed = false;
-                continue;
-            };
-            let start = self.attempt(|| role_and_first_value(group, sort));
-            for name in &group.names {
-                let var = Var::new(&name.text, sort);
-                let is_input = matches!(group.role, ast::Role::Input(_));
-                by_name.entry(&name.text).or_insert(Variable { var, is_input, declared: name.span });
-                declarations
-                    .extend(start.clone().map(|(role, initial)| Declaration::new(var, role, initial)));
+        written: &'a ast::Program<'a>,
+        program: &mut Program,
+    ) -> Option<()> {
+        self.declare_definitions(written);
+        self.count_locals(written);
+        self.scope().members.insert("done", done(Some(written.name.span)));
+        let types: Vec<Option<Type>> = variable_groups(written)
+            .map(|each| self.attempt(|checker| checker.resolve_type(&each.group.sort)))
+            .collect();
+        let types: Vec<Type> = types.into_iter().collect::<Option<_>>()?;
+        let assigned = assigned_names(written);
+        for (variables, of) in variable_groups(written).zip(&types) {
+            for name in &variables.group.names {
+                let (var, is_input) = (Var::new(&name.text, of.sort()), variables.role != ast::Role::Cell);
+                self.workspace.taken.take(&name.text);
+                self.workspace.frozen.extend((!is_input && !assigned.contains(&*name.text)).then_some(var));
+                let variable = Variable { var, of: of.clone(), is_input, declared: Some(name.span) };
+                self.scope().members.entry(&name.text).or_insert(Member::Variable(variable));
             }
         }
-        all_typed.then_some((declarations, Variables { program: &program.name.text, by_name }))
+        self.workspace.is_declaring = true;
+        for (variables, of) in variable_groups(written).zip(&types) {
+            self.attempt(|checker| checker.variables(variables, of, program));
+        }
+        self.workspace.is_declaring = false;
+        Some(())
     }
-}
 
-fn sort(written: &ast::Type<'_>) -> Result<Sort, Diagnostic> {
-    let name = match written {
-        ast::Type::Array { index, element, .. } => return Ok(Sort::array(sort(index)?, sort(element)?)),
-        ast::Type::Named(name) => name,
-    };
-    let is_number = |digits: &&str| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit());
-    match (&*name.text, name.text.strip_prefix("bv").filter(is_number)) {
-        ("bool", _) => Ok(Sort::Bool),
-        ("int", _) => Ok(Sort::Int),
-        ("real", _) => Ok(Sort::Real),
-        (_, Some(digits)) => match digits.parse() {
-            Ok(width @ 1..=MAX_BIT_WIDTH) => Ok(Sort::BitVec(width)),
-            _ => Err(Diagnostic::error(name.span, format!("a bit-vector has 1 to {MAX_BIT_WIDTH} bits"))),
-        },
-        (other, None) => Err(Diagnostic::error(name.span, format!("`{other}` is not a type"))
-            .with_closest(other, ["bool", "int", "real"])
-            .or_help("the types are `bool`, `int`, `real`, `bv8` and other widths, and `[index]element`")),
+    fn declare_definitions(&mut self, written: &'a ast::Program<'a>) {
+        let (mut values, mut callables) = (Vec::new(), Vec::new());
+        for declaration in &written.declarations {
+            match declaration {
+                ast::Declaration::Variables(variables) => values.extend(&variables.group.names),
+                ast::Declaration::Definition(definition) if definition.arguments.is_none() => {
+                    values.push(&definition.name);
+                    self.scope().members.insert(&definition.name.text, Member::Definition(definition));
+                }
+                ast::Declaration::Definition(definition) => {
+                    callables.push(&definition.name);
+                    self.scope().callables.insert(&definition.name.text, Callable::Definition(definition));
+                }
+                ast::Declaration::Procedure(procedure) => {
+                    callables.push(&procedure.name);
+                    self.scope().callables.insert(&procedure.name.text, Callable::Procedure(procedure));
+                    self.refuse_repeats("argument", typed_names(&procedure.arguments).map(|(name, _)| name));
+                    if matches!(written.body, ast::Body::Automaton { .. }) {
+                        let error =
+                            Diagnostic::error(procedure.name.span, "an automaton cannot have a procedure");
+                        self.report(error.with_help("write a `program`, or a `def` for an expression"));
+                    }
+                }
+                ast::Declaration::Requires(_) | ast::Declaration::Fair { .. } => {}
+            }
+        }
+        self.refuse_repeats("name", values);
+        self.refuse_repeats("name", callables);
     }
-}
 
-fn role_and_first_value(group: &ast::Variables<'_>, sort: Sort) -> Result<(Role, Source), Diagnostic> {
-    let first = match &group.value {
-        None => None,
-        Some(value) => Some(match Scope::Constant.source(value, sort)? {
-            Source::Term(term) => Source::Term(constant(term).into()),
-            Source::Within(low, high) => Source::Within(constant(low).into(), constant(high).into()),
+    fn count_locals(&mut self, written: &'a ast::Program<'a>) {
+        let of_statements = all_statements(written).flat_map(|statement| match &statement.kind {
+            ast::StatementKind::Local(local) => &local.names[..],
+            ast::StatementKind::For(indexed) => std::slice::from_ref(&indexed.index),
+            _ => &[],
+        });
+        let arguments =
+            procedures(written).flat_map(|procedure| typed_names(&procedure.arguments)).map(|(name, _)| name);
+        of_statements
+            .chain(arguments)
+            .for_each(|name| *self.scope().local_names.entry(&name.text).or_default() += 1);
+    }
+
+    fn variables(
+        &mut self,
+        variables: &'a ast::Variables<'a>,
+        of: &Type,
+        program: &mut Program,
+    ) -> Checked<()> {
+        let is_cell = variables.role == ast::Role::Cell;
+        let demand = if is_cell { Demand::Rigid } else { Demand::Constant };
+        let first = variables
+            .value
+            .as_ref()
+            .map(|value| self.demanding(demand, |checker| checker.first_value(value, of)))
+            .transpose()?;
+        let bounds = if is_cell { None } else { self.input_bounds(variables, of)? };
+        let first = match bounds {
+            Some(bounds) => first_within(first, bounds, variables)?,
+            None => first.unwrap_or_else(|| Source::Term(of.sort().zero().into())),
+        };
+        for name in &variables.group.names {
+            self.spend(1, name.span)?;
+            let var = Var::new(&name.text, of.sort());
+            let (parts, initial) =
+                if first == Source::Any { self.arbitrary_first_value(var, of) } else { (Vec::new(), first) };
+            let mut declaration = Declaration::new(var, Role::Cell, initial);
+            (declaration.frozen, declaration.written_type) =
+                (self.workspace.frozen.contains(&var), of.clone());
+            match (variables.role, bounds) {
+                (ast::Role::Cell, _) => {}
+                (ast::Role::Input, _) => {
+                    self.loosen(of);
+                    let integer = |end: Term| {
+                        Some(end.as_value().filter(|_| var.sort() != Sort::Real)?.to_rational()?.floor())
+                    };
+                    declaration.role =
+                        Role::Input { range: bounds.and_then(|(low, high)| integer(low).zip(integer(high))) };
+                    declaration.real_range = bounds.filter(|_| var.sort() == Sort::Real);
+                }
+                (ast::Role::InputNow, Some((low, high))) => {
+                    program.prologue.push(Action::Assign(var, Source::Within(low, high)))
+                }
+                (ast::Role::InputNow, None) => {
+                    self.workspace.locals.release_temporaries();
+                    let source = self.any_value(of, &mut program.prologue);
+                    program.prologue.push(Action::Assign(var, source));
+                }
+            }
+            if variables.role == ast::Role::InputNow {
+                declaration.origin = Origin::InputNow;
+            }
+            program.declarations.extend(parts.into_iter().chain([declaration]));
+        }
+        Ok(())
+    }
+
+    fn first_value(&mut self, value: &'a ast::Source<'a>, of: &Type) -> Checked<Source> {
+        let computed =
+            |term: Term| if term.is_constant() { literal::computed(term, value.span()) } else { Ok(term) };
+        Ok(match self.source(value, of)? {
+            Source::Term(term) => Source::Term(computed(term)?),
+            Source::Within(low, high) => Source::Within(computed(low)?, computed(high)?),
             Source::Any => Source::Any,
-        }),
-    };
-    let or_zero = || first.unwrap_or_else(|| Source::Term(sort.zero().into()));
-    let range = match &group.role {
-        ast::Role::Cell => return Ok((Role::Cell, or_zero())),
-        ast::Role::Input(None) => return Ok((Role::Input { range: None }, or_zero())),
-        ast::Role::Input(Some(range)) => range,
-    };
-    let (low, high) = Scope::Constant.range(range, sort)?;
-    let (low, high) = (integer(low), integer(high));
-    if low > high {
-        return Err(Diagnostic::error(range.span(), format!("the range {low}..{high} of an input is empty"))
-            .with_help("the lower end comes first, and both ends are included"));
+        })
     }
-    let written = match &group.value {
-        Some(ast::Source::Expr(value)) => value.span,
-        Some(ast::Source::Within(values)) => values.span(),
-        Some(ast::Source::Any) | None => range.span(),
-    };
-    let first = match first {
-        None => Source::Term(Term::int(low.clone())),
-        Some(Source::Any) => Source::Within(Term::int(low.clone()), Term::int(high.clone())),
-        Some(given) => given,
-    };
-    if let Source::Term(least @ greatest) | Source::Within(least, greatest) = first {
-        let (least, greatest) = (integer(least), integer(greatest));
-        if least > greatest {
-            return Err(Diagnostic::error(
-                written,
-                format!("the range {least}..{greatest} of an input is empty"),
-            ));
-        }
-        if least < low || greatest > high {
-            let outside = if least < low { least } else { greatest };
-            let message = format!("the first value {outside} lies outside the input's range");
-            return Err(Diagnostic::error(written, message).with_related(range.span(), "the range"));
-        }
+
+    /// The range of an input, written or that of its enum.
+    fn input_bounds(&mut self, variables: &'a ast::Variables<'a>, of: &Type) -> Checked<Option<Bounds>> {
+        let Some(range) = &variables.range else {
+            return Ok(of.enum_values().map(|values| (Term::int(0), Term::int(values.len() - 1))));
+        };
+        let (low, high) = self.demanding(Demand::Constant, |checker| checker.range(range, of))?;
+        let bounds = (literal::computed(low, range.span())?, literal::computed(high, range.span())?);
+        refuse_empty(bounds, range.span()).map(|()| Some(bounds))
     }
-    Ok((Role::Input { range: Some((low, high)) }, first))
 }
 
-/// The value of a term from [`Scope::Constant`], which has no variables.
-fn constant(term: Term) -> Value {
-    term.evaluate(&|var| var.sort().zero())
+/// The first value of an input, which must lie in its range.
+fn first_within(
+    first: Option<Source>,
+    (low, high): Bounds,
+    variables: &ast::Variables<'_>,
+) -> Checked<Source> {
+    let (Some(given @ (Source::Term(least @ greatest) | Source::Within(least, greatest))), Some(written)) =
+        (first, &variables.value)
+    else {
+        return Ok(if first.is_some() { Source::Within(low, high) } else { Source::Term(low) });
+    };
+    refuse_empty((least, greatest), written.span())?;
+    let outside = if value(least) < value(low) {
+        least
+    } else if value(greatest) > value(high) {
+        greatest
+    } else {
+        return Ok(given);
+    };
+    let error = Diagnostic::error(
+        written.span(),
+        format!("the first value {outside} lies outside the input's range"),
+    );
+    Err(variables.range.iter().fold(error, |error, range| error.with_related(range.span(), "the range")))
 }
 
-fn integer(term: Term) -> IBig {
-    constant(term).as_int().cloned().unwrap_or_default()
+fn refuse_empty((low, high): Bounds, span: Span) -> Checked<()> {
+    if value(low) <= value(high) {
+        return Ok(());
+    }
+    Err(Diagnostic::error(span, format!("the range {low}..{high} of an input is empty"))
+        .with_help("the lower end comes first, both ends are included, and bit-vectors are unsigned"))
+}
+
+fn value(constant: Term) -> Option<&'static Value> {
+    constant.as_value()
+}
+
+/// The names that stand left of an assignment, be they cells or locals.
+fn assigned_names<'a>(program: &'a ast::Program<'a>) -> FxHashSet<&'a str> {
+    let on_edges = match &program.body {
+        ast::Body::Automaton { edges, .. } => &edges[..],
+        ast::Body::Structured(_) => &[],
+    };
+    let on_edges = on_edges.iter().flat_map(|edge| &edge.actions).flat_map(super::assignment::assigned_by);
+    on_edges.chain(super::assignment::assigned_in(all_statements(program))).collect()
 }

@@ -1,215 +1,369 @@
-//! Properties: the prefix is bound to programs, and the body split into a temporal skeleton and atoms.
+//! Properties: the body and the hints, and the copies of the programs that hold their ghosts and values.
 
-use super::scope::{Programs, Scope, Trace};
-use crate::parse::ast::{self, Binary, Expr, ExprKind, Junction, Unary, too_deep};
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::past::{Ghosts, Guess};
+use super::scope::{Frame, Home, Local, Member, Owner};
+use super::{Checked, Checker};
+use crate::parse::ast::{self, Junction};
+use crate::print::tree;
 use crate::{
-    Atom, Binding, Diagnostic, Formula, MAX_TEMPORAL_NESTING, MAX_TRACES, Property, Quantifier, Span,
-    with_stack,
+    Action, Atom, AutomatonEdge, Binding, Body, Diagnostic, Formula, Hint, Op, Program, Property, Quantifier,
+    RigidValue, Span, Substitution, Term, Type, Var, with_stack,
 };
 
-/// A generated formula may repeat one doubtful grouping thousands of times.
-const MOST_WARNINGS: usize = 5;
-
-pub fn check(
-    property: &ast::Property<'_>,
-    line: u32,
-    programs: &Programs<'_>,
-) -> Result<Property, Diagnostic> {
-    let ast::Claim { prefix: binders, body } = &property.claim;
-    let span = binders.iter().map(|binder| binder.span).reduce(Span::to).unwrap_or(property.name.span);
-    if programs.all.is_empty() {
-        return Err(Diagnostic::error(span, "there is no program for this property to speak of")
-            .with_help("add a `program` or an `automaton`, or give the file that has it as well"));
-    }
-    let (mut prefix, traces) = bind(binders, programs)?;
-    let scope = match &programs.all[..] {
-        _ if !binders.is_empty() => Scope::Traces(&traces),
-        [only] => {
-            prefix.push(Binding {
-                quantifier: Quantifier::Forall,
-                trace: only.program.to_owned(),
-                program: 0,
-                written_in: None,
-                holds_only_values: false,
-            });
-            Scope::OnlyTrace(only)
-        }
-        several => {
-            let help = format!("start with `forall A in {}.` and write `x[A]` for `x`", several[0].program);
-            return Err(Diagnostic::error(span, "with several programs, a property needs quantifiers")
-                .with_help(help));
-        }
-    };
-    let mut skeleton = Skeleton { scope, warnings: Vec::new() };
-    let body = skeleton.formula(body, 0)?;
-    let (name, quantified) = (property.name.text.to_string(), !binders.is_empty());
-    Ok(Property { quantified, line, span, warnings: skeleton.warnings, ..Property::new(name, prefix, body) })
+/// The property that is being checked.
+#[derive(Clone, Default)]
+pub struct Claim<'a> {
+    /// What its quantifiers bind.
+    pub bound: FxHashMap<&'a str, Local<'a>>,
+    /// The traces that it names.
+    pub traces: Vec<Owner<'a>>,
+    /// The trace of a property that names none.
+    pub implied: Option<Owner<'a>>,
+    /// Every trace that a cell may lie on, outermost first, with its program or else [`NO_PROGRAM`].
+    pub hosts: Vec<(&'static str, usize)>,
+    /// The cells of the quantified values, on their traces.
+    pub values: Vec<Var>,
+    /// The cells of the parameters and functions that its text mentions, on the first host.
+    unknowns: FxHashSet<Var>,
+    /// By program.
+    pub ghosts: BTreeMap<usize, Ghosts>,
+    pub guesses: Vec<Guess>,
+    /// The automata whose locations it reads.
+    pub located: FxHashSet<usize>,
+    pub warnings: Vec<Diagnostic>,
+    /// Whether the formula differs from the text by more than spelling.
+    is_expanded: bool,
+    /// Whether an error was about a name or a trace.
+    pub lacked_context: Cell<bool>,
 }
 
-fn bind<'a>(
-    binders: &'a [ast::Binder<'a>],
-    programs: &'a Programs<'a>,
-) -> Result<(Vec<Binding>, Vec<Trace<'a>>), Diagnostic> {
-    let (mut prefix, mut traces) = (Vec::new(), Vec::new());
-    let mut names: Vec<&ast::Name<'_>> = Vec::new();
-    for binder in binders {
-        let program = program_of(binder, programs)?;
-        for name in &binder.traces {
-            if let Some(first) = names.iter().find(|first| first.text == name.text) {
-                return Err(Diagnostic::error(
-                    name.span,
-                    format!("the trace `{}` is bound twice", name.text),
-                )
-                .with_related(first.span, "first bound here"));
-            }
-            if names.len() == MAX_TRACES {
-                let message = format!("this property binds too many traces: the limit is {MAX_TRACES}");
-                return Err(Diagnostic::error(name.span, message));
-            }
-            names.push(name);
-            let written_in = binder.program.as_ref().map(|program| program.text.to_string());
-            prefix.push(Binding {
-                quantifier: binder.quantifier,
-                trace: name.text.to_string(),
-                program,
-                written_in,
-                holds_only_values: false,
-            });
-            traces.push(Trace { name: &name.text, variables: &programs.all[program] });
-        }
-    }
-    for name in names {
-        if let Some(variable) = traces.iter().find_map(|trace| trace.variables.by_name.get(&*name.text)) {
-            return Err(Diagnostic::error(
-                name.span,
-                format!("the trace `{}` is named like a variable", name.text),
-            )
-            .with_related(variable.declared, "the variable")
-            .with_help(
-                "quantifiers range over executions, not over values; give the trace a name of its own",
-            ));
-        }
-    }
-    Ok((prefix, traces))
-}
+/// In place of a program's index, for a trace that only holds values.
+pub const NO_PROGRAM: usize = usize::MAX;
 
-fn program_of(binder: &ast::Binder<'_>, programs: &Programs<'_>) -> Result<usize, Diagnostic> {
-    let names = programs.all.iter().map(|variables| variables.program);
-    let listed = || format!("`{}`", names.clone().take(8).collect::<Vec<_>>().join("`, `"));
-    match &binder.program {
-        None if programs.all.len() == 1 => Ok(0),
-        None => Err(Diagnostic::error(binder.span, "with several programs, a quantifier must name its own")
-            .with_help(format!("add `in` and one of {}", listed()))),
-        Some(name) => programs.by_name.get(&*name.text).copied().ok_or_else(|| {
-            Diagnostic::error(name.span, format!("there is no program `{}`", name.text))
-                .with_closest(&name.text, names.clone())
-                .or_help(format!("the files declare {}", listed()))
-        }),
+impl<'a> Claim<'a> {
+    /// For trying out a `def`, with `owner` as every trace.
+    pub fn on_trial(owner: Option<Owner<'a>>) -> Claim<'a> {
+        let host =
+            |owner: Owner<'a>| (super::prefix::interned(owner.trace.unwrap_or_default()), owner.program);
+        let hosts = vec![owner.map_or(("", NO_PROGRAM), host)];
+        Claim { traces: owner.into_iter().collect(), implied: owner, hosts, ..Claim::default() }
+    }
+
+    /// The cell of a parameter or a function, on the trace that holds it.
+    pub fn mention_unknown(&mut self, var: Var) -> Var {
+        let var = var.on_trace(self.hosts[0].0);
+        self.unknowns.insert(var);
+        var
     }
 }
 
-/// Builds the [`Formula`] of one property.
-struct Skeleton<'a> {
-    scope: Scope<'a>,
-    warnings: Vec<Diagnostic>,
-}
+impl<'a> Checker<'a> {
+    pub(super) fn property(&mut self, property: &'a ast::Property<'a>) -> Checked<Property> {
+        self.frame = Frame::new(Home::Property);
+        self.claim = Some(Claim::default());
+        let checked = self.claimed(property);
+        (self.frame, self.claim) = (Frame::default(), None);
+        checked
+    }
 
-impl Skeleton<'_> {
-    /// `depth` is the number of operators above the result.
-    fn formula(&mut self, expr: &Expr<'_>, depth: usize) -> Result<Formula, Diagnostic> {
-        if depth > MAX_TEMPORAL_NESTING {
-            return Err(too_deep(expr.span, "this temporal formula is", MAX_TEMPORAL_NESTING));
+    fn claimed(&mut self, property: &'a ast::Property<'a>) -> Checked<Property> {
+        let ast::Claim { prefix: binders, body, hints } = &property.claim;
+        let span = binders.iter().map(|binder| binder.span).reduce(Span::to).unwrap_or(property.name.span);
+        let mut prefix = self.bind(binders, span)?;
+        let body = self.meaning_of_type(body, &Type::BOOL)?.into_formula();
+        let is_expanded =
+            self.claim.as_ref().is_some_and(|claim| claim.is_expanded || !claim.values.is_empty());
+        let unknowns = self.needed_unknowns(&prefix);
+        let hints = hints.iter().filter_map(|hint| self.hint(hint, &prefix, &unknowns).transpose());
+        let mut hints = hints.collect::<Checked<Vec<Hint>>>()?;
+        let claim = self.claim.take().unwrap_or_default();
+        // The outermost trace of a property that starts with `exists` is there for the parameters.
+        if prefix[0].holds_only_values && prefix[0].quantifier != binders[0].quantifier && unknowns.is_empty()
+        {
+            prefix.remove(0);
         }
-        let scope = self.scope;
-        let predicate = || Ok(Formula::Atom(Atom::Predicate(scope.condition(expr)?)));
-        if !expr.temporal {
-            return predicate();
+        let values = self.rigid_values(&claim, &prefix, &unknowns);
+        let mut at_positions = at_positions(&claim);
+        let mut body = constrained(body, &prefix, &values, &claim.guesses);
+        if let Some(substitution) = &mut at_positions {
+            substitute_in_predicates(&mut body, substitution);
+            hints.iter_mut().for_each(|hint| hint.term = substitution.apply(hint.term));
         }
-        if let ExprKind::Binary(op @ (Binary::Iff | Binary::Implies), left, right) = &expr.kind {
-            self.warn_of_grouping(left, op.symbol());
-            self.warn_of_grouping(right, op.symbol());
-        }
-        let mut below = |operand: &Expr<'_>, levels: usize| {
-            with_stack(|| self.formula(operand, depth + levels)).map(Box::new)
-        };
-        Ok(match &expr.kind {
-            ExprKind::Unary(Unary::Not, operand) => Formula::Not(below(operand, 1)?),
-            ExprKind::Unary(Unary::Next, operand) => Formula::Next(below(operand, 1)?),
-            ExprKind::Unary(Unary::Finally, operand) => Formula::Finally(below(operand, 1)?),
-            ExprKind::Unary(Unary::Globally, operand) => Formula::Globally(below(operand, 1)?),
-            ExprKind::Binary(op, left, right) => match op {
-                Binary::Until => Formula::Until(below(left, 1)?, below(right, 1)?),
-                Binary::WeakUntil => Formula::WeakUntil(below(left, 1)?, below(right, 1)?),
-                Binary::Release => Formula::Release(below(left, 1)?, below(right, 1)?),
-                Binary::Iff => Formula::Iff(below(left, 1)?, below(right, 1)?),
-                Binary::Implies => Formula::Or(vec![Formula::Not(below(left, 2)?), *below(right, 1)?]),
-                _ => predicate()?,
-            },
-            ExprKind::Junction(junction, _) => self.junction(*junction, expr, depth)?,
-            ExprKind::Update(target, value) => self.update(target, value)?,
-            _ => predicate()?,
+        self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, span)?;
+        Ok(Property {
+            quantified: claim.implied.is_none(),
+            line: self.line(property.span),
+            span,
+            warnings: claim.warnings,
+            hints,
+            written: (is_expanded || !values.is_empty()).then(|| tree::claim(&property.claim)),
+            values,
+            ..Property::new(&*property.name.text, prefix, body)
         })
     }
 
-    /// Opens the parentheses of `(a && G b) && c`, and joins the operands that are not temporal in one atom.
-    fn junction(
+    /// The parameters and functions that the property's text so far, or one of its programs, mentions.
+    fn needed_unknowns(&self, prefix: &[Binding]) -> Vec<usize> {
+        let of_programs = prefix
+            .iter()
+            .filter_map(|binding| self.scopes.get(binding.program))
+            .flat_map(|scope| &scope.unknowns);
+        let of_programs = of_programs.map(|index| self.globals.unknowns[*index].cell.var);
+        self.globals.unknowns_among(
+            self.claim.iter().flat_map(|claim| claim.unknowns.iter().copied()).chain(of_programs),
+        )
+    }
+
+    /// `None` for a hint that would bring in a parameter, and so change what the property says.
+    fn hint(
         &mut self,
-        junction: Junction,
-        whole: &Expr<'_>,
-        depth: usize,
-    ) -> Result<Formula, Diagnostic> {
-        let (mut parts, mut predicates, mut first_predicate) = (Vec::new(), Vec::new(), None);
-        let mut pending = vec![whole];
-        while let Some(expr) = pending.pop() {
-            match &expr.kind {
-                _ if !expr.temporal => {
-                    first_predicate.get_or_insert(parts.len());
-                    predicates.push(expr);
+        hint: &'a ast::Expr<'a>,
+        prefix: &[Binding],
+        unknowns: &[usize],
+    ) -> Checked<Option<Hint>> {
+        let before = self.claim.clone();
+        let term = self.meaning_of_type(hint, &Type::BOOL)?.into_value(hint.span).map_err(|_| {
+            Diagnostic::error(hint.span, "a hint cannot have a future operator or an update term")
+                .with_help("write what is true at every position, without the `G`")
+        })?;
+        if self.needed_unknowns(prefix) == unknowns {
+            return Ok(Some(Hint { term: term.term, text: tree::expression(hint), span: hint.span }));
+        }
+        let message = "this hint is left out: it has a parameter or a function that neither the formula nor a program mentions";
+        self.claim = before;
+        self.claim.iter_mut().for_each(|claim| claim.warnings.push(Diagnostic::warning(hint.span, message)));
+        Ok(None)
+    }
+
+    fn rigid_values(&self, claim: &Claim<'_>, prefix: &[Binding], unknowns: &[usize]) -> Vec<RigidValue> {
+        let unknown = |index: &usize| {
+            let var = self.globals.unknowns[*index].cell.var;
+            let reads = |binding: &&Binding| {
+                self.scopes
+                    .get(binding.program)
+                    .is_some_and(|scope| scope.unknowns.binary_search(index).is_ok())
+            };
+            let copies = prefix[1..].iter().filter(reads).map(|binding| var.on_trace(&binding.trace));
+            RigidValue { var: var.on_trace(&prefix[0].trace), copies: copies.collect() }
+        };
+        unknowns
+            .iter()
+            .map(unknown)
+            .chain(claim.values.iter().map(|var| RigidValue { var: *var, copies: Vec::new() }))
+            .collect()
+    }
+
+    /// Binds each trace whose program needs more cells to a copy that has them.
+    fn add_auxiliary_programs(
+        &mut self,
+        claim: &Claim<'_>,
+        prefix: &mut [Binding],
+        unknowns: &[usize],
+        span: Span,
+    ) -> Checked<()> {
+        let host = prefix[0].program;
+        let mut copies: BTreeMap<usize, usize> =
+            prefix.iter().map(|binding| (binding.program, binding.program)).collect();
+        for (original, copy) in &mut copies {
+            let scope = self.scopes.get(*original);
+            let has = |index: &&usize| scope.is_some_and(|scope| scope.unknowns.binary_search(index).is_ok());
+            let missing: Vec<usize> =
+                unknowns.iter().filter(|index| *original == host && !has(index)).copied().collect();
+            let ghosts = claim.ghosts.get(original).filter(|ghosts| !ghosts.is_empty());
+            let tracker =
+                scope.and_then(|scope| scope.untracked_location).filter(|_| claim.located.contains(original));
+            if scope.is_some() && missing.is_empty() && ghosts.is_none() && tracker.is_none() {
+                continue;
+            }
+            let mut program = scope.map_or_else(
+                || holder_of_values(span, self.line(span)),
+                |_| self.programs[*original].clone(),
+            );
+            self.spend(scope.map_or(0, |scope| scope.size / COPIED_PER_UNIT), span)?;
+            self.globals.add_unknowns(&mut program, &missing);
+            tracker.into_iter().for_each(|location| crate::expand::track_location(&mut program, location));
+            ghosts.into_iter().for_each(|ghosts| ghosts.add_to(&mut program));
+            *copy = self.programs.len();
+            self.programs.push(Program { auxiliary: true, ..program });
+        }
+        prefix.iter_mut().for_each(|binding| binding.program = copies[&binding.program]);
+        Ok(())
+    }
+
+    /// `same(A, B: x, y)`
+    pub(super) fn same(&mut self, same: &'a ast::Same<'a>) -> Checked<Term> {
+        let usage = "write `same(A, B: x, y)`, with traces before the colon and a program's names after it";
+        if same.function.as_name().is_none_or(|name| name != "same" || self.find_callable(name).is_some()) {
+            return Err(Diagnostic::error(
+                same.function.span,
+                "only the built-in `same` takes a colon among its arguments",
+            )
+            .with_help(
+                "a range is written as in `all(i in 0..9: p)`, and equality on traces as `same(A, B: x, y)`",
+            ));
+        }
+        self.admit_temporal("`same`", same.function.span)?;
+        self.note_expansion();
+        let owners = same.traces.iter().map(|trace| self.trace(trace)).collect::<Checked<Vec<_>>>()?;
+        if owners.len() < 2 {
+            return Err(
+                Diagnostic::error(same.traces[0].span, "`same` compares two or more traces").with_help(usage)
+            );
+        }
+        let mut equalities = Vec::new();
+        for member in &same.members {
+            let span = member.span;
+            let name = member.as_name().ok_or_else(|| {
+                Diagnostic::error(span, "expected the name of a variable or a `def`").with_help(usage)
+            })?;
+            let first = self.name_on_trace((name, span, owners[0]), None)?.into_value(span)?;
+            for owner in &owners[1..] {
+                let other = self.name_on_trace((name, span, *owner), Some(&first.of))?.into_value(span)?;
+                if other.of != first.of {
+                    let message =
+                        format!("`{name}` is `{}` in one program and `{}` in another", first.of, other.of);
+                    return Err(
+                        Diagnostic::error(span, message).with_help("compare them with `=` and a conversion")
+                    );
                 }
-                ExprKind::Junction(inner, operands) if *inner == junction => {
-                    pending.extend(operands.iter().rev())
-                }
-                _ => {
-                    self.warn_of_grouping(expr, junction.symbol());
-                    parts.push(with_stack(|| self.formula(expr, depth + 1))?);
-                }
+                self.spend(1, span)?;
+                equalities.push(super::temporal::Meaning::Value(
+                    self.equal(first.term, other.term, &first.of, span)?.into(),
+                ));
             }
         }
-        if let Some(position) = first_predicate {
-            parts
-                .insert(position, Formula::Atom(Atom::Predicate(self.scope.junction(junction, predicates)?)));
-        }
-        Ok(if junction == Junction::And { Formula::And(parts) } else { Formula::Or(parts) })
+        Ok(super::temporal::Meaning::junction(Junction::And, equalities, same.function.span)?
+            .into_value(same.function.span)?
+            .term)
     }
 
-    fn update(&self, target: &Expr<'_>, value: &Expr<'_>) -> Result<Formula, Diagnostic> {
-        let Some(variable) = self.scope.variable(target)? else {
-            return Err(Diagnostic::error(
-                target.span,
-                "the left side of an update term must be a whole cell",
-            ));
+    /// The cell that `term`, the left side of an update term, is.
+    pub(super) fn updated_cell(&self, term: Term, span: Span) -> Checked<Var> {
+        let member = term.as_var().and_then(|var| {
+            let (_, program) =
+                self.claim.as_ref()?.hosts.iter().find(|(trace, _)| var.trace() == Some(trace))?;
+            Some((var, self.scopes.get(*program)?.members.get(var.name())?))
+        });
+        match member {
+            Some((var, Member::Variable(variable))) if !variable.is_input => Ok(var),
+            Some((var, Member::Variable(variable))) => {
+                let error = Diagnostic::error(
+                    span,
+                    format!("`{}` is an input, and an update term needs a cell", var.name()),
+                )
+                .with_help(format!("write `{} = prev(e)`", var.name()));
+                Err(variable
+                    .declared
+                    .into_iter()
+                    .fold(error, |error, declared| error.with_related(declared, "declared as an input here")))
+            }
+            _ => {
+                self.note_lack_of_context();
+                Err(Diagnostic::error(
+                    span,
+                    "the left side of an update term must be a cell, or an element of one",
+                )
+                .with_help("for any other value, write `x = prev(e)`"))
+            }
+        }
+    }
+
+    /// Notes that the present property has something that its formula will not show as it was written.
+    pub(super) fn note_expansion(&mut self) {
+        self.claim.iter_mut().for_each(|claim| claim.is_expanded = true);
+    }
+
+    /// Whether `var`, on a trace of the present property, never changes.
+    pub(super) fn is_rigid(&self, var: Var) -> bool {
+        self.claim.as_ref().is_some_and(|claim| {
+            let program =
+                claim.hosts.iter().find(|(trace, _)| var.trace() == Some(trace)).map(|(_, program)| *program);
+            let scope = program.and_then(|program| self.scopes.get(program));
+            claim.unknowns.contains(&var)
+                || claim.values.contains(&var)
+                || scope.is_some_and(|scope| scope.frozen.contains(&var.without_trace()))
+        })
+    }
+
+    /// What the present property adds to `program`.
+    pub(super) fn ghosts(&mut self, program: usize) -> &mut Ghosts {
+        let names = || {
+            self.scopes.get(program).map_or_else(|| self.globals.taken_names(), |scope| scope.taken.clone())
         };
-        let cell = variable.var;
-        if variable.is_input {
-            let message = format!("`{}` is an input, and an update term needs a cell", cell.name());
-            return Err(Diagnostic::error(target.span, message)
-                .with_related(variable.declared, "declared as an input here"));
-        }
-        Ok(Formula::Atom(Atom::Update { cell, value: self.scope.term(value, cell.sort())? }))
+        let ghosts = &mut self.claim.get_or_insert_default().ghosts;
+        ghosts.entry(program).or_insert_with(|| Ghosts::new(names()))
     }
+}
 
-    /// Warns if `operand`, which stands beside `connective`, is a `U`, `W` or `R` without parentheses.
-    fn warn_of_grouping(&mut self, operand: &Expr<'_>, connective: &str) {
-        if let ExprKind::Binary(op, ..) = operand.kind
-            && op.is_temporal()
-            && operand.parentheses == 0
-            && self.warnings.len() < MOST_WARNINGS
-        {
-            let op = op.symbol();
-            let message = format!("`{op}` stands beside `{connective}` without parentheses");
-            self.warnings.push(Diagnostic::warning(operand.span, message).with_help(format!(
-                "here `{op}` binds tighter, as in Spot, but TSL tools group it differently; add parentheses"
-            )));
+/// Copying this many statements and operators counts like expanding one.
+const COPIED_PER_UNIT: usize = 16;
+
+/// A program with one execution and no variable.
+fn holder_of_values(span: Span, line: u32) -> Program {
+    let edges = vec![AutomatonEdge::new(0, 0, vec![Action::Observe], line)];
+    let body = Body::Automaton { locations: vec!["fixed".to_owned()], initial: vec![0], edges };
+    Program { file: span.file, line, last_line: line, ..Program::new("values", Vec::new(), body) }
+}
+
+/// `body` under what each block of quantifiers must meet: that its copies of the parameters agree, and that its
+/// guesses are right. That is a premise for `forall` and a demand for `exists`.
+fn constrained(mut body: Formula, prefix: &[Binding], values: &[RigidValue], guesses: &[Guess]) -> Formula {
+    for block in prefix.chunk_by(|one, next| one.quantifier == next.quantifier).rev() {
+        let is_own = |var: &Var| block.iter().any(|binding| var.trace() == Some(&binding.trace));
+        let agreements = values.iter().flat_map(|value| {
+            value
+                .copies
+                .iter()
+                .filter(|copy| is_own(copy))
+                .map(|copy| Term::apply(Op::Eq, [value.var.term(), copy.term()]))
+        });
+        let all =
+            |terms: Vec<Term>| (!terms.is_empty()).then(|| Formula::Atom(Atom::Predicate(Term::and(terms))));
+        let right =
+            all(guesses.iter().filter(|guess| is_own(&guess.var)).map(|guess| guess.is_right).collect());
+        let conditions = all(agreements.collect())
+            .into_iter()
+            .chain(right.map(|right| Formula::Globally(Box::new(right))));
+        for condition in conditions.rev() {
+            body = match block[0].quantifier {
+                Quantifier::Forall => Formula::Or(vec![Formula::Not(Box::new(condition)), body]),
+                Quantifier::Exists => Formula::And(vec![condition, body]),
+            };
+        }
+    }
+    body
+}
+
+/// What every position from 0 on knows, if the property has a ghost that tells position −1 apart.
+fn at_positions(claim: &Claim<'_>) -> Option<Substitution> {
+    let started = claim
+        .hosts
+        .iter()
+        .filter_map(|(trace, program)| Some(claim.ghosts.get(program)?.started?.on_trace(trace)));
+    let facts: Vec<(Var, Term)> = started.map(|var| (var, true.into())).collect();
+    (!facts.is_empty()).then(|| facts.into_iter().collect())
+}
+
+fn substitute_in_predicates(formula: &mut Formula, substitution: &mut Substitution) {
+    let mut within = |part: &mut Formula| with_stack(|| substitute_in_predicates(part, substitution));
+    match formula {
+        Formula::Atom(Atom::Predicate(term)) => *term = substitution.apply(*term),
+        Formula::Atom(Atom::Update { .. }) => {}
+        Formula::Not(part) | Formula::Next(part) | Formula::Finally(part) | Formula::Globally(part) => {
+            within(part)
+        }
+        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(within),
+        Formula::Iff(left, right)
+        | Formula::Until(left, right)
+        | Formula::WeakUntil(left, right)
+        | Formula::Release(left, right) => {
+            within(left);
+            within(right);
         }
     }
 }

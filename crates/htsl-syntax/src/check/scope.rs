@@ -1,150 +1,288 @@
-//! What a name stands for at each place, and what was probably meant when it stands for nothing.
+//! What a name stands for at each place. An inner name hides an outer one, and any name a built-in one.
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::closest;
-use crate::parse::ast::{Expr, ExprKind};
-use crate::parse::spaced_operators;
-use crate::{Diagnostic, Span, Var};
+use super::globals::{Callable, Global};
+use super::temporal::Meaning;
+use super::{Checked, Checker, Typed};
+use crate::parse::ast::{self, Expr, ExprKind};
+use crate::{Diagnostic, Span, Term, Type, Var};
 
-/// Where an expression stands.
+/// The names that one body sees: that of a program, a procedure, a `def` or a property.
+#[derive(Default)]
+pub struct Frame<'a> {
+    pub home: Home<'a>,
+    /// For each name, what it has been bound to, the innermost last.
+    locals: FxHashMap<&'a str, Vec<Local<'a>>>,
+    /// The names in the order in which they were bound.
+    order: Vec<&'a str>,
+}
+
+/// Where the names lie that a body does not bind itself.
+#[derive(Clone, Copy, Default)]
+pub enum Home<'a> {
+    /// At the top level. A `def` there also sees the names of the property that uses it.
+    #[default]
+    TopLevel,
+    /// In a program, and then at the top level.
+    Program(Owner<'a>),
+    /// In the present property, and then at the top level.
+    Property,
+}
+
+/// A program, as it is seen from its own text or on a trace of a property.
 #[derive(Clone, Copy)]
-pub enum Scope<'a> {
-    /// In the value or the range of a declaration.
-    Constant,
-    /// In a statement or a `requires`.
-    Program(&'a Variables<'a>),
-    /// In a property without quantifiers.
-    OnlyTrace(&'a Variables<'a>),
-    /// In a property with quantifiers.
-    Traces(&'a [Trace<'a>]),
+pub struct Owner<'a> {
+    pub program: usize,
+    pub trace: Option<&'a str>,
 }
 
-/// A bound trace, and the variables of its program.
-pub struct Trace<'a> {
-    pub name: &'a str,
-    pub variables: &'a Variables<'a>,
+#[derive(Clone)]
+pub enum Local<'a> {
+    /// A `var`, or an argument of a procedure.
+    Variable(Var, Type),
+    /// What cannot be assigned: an index, a quantified value, or an argument of a `def`.
+    Fixed(Meaning),
+    Trace(Owner<'a>),
 }
 
-/// The variables of one program, `done` among them.
-pub struct Variables<'a> {
-    pub program: &'a str,
-    pub by_name: FxHashMap<&'a str, Variable>,
+/// What a program declares, as its statements and properties read it.
+#[derive(Clone)]
+pub enum Member<'a> {
+    Variable(Variable),
+    Definition(&'a ast::Definition<'a>),
+    /// A definition from another front end.
+    Term(Typed),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Variable {
     pub var: Var,
+    pub of: Type,
     pub is_input: bool,
-    pub declared: Span,
+    /// `None` in a program from another front end.
+    pub declared: Option<Span>,
 }
 
-/// The variables of every program, in the order of [`Specification::programs`](crate::Specification).
-#[derive(Default)]
-pub struct Programs<'a> {
-    pub all: Vec<Variables<'a>>,
-    pub by_name: FxHashMap<&'a str, usize>,
+/// What the present expression may depend on.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Demand {
+    Constant,
+    /// Constants, parameters and functions.
+    Rigid,
+    #[default]
+    Anything,
 }
 
-impl<'a> Programs<'a> {
-    pub fn push(&mut self, variables: Variables<'a>) {
-        self.by_name.entry(variables.program).or_insert(self.all.len());
-        self.all.push(variables);
+/// What a name without arguments stands for.
+pub enum Found<'a> {
+    Local(Local<'a>),
+    Member(Owner<'a>, Member<'a>),
+    Global(Global<'a>),
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(home: Home<'a>) -> Frame<'a> {
+        Frame { home, ..Frame::default() }
+    }
+
+    pub fn bind(&mut self, name: &'a str, local: Local<'a>) {
+        self.locals.entry(name).or_default().push(local);
+        self.order.push(name);
+    }
+
+    /// What [`unwind`](Self::unwind) goes back to.
+    pub fn mark(&self) -> usize {
+        self.order.len()
+    }
+
+    pub fn unwind(&mut self, mark: usize) {
+        for name in self.order.drain(mark..) {
+            self.locals.get_mut(name).and_then(Vec::pop);
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Local<'a>> {
+        self.locals.get(name)?.last()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> + '_ {
+        self.order.iter().copied()
     }
 }
 
-impl Variables<'_> {
-    pub fn get(&self, name: &str, span: Span) -> Result<Variable, Diagnostic> {
-        self.by_name.get(name).copied().ok_or_else(|| {
-            Diagnostic::error(span, format!("`{name}` is not declared in `{}`", self.program))
-                .with_closest(name, self.by_name.keys().copied().chain(["true", "false"]))
+impl Owner<'_> {
+    /// A term over the program's variables, as it is read here.
+    pub fn read(self, term: Term) -> Term {
+        match (self.trace, term.as_var()) {
+            (None, _) => term,
+            (Some(trace), Some(var)) => var.on_trace(trace).term(),
+            (Some(trace), None) => term.map_variables(|var| var.on_trace(trace).term()),
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn find(&self, name: &str) -> Option<Found<'a>> {
+        let local = self.frame.get(name).cloned().map(Found::Local);
+        let global = || self.globals.values.get(name).cloned().map(Found::Global);
+        let member = || {
+            let owner = self.implied_owner()?;
+            Some(Found::Member(owner, self.scopes[owner.program].members.get(name)?.clone()))
+        };
+        let quantified = || self.claim.as_ref()?.bound.get(name).cloned().map(Found::Local);
+        local.or_else(|| match self.frame.home {
+            Home::TopLevel => global().or_else(quantified).or_else(member),
+            Home::Program(_) => member().or_else(global),
+            Home::Property => quantified().or_else(member).or_else(global),
         })
     }
-}
 
-impl Scope<'_> {
-    /// The variable that `expr` is, on its trace; `None` if `expr` is something else.
-    pub fn variable(self, expr: &Expr<'_>) -> Result<Option<Variable>, Diagnostic> {
-        let on = |trace: &str, variable: Variable| Variable { var: variable.var.on_trace(trace), ..variable };
-        let variable = match (self, &expr.kind) {
-            (Scope::Constant, ExprKind::Name(name)) => {
-                return Err(Diagnostic::error(
-                    expr.span,
-                    format!("expected a constant, found the name `{name}`"),
-                )
-                .with_help("to relate first values, declare them with `= *` and add `requires …;`"));
-            }
-            (Scope::Program(variables), ExprKind::Name(name)) => variables.get(name, expr.span)?,
-            (Scope::OnlyTrace(variables), ExprKind::Name(name)) => {
-                on(variables.program, variables.get(name, expr.span)?)
-            }
-            (Scope::Traces(traces), ExprKind::Name(name)) => {
-                return Err(without_trace(name, expr.span, traces));
-            }
-            (Scope::Traces(traces), ExprKind::Index(base, index)) => {
-                let Some(name) = base.as_name() else { return Ok(None) };
-                let Some(trace) = index.as_name() else { return Err(without_trace(name, base.span, traces)) };
-                let Some(trace) = traces.iter().find(|bound| bound.name == trace) else {
-                    return Err(unbound_trace(trace, index.span, traces));
-                };
-                on(trace.name, trace.variables.get(name, base.span)?)
-            }
-            (Scope::OnlyTrace(variables), ExprKind::Index(base, index)) => {
-                let Some((name, trace)) = base.as_name().zip(index.as_name()) else { return Ok(None) };
-                let is_array = matches!(variables.get(name, base.span)?.var.sort(), crate::Sort::Array(_));
-                if is_array || variables.by_name.contains_key(trace) {
-                    return Ok(None);
-                }
-                return Err(Diagnostic::error(index.span, format!("the trace `{trace}` is not bound"))
-                    .with_help(format!(
-                        "start the property with `forall {trace}.`, or write `{name}` alone"
-                    )));
-            }
-            _ => return Ok(None),
+    /// What `name` stands for before `(`, unless it is built in; with its program, if it has one.
+    pub(super) fn find_callable(&self, name: &str) -> Option<(Option<Owner<'a>>, Callable<'a>)> {
+        let global = || Some((None, *self.globals.callables.get(name)?));
+        let member = || {
+            let owner = self.implied_owner()?;
+            Some((Some(owner), *self.scopes[owner.program].callables.get(name)?))
         };
-        Ok(Some(variable))
-    }
-}
-
-fn unbound_trace(name: &str, span: Span, traces: &[Trace<'_>]) -> Diagnostic {
-    let bound: Vec<String> = traces.iter().map(|trace| format!("`{}`", trace.name)).collect();
-    let error = Diagnostic::error(span, format!("the trace `{name}` is not bound"));
-    match traces.iter().find(|trace| trace.variables.by_name.contains_key(name)) {
-        Some(Trace { name: trace, .. }) => {
-            error.with_help(format!("the trace comes first in an array read: `a[{trace}][{name}[{trace}]]`"))
+        match self.frame.home {
+            Home::TopLevel => global().or_else(member),
+            Home::Program(_) | Home::Property => member().or_else(global),
         }
-        None => error.with_help(format!("the property binds {}", bound.join(", "))),
     }
-}
 
-/// The error for a name that has no `[trace]` in a property with quantifiers.
-fn without_trace(name: &str, span: Span, traces: &[Trace<'_>]) -> Diagnostic {
-    let owner = |name: &str| traces.iter().find(|trace| trace.variables.by_name.contains_key(name));
-    if let Some(trace) = owner(name) {
-        return Diagnostic::error(span, format!("`{name}` needs a trace in a property with quantifiers"))
-            .with_help(format!("write `{name}[{}]`", trace.name));
+    /// The program whose names need no trace here.
+    pub(super) fn implied_owner(&self) -> Option<Owner<'a>> {
+        match self.frame.home {
+            Home::Program(owner) => Some(owner),
+            Home::TopLevel | Home::Property => self.claim.as_ref()?.implied,
+        }
     }
-    if traces.iter().any(|trace| trace.name == name) {
-        return Diagnostic::error(span, format!("`{name}` is a trace, not a value"))
-            .with_help(format!("`x[{name}]` is the variable `x` on this trace"));
+
+    /// The trace that `expr` names, if it names one.
+    pub(super) fn as_trace(&self, expr: &Expr<'_>) -> Option<Owner<'a>> {
+        match self.find(expr.as_name()?)? {
+            Found::Local(Local::Trace(owner)) => Some(owner),
+            _ => None,
+        }
     }
-    let error = Diagnostic::error(span, format!("`{name}` is not declared"));
-    let subscripted = traces.iter().find_map(|trace| {
-        let stem = name.strip_suffix(trace.name)?;
-        let stem = stem.strip_suffix('_').unwrap_or(stem);
-        owner(stem).map(|_| (stem, trace.name))
-    });
-    let misspelt = || {
-        let names = traces.iter().flat_map(|trace| trace.variables.by_name.keys().copied());
-        closest(name, names).and_then(|meant| Some((meant, owner(meant)?.name)))
-    };
-    if let Some((stem, trace)) = subscripted {
-        error.with_help(format!("write `{stem}[{trace}]`"))
-    } else if let Some(help) = spaced_operators(name) {
-        error.with_help(help)
-    } else if let Some((meant, trace)) = misspelt() {
-        error.with_help(format!("did you mean `{meant}[{trace}]`?"))
-    } else {
-        error.with_closest(name, ["true", "false"])
+
+    /// The name and the trace, if `expr` is `name[trace]`.
+    pub(super) fn as_name_on_trace(&self, expr: &'a Expr<'a>) -> Option<(&'a str, Span, Owner<'a>)> {
+        let ExprKind::Index(base, index) = &expr.kind else { return None };
+        Some((base.as_name()?, base.span, self.as_trace(index)?))
+    }
+
+    /// `name`, which stands at `span` with no trace and no arguments.
+    pub(super) fn name(&mut self, name: &str, span: Span, wanted: Option<&Type>) -> Checked<Meaning> {
+        let found = self.find(name);
+        if !matches!(found, Some(Found::Member(..))) {
+            self.note_expansion();
+        }
+        match found {
+            Some(Found::Local(Local::Variable(var, of))) => self.varying(name, span, Typed { term: var.term(), of }),
+            Some(Found::Local(Local::Fixed(Meaning::Value(typed)))) if !typed.term.is_constant() => {
+                // The arguments of a `def` have met the demand that was made of its use.
+                match self.demand {
+                    Demand::Rigid => Ok(Meaning::Value(typed)),
+                    _ => self.varying(name, span, typed),
+                }
+            }
+            Some(Found::Local(Local::Fixed(meaning))) => {
+                self.spend(meaning.size(), span)?;
+                Ok(meaning)
+            }
+            Some(Found::Local(Local::Trace(_))) => Err(Diagnostic::error(span, format!("`{name}` is a trace, not a value"))
+                .with_help(format!("`x[{name}]` is the variable `x` on this trace; to bind an integer, write `forall {name}: int.`"))),
+            Some(Found::Member(owner, member)) => self.member(owner, member, (name, span), wanted),
+            Some(Found::Global(Global::Constant(constant, value))) => {
+                let typed = self.constant(constant, value, span)?;
+                Ok(Meaning::Value(if constant.sort.is_some() { typed } else { self.adapted(typed, wanted, span)? }))
+            }
+            Some(Found::Global(Global::EnumValue(typed))) => Ok(Meaning::Value(typed)),
+            Some(Found::Global(Global::Parameter(index))) => self.unknown(index, span).map(Meaning::Value),
+            Some(Found::Global(Global::Definition(definition))) => self.definition(None, definition, &[], span, wanted),
+            None => match self.implied_owner() {
+                Some(owner) if name == "deadlocked" => self.deadlocked(owner, span),
+                _ => Err(self.undeclared(name, span)),
+            },
+        }
+    }
+
+    /// `name[trace]`
+    pub(super) fn name_on_trace(
+        &mut self,
+        (name, span, owner): (&str, Span, Owner<'a>),
+        wanted: Option<&Type>,
+    ) -> Checked<Meaning> {
+        match self.scopes[owner.program].members.get(name).cloned() {
+            Some(member) => self.member(owner, member, (name, span), wanted),
+            None if name == "deadlocked" => self.deadlocked(owner, span),
+            None => Err(self.no_member(name, span, owner)),
+        }
+    }
+
+    fn member(
+        &mut self,
+        owner: Owner<'a>,
+        member: Member<'a>,
+        (name, span): (&str, Span),
+        wanted: Option<&Type>,
+    ) -> Checked<Meaning> {
+        if !matches!(member, Member::Variable(Variable { of: Type::Plain(_), .. })) {
+            self.note_expansion();
+        }
+        match member {
+            Member::Variable(Variable { var, of, .. }) => {
+                self.varying(name, span, Typed { term: owner.read(var.term()), of })
+            }
+            Member::Term(Typed { term, of }) => {
+                self.varying(name, span, Typed { term: owner.read(term), of })
+            }
+            Member::Definition(definition) => self.definition(Some(owner), definition, &[], span, wanted),
+        }
+    }
+
+    fn deadlocked(&mut self, owner: Owner<'a>, span: Span) -> Checked<Meaning> {
+        if owner.trace.is_none() {
+            return Err(Diagnostic::error(span, "`deadlocked` may stand only in a property")
+                .with_help("to find a deadlock, write `property live: G !deadlocked;`"));
+        }
+        self.note_expansion();
+        let term = self.scopes[owner.program].deadlocked.map_or(false.into(), |var| owner.read(var.term()));
+        self.varying("deadlocked", span, term.into())
+    }
+
+    /// `typed`, which `name` stands for, unless a constant is due.
+    pub(super) fn varying(&self, name: &str, span: Span, typed: Typed) -> Checked<Meaning> {
+        if self.demand == Demand::Anything {
+            return Ok(Meaning::Value(typed));
+        }
+        let help = match self.workspace.is_declaring {
+            true => "to relate first values, declare them with `= *` and add `requires …;`",
+            false => "use numbers and the names that `const` declares",
+        };
+        Err(Diagnostic::error(span, format!("expected a constant, found the name `{name}`")).with_help(help))
+    }
+
+    pub(super) fn demanding<T>(&mut self, demand: Demand, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.demand, demand);
+        let result = check(self);
+        self.demand = outer;
+        result
+    }
+
+    /// Runs `check` with `name` bound to `value`.
+    pub(super) fn with_fixed<T>(
+        &mut self,
+        name: &'a ast::Name<'a>,
+        value: Typed,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let mark = self.frame.mark();
+        self.frame.bind(&name.text, Local::Fixed(Meaning::Value(value)));
+        let result = check(self);
+        self.frame.unwind(mark);
+        result
     }
 }

@@ -1,161 +1,251 @@
-//! The statements of a program and the edges of an automaton.
+//! The statements of a program, as [`Code`].
 
-use rustc_hash::FxHashMap;
-
-use super::Checker;
-use super::scope::{Scope, Variables};
-use crate::parse::ast::{self, Sign};
-use crate::{
-    Action, AutomatonEdge, Body, Branch, Diagnostic, IBig, Op, Sort, Source, Statement, StatementKind, Term,
-    Test, Value, Var, with_stack,
-};
+use super::assignment::Place;
+use super::procedure::Returning;
+use super::scope::Local;
+use super::{Checked, Checker, Typed};
+use crate::expand::{Alternative, Code, CodeKind, Guarded};
+use crate::parse::ast::{self, StatementKind};
+use crate::{Action, Diagnostic, Op, Source, Span, Term, Test, Type, with_stack};
 
 /// What surrounds a statement.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    variables: &'a Variables<'a>,
-    in_loop: bool,
+#[derive(Clone, Default)]
+pub struct Context {
+    /// The thread that runs it, as an index into the workspace's threads.
+    pub thread: usize,
+    /// Whether other threads may run the same text.
+    pub is_repeated: bool,
+    /// The `i` of the nearest `par i`.
+    pub(super) index: Option<Typed>,
+    pub looping: Looping,
+    pub returning: Returning,
+    /// The start of the outermost `atomic`.
+    pub atomic: Option<Span>,
 }
 
-impl Checker<'_> {
+/// Where the nearest loop is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Looping {
+    #[default]
+    Nowhere,
+    Here,
+    OutsideTheThread,
+}
+
+impl Context {
+    /// Refuses `what`, which stands at `span`, within an `atomic`.
+    pub fn refuse_in_atomic(&self, what: &str, span: Span, help: &str) -> Checked<()> {
+        let Some(atomic) = self.atomic else { return Ok(()) };
+        Err(Diagnostic::error(
+            span,
+            format!("an `atomic` block cannot hold {what}, nor call a procedure that does"),
+        )
+        .with_related(atomic, "the block starts here")
+        .with_help(help))
+    }
+}
+
+impl<'a> Checker<'a> {
     /// Leaves out what has an error.
-    pub(super) fn body(&mut self, body: &ast::Body<'_>, variables: &Variables<'_>) -> Body {
-        match body {
-            ast::Body::Structured(block) => {
-                Body::Structured(self.block(block, Context { variables, in_loop: false }))
+    pub(super) fn block(&mut self, block: &'a [ast::Statement<'a>], context: &Context) -> Vec<Code> {
+        self.scoped(|checker| {
+            let checked = block.iter().filter_map(|statement| {
+                let kind = checker.attempt(|checker| checker.statement(statement, context))?;
+                Some(Code { kind, line: checker.line(statement.span) })
+            });
+            with_stack(|| checked.collect())
+        })
+    }
+
+    /// Runs `check`, and ends the scope of the locals that it declares.
+    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let (names, cells) = (self.frame.mark(), self.workspace.locals.mark());
+        let result = check(self);
+        self.frame.unwind(names);
+        self.workspace.locals.release(cells);
+        result
+    }
+
+    fn statement(&mut self, statement: &'a ast::Statement<'a>, context: &Context) -> Checked<CodeKind> {
+        let span = statement.span;
+        self.spend(1, span)?;
+        self.workspace.locals.release_temporaries();
+        let looping = || Context { looping: Looping::Here, ..context.clone() };
+        Ok(match &statement.kind {
+            StatementKind::Action(action) => self.simple(action, span, context)?,
+            StatementKind::Local(local) => self.local(local, context)?,
+            StatementKind::Await(condition) => {
+                context.refuse_in_atomic(
+                    "an `await` after its first statement",
+                    span,
+                    "put the `await` first in the block, or end the block before it",
+                )?;
+                CodeKind::Await(self.condition(condition)?)
             }
-            ast::Body::Automaton { initial, edges } => self.automaton(initial, edges, variables),
+            StatementKind::If(branches, otherwise) => {
+                let branches = branches.iter().filter_map(|branch| self.branch(branch, context)).collect();
+                CodeKind::If(branches, self.block(otherwise, context))
+            }
+            StatementKind::Choose(branches, otherwise) => {
+                self.choose(branches, otherwise.as_deref(), context)
+            }
+            StatementKind::While(branch) => match self.branch(branch, &looping()) {
+                Some(Guarded { test, body, .. }) => CodeKind::While(test, body),
+                None => CodeKind::Simple(Vec::new()),
+            },
+            StatementKind::Loop(body) => {
+                CodeKind::While(Test::Condition(true.into()), self.block(body, &looping()))
+            }
+            StatementKind::For(indexed) => self.scoped(|checker| checker.for_loop(indexed, &looping()))?,
+            StatementKind::Labelled(label, body) => {
+                self.workspace.labelled.push((&label.text, context.index.clone()));
+                context.refuse_in_atomic("a label", label.span, "put the label around the `atomic`")?;
+                CodeKind::Labelled(self.workspace.labelled.len() - 1, self.block(body, context))
+            }
+            StatementKind::Atomic(body) => self.atomic(body, span, context)?,
+            StatementKind::Par(scheduling, threads) => self.par(*scheduling, threads, span, context)?,
+            StatementKind::ParOver(scheduling, indexed) => {
+                self.par_over(*scheduling, indexed, span, context)?
+            }
+            StatementKind::Break => jump("break", span, context).map(|()| CodeKind::Break)?,
+            StatementKind::Continue => jump("continue", span, context).map(|()| CodeKind::Continue)?,
+            StatementKind::Return(result) => self.return_statement(result.as_ref(), span, context)?,
+        })
+    }
+
+    fn simple(&mut self, action: &'a ast::Action<'a>, span: Span, context: &Context) -> Checked<CodeKind> {
+        match action {
+            ast::Action::Assert(keyword, _) => {
+                return Err(Diagnostic::error(*keyword, "a program has no `assert`")
+                    .with_help("write `assume` to block the runs in which the condition fails, or a `property` to check it"));
+            }
+            ast::Action::Observe => context.refuse_in_atomic(
+                "an `observe`",
+                span,
+                "observe after the block; a step cannot end within a move",
+            )?,
+            ast::Action::Call(name, arguments) => return self.call_statement(name, arguments, context),
+            ast::Action::Assign(targets, values) => {
+                if let ([target], Some(call)) = (&targets[..], self.as_call(values)) {
+                    let place = self.place(target)?;
+                    return self.inlined(call, Some(place), context);
+                }
+            }
+            _ => {}
         }
+        self.actions(action).map(CodeKind::Simple)
     }
 
-    fn automaton(
-        &mut self,
-        initial: &[ast::Name<'_>],
-        edges: &[ast::Edge<'_>],
-        variables: &Variables<'_>,
-    ) -> Body {
-        let mut locations = Vec::new();
-        let mut indices = FxHashMap::default();
-        let mut locate = |name: &ast::Name<'_>| {
-            *indices.entry(name.text.to_string()).or_insert_with_key(|name| {
-                locations.push(name.clone());
-                locations.len() - 1
-            })
-        };
-        let mut initial: Vec<usize> = initial.iter().map(&mut locate).collect();
-        initial.sort_unstable();
-        initial.dedup();
-        let edges = edges.iter().map(|edge| AutomatonEdge {
-            source: locate(&edge.source),
-            target: locate(&edge.target),
-            actions: edge
-                .actions
-                .iter()
-                .filter_map(|simple| self.attempt(|| action(simple, variables)))
-                .collect(),
-            line: self.line(edge.source.span),
-            thread: None,
-        });
-        let edges = edges.collect();
-        Body::Automaton { locations, initial, edges }
-    }
-
-    fn block(&mut self, block: &[ast::Statement<'_>], context: Context<'_>) -> Vec<Statement> {
-        let checked = block.iter().filter_map(|statement| {
-            Some(Statement { kind: self.statement(statement, context)?, line: self.line(statement.span) })
-        });
-        with_stack(|| checked.collect())
-    }
-
-    fn statement(&mut self, statement: &ast::Statement<'_>, context: Context<'_>) -> Option<StatementKind> {
-        let looping = Context { in_loop: true, ..context };
-        let jump = |word: &str, kind: StatementKind| {
-            let outside = || Diagnostic::error(statement.span, format!("`{word}` stands outside any loop"));
-            context.in_loop.then_some(kind).ok_or_else(|| outside().with_help("`return;` ends the program"))
-        };
-        match &statement.kind {
-            ast::StatementKind::Action(ast::Action::Assert(keyword, _)) => self.attempt(|| {
-                Err(Diagnostic::error(*keyword, "a program has no `assert`").with_help(
-                    "write `assume` to block the runs in which the condition fails, or a `property` to check it",
-                ))
-            }),
-            ast::StatementKind::Action(simple) => {
-                self.attempt(|| action(simple, context.variables)).map(StatementKind::Action)
-            }
-            ast::StatementKind::If(branches, otherwise) => Some(StatementKind::If {
-                branches: branches.iter().filter_map(|branch| self.branch(branch, context)).collect(),
-                otherwise: self.block(otherwise, context),
-            }),
-            ast::StatementKind::While(branch) => {
-                self.branch(branch, looping).map(|Branch { test, body, .. }| StatementKind::While(test, body))
-            }
-            ast::StatementKind::Loop(body) => {
-                Some(StatementKind::While(Test::Condition(true.into()), self.block(body, looping)))
-            }
-            ast::StatementKind::Break => self.attempt(|| jump("break", StatementKind::Break)),
-            ast::StatementKind::Continue => self.attempt(|| jump("continue", StatementKind::Continue)),
-            ast::StatementKind::Return => Some(StatementKind::Return),
+    /// `var`. Its names are bound even if its value has an error, so that their uses have none.
+    fn local(&mut self, local: &'a ast::Local<'a>, context: &Context) -> Checked<CodeKind> {
+        self.refuse_repeats("local", &local.names);
+        let written = local.sort.as_ref().map(|sort| self.resolve_type(sort)).transpose()?;
+        let call =
+            local.values.as_ref().and_then(|values| self.as_call(values)).filter(|_| local.names.len() == 1);
+        let sources = local.values.as_ref().map_or(&[][..], |values| &values.sources);
+        let mut places = Vec::new();
+        for (position, name) in local.names.iter().enumerate() {
+            let of = match (&written, &call, sources.get(position)) {
+                (Some(of), ..) => of.clone(),
+                (_, Some(call), _) => self.result_type(call)?,
+                (_, _, Some(ast::Source::Expr(value))) => self.value(value, None)?.of,
+                (_, _, Some(ast::Source::Within(range))) => {
+                    self.alike(&[&range.low, &range.high], super::expression::Domain::Numbers, None)?.1
+                }
+                _ => {
+                    return Err(Diagnostic::error(
+                        name.span,
+                        format!("the type of `{}` is not known", name.text),
+                    )
+                    .with_help(format!(
+                        "write one, as in `var {0}: int;` or `var {0}: int = *;`",
+                        name.text
+                    )));
+                }
+            };
+            places.push(Place::whole(self.local_cell(&name.text, &of, context), of));
         }
+        let zero = |place: &Place| Action::Assign(place.var, Source::Term(place.var.sort().zero().into()));
+        let kind = match call {
+            Some(call) => self.inlined(call, places.first().cloned(), context),
+            None if sources.is_empty() => Ok(CodeKind::Simple(places.iter().map(zero).collect())),
+            None => self.assigned(&places, sources).map(CodeKind::Simple),
+        };
+        for (name, place) in local.names.iter().zip(places) {
+            self.frame.bind(&name.text, Local::Variable(place.var, place.of));
+        }
+        let mut kind = kind?;
+        if let (CodeKind::Simple(actions), Some(values)) = (&mut kind, &local.values) {
+            actions.extend(self.where_clause(values)?);
+        }
+        Ok(kind)
     }
 
-    fn branch(&mut self, branch: &ast::Branch<'_>, context: Context<'_>) -> Option<Branch> {
+    fn branch(&mut self, branch: &'a ast::Branch<'a>, context: &Context) -> Option<Guarded> {
         let test = match &branch.test {
-            Some(test) => {
-                self.attempt(|| Scope::Program(context.variables).condition(test)).map(Test::Condition)
-            }
+            Some(test) => self.attempt(|checker| checker.condition(test)).map(Test::Condition),
             None => Some(Test::Any),
         };
         let body = self.block(&branch.body, context);
-        Some(Branch { test: test?, body, line: self.line(branch.test_span) })
+        Some(Guarded { test: test?, body, line: self.line(branch.test_span) })
+    }
+
+    fn choose(
+        &mut self,
+        branches: &'a [ast::Branch<'a>],
+        otherwise: Option<&'a [ast::Statement<'a>]>,
+        context: &Context,
+    ) -> CodeKind {
+        let alternative = |Guarded { test, body, .. }| match test {
+            Test::Condition(condition) => Alternative { condition, body },
+            Test::Any => Alternative { condition: true.into(), body },
+        };
+        let mut alternatives: Vec<Alternative> =
+            branches.iter().filter_map(|branch| self.branch(branch, context)).map(alternative).collect();
+        if let Some(otherwise) = otherwise {
+            let conditions: Vec<Term> = alternatives.iter().map(|each| each.condition).collect();
+            let any = if conditions.iter().any(|each| each.is_true()) {
+                true.into()
+            } else {
+                Term::apply(Op::Or, conditions)
+            };
+            alternatives.push(Alternative { condition: !any, body: self.block(otherwise, context) });
+        }
+        CodeKind::Choose(alternatives)
+    }
+
+    fn for_loop(&mut self, indexed: &'a ast::Indexed<'a>, context: &Context) -> Checked<CodeKind> {
+        let super::range::Indices { low, high, of } = self.indices(&indexed.domain)?;
+        let index = self.local_cell(&indexed.index.text, &of, context);
+        let entered = Term::apply(Op::Le, [low, high]);
+        let mut start = vec![Action::Assume(entered), Action::Assign(index, Source::Term(low))];
+        let stays =
+            |var| self.workspace.frozen.contains(&var) || !self.globals.unknowns_among([var]).is_empty();
+        let last = if high.variables().into_iter().all(stays) {
+            high
+        } else {
+            let last = self.local_cell(&format!("#last {}", indexed.index.text), &Type::INT, context);
+            start.push(Action::Assign(last, Source::Term(high)));
+            last.term()
+        };
+        let goes_on = Term::apply(Op::Lt, [index.term(), last]);
+        let advance = Action::Assign(index, Source::Term(Term::apply(Op::Add, [index.term(), Term::int(1)])));
+        let body = self.with_fixed(&indexed.index, Typed { term: index.term(), of }, |checker| {
+            checker.block(&indexed.body, context)
+        });
+        Ok(CodeKind::For {
+            first: [start, vec![Action::Assume(!entered)]],
+            later: [vec![Action::Assume(goes_on), advance], vec![Action::Assume(!goes_on)]],
+            body,
+        })
     }
 }
 
-fn action(action: &ast::Action<'_>, variables: &Variables<'_>) -> Result<Action, Diagnostic> {
-    let scope = Scope::Program(variables);
-    Ok(match action {
-        ast::Action::Assign(name, value) => {
-            let cell = cell(name, variables)?;
-            Action::Assign(cell, scope.source(value, cell.sort())?)
-        }
-        ast::Action::Store { array, index, element } => {
-            let cell = cell(array, variables)?;
-            let Sort::Array(sort) = cell.sort() else {
-                return Err(Diagnostic::error(
-                    array.span,
-                    format!("expected an array, found `{}`", cell.sort()),
-                ));
-            };
-            let arguments = [cell.term(), scope.term(index, sort.index)?, scope.term(element, sort.element)?];
-            Action::Assign(cell, Source::Term(Term::apply(Op::Store, arguments)))
-        }
-        ast::Action::Count(name, sign) => {
-            let cell = cell(name, variables)?;
-            let Some(one) = Value::from_integer(IBig::ONE, cell.sort()) else {
-                return Err(Diagnostic::error(
-                    name.span,
-                    format!("expected a number, found `{}`", cell.sort()),
-                ));
-            };
-            let op = if *sign == Sign::Plus { Op::Add } else { Op::Sub };
-            Action::Assign(cell, Source::Term(Term::apply(op, [cell.term(), one.into()])))
-        }
-        ast::Action::Assume(condition) | ast::Action::Assert(_, condition) => {
-            Action::Assume(scope.condition(condition)?)
-        }
-        ast::Action::Skip => Action::Skip,
-        ast::Action::Observe => Action::Observe,
-    })
-}
-
-fn cell(name: &ast::Name<'_>, variables: &Variables<'_>) -> Result<Var, Diagnostic> {
-    let variable = variables.get(&name.text, name.span)?;
-    if variable.is_input {
-        return Err(Diagnostic::error(
-            name.span,
-            format!("`{}` is an input and cannot be assigned", name.text),
-        )
-        .with_related(variable.declared, "declared as an input here")
-        .with_help("declare it with `cell`, or copy it to a cell"));
+fn jump(word: &str, span: Span, context: &Context) -> Checked<()> {
+    match context.looping {
+        Looping::Here => Ok(()),
+        Looping::Nowhere => Err(Diagnostic::error(span, format!("`{word}` stands outside any loop"))
+            .with_help("`return;` ends the program, or the procedure that it stands in")),
+        Looping::OutsideTheThread => Err(super::threads::leaves_thread(word, span)),
     }
-    Ok(variable.var)
 }

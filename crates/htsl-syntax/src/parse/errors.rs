@@ -2,11 +2,16 @@
 
 use lalrpop_util::ParseError;
 
-use super::lexer::{Lexer, RESERVED, Token};
+use super::lexer::{AMBIVALENT, Lexer, OPENERS, RESERVED, Token};
 use crate::diagnostic::closest;
 use crate::{Diagnostic, Span};
 
-pub fn explain(file: usize, text: &str, error: ParseError<usize, Token<'_>, Diagnostic>) -> Diagnostic {
+pub fn explain(
+    file: usize,
+    text: &str,
+    tokens: Lexer<'_>,
+    error: ParseError<usize, Token<'_>, Diagnostic>,
+) -> Diagnostic {
     let (offset, expected) = match error {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, ..), expected } => (start, expected),
@@ -15,8 +20,9 @@ pub fn explain(file: usize, text: &str, error: ParseError<usize, Token<'_>, Diag
             (start, Vec::new())
         }
     };
-    let expected = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
-    let site = Site::new(file, text, offset, expected);
+    let expected = expected.iter().map(|terminal| terminal.trim_matches('"'));
+    let expected = expected.filter(|terminal| !AMBIVALENT.contains(terminal) && *terminal != "fair par");
+    let site = Site::new(file, text, tokens, offset, expected.collect());
     site.misused_word()
         .or_else(|| site.foreign_habit())
         .or_else(|| site.omission())
@@ -46,13 +52,14 @@ struct Site<'a> {
 
 const STATEMENT_WORDS: &[&str] = &[
     "cell", "input", "requires", "initial", "assume", "skip", "observe", "if", "else", "while", "loop",
-    "break", "continue", "return",
+    "break", "continue", "return", "def", "fair", "proc", "var", "for", "choose", "par", "atomic", "await",
 ];
 
 impl<'a> Site<'a> {
-    fn new(file: usize, text: &'a str, offset: usize, expected: Vec<&'a str>) -> Site<'a> {
+    fn new(file: usize, text: &'a str, tokens: Lexer<'_>, offset: usize, expected: Vec<&'a str>) -> Site<'a> {
         let see = |(start, token, end): (usize, Token<'_>, usize)| {
             let terminal = match token {
+                Token::Fixed(terminal) if AMBIVALENT.contains(&terminal) => "name",
                 Token::Fixed(terminal) => terminal,
                 Token::Name(_) => "name",
                 Token::Integer(_) => "integer",
@@ -60,7 +67,7 @@ impl<'a> Site<'a> {
             };
             Seen { terminal, text: &text[start..end], span: Span { file, start, end } }
         };
-        let mut tokens = Lexer::new(file, text).map_while(Result::ok).map(see).peekable();
+        let mut tokens = tokens.map_while(Result::ok).map(see).peekable();
         let nothing = Seen { span: Span { file, start: 0, end: 0 }, ..Seen::default() };
         let (mut before_previous, mut previous, mut open) = (nothing, nothing, Vec::new());
         while let Some(token) = tokens.next_if(|token| token.span.start < offset) {
@@ -93,7 +100,7 @@ impl<'a> Site<'a> {
             Diagnostic::error(word.span, format!("`{}` is a reserved word and cannot be a name", word.text))
                 .with_help(format!("choose another name, such as `{}_`", word.text))
         };
-        let assigned = |token: Seen<'_>| matches!(token.terminal, ":=" | "++");
+        let assigned = |token: Seen<'_>| matches!(token.terminal, ":=" | "++" | "+=" | "-=");
         if found.text == "done" && self.expects("observe") && (assigned(next) || next.terminal == "=") {
             let error = Diagnostic::error(found.span, "`done` is built in and cannot be assigned");
             return Some(error.with_help("it becomes true when the program ends; `return;` ends it"));
@@ -101,7 +108,11 @@ impl<'a> Site<'a> {
         let only_a_name_fits = self.expected == ["name"];
         let used_as_name =
             assigned(next) || matches!(next.terminal, "->" | ":" | "," | "=" | "==" | ")" | "+");
-        if RESERVED.contains(&found.text) && self.expects("name") && (only_a_name_fits || used_as_name) {
+        if RESERVED.contains(&found.text)
+            && self.expects("name")
+            && !self.expects("bool")
+            && (only_a_name_fits || used_as_name)
+        {
             return Some(reserved(found));
         }
         let starts_statement = matches!(self.before_previous.terminal, ";" | "{" | "}");
@@ -115,9 +126,20 @@ impl<'a> Site<'a> {
                 return Some(error.with_help(format!("did you mean `{meant}`?")));
             }
             match previous.text {
-                "var" | "let" | "const" | "output" => return Some(error.with_help(DECLARATION_HELP)),
-                "for" | "do" => {
-                    return Some(error.with_help("the loops are `while test { … }` and `loop { … }`"));
+                "let" | "output" => return Some(error.with_help(DECLARATION_HELP)),
+                "do" | "foreach" | "repeat" => return Some(error.with_help(LOOP_HELP)),
+                "procedure" | "method" | "fn" | "void" | "inline" => {
+                    return Some(error.with_help(PROCEDURE_HELP));
+                }
+                "process" | "proctype" | "thread" | "spawn" | "run" | "fork" => {
+                    return Some(error.with_help(THREAD_HELP));
+                }
+                "either" | "switch" | "match" | "case" => return Some(error.with_help(CHOICE_HELP)),
+                "call" => return Some(error.with_help("a call is `name(e);` or `x := name(e);`")),
+                "goto" => {
+                    return Some(
+                        error.with_help("a label only names a block for `at`; use a loop, or an `automaton`"),
+                    );
                 }
                 "elif" | "elsif" | "elseif" => return Some(error.with_help("write `else if`")),
                 "havoc" => return Some(error.with_help("write `x := *;` to give `x` an arbitrary value")),
@@ -131,35 +153,72 @@ impl<'a> Site<'a> {
     fn foreign_habit(&self) -> Option<Diagnostic> {
         let Site { before_previous, previous, found, next, .. } = *self;
         let help = match (previous.terminal, found.terminal) {
+            (_, "{") if self.expects("integer") && self.in_braced_list() => {
+                "an array is written `[1, 2, 3]`; for one of several values, write `x = 1 || x = 2`"
+                    .to_owned()
+            }
+            (_, "in") if next.terminal == "{" || self.expects("&&") => {
+                "there are no sets: write `x = 1 || x = 2`, or `1 <= x && x <= 9`".to_owned()
+            }
+            (_, "{") if self.expects("bool") => {
+                "declare `enum Name { a, b }` outside the program, and use its name".to_owned()
+            }
+            (_, "integer") if self.expects("bool") && next.terminal == ".." => {
+                "a range is no type: write `input i: int in 0..9;` or `cell x: int = * in 0..9;`".to_owned()
+            }
+            ("in", _) if self.expected == ["name"] => INTEGER_QUANTIFIER_HELP.to_owned(),
+            ("name", "..") if before_previous.terminal == "in" && self.expects("forall") => {
+                INTEGER_QUANTIFIER_HELP.to_owned()
+            }
+            (_, "const" | "enum" | "param" | "function")
+                if self.expects("skip") || self.expects("initial") =>
+            {
+                format!("`{}` stands at the top level, outside every program", found.terminal)
+            }
+            (_, "when") => CHOICE_HELP.to_owned(),
+            ("{", _) if self.expects("when") => CHOICE_HELP.to_owned(),
+            ("}", "and") => THREAD_HELP.to_owned(),
+            ("par" | "fair par", _) => THREAD_HELP.to_owned(),
+            ("for", _) => LOOP_HELP.to_owned(),
+            ("name", _) if before_previous.terminal == "for" => LOOP_HELP.to_owned(),
+            ("name", _) if before_previous.terminal == "proc" => PROCEDURE_HELP.to_owned(),
+            (":", _) if self.expected == ["{"] => "a label names a block: `label: { … }`".to_owned(),
+            (_, "F") if found.text == "<>" && self.expects("!=") => {
+                "write `!=` for \"differs from\"".to_owned()
+            }
+            (_, "G") if found.text == "[]" && !self.expects("integer") => {
+                "an array type is `[index]element`, as in `[int]bool`".to_owned()
+            }
             (_, "=" | "==" | "<-") if self.expects(":=") => return Some(self.assignment_with(found.span)),
             (_, "<") if self.expects(":=") && next.terminal == "-" => {
                 return Some(self.assignment_with(found.span.to(next.span)));
             }
-            (_, "+" | "*" | "/") if self.after_first_word() && next.terminal == "=" => {
+            (_, "*" | "/" | "%") if self.after_first_word() && next.terminal == "=" => {
                 format!("write `{0} := {0} {1} …;`", previous.text, found.terminal)
             }
-            ("-", "=") if before_previous.terminal == "name" && self.expected == ["-"] => {
-                format!("write `{0} := {0} - …;`", before_previous.text)
-            }
             (_, ":=") if self.expects("=") => "write `=` here; `:=` is the assignment statement".to_owned(),
-            (_, "cell" | "input" | "requires") if self.expects("observe") || previous.terminal == "}" => {
+            (_, "cell" | "input" | "requires" | "def" | "fair" | "proc")
+                if self.expects("observe") || previous.terminal == "}" || self.expects("property") =>
+            {
                 "declarations come first inside a `program` or an `automaton`".to_owned()
             }
             (_, "bool" | "int" | "real") if self.expects("cell") => DECLARATION_HELP.to_owned(),
             (_, "name") if self.expects("initial") && next.terminal == "->" => {
                 format!("name the first location before the edges: `initial {};`", found.text)
             }
-            (_, "if" | "while" | "loop" | "break" | "continue" | "return") if self.expects("skip") => {
+            (
+                _,
+                "if" | "while" | "loop" | "break" | "continue" | "return" | "var" | "for" | "choose" | "par"
+                | "fair par" | "atomic" | "await",
+            ) if self.expects("skip") => {
                 "an edge holds simple statements only; branch with several edges and `assume`".to_owned()
             }
             (_, "forall" | "exists") if self.expects("integer") => {
-                "quantifiers stand at the start of a property, outside all parentheses".to_owned()
+                "quantifiers stand at the start of a property, outside all parentheses; \
+                 within one, `all(i in 0..9: p)` and `any(i in 0..9: p)` range over integers"
+                    .to_owned()
             }
-            ("=" | "<=", ">") => "implication is `->` and equivalence is `<->`".to_owned(),
-            ("<", ">") => "write `!=` for \"differs from\" and `F` for \"eventually\"".to_owned(),
-            ("[", "]") => "write `G` for \"always\"; an array type is `[index]element`".to_owned(),
             ("<", "<") | (">", ">") => "the shifts are `bvshl(a, n)` and `bvlshr(a, n)`".to_owned(),
-            (":=", "*") => "choose the value in a cell first: `v := *; a[i] := v;`".to_owned(),
             ("(", "*") => {
                 "`*` is a whole test or a whole value, without parentheses: `if * { … }`".to_owned()
             }
@@ -179,10 +238,16 @@ impl<'a> Site<'a> {
                 "the connectives are `&&`, `||` and `!`".to_owned()
             }
             ("name", _) if self.expects("&&") && previous.text == "not" => "negation is `!`".to_owned(),
-            ("name", _) if self.expects("&&") => super::spaced_operators(previous.text)?,
+            ("name", _) if self.expects("&&") => super::foreign_operator(previous.text)?,
             _ => return None,
         };
         Some(self.mismatch().with_help(help))
+    }
+
+    /// Whether the `{` that was found opens a list such as `{1, 2}`, and no block.
+    fn in_braced_list(&self) -> bool {
+        let inside = self.text[self.found.span.end..].split(['{', '}']).next().unwrap_or_default();
+        !inside.trim().is_empty() && !inside.contains(';')
     }
 
     fn assignment_with(&self, wrong: Span) -> Diagnostic {
@@ -231,7 +296,11 @@ impl<'a> Site<'a> {
         if self.found.terminal != "name" {
             return error;
         }
-        let words = self.expected.iter().copied().filter(|word| word.len() > 1 && RESERVED.contains(word));
+        let words = self
+            .expected
+            .iter()
+            .copied()
+            .filter(|word| word.len() > 1 && (RESERVED.contains(word) || OPENERS.contains(word)));
         let error = error.with_closest(self.found.text, words);
         match self.before_previous.terminal {
             ":" | "." | "" if self.previous.terminal == "name" => {
@@ -244,8 +313,8 @@ impl<'a> Site<'a> {
     /// What could have come, with each family of tokens under one name.
     fn alternatives(&self) -> Vec<String> {
         const OPERATORS: &[&str] = &[
-            "<->", "->", "||", "&&", "U", "W", "R", "=", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*",
-            "/", "%", "[", "(",
+            "<->", "->", "~>", "||", "&&", "U", "W", "R", "=", "==", "!=", "<", "<=", ">", ">=", "+", "-",
+            "*", "/", "%", "[", "(",
         ];
         let quoted = |terminal: &&str| match *terminal {
             "name" => "a name".to_owned(),
@@ -273,7 +342,14 @@ impl<'a> Site<'a> {
     }
 }
 
-const DECLARATION_HELP: &str = "a declaration looks like `cell x: int;` or `input x: int;`";
+const DECLARATION_HELP: &str =
+    "a declaration looks like `cell x: int;` or `input x: int;`, and a local like `var x: int;`";
+const LOOP_HELP: &str = "the loops are `while test { … }`, `loop { … }` and `for i in low..high { … }`";
+const PROCEDURE_HELP: &str = "a procedure looks like `proc name(a: int): int { … }`";
+const THREAD_HELP: &str = "threads are `par { … } and { … }` or `par i in 0..2 { … }`";
+const CHOICE_HELP: &str = "a choice looks like `choose { when p { … } when q { … } else { … } }`";
+const INTEGER_QUANTIFIER_HELP: &str =
+    "after a quantifier, `in` names a program; for integers write `forall i: int.` or `all(i in 0..9: p)`";
 
 fn describe(token: Seen<'_>) -> String {
     match token.text.char_indices().nth(40) {

@@ -1,6 +1,7 @@
 //! Text to tokens. Every spelling of an operator, ASCII or mathematical, becomes the same token.
 //!
-//! `--` and `<-` are two tokens each, so that `a--b` and `x<-1` are arithmetic.
+//! `--` and `<-` are two tokens each, so that `a--b` and `x<-1` are arithmetic. A word of [`OPENERS`] is a
+//! keyword or a name by the tokens around it.
 
 use std::borrow::Cow;
 
@@ -23,19 +24,80 @@ pub const RESERVED: &[&str] = &[
     "continue", "return", "true", "false", "done", "G", "F", "X", "U", "W", "R",
 ];
 
+/// Words that start an item, a declaration or a statement, or go on with one after a `}`. They are not reserved.
+#[rustfmt::skip]
+pub const OPENERS: &[&str] = &[
+    "const", "enum", "param", "function", "def", "fair", "proc", "var", "for", "choose", "when", "par", "and",
+    "atomic", "await",
+];
+
+/// Words that the grammar itself takes as keywords or as names.
+pub const AMBIVALENT: &[&str] = &["now", "using", "where"];
+
 /// Marks that word processors and typesetters put for the `'` in `π'`.
 const PRIMES: [char; 2] = ['′', '’'];
 
+#[derive(Clone)]
 pub struct Lexer<'a> {
     file: usize,
     text: &'a str,
     position: usize,
+    /// Whether the last token was `;`, `{` or `}`, or this is the start of a file.
+    at_opening: bool,
 }
 
 impl<'a> Iterator for Lexer<'a> {
     type Item = Result<(usize, Token<'a>, usize), Diagnostic>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        let (start, mut token, _) = match self.plain_token()? {
+            Ok(plain) => plain,
+            error => return Some(error),
+        };
+        if let (true, Token::Name(word)) = (self.at_opening, &token)
+            && let Some(opener) = OPENERS.iter().find(|opener| *opener == word)
+        {
+            token = self.keyword(opener).map_or(token, Token::Fixed);
+        }
+        self.at_opening = matches!(token, Token::Fixed(";" | "{" | "}"));
+        Some(Ok((start, token, self.position)))
+    }
+}
+
+impl<'a> Lexer<'a> {
+    /// For a whole file.
+    pub fn new(file: usize, text: &'a str) -> Lexer<'a> {
+        Lexer { file, text, position: 0, at_opening: true }
+    }
+
+    /// For a text that starts within an item.
+    pub fn within_item(self) -> Lexer<'a> {
+        Lexer { at_opening: false, ..self }
+    }
+
+    /// The keyword that `opener`, just read, is; `None` if what follows makes it a name.
+    fn keyword(&mut self, opener: &'static str) -> Option<&'static str> {
+        let mut ahead = self.clone();
+        let mut next = || ahead.plain_token()?.ok();
+        let (first, second) = (next(), next().map(|(_, token, _)| token));
+        match (first, second) {
+            (Some((_, Token::Fixed(":=" | "+=" | "-=" | "++" | "[" | "," | ":" | "->" | "}"), _)), _)
+            | (Some((_, Token::Fixed("-"), _)), Some(Token::Fixed("-"))) => None,
+            (Some((_, Token::Name(word), end)), Some(after)) if opener == "fair" && word == "par" => {
+                let starts_threads = match after {
+                    Token::Fixed(fixed) => fixed == "{" || AMBIVALENT.contains(&fixed),
+                    other => matches!(other, Token::Name(_)),
+                };
+                if starts_threads {
+                    self.position = end;
+                }
+                Some(if starts_threads { "fair par" } else { opener })
+            }
+            _ => Some(opener),
+        }
+    }
+
+    fn plain_token(&mut self) -> Option<<Self as Iterator>::Item> {
         if let Err(error) = self.skip_blanks_and_comments() {
             return Some(Err(error));
         }
@@ -49,12 +111,6 @@ impl<'a> Iterator for Lexer<'a> {
             self.symbol(first)
         };
         Some(token.map(|token| (start, token, self.position)))
-    }
-}
-
-impl<'a> Lexer<'a> {
-    pub fn new(file: usize, text: &'a str) -> Lexer<'a> {
-        Lexer { file, text, position: 0 }
     }
 
     fn rest(&self) -> &'a str {
@@ -95,7 +151,7 @@ impl<'a> Lexer<'a> {
         let word = self.take_while(|character| {
             character.is_alphanumeric() || matches!(character, '_' | '\'') || PRIMES.contains(&character)
         });
-        match RESERVED.iter().find(|reserved| **reserved == word) {
+        match RESERVED.iter().chain(AMBIVALENT).find(|reserved| **reserved == word) {
             Some(reserved) => Token::Fixed(reserved),
             None if !word.is_ascii() && word.contains(PRIMES) => {
                 Token::Name(word.replace(PRIMES, "'").into())
@@ -133,6 +189,14 @@ impl<'a> Lexer<'a> {
         let start = self.position;
         let (symbol, length) = match self.rest().as_bytes() {
             [b'<', b'-', b'>', ..] => (Some("<->"), 3),
+            [b'<', b'=', b'>', ..] => (Some("<->"), 3),
+            [b'=', b'>', ..] => (Some("->"), 2),
+            [b'~', b'>', ..] => (Some("~>"), 2),
+            [b'[', b']', ..] => (Some("G"), 2),
+            [b'<', b'>', ..] => (Some("F"), 2),
+            [b'+', b'=', ..] => (Some("+="), 2),
+            [b'-', b'=', ..] => (Some("-="), 2),
+            [b'/', b'\\', ..] | [b'\\', b'/', ..] => return Err(self.wedge(first)),
             [b'-', b'>', ..] => (Some("->"), 2),
             [b'<', b'=', ..] => (Some("<="), 2),
             [b'>', b'=', ..] => (Some(">="), 2),
@@ -147,6 +211,16 @@ impl<'a> Lexer<'a> {
         };
         self.position += length;
         symbol.map(Token::Fixed).ok_or_else(|| stray_character(self.since(start), first))
+    }
+
+    /// The error for TLA⁺'s `/\` and `\/`.
+    fn wedge(&mut self, first: char) -> Diagnostic {
+        let start = self.position;
+        self.position += 2;
+        let (written, meant) =
+            if first == '/' { ("/\\", "`&&` for \"and\"") } else { ("\\/", "`||` for \"or\"") };
+        Diagnostic::error(self.since(start), format!("`{written}` is not an operator"))
+            .with_help(format!("write {meant}"))
     }
 }
 
@@ -184,6 +258,7 @@ fn one_character_symbol(character: char) -> Option<&'static str> {
         '&' | '∧' => "&&",
         '|' | '∨' => "||",
         '→' | '⟶' | '⇒' | '⟹' => "->",
+        '↝' | '⤳' => "~>",
         '↔' | '⟷' | '⇔' | '⟺' => "<->",
         '↢' | '←' | '⟵' | '↤' => "<-",
         '≤' | '⩽' => "<=",

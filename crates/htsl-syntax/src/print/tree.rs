@@ -2,8 +2,9 @@
 
 use super::Level;
 use crate::parse::ast::{
-    Action, Binary, Body, Branch, Declaration, Expr, ExprKind, Item, Junction, Name, Program, Property,
-    Range, Role, Sign, Source, Statement, StatementKind, Type, Unary,
+    Action, Binary, Body, Branch, Claim, Declaration, Definition, Domain, Expr, ExprKind, Group, Indexed,
+    Item, Junction, Name, Program, Property, Quantified, Range, Role, Scheduling, Sign, Source, Statement,
+    StatementKind, Target, Type, Unary, Values,
 };
 use crate::with_stack;
 
@@ -17,10 +18,43 @@ pub fn items(items: &[Item<'_>]) -> String {
         match item {
             Item::Program(program) => printer.program(program),
             Item::Property(property) => printer.property(property),
+            Item::Constant(constant) => {
+                printer.put("const ").put(&constant.name.text).annotation(constant.sort.as_ref());
+                printer.put(" = ").expr(&constant.value).put(";")
+            }
+            Item::Enumeration(enumeration) => printer
+                .put("enum ")
+                .put(&enumeration.name.text)
+                .put(" { ")
+                .names(&enumeration.values)
+                .put(" }"),
+            Item::Parameters(parameters) => printer
+                .put("param ")
+                .group(&parameters.group)
+                .clause(" where ", parameters.condition.as_ref())
+                .put(";"),
+            Item::Function(function) => {
+                printer.put("function ").put(&function.name.text).put("(");
+                printer
+                    .list(&function.arguments, ", ", Printer::sort)
+                    .put("): ")
+                    .sort(&function.result)
+                    .put(";")
+            }
+            Item::Definition(definition) => printer.definition(definition).put(";"),
         };
         printer.put("\n");
     }
     printer.text
+}
+
+/// The quantifiers and the body, without the hints.
+pub fn claim(claim: &Claim<'_>) -> String {
+    std::mem::take(&mut Printer::default().claim(claim).text)
+}
+
+pub fn expression(expr: &Expr<'_>) -> String {
+    std::mem::take(&mut Printer::default().expr(expr).text)
 }
 
 #[derive(Default)]
@@ -58,22 +92,64 @@ impl Printer {
     }
 
     fn property(&mut self, property: &Property<'_>) -> &mut Self {
-        self.put("property ").put(&property.name.text).put(": ");
-        for binder in &property.claim.prefix {
-            self.put(&binder.quantifier.to_string()).put(" ").names(&binder.traces);
-            if let Some(program) = &binder.program {
-                self.put(" in ").put(&program.text);
+        self.put("property ").put(&property.name.text).put(": ").claim(&property.claim);
+        let hints = &property.claim.hints;
+        self.put(if hints.is_empty() { "" } else { " using " }).exprs(hints).put(";")
+    }
+
+    fn claim(&mut self, claim: &Claim<'_>) -> &mut Self {
+        for binder in &claim.prefix {
+            self.put(&binder.quantifier.to_string()).put(" ").names(&binder.names);
+            match &binder.over {
+                Quantified::Traces(None) => &mut *self,
+                Quantified::Traces(Some(program)) => self.put(" in ").put(&program.text),
+                Quantified::Values(sort) => self.annotation(Some(sort)),
             }
-            self.put(". ");
+            .put(". ");
         }
-        self.expr(&property.claim.body).put(";")
+        self.expr(&claim.body)
+    }
+
+    fn exprs(&mut self, exprs: &[Expr<'_>]) -> &mut Self {
+        self.list(exprs, ", ", Printer::expr)
+    }
+
+    /// `expr` after `word`, or nothing.
+    fn clause(&mut self, word: &str, expr: Option<&Expr<'_>>) -> &mut Self {
+        match expr {
+            Some(expr) => self.put(word).expr(expr),
+            None => self,
+        }
+    }
+
+    fn annotation(&mut self, sort: Option<&Type<'_>>) -> &mut Self {
+        match sort {
+            Some(sort) => self.put(": ").sort(sort),
+            None => self,
+        }
+    }
+
+    fn group(&mut self, group: &Group<'_>) -> &mut Self {
+        self.names(&group.names).annotation(Some(&group.sort))
+    }
+
+    fn arguments(&mut self, groups: &[Group<'_>]) -> &mut Self {
+        self.put("(").list(groups, ", ", Printer::group).put(")")
+    }
+
+    fn definition(&mut self, definition: &Definition<'_>) -> &mut Self {
+        self.put("def ").put(&definition.name.text);
+        if let Some(groups) = &definition.arguments {
+            self.arguments(groups);
+        }
+        self.annotation(definition.result.as_ref()).put(" = ").expr(&definition.body)
     }
 
     fn program(&mut self, program: &Program<'_>) -> &mut Self {
         let keyword = if matches!(program.body, Body::Structured(_)) { "program " } else { "automaton " };
         self.put(keyword).put(&program.name.text).put(" {").indent += 1;
         for declaration in &program.declarations {
-            self.line().declaration(declaration).put(";");
+            self.line().declaration(declaration);
         }
         match &program.body {
             Body::Structured(statements) => self.statements(statements),
@@ -93,19 +169,31 @@ impl Printer {
     }
 
     fn declaration(&mut self, declaration: &Declaration<'_>) -> &mut Self {
-        let group = match declaration {
-            Declaration::Requires(condition) => return self.put("requires ").expr(condition),
-            Declaration::Variables(group) => group,
+        let variables = match declaration {
+            Declaration::Requires(condition) => return self.put("requires ").expr(condition).put(";"),
+            Declaration::Definition(definition) => return self.definition(definition).put(";"),
+            Declaration::Fair { goal, premise } => {
+                return self.put("fair ").expr(goal).clause(" if ", premise.as_ref()).put(";");
+            }
+            Declaration::Procedure(procedure) => {
+                self.put("proc ").put(&procedure.name.text).arguments(&procedure.arguments);
+                return self.annotation(procedure.result.as_ref()).block(&procedure.body);
+            }
+            Declaration::Variables(variables) => variables,
         };
-        let keyword = if matches!(group.role, Role::Cell) { "cell " } else { "input " };
-        self.put(keyword).names(&group.names).put(": ").sort(&group.sort);
-        if let Role::Input(Some(range)) = &group.role {
+        self.put(match variables.role {
+            Role::Cell => "cell ",
+            Role::Input => "input ",
+            Role::InputNow => "input now ",
+        });
+        self.group(&variables.group);
+        if let Some(range) = &variables.range {
             self.range(range);
         }
-        match &group.value {
-            Some(value) => self.put(" = ").source(value),
-            None => self,
+        if let Some(value) = &variables.value {
+            self.put(" = ").source(value);
         }
+        self.put(";")
     }
 
     fn sort(&mut self, sort: &Type<'_>) -> &mut Self {
@@ -122,20 +210,48 @@ impl Printer {
     fn source(&mut self, source: &Source<'_>) -> &mut Self {
         match source {
             Source::Expr(expr) => self.expr(expr),
-            Source::Any => self.put("*"),
+            Source::Any(_) => self.put("*"),
             Source::Within(range) => self.put("*").range(range),
         }
     }
 
+    fn values(&mut self, values: &Values<'_>) -> &mut Self {
+        self.list(&values.sources, ", ", Printer::source).clause(" where ", values.condition.as_deref())
+    }
+
+    fn target(&mut self, target: &Target<'_>) -> &mut Self {
+        self.put(&target.name.text)
+            .list(&target.indices, "", |printer, index| printer.put("[").expr(index).put("]"))
+    }
+
+    fn domain(&mut self, index: &Name<'_>, domain: &Domain<'_>) -> &mut Self {
+        self.put(&index.text).put(" in ").operand(&domain.first, Level::Sum);
+        match &domain.last {
+            Some(last) => self.put("..").operand(last, Level::Sum),
+            None => self,
+        }
+    }
+
+    fn indexed(&mut self, indexed: &Indexed<'_>) -> &mut Self {
+        self.put(" ").domain(&indexed.index, &indexed.domain).block(&indexed.body)
+    }
+
+    fn par(&mut self, scheduling: Scheduling) -> &mut Self {
+        self.put(if scheduling == Scheduling::Fair { "fair par" } else { "par" })
+    }
+
     fn action(&mut self, action: &Action<'_>) -> &mut Self {
         match action {
-            Action::Assign(name, source) => self.put(&name.text).put(" := ").source(source),
-            Action::Store { array, index, element } => {
-                self.put(&array.text).put("[").expr(index).put("] := ").expr(element)
+            Action::Assign(targets, values) => {
+                self.list(targets, ", ", Printer::target).put(" := ").values(values)
             }
-            Action::Count(name, sign) => {
-                self.put(&name.text).put(if *sign == Sign::Plus { "++" } else { "--" })
+            Action::Add(target, sign, None) => {
+                self.target(target).put(if *sign == Sign::Plus { "++" } else { "--" })
             }
+            Action::Add(target, sign, Some(amount)) => {
+                self.target(target).put(if *sign == Sign::Plus { " += " } else { " -= " }).expr(amount)
+            }
+            Action::Call(name, arguments) => self.put(&name.text).put("(").exprs(arguments).put(")"),
             Action::Assume(condition) => self.put("assume ").expr(condition),
             Action::Assert(_, condition) => self.put("assert ").expr(condition),
             Action::Skip => self.put("skip"),
@@ -156,7 +272,31 @@ impl Printer {
                 StatementKind::Loop(body) => self.put("loop").block(body),
                 StatementKind::Break => self.put("break;"),
                 StatementKind::Continue => self.put("continue;"),
-                StatementKind::Return => self.put("return;"),
+                StatementKind::Return(result) => self.put("return").clause(" ", result.as_ref()).put(";"),
+                StatementKind::Local(local) => {
+                    self.put("var ").names(&local.names).annotation(local.sort.as_ref());
+                    if let Some(values) = &local.values {
+                        self.put(" = ").values(values);
+                    }
+                    self.put(";")
+                }
+                StatementKind::Await(condition) => self.put("await ").expr(condition).put(";"),
+                StatementKind::Choose(branches, otherwise) => {
+                    self.put("choose {").indent += 1;
+                    self.list(branches, "", |printer, branch| printer.line().put("when ").branch(branch));
+                    if let Some(otherwise) = otherwise {
+                        self.line().put("else").block(otherwise);
+                    }
+                    self.indent -= 1;
+                    self.line().put("}")
+                }
+                StatementKind::For(indexed) => self.put("for").indexed(indexed),
+                StatementKind::Labelled(label, body) => self.put(&label.text).put(":").block(body),
+                StatementKind::Atomic(body) => self.put("atomic").block(body),
+                StatementKind::Par(scheduling, threads) => {
+                    self.par(*scheduling).list(threads, " and", |printer, thread| printer.block(&thread.body))
+                }
+                StatementKind::ParOver(scheduling, indexed) => self.par(*scheduling).indexed(indexed),
             };
         }
     }
@@ -224,11 +364,20 @@ impl Printer {
                 self.operand(array, Level::Primary).put("[").expr(index).put("]")
             }
             ExprKind::Call(function, arguments) => {
-                self.put(&function.text)
-                    .put("(")
-                    .list(arguments, ", ", |printer, argument| printer.expr(argument));
-                self.put(")")
+                self.operand(function, Level::Primary).put("(").exprs(arguments).put(")")
             }
+            ExprKind::Over(over) => {
+                self.operand(&over.function, Level::Primary).put("(").domain(&over.index, &over.domain);
+                self.put(": ").expr(&over.body).put(")")
+            }
+            ExprKind::Same(same) => {
+                self.operand(&same.function, Level::Primary).put("(").exprs(&same.traces);
+                self.put(": ").exprs(&same.members).put(")")
+            }
+            ExprKind::Array(elements) => self
+                .put("[")
+                .list(elements, ", ", |printer, element| printer.operand(element, Level::Sum))
+                .put("]"),
             ExprKind::Update(cell, value) => {
                 self.put("[").operand(cell, Level::Primary).put(" <- ").expr(value).put("]")
             }
@@ -247,10 +396,10 @@ fn is_negated_sum(mut expr: &Expr<'_>) -> bool {
 fn level(expr: &Expr<'_>) -> Level {
     match &expr.kind {
         ExprKind::Binary(Binary::Iff, ..) => Level::Iff,
-        ExprKind::Binary(Binary::Implies, ..) => Level::Implication,
+        ExprKind::Binary(Binary::Implies | Binary::LeadsTo, ..) => Level::Implication,
         ExprKind::Junction(Junction::Or, _) => Level::Disjunction,
         ExprKind::Junction(Junction::And, _) => Level::Conjunction,
-        ExprKind::Binary(op, ..) if op.is_temporal() => Level::Until,
+        ExprKind::Binary(op, ..) if op.is_until() => Level::Until,
         ExprKind::Binary(op, ..) if op.is_arithmetic() => Level::Product,
         ExprKind::Binary(..) => Level::Comparison,
         ExprKind::Unary(Unary::Minus, _) => Level::Signed,

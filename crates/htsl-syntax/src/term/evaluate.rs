@@ -1,10 +1,10 @@
 //! The meaning of each operator, and of a term in a state.
 
-use dashu_base::{DivEuclid, RemEuclid};
+use dashu_base::{BitTest, DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
-use super::{ArrayValue, Kind, Op, Term, Value, Var, binder};
-use crate::{IBig, RBig, UBig, with_stack};
+use super::{ArrayValue, Kind, Op, Sort, Term, Value, Var, binder};
+use crate::{IBig, MAX_CONSTANT_BITS, RBig, UBig, with_stack};
 
 /// Below this size, evaluating a shared subterm again is cheaper than looking it up.
 const WORTH_REMEMBERING: u32 = 48;
@@ -19,6 +19,38 @@ impl Term {
     /// of large subterms from one call to the next.
     pub fn evaluate_shared(self, state: &impl Fn(Var) -> Value, known: &mut FxHashMap<Term, Value>) -> Value {
         self.evaluate_within(state, known, &mut Vec::new())
+    }
+
+    /// Whether the term has no variable and no unbound value, and so one value.
+    pub(crate) fn is_constant(self) -> bool {
+        self.0.variable_bits == 0 && self.is_closed()
+    }
+
+    /// The value of a [constant](Self::is_constant) term; `None` for any other, and where a product on the way has
+    /// more than [`MAX_CONSTANT_BITS`].
+    pub(crate) fn constant_value(self) -> Option<Value> {
+        self.is_constant().then(|| self.bounded_value(&mut FxHashMap::default()))?
+    }
+
+    fn bounded_value(self, known: &mut FxHashMap<Term, Value>) -> Option<Value> {
+        let Some(op) = self.op().filter(|op| !op.is_binder()) else {
+            return Some(self.evaluate(&|var| var.sort().zero()));
+        };
+        if let Some(value) = known.get(&self) {
+            return Some(value.clone());
+        }
+        let values = self.arguments().iter().map(|argument| with_stack(|| argument.bounded_value(known)));
+        let values: Vec<Value> = values.collect::<Option<_>>()?;
+        let bits = |number: RBig| number.numerator().bit_len() + number.denominator().bit_len();
+        // A sum of fractions multiplies their denominators.
+        let grows = op == Op::Mul || self.sort() == Sort::Real;
+        if grows && values.iter().filter_map(Value::to_rational).map(bits).sum::<usize>() > MAX_CONSTANT_BITS
+        {
+            return None;
+        }
+        let value = op.evaluate(values.len(), |index| values[index].clone());
+        known.insert(self, value.clone());
+        Some(value)
     }
 
     /// `bound` holds the level and the value of each binder around the term, the innermost last.

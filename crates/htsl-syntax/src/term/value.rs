@@ -107,11 +107,18 @@ impl ArrayValue {
 
     /// This map with `element` at `index`.
     pub fn store(&self, index: Value, element: Value) -> ArrayValue {
+        self.with_entries([(index, element)])
+    }
+
+    /// This map with each of these elements at its index.
+    pub(crate) fn with_entries(&self, entries: impl IntoIterator<Item = (Value, Value)>) -> ArrayValue {
         let mut array = self.clone();
-        if element == array.default {
-            array.entries.remove(&index);
-        } else {
-            array.entries.insert(index, element);
+        for (index, element) in entries {
+            if element == array.default {
+                array.entries.remove(&index);
+            } else {
+                array.entries.insert(index, element);
+            }
         }
         // While fewer than half of the indices are exceptions, the default is the most frequent element.
         match array.index.values(2 * array.entries.len()) {
@@ -123,8 +130,7 @@ impl ArrayValue {
     /// This map with each element replaced by what `replacement` gives for it.
     pub(crate) fn map(&self, mut replacement: impl FnMut(&Value) -> Value) -> ArrayValue {
         let constant = ArrayValue::constant(self.index, replacement(&self.default));
-        self.entries()
-            .fold(constant, |array, (index, element)| array.store(index.clone(), replacement(element)))
+        constant.with_entries(self.entries().map(|(index, element)| (index.clone(), replacement(element))))
     }
 
     fn with_most_frequent_default(&self, indices: Vec<Value>) -> ArrayValue {

@@ -1,0 +1,148 @@
+//! The built-in functions. The signed operators are written with the unsigned ones.
+
+use super::expression::Domain;
+use super::globals::bit_width;
+use super::{Checked, Checker, Typed, check_arity};
+use crate::parse::ast::Expr;
+use crate::{Diagnostic, IBig, Op, Sort, Span, Term, Type, UBig, Value};
+
+/// Each function with its number of arguments.
+#[rustfmt::skip]
+const FUNCTIONS: [(&str, usize); 22] = [
+    ("ite", 3), ("abs", 1), ("min", 2), ("max", 2), ("to_real", 1), ("to_int", 1), ("to_bv8", 1), ("to_signed", 1),
+    ("bvand", 2), ("bvor", 2), ("bvxor", 2), ("bvnot", 1), ("bvshl", 2), ("bvlshr", 2), ("bvashr", 2), ("bvslt", 2),
+    ("bvsle", 2), ("fill", 1), ("prev", 1), ("once", 1), ("historically", 1), ("since", 2),
+];
+
+impl<'a> Checker<'a> {
+    pub(super) fn built_in(
+        &mut self,
+        (name, span): (&str, Span),
+        arguments: &'a [Expr<'a>],
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        if let Some(width) = name.strip_prefix("to_").and_then(|sort| bit_width(sort, span)) {
+            check_arity(name, span, 1, arguments.len())?;
+            return self.bits_of(&arguments[0], width?).map(Typed::from);
+        }
+        if name == "at" {
+            return self.at(None, arguments, span);
+        }
+        let Some((_, arity)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+            return Err(self.no_such_function(name, span));
+        };
+        check_arity(name, span, *arity, arguments.len())?;
+        let operands: Vec<&Expr<'_>> = arguments.iter().collect();
+        let mut of_domain = |domain: Domain| self.alike(&operands, domain, wanted).map(|(terms, _)| terms);
+        let choose = |test: Term, then: Term, otherwise: Term| Term::apply(Op::Ite, [test, then, otherwise]);
+        Ok(Typed::from(match name {
+            "ite" => {
+                let test = self.condition(operands[0])?;
+                let (branches, of) = self.alike(&operands[1..], Domain::Any, wanted)?;
+                return Ok(Typed { term: choose(test, branches[0], branches[1]), of });
+            }
+            "abs" => {
+                let term = of_domain(Domain::Numbers)?[0];
+                let negative = Term::apply(Op::Lt, [term, term.sort().zero().into()]);
+                choose(negative, Term::apply(Op::Neg, [term]), term)
+            }
+            "min" | "max" => {
+                let terms = of_domain(Domain::Numbers)?;
+                let (left, right) = (terms[0], terms[1]);
+                let ordered = Term::apply(Op::Le, [left, right]);
+                if name == "min" { choose(ordered, left, right) } else { choose(ordered, right, left) }
+            }
+            "to_real" => Term::apply(Op::ToReal, [self.term(operands[0], &Type::INT)?]),
+            "to_int" => self.integer_of(operands[0])?,
+            "bvnot" => Term::apply(Op::BvNot, of_domain(Domain::BitVectors)?),
+            "bvand" => Term::apply(Op::BvAnd, of_domain(Domain::BitVectors)?),
+            "bvor" => Term::apply(Op::BvOr, of_domain(Domain::BitVectors)?),
+            "bvxor" => Term::apply(Op::BvXor, of_domain(Domain::BitVectors)?),
+            "bvshl" => Term::apply(Op::BvShl, of_domain(Domain::BitVectors)?),
+            "bvlshr" => Term::apply(Op::BvLshr, of_domain(Domain::BitVectors)?),
+            "fill" => {
+                self.note_expansion();
+                let (index, element) = wanted.and_then(Type::parts).unzip();
+                let element = self.value(operands[0], element.as_ref())?;
+                return self.filled(index.unwrap_or(Type::INT), element, span);
+            }
+            "to_signed" | "bvashr" | "bvslt" | "bvsle" => {
+                self.note_expansion();
+                signed(
+                    name,
+                    &self.alike(&operands, Domain::BitVectors, wanted.filter(|_| name == "bvashr"))?.0,
+                )
+            }
+            _ => return self.past((name, span), arguments, wanted),
+        }))
+    }
+
+    fn integer_of(&mut self, operand: &'a Expr<'a>) -> Checked<Term> {
+        let real = Type::from(Sort::Real);
+        let typed = self.value(operand, Some(&real))?;
+        match typed.of {
+            Type::Plain(Sort::Real) => Ok(Term::apply(Op::ToInt, [typed.term])),
+            Type::Plain(Sort::BitVec(_)) => Ok(Term::apply(Op::Unsigned, [typed.term])),
+            other => Err(Diagnostic::error(
+                operand.span,
+                format!("expected `real` or a bit-vector, found `{other}`"),
+            )),
+        }
+    }
+
+    fn bits_of(&mut self, operand: &'a Expr<'a>, width: u16) -> Checked<Term> {
+        match self.value(operand, None)? {
+            Typed { term, of: Type::Plain(Sort::Int | Sort::BitVec(_)) } => {
+                Ok(Term::apply(Op::ToBits, [term, Sort::BitVec(width).zero().into()]))
+            }
+            Typed { of, .. } => {
+                Err(Diagnostic::error(operand.span, format!("expected `int` or a bit-vector, found `{of}`")))
+            }
+        }
+    }
+
+    fn no_such_function(&self, name: &str, span: Span) -> Diagnostic {
+        let misused = |form: &str| {
+            Diagnostic::error(span, format!("`{name}` is not written like this"))
+                .with_help(format!("write `{form}`"))
+        };
+        match name {
+            "all" | "any" | "count" => misused(&format!("{name}(i in low..high: p)")),
+            "sum" => misused("sum(i in low..high: e)"),
+            "same" => misused("same(A, B: x, y)"),
+            _ => {
+                let names: Vec<&str> = FUNCTIONS
+                    .iter()
+                    .map(|(name, _)| *name)
+                    .chain(["at", "same", "all", "any", "count", "sum"])
+                    .collect();
+                self.not_a_function(name, span, &names)
+            }
+        }
+    }
+}
+
+/// The two's-complement function `name` on bit-vectors of one width.
+fn signed(name: &str, operands: &[Term]) -> Term {
+    let first = operands[0];
+    let Sort::BitVec(width) = first.sort() else { return first };
+    let sign_bit = Term::from(Value::BitVec(width, UBig::ONE << usize::from(width - 1)));
+    let is_negative = Term::apply(Op::Le, [sign_bit, first]);
+    // Flipping the sign bit turns the signed order into the unsigned one.
+    let flipped =
+        || operands.iter().map(|operand| Term::apply(Op::BvXor, [*operand, sign_bit])).collect::<Vec<_>>();
+    let not = |term: Term| Term::apply(Op::BvNot, [term]);
+    match name {
+        "bvslt" => Term::apply(Op::Lt, flipped()),
+        "bvsle" => Term::apply(Op::Le, flipped()),
+        "bvashr" => {
+            let shifted = |term: Term| Term::apply(Op::BvLshr, [term, operands[1]]);
+            Term::apply(Op::Ite, [is_negative, not(shifted(not(first))), shifted(first)])
+        }
+        _ => {
+            let unsigned = Term::apply(Op::Unsigned, [first]);
+            let wrapped = Term::apply(Op::Sub, [unsigned, Term::int(IBig::ONE << usize::from(width))]);
+            Term::apply(Op::Ite, [is_negative, wrapped, unsigned])
+        }
+    }
+}

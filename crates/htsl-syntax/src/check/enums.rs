@@ -1,0 +1,122 @@
+//! Enums as integers from 0, and arrays that have an enum as index or element.
+//!
+//! A value is *canonical* if its enum elements are in range, and its elements at indices outside an enum are zero.
+//! Canonical values are equal exactly when the user's values are. Everything is canonical but for the *loose* array
+//! types: those of which some `*` asks for a value that finitely many choices cannot give, such as `[int]Colour`.
+//! There an element out of range stands for the first value, so reads and comparisons make their operands canonical.
+
+use super::{Checked, Checker, Typed};
+use crate::parse::ast::too_deep;
+use crate::{Declaration, MAX_BINDER_NESTING, Op, Origin, Role, Sort, Source, Span, Term, Type, Var};
+
+/// An arbitrary array is put together from at most this many choices.
+const MOST_PARTS: usize = 1024;
+
+impl Checker<'_> {
+    /// Any value of type `of`. `choose` gives a variable that is to get a value from a source before this is read.
+    pub(super) fn arbitrary(&mut self, of: &Type, choose: &mut impl FnMut(Source, Sort) -> Term) -> Source {
+        if let Some(values) = of.enum_values() {
+            return Source::Within(Term::int(0), Term::int(values.len() - 1));
+        }
+        let Some((index, element)) = of.parts().filter(|_| is_built_by_parts(of)) else {
+            self.loosen(of);
+            return Source::Any;
+        };
+        self.budget = self.budget.saturating_sub(index.enum_values().map_or(0, |values| values.len()));
+        Source::Term(tabulated(of, &index, |_| match self.arbitrary(&element, choose) {
+            Source::Term(term) => term,
+            source => choose(source, element.sort()),
+        }))
+    }
+
+    /// Any first value for `var`, after the hidden cells that it reads.
+    pub(super) fn arbitrary_first_value(&mut self, var: Var, of: &Type) -> (Vec<Declaration>, Source) {
+        let mut parts = Vec::new();
+        let source = self.arbitrary(of, &mut |source, sort| {
+            let part = Var::new(&format!("#{} part {}", var.name(), parts.len()), sort);
+            parts.push(Declaration {
+                frozen: true,
+                origin: Origin::Hidden,
+                ..Declaration::new(part, Role::Cell, source)
+            });
+            part.term()
+        });
+        (parts, source)
+    }
+
+    /// Notes that arrays of type `of` need not be canonical.
+    pub(super) fn loosen(&mut self, of: &Type) {
+        if let Type::Array(parts) = of {
+            self.loose.insert(of.clone());
+            self.loosen(&parts.1);
+        }
+    }
+
+    pub(super) fn is_loose(&self, of: &Type) -> bool {
+        matches!(of, Type::Array(parts) if !self.loose.is_empty() && (self.loose.contains(of) || self.is_loose(&parts.1)))
+    }
+
+    /// `array[index]`, where `element` is the type of that.
+    pub(super) fn element(&self, array: &Typed, index: Term, element: Type) -> Typed {
+        let read = Typed { term: Term::apply(Op::Select, [array.term, index]), of: element };
+        if self.is_loose(&array.of) { confined(read) } else { read }
+    }
+
+    /// A term that stands for the same value of type `of`, and is canonical.
+    pub(super) fn comparable(&mut self, term: Term, of: &Type, span: Span) -> Checked<Term> {
+        let Some((index, element)) = of.parts().filter(|_| self.is_loose(of)) else { return Ok(term) };
+        let canonical = |checker: &mut Self, term: Term| {
+            checker.spend(1, span)?;
+            checker.comparable(confined(Typed { term, of: element.clone() }).term, &element, span)
+        };
+        if let Some(values) = index.enum_values() {
+            let elements = values.map(|at| canonical(self, Term::apply(Op::Select, [term, at.into()])));
+            let mut elements = elements.collect::<Checked<Vec<Term>>>()?.into_iter();
+            return Ok(tabulated(of, &index, |at| elements.next().unwrap_or(at)));
+        }
+        if self.binder_depth == MAX_BINDER_NESTING {
+            return Err(too_deep(span, "these ranges and arrays are", MAX_BINDER_NESTING));
+        }
+        let bound = Term::bound(self.binder_depth, element.sort());
+        self.binder_depth += 1;
+        let body = canonical(self, bound);
+        self.binder_depth -= 1;
+        Ok(Term::apply(Op::Map, [bound, term, body?]))
+    }
+
+    /// The array over `index` with `element` everywhere.
+    pub(super) fn filled(&mut self, index: Type, element: Typed, span: Span) -> Checked<Typed> {
+        let of = Type::array(index.clone(), element.of);
+        let term = match index.enum_values().map(|values| values.len()) {
+            Some(count) => {
+                self.spend(count, span)?;
+                tabulated(&of, &index, |_| element.term)
+            }
+            None => Term::apply(Op::Fill, [element.term, index.sort().zero().into()]),
+        };
+        Ok(Typed { term, of })
+    }
+}
+
+/// Whether every index of the array type `of` is an enum, with few values in all.
+pub fn is_built_by_parts(of: &Type) -> bool {
+    fn parts(of: &Type) -> Option<usize> {
+        let Type::Array(array) = of else { return Some(1) };
+        array.0.enum_values()?.len().checked_mul(parts(&array.1)?)
+    }
+    matches!(of, Type::Array(_)) && parts(of).is_some_and(|count| count <= MOST_PARTS)
+}
+
+/// The first value of an enum in place of a number outside it. Any other type stays as it is.
+pub fn confined(typed: Typed) -> Typed {
+    let Some(count) = typed.of.enum_values().map(|values| values.len()) else { return typed };
+    let (term, zero) = (typed.term, Term::int(0));
+    let inside = [Term::apply(Op::Le, [zero, term]), Term::apply(Op::Lt, [term, Term::int(count)])];
+    Typed { term: Term::apply(Op::Ite, [Term::apply(Op::And, inside), term, zero]), ..typed }
+}
+
+/// The array of type `of` with what `element` gives at each value of the enum `index`, and zero elsewhere.
+fn tabulated(of: &Type, index: &Type, mut element: impl FnMut(Term) -> Term) -> Term {
+    let indices = index.enum_values().into_iter().flatten().map(Term::from);
+    indices.fold(of.sort().zero().into(), |array, at| Term::apply(Op::Store, [array, at, element(at)]))
+}

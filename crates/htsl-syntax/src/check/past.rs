@@ -1,0 +1,245 @@
+//! The past operators, as ghost cells that a program's [prologue](crate::Program::prologue) keeps up to date.
+//!
+//! `prev(e)` is a cell that gets `e` at the start of each step. `since(p, q)` is `q || p && earlier`, where `earlier`
+//! is such a cell for the whole. No program can compute that where `p` and `q` read several traces: there the innermost
+//! of them guesses it at each step, and the property's body leaves out the runs that guess wrong.
+
+use rustc_hash::FxHashMap;
+
+use super::{Checked, Checker, TakenNames, Typed};
+use crate::parse::ast::Expr;
+use crate::{
+    Action, Declaration, Diagnostic, Op, Origin, Program, Role, Source, Span, Term, Type, Var, with_stack,
+};
+
+/// A longer expression does not go into the name of its ghost.
+const LONGEST_NAMED: usize = 60;
+
+/// The cells that one property adds to one program. All traces of the program share them.
+#[derive(Clone, Default)]
+pub struct Ghosts {
+    pub(super) names: TakenNames,
+    /// Each with the value that it gets at the start of a step, if it is not frozen.
+    cells: Vec<(Declaration, Option<Source>)>,
+    /// The cell that holds what a term, without traces, was one position earlier.
+    earlier: FxHashMap<Term, Var>,
+    /// For `[p, q]`, the term for `since(p, q)`.
+    since: FxHashMap<[Term; 2], Term>,
+    /// False at position −1 alone.
+    pub started: Option<Var>,
+}
+
+impl Ghosts {
+    pub(super) fn new(names: TakenNames) -> Ghosts {
+        Ghosts { names, ..Ghosts::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub fn add_frozen(&mut self, cells: impl IntoIterator<Item = Declaration>) {
+        self.cells.extend(cells.into_iter().map(|cell| (cell, None)));
+    }
+
+    pub fn add_to(&self, program: &mut Program) {
+        program.declarations.extend(self.cells.iter().map(|(cell, _)| cell.clone()));
+        // A ghost reads only older ghosts and itself, so the newest is set first.
+        let updates =
+            self.cells.iter().rev().filter_map(|(cell, next)| Some(Action::Assign(cell.var, (*next)?)));
+        program.prologue.splice(..0, updates);
+    }
+
+    fn variable(&mut self, name: &str, of: &Type) -> Var {
+        Var::new(&self.names.fresh(name), of.sort())
+    }
+
+    fn add(&mut self, var: Var, of: Type, initial: Term, next: Source) {
+        let cell = Declaration::new(var, Role::Cell, Source::Term(initial));
+        self.cells.push((Declaration { origin: Origin::Hidden, written_type: of, ..cell }, Some(next)));
+    }
+
+    fn earlier(&mut self, term: Term, of: Type, text: &str) -> Var {
+        if let Some(known) = self.earlier.get(&term) {
+            return *known;
+        }
+        let var = self.variable(&named("prev", text), &of);
+        self.add(var, of, term, Source::Term(term));
+        self.earlier.insert(term, var);
+        var
+    }
+
+    fn started(&mut self) -> Var {
+        self.started.unwrap_or_else(|| {
+            let var = self.variable("#started", &Type::BOOL);
+            self.add(var, Type::BOOL, false.into(), Source::Term(true.into()));
+            *self.started.insert(var)
+        })
+    }
+
+    fn since(&mut self, [kept, began]: [Term; 2], name: &str) -> Term {
+        if let Some(known) = self.since.get(&[kept, began]) {
+            return *known;
+        }
+        let started = self.started().term();
+        let earlier = self.variable(&format!("prev({name})"), &Type::BOOL);
+        let now = started & (began | kept & earlier.term());
+        self.add(earlier, Type::BOOL, false.into(), Source::Term(now));
+        self.earlier.insert(now, earlier);
+        self.since.insert([kept, began], now);
+        now
+    }
+}
+
+impl<'a> Checker<'a> {
+    /// `prev`, `once`, `historically` or `since`, with the right number of arguments.
+    pub(super) fn past(
+        &mut self,
+        (name, span): (&str, Span),
+        arguments: &'a [Expr<'a>],
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        self.admit_temporal(&format!("`{name}`"), span)?;
+        self.note_expansion();
+        let mut operands = Vec::new();
+        for argument in arguments {
+            let meaning = if name == "prev" {
+                self.meaning(argument, wanted)?
+            } else {
+                self.meaning_of_type(argument, &Type::BOOL)?
+            };
+            let typed = meaning.into_value(argument.span).map_err(|_| {
+                Diagnostic::error(
+                    argument.span,
+                    format!("the argument of `{name}` cannot have a future operator or an update term"),
+                )
+                .with_help("move `G`, `F`, `X` and `U` outside it, and write `x = prev(e)` for `[x <- e]`")
+            })?;
+            if name != "prev" && !typed.term.is_closed() {
+                return Err(Diagnostic::error(
+                    argument.span,
+                    format!("`{name}` cannot read the index of a range with variable ends"),
+                )
+                .with_help("only `prev` can; bind the index for all time instead, with `forall i: int.`"));
+            }
+            operands.push(typed);
+        }
+        let first = operands[0].term;
+        Ok(match name {
+            "prev" => {
+                Typed { of: operands[0].of.clone(), term: self.earlier(operands.swap_remove(0), span)? }
+            }
+            "once" => self.since([true.into(), first], span)?.into(),
+            "historically" => (!self.since([true.into(), !first], span)?).into(),
+            _ => self.since([first, operands[1].term], span)?.into(),
+        })
+    }
+
+    /// What `typed` was one position earlier.
+    pub(super) fn earlier(&mut self, typed: Typed, span: Span) -> Checked<Term> {
+        self.earlier_part(typed, span, &mut FxHashMap::default())
+    }
+
+    fn earlier_part(
+        &mut self,
+        Typed { term, of }: Typed,
+        span: Span,
+        known: &mut FxHashMap<Term, Term>,
+    ) -> Checked<Term> {
+        if let Some(result) = known.get(&term) {
+            return Ok(*result);
+        }
+        let variables = term.variables();
+        self.spend(1 + variables.len(), span)?;
+        if variables.iter().all(|var| self.is_rigid(*var)) {
+            return Ok(term);
+        }
+        let result = match self.traces_of(&variables)[..] {
+            [(trace, program)] if term.is_closed() => {
+                let term = without_traces(term);
+                let text = self.text_in_program(term, program);
+                self.ghosts(program).earlier(term, of, &text).on_trace(trace).term()
+            }
+            _ => {
+                let parts = term
+                    .arguments()
+                    .iter()
+                    .map(|part| with_stack(|| self.earlier_part((*part).into(), span, known)));
+                let parts = parts.collect::<Checked<Vec<Term>>>()?;
+                term.op().map_or(term, |op| Term::apply(op, parts))
+            }
+        };
+        known.insert(term, result);
+        Ok(result)
+    }
+
+    fn since(&mut self, operands: [Term; 2], span: Span) -> Checked<Term> {
+        let variables = Term::variables_of(operands);
+        self.spend(1 + variables.len(), span)?;
+        let mut traces = self.traces_of(&variables);
+        if traces.is_empty() {
+            // The outermost trace is dropped again if no parameter needs it, but the innermost always stays.
+            traces.extend(self.claim.iter().flat_map(|claim| claim.hosts.last().copied()));
+        }
+        let Some(&(trace, program)) = traces.last() else { return Ok(false.into()) };
+        let name = |[kept, began]: [String; 2]| match operands[0].is_true() {
+            true => named("once", &began),
+            false => named("since", &format!("{kept}, {began}")),
+        };
+        if traces.len() == 1 {
+            let operands = operands.map(without_traces);
+            let name = name(operands.map(|operand| self.text_in_program(operand, program)));
+            return Ok(self
+                .ghosts(program)
+                .since(operands, &name)
+                .map_variables(|var| var.on_trace(trace).term()));
+        }
+        if let Some(guess) = self
+            .claim
+            .as_ref()
+            .and_then(|claim| claim.guesses.iter().find(|guess| guess.operands == operands))
+        {
+            return Ok(guess.var.term());
+        }
+        let ghosts = self.ghosts(program);
+        let guess = ghosts.variable(&name(operands.map(|operand| operand.to_string())), &Type::BOOL);
+        ghosts.add(guess, Type::BOOL, false.into(), Source::Any);
+        let earlier = ghosts.earlier(guess.term(), Type::BOOL, guess.name()).on_trace(trace);
+        let var = guess.on_trace(trace);
+        let is_right = Term::apply(Op::Eq, [var.term(), operands[1] | operands[0] & earlier.term()]);
+        self.claim.iter_mut().for_each(|claim| claim.guesses.push(Guess { operands, var, is_right }));
+        Ok(var.term())
+    }
+
+    /// The traces of `variables` with their programs, outermost first.
+    fn traces_of(&self, variables: &[Var]) -> Vec<(&'static str, usize)> {
+        let hosts = self.claim.iter().flat_map(|claim| &claim.hosts).copied();
+        hosts.filter(|(trace, _)| variables.iter().any(|var| var.trace() == Some(trace))).collect()
+    }
+
+    fn text_in_program(&self, term: Term, program: usize) -> String {
+        match self.scopes.get(program) {
+            _ if term.size() as usize > LONGEST_NAMED => "…".to_owned(),
+            Some(scope) => scope.names.term(term),
+            None => term.to_string(),
+        }
+    }
+}
+
+/// A cell that guesses a `since` over several traces.
+#[derive(Clone)]
+pub struct Guess {
+    operands: [Term; 2],
+    /// The cell, on the trace that guesses.
+    pub var: Var,
+    /// What holds at each position of a run that guesses right.
+    pub is_right: Term,
+}
+
+fn without_traces(term: Term) -> Term {
+    term.map_variables(|var| var.without_trace().term())
+}
+
+fn named(operator: &str, operands: &str) -> String {
+    format!("{operator}({})", if operands.len() > LONGEST_NAMED { "…" } else { operands })
+}

@@ -1,0 +1,135 @@
+//! `par` and `atomic`. The text of a `par i` is checked once for each thread.
+
+use super::procedure::Returning;
+use super::statement::{Context, Looping};
+use super::{Checked, Checker};
+use crate::expand::{Code, CodeKind, ThreadPlan};
+use crate::parse::ast::{self, Scheduling, StatementKind};
+use crate::{Diagnostic, MAX_THREADS, Span};
+
+impl<'a> Checker<'a> {
+    /// `par { … } and { … }`
+    pub(super) fn par(
+        &mut self,
+        scheduling: Scheduling,
+        threads: &'a [ast::Thread<'a>],
+        span: Span,
+        context: &Context,
+    ) -> Checked<CodeKind> {
+        self.admit_threads(threads.len(), span, context)?;
+        let started = threads.iter().map(|thread| {
+            self.workspace.threads[context.thread].blocks_started += 1;
+            let name = self.workspace.threads[context.thread].blocks_started.to_string();
+            let context = self.start_thread(&name, scheduling, thread.span, context)?;
+            Ok((context.thread, self.block(&thread.body, &context)))
+        });
+        started.collect::<Checked<_>>().map(CodeKind::Par)
+    }
+
+    /// `par i in … { … }`
+    pub(super) fn par_over(
+        &mut self,
+        scheduling: Scheduling,
+        indexed: &'a ast::Indexed<'a>,
+        span: Span,
+        context: &Context,
+    ) -> Checked<CodeKind> {
+        let indices = self.constant_indices(&indexed.domain)?;
+        let count = indices.count().unwrap_or(0);
+        self.admit_threads(count, indexed.domain.span(), context)?;
+        let body = |checker: &mut Self, offset: usize, context: Context| -> Vec<Code> {
+            let context = Context { index: Some(indices.nth(offset)), is_repeated: true, ..context };
+            checker.with_fixed(&indexed.index, indices.nth(offset), |checker| {
+                checker.block(&indexed.body, &context)
+            })
+        };
+        if count == 0 {
+            self.discarding_threads(|checker, unused| {
+                drop(body(checker, 0, within_thread(unused.thread, context)))
+            });
+        }
+        let (mut threads, errors) = (Vec::new(), self.errors.len());
+        for offset in 0..count {
+            let index = indices.nth(offset);
+            let name = index.term.as_value().map(|value| index.of.show(value)).unwrap_or_default();
+            let context = self.start_thread(&name, scheduling, span, context)?;
+            threads.push((context.thread, body(self, offset, context)));
+            // The other threads would only repeat the errors of this one.
+            if self.errors.len() > errors {
+                break;
+            }
+        }
+        Ok(CodeKind::Par(threads))
+    }
+
+    fn admit_threads(&self, count: usize, span: Span, context: &Context) -> Checked<()> {
+        context.refuse_in_atomic("a `par`", span, "start the threads outside the block")?;
+        if count.saturating_add(self.workspace.threads.len() - 1) <= MAX_THREADS {
+            return Ok(());
+        }
+        Err(Diagnostic::error(span, format!("this program has too many threads: the limit is {MAX_THREADS}"))
+            .with_help("most faults show with two or three threads; make their number a `const`"))
+    }
+
+    /// Adds a thread that the present one starts, and gives the context of its statements.
+    fn start_thread(
+        &mut self,
+        name: &str,
+        scheduling: Scheduling,
+        span: Span,
+        context: &Context,
+    ) -> Checked<Context> {
+        self.admit_threads(1, span, context)?;
+        self.spend(1, span)?;
+        let parent = &self.workspace.threads[context.thread].name;
+        let name = self.workspace.thread_names.fresh(&if context.thread == 0 {
+            name.to_owned()
+        } else {
+            format!("{parent}.{name}")
+        });
+        let is_fair = scheduling == Scheduling::Fair;
+        self.workspace.threads.push(ThreadPlan {
+            name,
+            parent: Some(context.thread),
+            is_fair,
+            ..ThreadPlan::main(self.line(span))
+        });
+        Ok(within_thread(self.workspace.threads.len() - 1, context))
+    }
+
+    /// Runs `check` in a thread that is forgotten afterwards, with those that it starts: for text that never runs.
+    pub(super) fn discarding_threads(&mut self, check: impl FnOnce(&mut Self, &Context)) {
+        let thread = self.workspace.threads.len();
+        self.workspace.threads.push(ThreadPlan { name: "#unused".to_owned(), ..ThreadPlan::main(0) });
+        check(self, &Context { thread, ..Context::default() });
+        self.workspace.threads.truncate(thread);
+    }
+
+    pub(super) fn atomic(
+        &mut self,
+        body: &'a [ast::Statement<'a>],
+        span: Span,
+        context: &Context,
+    ) -> Checked<CodeKind> {
+        let keyword = Span { end: span.start + "atomic".len(), ..span };
+        let (guard, rest) = match body.split_first().map(|(first, rest)| (&first.kind, rest)) {
+            Some((StatementKind::Await(guard), rest)) if context.atomic.is_none() => {
+                (Some(self.condition(guard)?), rest)
+            }
+            _ => (None, body),
+        };
+        let context = Context { atomic: context.atomic.or(Some(keyword)), ..context.clone() };
+        Ok(CodeKind::Atomic(guard, self.block(rest, &context)))
+    }
+}
+
+fn within_thread(thread: usize, outer: &Context) -> Context {
+    let looping =
+        if outer.looping == Looping::Nowhere { Looping::Nowhere } else { Looping::OutsideTheThread };
+    Context { thread, looping, returning: Returning::Refused, ..outer.clone() }
+}
+
+pub fn leaves_thread(word: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("`{word}` cannot leave a thread"))
+        .with_help("let the thread reach the end of its block, and set a flag that is tested after the `par`")
+}

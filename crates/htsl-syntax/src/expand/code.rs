@@ -1,0 +1,55 @@
+//! Statements whose expressions are terms, whose calls are inlined, and whose threads are each written out.
+
+use crate::{Action, Term, Test, with_stack};
+
+pub struct Code {
+    pub kind: CodeKind,
+    pub line: u32,
+}
+
+pub enum CodeKind {
+    /// One move. An `observe` stands alone.
+    Simple(Vec<Action>),
+    Await(Term),
+    If(Vec<Guarded>, Vec<Code>),
+    Choose(Vec<Alternative>),
+    While(Test, Vec<Code>),
+    /// A loop with two tests, each as what it does to go on and what it does to leave.
+    For {
+        first: [Vec<Action>; 2],
+        later: [Vec<Action>; 2],
+        body: Vec<Code>,
+    },
+    /// With an index into [`Plan::labelled`](super::Plan::labelled).
+    Labelled(usize, Vec<Code>),
+    /// With the condition of the `await` that stands first.
+    Atomic(Option<Term>, Vec<Code>),
+    /// Each with an index into [`Plan::threads`](super::Plan::threads).
+    Par(Vec<(usize, Vec<Code>)>),
+    /// The body of a procedure, which a `Return` leaves.
+    Call(Vec<Code>),
+    Break,
+    Continue,
+    /// With the move that stores a result, if it makes one.
+    Return(Option<Vec<Action>>),
+}
+
+/// One `if test { … }` of a chain.
+pub struct Guarded {
+    pub test: Test,
+    pub body: Vec<Code>,
+    pub line: u32,
+}
+
+/// One branch of a `choose`.
+pub struct Alternative {
+    pub condition: Term,
+    pub body: Vec<Code>,
+}
+
+// Blocks nest deeper than the derived recursion could follow.
+impl Drop for Code {
+    fn drop(&mut self) {
+        with_stack(|| self.kind = CodeKind::Break);
+    }
+}

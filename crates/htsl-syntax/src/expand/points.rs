@@ -1,0 +1,295 @@
+//! Code as a graph: a point wherever a move is due, and an arc for each way to make it.
+//!
+//! What is no move, such as a `break` or entering a block, leaves no point. A `par` is a fork that starts its threads and
+//! sends its own thread on to the point after it, whose moves then wait until those threads have finished.
+
+use std::ops::Index;
+
+use super::{Code, CodeKind, Plan};
+use crate::{Action, Term, Test, with_stack};
+
+pub struct Points {
+    all: Vec<Point>,
+    pub start: usize,
+    /// The points that a run may reach, each before those that only it leads to.
+    pub reachable: Vec<usize>,
+    /// The end of each thread.
+    pub ends: Vec<usize>,
+    /// For each labelled block, the one around it.
+    outer_labels: Vec<Option<usize>>,
+}
+
+pub struct Point {
+    pub kind: PointKind,
+    pub thread: usize,
+    pub line: u32,
+    /// The innermost labelled block around it.
+    pub label: Option<usize>,
+    /// The threads that must have finished before a move from here.
+    pub joins: Vec<usize>,
+    pub arcs: Vec<Arc>,
+    /// How many arcs and forks lead here from reachable points.
+    pub entrances: usize,
+}
+
+pub enum PointKind {
+    /// A move starts here, once the condition of its `await` is true.
+    Due(Option<Term>),
+    /// Within an `atomic`.
+    WithinMove,
+    /// A `par`: the first points of its threads, and the point after it.
+    Fork {
+        starts: Vec<usize>,
+        next: usize,
+    },
+    End,
+}
+
+#[derive(Clone)]
+pub struct Arc {
+    pub actions: Vec<Action>,
+    /// Whether the move is an `observe`.
+    pub observes: bool,
+    pub target: usize,
+}
+
+/// What surrounds a statement.
+#[derive(Clone, Copy)]
+struct Around {
+    thread: usize,
+    label: Option<usize>,
+    /// The line of the `atomic`.
+    atomic: Option<u32>,
+    after_loop: usize,
+    loop_test: usize,
+    after_call: usize,
+}
+
+impl Point {
+    pub fn is_within_move(&self) -> bool {
+        matches!(self.kind, PointKind::WithinMove)
+    }
+
+    /// The condition of its `await`, unless that is plainly true.
+    pub fn awaited(&self) -> Option<Term> {
+        match self.kind {
+            PointKind::Due(condition) => condition.map(decided).filter(|condition| !condition.is_true()),
+            _ => None,
+        }
+    }
+
+    fn successors(&self) -> Vec<usize> {
+        match &self.kind {
+            PointKind::Fork { starts, next } => starts.iter().chain([next]).copied().collect(),
+            _ => self.arcs.iter().map(|arc| arc.target).collect(),
+        }
+    }
+}
+
+impl Index<usize> for Points {
+    type Output = Point;
+    fn index(&self, point: usize) -> &Point {
+        &self.all[point]
+    }
+}
+
+impl Points {
+    pub fn new(code: &[Code], plan: &Plan, last_line: u32) -> Points {
+        let (ends, outer_labels) = ((0..plan.threads.len()).collect(), vec![None; plan.labelled.len()]);
+        let mut points = Points { all: Vec::new(), start: 0, reachable: Vec::new(), ends, outer_labels };
+        let around =
+            |thread| Around { thread, label: None, atomic: None, after_loop: 0, loop_test: 0, after_call: 0 };
+        (0..plan.threads.len()).for_each(|thread| _ = points.add(PointKind::End, last_line, around(thread)));
+        points.start = points.block(code, 0, around(0));
+        points.explore();
+        points.join_arcs_within_moves();
+        points.explore();
+        points
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    /// For each labelled block, the disjunction of what `direct` lists for it and for the blocks within it.
+    pub fn gathered(&self, mut direct: Vec<Vec<Term>>) -> Vec<Term> {
+        let mut gathered = vec![false.into(); direct.len()];
+        // A block is numbered before those within it.
+        for label in (0..direct.len()).rev() {
+            gathered[label] = Term::or(std::mem::take(&mut direct[label]));
+            self.outer_labels[label].into_iter().for_each(|outer| direct[outer].push(gathered[label]));
+        }
+        gathered
+    }
+
+    fn add(&mut self, kind: PointKind, line: u32, around: Around) -> usize {
+        let Around { thread, label, .. } = around;
+        let line = around.atomic.unwrap_or(line);
+        self.all.push(Point { kind, thread, line, label, joins: Vec::new(), arcs: Vec::new(), entrances: 0 });
+        self.all.len() - 1
+    }
+
+    /// A point at which a statement starts, without its arcs.
+    fn statement_point(&mut self, line: u32, around: Around) -> usize {
+        self.add(
+            if around.atomic.is_some() { PointKind::WithinMove } else { PointKind::Due(None) },
+            line,
+            around,
+        )
+    }
+
+    /// Adds an arc, unless it plainly cannot be taken.
+    fn connect(&mut self, source: usize, actions: &[Action], target: usize) {
+        let mut kept = Vec::new();
+        for action in actions {
+            match *action {
+                Action::Assume(condition) if decided(condition).is_false() => return,
+                Action::Assume(condition) if decided(condition).is_true() => {}
+                Action::Skip | Action::Observe => {}
+                other => kept.push(other),
+            }
+        }
+        self.all[source].arcs.push(Arc {
+            actions: kept,
+            observes: actions.contains(&Action::Observe),
+            target,
+        });
+    }
+
+    fn test(&mut self, source: usize, test: Test, [then, otherwise]: [usize; 2]) {
+        for (target, outcome) in [(then, true), (otherwise, false)] {
+            match test {
+                Test::Condition(condition) => {
+                    self.connect(source, &[Action::Assume(condition.signed(outcome))], target)
+                }
+                Test::Any => self.connect(source, &[], target),
+            }
+        }
+    }
+
+    fn one_move(&mut self, actions: &[Action], line: u32, next: usize, around: Around) -> usize {
+        let point = self.statement_point(line, around);
+        self.connect(point, actions, next);
+        point
+    }
+
+    /// The point from which `code` runs and then goes on at `next`.
+    fn block(&mut self, code: &[Code], next: usize, around: Around) -> usize {
+        with_stack(|| code.iter().rev().fold(next, |next, each| self.statement(each, next, around)))
+    }
+
+    fn statement(&mut self, code: &Code, next: usize, around: Around) -> usize {
+        let line = code.line;
+        match &code.kind {
+            CodeKind::Simple(actions) => self.one_move(actions, line, next, around),
+            CodeKind::Await(condition) => {
+                let point = self.add(PointKind::Due(Some(*condition)), line, around);
+                self.connect(point, &[], next);
+                point
+            }
+            CodeKind::If(branches, otherwise) => {
+                let otherwise = self.block(otherwise, next, around);
+                branches.iter().rev().fold(otherwise, |otherwise, branch| {
+                    let then = self.block(&branch.body, next, around);
+                    let point = self.statement_point(branch.line, around);
+                    self.test(point, branch.test, [then, otherwise]);
+                    point
+                })
+            }
+            CodeKind::Choose(alternatives) => {
+                let point = self.statement_point(line, around);
+                for alternative in alternatives {
+                    let body = self.block(&alternative.body, next, around);
+                    self.connect(point, &[Action::Assume(alternative.condition)], body);
+                }
+                point
+            }
+            CodeKind::While(test, body) => {
+                let head = self.statement_point(line, around);
+                let body = self.block(body, head, Around { after_loop: next, loop_test: head, ..around });
+                self.test(head, *test, [body, next]);
+                head
+            }
+            CodeKind::For { first, later, body } => {
+                let (entry, head) = (self.statement_point(line, around), self.statement_point(line, around));
+                let body = self.block(body, head, Around { after_loop: next, loop_test: head, ..around });
+                for (point, [go_on, leave]) in [(entry, first), (head, later)] {
+                    self.connect(point, go_on, body);
+                    self.connect(point, leave, next);
+                }
+                entry
+            }
+            CodeKind::Labelled(label, body) => {
+                self.outer_labels[*label] = around.label;
+                self.block(body, next, Around { label: Some(*label), ..around })
+            }
+            CodeKind::Atomic(_, body) if around.atomic.is_some() => self.block(body, next, around),
+            CodeKind::Atomic(condition, body) => {
+                let body = self.block(body, next, Around { atomic: Some(line), ..around });
+                let point = self.add(PointKind::Due(*condition), line, around);
+                self.connect(point, &[], body);
+                point
+            }
+            CodeKind::Par(threads) => self.fork(threads, line, next, around),
+            CodeKind::Call(body) => self.block(body, next, Around { after_call: next, ..around }),
+            CodeKind::Break => around.after_loop,
+            CodeKind::Continue => around.loop_test,
+            CodeKind::Return(None) => around.after_call,
+            CodeKind::Return(Some(actions)) => self.one_move(actions, line, around.after_call, around),
+        }
+    }
+
+    fn fork(&mut self, threads: &[(usize, Vec<Code>)], line: u32, next: usize, around: Around) -> usize {
+        let mut starts = Vec::new();
+        for (thread, body) in threads {
+            let end = self.ends[*thread];
+            let start = self.block(body, end, Around { thread: *thread, ..around });
+            if start != end {
+                starts.push(start);
+                self.all[next].joins.push(*thread);
+            }
+        }
+        if starts.is_empty() { next } else { self.add(PointKind::Fork { starts, next }, line, around) }
+    }
+
+    fn explore(&mut self) {
+        self.all.iter_mut().for_each(|point| point.entrances = 0);
+        self.reachable.clear();
+        let mut pending = vec![self.start];
+        while let Some(point) = pending.pop() {
+            self.all[point].entrances += 1;
+            if self.all[point].entrances == 1 {
+                self.reachable.push(point);
+                pending.extend(self.all[point].successors().into_iter().rev());
+            }
+        }
+    }
+
+    /// Takes away each point within a move that one arc enters, where that copies no action.
+    fn join_arcs_within_moves(&mut self) {
+        for point in self.reachable.clone() {
+            let mut pending = std::mem::take(&mut self.all[point].arcs);
+            pending.reverse();
+            while let Some(mut arc) = pending.pop() {
+                let target = &mut self.all[arc.target];
+                if !target.is_within_move()
+                    || target.entrances > 1
+                    || target.arcs.len() > 1 && !arc.actions.is_empty()
+                {
+                    self.all[point].arcs.push(arc);
+                } else if target.arcs.len() == 1 {
+                    let mut only = target.arcs.remove(0);
+                    arc.actions.append(&mut only.actions);
+                    pending.push(Arc { target: only.target, ..arc });
+                } else {
+                    pending.extend(target.arcs.drain(..).rev());
+                }
+            }
+        }
+    }
+}
+
+/// `true` or `false` for a constant condition, and else the condition.
+fn decided(condition: Term) -> Term {
+    condition.constant_value().map_or(condition, Term::from)
+}
