@@ -49,7 +49,10 @@ impl<'a> Checker<'a> {
                 ExprKind::Junction(junction, operands) => return self.junction(*junction, operands, span),
                 ExprKind::Sum(summands) => self.sum(summands, wanted)?,
                 ExprKind::Index(array, index) => match self.as_name_on_trace(expr) {
-                    Some(name) => return self.name_on_trace(name, wanted),
+                    Some(name) => {
+                        self.note_array_on_trace(name, span);
+                        return self.name_on_trace(name, wanted);
+                    }
                     None => self.read(array, index)?,
                 },
                 ExprKind::Call(function, arguments) => return self.call(function, arguments, span, wanted),

@@ -38,6 +38,8 @@ pub struct Claim<'a> {
     pub warnings: Vec<Diagnostic>,
     /// Whether the formula differs from the text by more than spelling.
     is_expanded: bool,
+    /// Each `a[i]` that is a whole array on a trace whose name looks like that of an index, with that name.
+    pub doubtful_reads: Vec<(Span, &'a str)>,
     /// Whether an error was about a name or a trace.
     pub lacked_context: Cell<bool>,
 }
@@ -75,7 +77,10 @@ impl<'a> Checker<'a> {
         let ast::Claim { prefix: binders, body, hints } = &property.claim;
         let span = binders.iter().map(|binder| binder.span).reduce(Span::to).unwrap_or(property.name.span);
         let mut prefix = self.bind(binders, span)?;
-        let body = self.meaning_of_type(body, &Type::BOOL)?.into_formula();
+        let body = self
+            .meaning_of_type(body, &Type::BOOL)
+            .map_err(|error| self.blame_doubtful_read(error))?
+            .into_formula();
         let is_expanded =
             self.claim.as_ref().is_some_and(|claim| claim.is_expanded || !claim.values.is_empty());
         let unknowns = self.needed_unknowns(&prefix);

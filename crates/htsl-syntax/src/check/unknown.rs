@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::globals::Callable;
-use super::scope::{Home, Local, Owner};
+use super::scope::{Home, Local, Member, Owner};
 use crate::diagnostic::closest;
 use crate::parse::ast::Expr;
 use crate::parse::foreign_operator;
@@ -110,8 +110,7 @@ impl<'a> Checker<'a> {
         let error = Diagnostic::error(index.span, format!("the trace `{meant}` is not bound"));
         let traces = self.visible_traces();
         if let Some(owner) = self.implied_owner() {
-            let super::scope::Member::Variable(variable) = self.scopes[owner.program].members.get(name)?
-            else {
+            let Member::Variable(variable) = self.scopes[owner.program].members.get(name)? else {
                 return None;
             };
             let help = format!("start the property with `forall {meant}.`, or write `{name}` alone");
@@ -162,6 +161,30 @@ impl<'a> Checker<'a> {
                 "declare it with `def` or `function`; built in are `{}`",
                 built_in.join("`, `")
             )),
+        }
+    }
+
+    /// Remembers `name[trace]`, which stands at `whole`, if it looks like an element of an array.
+    pub(super) fn note_array_on_trace(&mut self, (name, _, owner): (&str, Span, Owner<'a>), whole: Span) {
+        if let (Some(Member::Variable(variable)), Some(trace), Some(claim)) =
+            (self.scopes[owner.program].members.get(name), owner.trace, &mut self.claim)
+            && variable.of.parts().is_some()
+            && trace.starts_with(|first: char| first.is_ascii_lowercase())
+        {
+            claim.doubtful_reads.push((whole, trace));
+        }
+    }
+
+    /// `error`, with other advice if it is about such a read.
+    pub(super) fn blame_doubtful_read(&self, error: Diagnostic) -> Diagnostic {
+        let is_involved = |span: Span| {
+            error.span == Some(span) || error.related.iter().any(|(related, _)| *related == span)
+        };
+        match self.claim.iter().flat_map(|claim| &claim.doubtful_reads).find(|(span, _)| is_involved(*span)) {
+            Some((_, trace)) => error.with_help(format!(
+                "`{trace}` is a trace, so this is the whole array on it; to bind an integer, write `forall {trace}: int.`"
+            )),
+            None => error,
         }
     }
 

@@ -238,7 +238,11 @@ impl<'a> Site<'a> {
                 "the connectives are `&&`, `||` and `!`".to_owned()
             }
             ("name", _) if self.expects("&&") && previous.text == "not" => "negation is `!`".to_owned(),
-            ("name", _) if self.expects("&&") => super::foreign_operator(previous.text)?,
+            ("name", _) if self.expects("&&") => {
+                let error =
+                    Diagnostic::error(previous.span, format!("`{}` is not an operator", previous.text));
+                return Some(error.with_help(super::foreign_operator(previous.text)?));
+            }
             _ => return None,
         };
         Some(self.mismatch().with_help(help))

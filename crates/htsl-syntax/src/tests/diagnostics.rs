@@ -1,15 +1,19 @@
 //! What refused texts are told. In each case `«…»` marks what the diagnostic must underline.
 
-use super::{claim, program, refused};
+use super::{claim, program};
 use crate::parse;
 
 /// `words` must occur in the message or the advice.
 #[track_caller]
-fn assert_all_told(wrap: fn(&str) -> String, cases: &[(&str, &str)]) {
+pub fn assert_all_told(wrap: fn(&str) -> String, cases: &[(&str, &str)]) {
     let mut failures = Vec::new();
     for (case, words) in cases {
         let text = wrap(case).replace(['«', '»'], "");
-        let error = refused(&text);
+        let Err(mut errors) = parse(&text) else {
+            failures.push(format!("{case}\n  accepted"));
+            continue;
+        };
+        let error = errors.remove(0);
         let span = error.span.unwrap();
         let marked = format!("{}«{}»{}", &text[..span.start], &text[span.start..span.end], &text[span.end..]);
         let told = format!("{error}; {}", error.help.as_deref().unwrap_or_default());
@@ -26,8 +30,7 @@ fn syntax_errors_in_a_program() {
         ("x «=» y + 1;", "write `x := y + 1;`"),
         ("a[0] «=» 1;", "written with `:=`"),
         ("x «<-» 1;", "write `x := 1;`"),
-        ("x «+»= 1;", "write `x := x + …;`"),
-        ("x -«=» 1;", "write `x := x - …;`"),
+        ("x «*»= 2;", "write `x := x * …;`"),
         ("x := «1»\n y := 2;", "missing `;`"),
         ("x := «y» observe;", "missing `;`"),
         ("«observe»", "missing `;`"),
@@ -44,7 +47,7 @@ fn syntax_errors_in_a_program() {
         ("«whlie» x > 0 { }", "did you mean `while`?"),
         ("«observ»;", "did you mean `observe`?"),
         ("«asume»(p);", "did you mean `assume`?"),
-        ("«var» v: int;", "`cell x: int;`"),
+        ("«let» v: int;", "`cell x: int;`"),
         ("«int» v;", "`cell x: int;`"),
         ("skip; «cell» v: int;", "declarations come first"),
         ("cell v: int «in» 0..1;", "only an input"),
@@ -53,7 +56,6 @@ fn syntax_errors_in_a_program() {
         ("if p «x» := 1;", "expected `{` or an operator"),
         ("if p { }«;»", "no `;` follows"),
         ("if x «:=» 1 { }", "write `=` here"),
-        ("a[0] := «*»;", "`v := *; a[i] := v;`"),
         ("assume 0 < x «<» 9;", "do not chain"),
         ("assume p «and» q;", "`&&`"),
         ("x := «2y»;", "not a number"),
@@ -89,8 +91,8 @@ fn type_errors_in_a_program() {
         ("input v: int in «3..2»;", "is empty"),
         ("input v: int in 1..6 = «0»;", "0 lies outside"),
         ("input v: int in 1..6 = * in «2..7»;", "7 lies outside"),
-        ("input v: real in «0..1»;", "`int` only"),
-        ("b := * in «0..1»;", "`int` only"),
+        ("input v: bool in «0..1»;", "numbers and bit-vectors"),
+        ("a := * in «0..1»;", "numbers and bit-vectors"),
         ("b := «256»;", "too large for `bv8`"),
         ("b := -«256»;", "too large for `bv8`"),
         ("r := m[ite(p, 1, «0x100»)];", "too large for `bv8`"),
@@ -130,18 +132,17 @@ fn errors_in_a_property() {
         ("forall «x». true", "named like a variable"),
         ("forall A in «mian». true", "did you mean `main`?"),
         ("forall A, «F». true", "reserved word"),
-        ("forall A«:» true", "`.`"),
+        ("forall A: «true»", "expected a type"),
         ("forall A. G «exists» B. true", "at the start of a property"),
         ("foral «A». true", "did you mean `forall`?"),
-        ("GF «p»", "`G F`"),
+        ("«GF» p", "`G F`"),
         ("«FG»(p)", "`F G`"),
-        ("p =«>» q", "implication is `->`"),
         ("x = «X» x", "not to a value"),
         ("«(G p)» = q", "`<->`"),
         ("ite(«F p», q, s)", "only under Boolean connectives"),
         ("[p <- «X q»]", "only under Boolean connectives"),
         ("[«i» <- 1]", "needs a cell"),
-        ("[«a[0]» <- 1]", "whole cell"),
+        ("[«abs(x)» <- 1]", "must be a cell"),
         ("[x <- «p»]", "expected `int`"),
         ("G «x»", "expected `bool`"),
     ];

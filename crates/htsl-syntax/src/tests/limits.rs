@@ -2,8 +2,8 @@
 
 use super::{accepted, claim, program, property, refused};
 use crate::{
-    Body, MAX_FILE_BYTES, MAX_NESTING, MAX_TEMPORAL_NESTING, MAX_TRACES, MAX_TYPE_NESTING, SourceFile,
-    StatementKind, reprint,
+    Body, MAX_BINDER_NESTING, MAX_CALL_NESTING, MAX_FILE_BYTES, MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING,
+    MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING, SourceFile, StatementKind, reprint,
 };
 
 /// Programs that nest `depth` levels, each in its own way.
@@ -66,6 +66,60 @@ fn types_traces_and_files_have_limits() {
     assert!(
         SourceFile::decode("big", &vec![b' '; MAX_FILE_BYTES + 1]).unwrap_err().message.contains("too large")
     );
+}
+
+#[test]
+fn threads_ranges_and_calls_have_limits() {
+    let threads = |count: usize| program(&format!("par k in 1..{count} {{ x++; }}"));
+    let range = |count: usize| program(&format!("x := sum(k in 1..{count}: k);"));
+    let binders =
+        |depth: usize| program(&format!("x := {}1{};", "sum(k in 0..y: ".repeat(depth), ")".repeat(depth)));
+    let calls = |depth: usize| {
+        let procedures: String = (1..depth).map(|n| format!("proc f{n}() {{ f{}(); }}", n - 1)).collect();
+        program(&format!("proc f0() {{ skip; }} {procedures} f{}();", depth - 1))
+    };
+    let cases: [(&dyn Fn(usize) -> String, usize); 4] = [
+        (&threads, MAX_THREADS),
+        (&range, MAX_RANGE),
+        (&binders, MAX_BINDER_NESTING),
+        (&calls, MAX_CALL_NESTING),
+    ];
+    for (text, limit) in cases {
+        accepted(&text(limit));
+        assert!(refused(&text(limit + 1)).message.contains(&format!("the limit is {limit}")));
+    }
+}
+
+#[test]
+fn what_would_expand_exponentially_is_refused() {
+    let levels = |level: fn(usize, usize) -> String| (1..60).map(|n| level(n, n - 1)).collect::<String>();
+    let calls = levels(|n, below| format!("proc f{n}() {{ f{below}(); f{below}(); }}"));
+    let definitions = levels(|n, below| format!("def d{n} = d{below} + d{below};"));
+    let constants = levels(|n, below| format!("const C{n} = C{below} * C{below};"));
+    for text in [
+        program(&format!("proc f0() {{ skip; }} {calls} f59();")),
+        format!("def d0 = x; {definitions} {}", claim("d59 = 0")),
+        format!(
+            "def twice(f: bool) = f U f; {}",
+            claim(&format!("{}p{}", "twice(".repeat(60), ")".repeat(60)))
+        ),
+        format!("const C0 = 3; {constants}"),
+        program("par j in 1..900 { par k in 1..900 { skip; } }"),
+    ] {
+        assert!(refused(&text).message.contains("the limit is"), "{text:.200}");
+    }
+}
+
+#[test]
+fn threads_are_not_multiplied_out() {
+    let text =
+        program(&format!("fair par k in 1..50 {{ loop {{ await p; {} observe; }} }}", "x += k;".repeat(17)));
+    let specification = accepted(&text);
+    let Body::Automaton { locations, edges, .. } = &specification.programs[0].body else {
+        panic!("no automaton")
+    };
+    let actions: usize = edges.iter().map(|edge| edge.actions.len()).sum();
+    assert!(locations.len() == 2 && edges.len() <= 50 * 20 + 3 && actions <= 5 * edges.len());
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod encodings;
 mod fuzz;
 mod limits;
 mod meaning;
+mod misuse;
 
 use crate::{Diagnostic, Property, Specification, parse};
 
