@@ -1,5 +1,7 @@
 //! Runs the `htsl` executable as a user would. One module a topic, in one binary so that it links once.
 
+mod causes;
+mod cautions;
 mod diagnostics;
 mod evidence;
 mod graph;

@@ -80,6 +80,10 @@ pub struct Check {
     #[arg(long)]
     pub explain: bool,
 
+    /// Search longer for cautions, and let one turn exit status 0 into 3
+    #[arg(long)]
+    pub deny_cautions: bool,
+
     /// Print every step of a long trace
     #[arg(long)]
     pub all_steps: bool,

@@ -8,6 +8,8 @@ use std::fmt;
 use htsl_syntax::Value;
 use serde::{Deserialize, Serialize};
 
+use crate::report::Failure;
+
 /// Executions that move together: all have the same number of steps.
 #[derive(Serialize, Deserialize)]
 pub struct Executions {
@@ -15,6 +17,8 @@ pub struct Executions {
     pub sequel: Sequel,
     /// Steps that a shortened table should keep, because a predicate of the property changes there.
     pub notable_steps: Vec<usize>,
+    /// Where and why they violate the property, if they do.
+    pub failure: Option<Failure>,
 }
 
 /// The start of one execution.

@@ -13,6 +13,7 @@ pub const FAINT: Style = Style::new().dimmed();
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const BLAMED: Style = BAD.underline();
 pub const CHANGED: Style = AnsiColor::Cyan.on_default().bold();
 
 /// Applies `--color` and `--verbose` to the whole process.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::print::Printed;
 use crate::term::Traces;
 use crate::{Declaration, Origin, Program, Property, Specification, Term, Type, Value, Var};
 
@@ -29,7 +30,16 @@ impl Names {
 
     /// The term as text. A variable that is not known here prints as it is.
     pub fn term(&self, term: Term) -> String {
-        term.printed_with(if self.hides_traces { Traces::Hidden } else { Traces::Shown }, self).text
+        self.printed(term).text
+    }
+
+    pub(crate) fn printed(&self, term: Term) -> Printed {
+        term.printed_with(if self.hides_traces { Traces::Hidden } else { Traces::Shown }, self)
+    }
+
+    /// Knows no variable, and prints each without its trace.
+    pub(crate) fn without_traces() -> Names {
+        Names { hides_traces: true, ..Names::default() }
     }
 
     /// A value of `var` as text.

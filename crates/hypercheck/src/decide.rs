@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use feasibility::{Budget, Limits, Stop, supervise};
 
 use crate::engines::portfolio;
-use crate::evidence::{certificate, explanation, replay, vacuity};
+use crate::evidence::{certificate, explanation, replay};
 use crate::problem::Problem;
 use crate::problem::finding::{Argument, Finding};
 use crate::{Engine, Outcome, Traces, Verdict};
@@ -26,28 +26,24 @@ enum Confirmed {
 /// A later one for the same verdict is better evidence.
 type Results = Sender<(Engine, Confirmed)>;
 
-pub(crate) fn decide(problem: Problem, progress: &mut dyn FnMut(&str)) -> Outcome {
-    let problem = Arc::new(problem);
+pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> Outcome {
     let asked = problem.options.engine;
     let limits = Limits { timeout: problem.options.timeout, jobs: problem.options.jobs };
     let (send, results) = channel();
     let faults = Arc::new(OnceLock::new());
-    let (shared, seen_faults) = (Arc::clone(&problem), Arc::clone(&faults));
-    let warnings = supervise(limits, progress, move |budget| {
+    let (shared, seen_faults) = (Arc::clone(problem), Arc::clone(&faults));
+    let ending = supervise(limits, progress, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
         let (engine, confirmed) =
             race(&shared, |engine| asked == engine || asked == Engine::Auto, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
         _ = send.send((engine, confirmed.clone()));
-        let proved = matches!(confirmed, Confirmed::Proved(_));
-        let warnings =
-            vacuity::warnings(&shared.traces[if proved { 0 } else { shared.universal_count }..], budget)?;
         if let (Confirmed::Proved(argument), true) =
             (confirmed, shared.options.explain || shared.options.certify)
         {
             _ = improve(&shared, engine, argument, &send, budget);
         }
-        Ok(warnings)
+        Ok(())
     });
     let results: Vec<(Engine, Confirmed)> = results.try_iter().collect();
     let mut outcome = match (results.first(), results.last()) {
@@ -57,11 +53,11 @@ pub(crate) fn decide(problem: Problem, progress: &mut dyn FnMut(&str)) -> Outcom
             };
             match results.iter().find(differs) {
                 Some(_) => Outcome::unknown(asked, Stop::fault("two engines disagree").to_string()),
-                None => outcome(&problem, *engine, best.clone(), warnings.unwrap_or_default()),
+                None => outcome(problem, *engine, best.clone()),
             }
         }
         _ => {
-            let reason = warnings.err().filter(|reason| !reason.is_empty());
+            let reason = ending.err().filter(|reason| !reason.is_empty());
             Outcome::unknown(
                 asked,
                 reason.unwrap_or_else(|| format!("the {asked} engine has nothing to try on this property")),
@@ -119,7 +115,8 @@ fn improve(
     Ok(())
 }
 
-fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed, mut warnings: Vec<String>) -> Outcome {
+fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed) -> Outcome {
+    let mut warnings = Vec::new();
     let certificates = match &confirmed {
         Confirmed::Proved(argument) if problem.options.certify => {
             certificate::of(argument).unwrap_or_else(|reason| {
@@ -134,5 +131,14 @@ fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed, mut warnings
         Confirmed::Refuted(traces, explanation) => (Some(traces), explanation),
     };
     let verdict = if traces.is_none() == problem.negated { Verdict::Violated } else { Verdict::Holds };
-    Outcome { verdict, engine, traces, explanation, warnings, certificates }
+    Outcome {
+        verdict,
+        engine,
+        traces,
+        explanation,
+        warnings,
+        certificates,
+        cautions: Vec::new(),
+        failure: None,
+    }
 }

@@ -25,10 +25,15 @@ mod options;
 mod outcome;
 mod problem;
 
+use std::sync::Arc;
+use std::time::Instant;
+
 use htsl_syntax::{Property, Specification};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
+pub use evidence::cautions::{Caution, CautionKind, Place};
 pub use evidence::certificate::Certificate;
+pub use evidence::failure::{Cause, CauseRole, Failure};
 pub use evidence::traces::{Continuation, Trace, Traces};
 pub use feasibility::solver_name;
 pub use ltl2ba::translator_name;
@@ -53,6 +58,37 @@ pub fn check_with_progress(
     options: &Options,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, Refusal> {
+    check_with_events(specification, property, options, &mut |event| {
+        if let CheckEvent::Progress(text) = event {
+            progress(text);
+        }
+    })
+}
+
+/// What happens during a check.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum CheckEvent<'a> {
+    /// How far the engines are.
+    Progress(&'a str),
+    /// The verdict is final. A shorter counterexample, its causes and the cautions are still to come.
+    Decided(&'a Outcome),
+}
+
+/// Like [`check`], and tells `observer` what happens. A caller that may be killed for its memory can keep the
+/// verdict as soon as it is there.
+pub fn check_with_events(
+    specification: &Specification,
+    property: &Property,
+    options: &Options,
+    observer: &mut dyn FnMut(CheckEvent),
+) -> Result<Outcome, Refusal> {
     Refusal::of(property).map_or(Ok(()), Err)?;
-    Ok(decide::decide(problem::Problem::new(specification, property, options), progress))
+    let start = Instant::now();
+    let problem = Arc::new(problem::Problem::new(specification, property, options));
+    let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));
+    observer(CheckEvent::Decided(&outcome));
+    let time_left = options.timeout.saturating_sub(start.elapsed());
+    evidence::review::review(specification, property, problem, time_left, &mut outcome);
+    Ok(outcome)
 }

@@ -20,6 +20,8 @@ pub struct Options {
     pub cycle_rounds: Option<usize>,
     /// Whether to spend a moment more on an explanation that reads, where the first proof has none.
     pub explain: bool,
+    /// Whether the search for cautions and for a short counterexample may take seconds, and not just a moment.
+    pub thorough: bool,
     /// Whether a proof comes with [certificates](crate::Outcome::certificates).
     pub certify: bool,
 }
@@ -33,6 +35,7 @@ impl Default for Options {
             k: None,
             cycle_rounds: None,
             explain: false,
+            thorough: false,
             certify: false,
         }
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use htsl_syntax::Property;
 
-use crate::{Certificate, Engine, Traces};
+use crate::{Caution, Certificate, Engine, Failure, Traces};
 
 /// A verdict and its evidence.
 #[derive(Clone, Debug)]
@@ -23,6 +23,10 @@ pub struct Outcome {
     pub explanation: Vec<String>,
     /// What the user should know all the same, such as that a quantifier ranges over nothing.
     pub warnings: Vec<String>,
+    /// Why the verdict may mislead. Each message is among the warnings too.
+    pub cautions: Vec<Caution>,
+    /// Where and why a counterexample fails.
+    pub failure: Option<Failure>,
     /// The proof for another solver to check, if the options [ask](crate::Options::certify) and there is one.
     pub certificates: Vec<Certificate>,
 }
@@ -36,6 +40,8 @@ impl Outcome {
             traces: None,
             explanation: Vec::new(),
             warnings: Vec::new(),
+            cautions: Vec::new(),
+            failure: None,
             certificates: Vec::new(),
         }
     }

@@ -4,7 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use htsl_syntax::Property;
-use hypercheck::Options;
+use hypercheck::{CheckEvent, Options};
 
 use crate::arguments::Check;
 use crate::input::Input;
@@ -28,7 +28,7 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
 
     let status;
     if arguments.json {
-        let mut results = json::Results::start(terminal::plain_output())?;
+        let mut results = json::Results::start(terminal::plain_output(), &input.files)?;
         status =
             check_each(arguments, &input, &properties, |each, report, time| results.add(each, report, time))?;
         results.finish()?;
@@ -53,28 +53,51 @@ fn check_each(
     let mut status = Status::Success;
     for property in properties {
         let start = Instant::now();
-        let answer = supervisor.run(&property.name, |parent| {
-            let progress = &mut |text: &str| parent.progress(text);
-            let outcome = hypercheck::check_with_progress(&input.specification, property, &options, progress);
-            parent.finishing();
-            match outcome {
-                Ok(outcome) => Report::new(outcome, property),
-                Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
-            }
-        });
-        let mut report =
-            answer.unwrap_or_else(|stopped| Report::unknown(options.engine, stopped.to_string()));
-        if let Verdict::Unknown(reason) = &mut report.verdict {
-            worker::name_system_limit(reason);
-        }
+        let report = check_one(&supervisor, input, property, &options);
         print(property, &report, start.elapsed())?;
         status = match report.verdict {
             Verdict::Violated => Status::Violated,
             Verdict::Unknown(_) if status == Status::Success => Status::Unknown,
+            _ if status == Status::Success && arguments.deny_cautions && !report.cautions.is_empty() => {
+                Status::Unknown
+            }
             _ => status,
         };
     }
     Ok(status)
+}
+
+fn check_one(supervisor: &Supervisor, input: &Input, property: &Property, options: &Options) -> Report {
+    let mut decided = None;
+    let answer = supervisor.run_keeping(&property.name, &mut decided, |parent| {
+        let observer = &mut |event: CheckEvent| match event {
+            CheckEvent::Progress(text) => parent.progress(text),
+            CheckEvent::Decided(outcome) => {
+                parent.finishing();
+                parent.provisional(Report::new(outcome, property, input));
+            }
+            _ => {}
+        };
+        match hypercheck::check_with_events(&input.specification, property, options, observer) {
+            Ok(outcome) => Report::new(&outcome, property, input),
+            Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
+        }
+    });
+    let mut report = match (answer, decided) {
+        (Ok(report), _) => report,
+        (Err(stopped), None) => Report::unknown(options.engine, stopped.to_string()),
+        (Err(stopped), Some(mut report)) => {
+            let fault = if stopped.is_crash() { "internal error: " } else { "" };
+            report
+                .warnings
+                .push(format!("{fault}the search for cautions and causes ended early: {}", stopped.cause()));
+            report
+        }
+    };
+    if let Verdict::Unknown(reason) = &mut report.verdict {
+        worker::name_system_limit(reason);
+    }
+    report
 }
 
 fn options(arguments: &Check) -> Options {
@@ -83,6 +106,7 @@ fn options(arguments: &Check) -> Options {
     options.timeout = arguments.limits.limits().time;
     options.jobs = arguments.jobs.unwrap_or(options.jobs);
     options.explain = arguments.explain;
+    options.thorough = arguments.deny_cautions;
     options.k = arguments.k;
     options.cycle_rounds = arguments.cycle_rounds;
     options

@@ -1,11 +1,14 @@
 //! Turns the checker's outcome into a [`Report`]. This runs in the worker.
 
-use htsl_syntax::{Atom, Formula, Property, Term, Var};
-use hypercheck::{Continuation, Outcome, Trace, Traces};
+use htsl_syntax::{Atom, Formula, Names, Property, Term, Var};
+use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
+use super::remarks::{Cause, Caution, Failure};
 use super::{Report, Verdict};
 use crate::executions::{Drift, Execution, Executions, History, Sequel};
+use crate::input::Input;
+use crate::terminal::shortened;
 
 /// How many of the property's predicates are followed along the traces.
 const PREDICATES_FOLLOWED: usize = 4;
@@ -13,19 +16,69 @@ const PREDICATES_FOLLOWED: usize = 4;
 /// How many changes of each are kept in a shortened table.
 const CHANGES_KEPT: usize = 2;
 
+/// The most columns of a value that a sentence quotes.
+const WIDEST_VALUE: usize = 32;
+
 impl Report {
-    pub fn new(outcome: Outcome, property: &Property) -> Report {
+    pub fn new(outcome: &Outcome, property: &Property, input: &Input) -> Report {
+        let names = Names::of_property(&input.specification, property);
+        let evidence = |traces: &Traces| Executions {
+            failure: outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names)),
+            ..executions(traces, property)
+        };
         Report {
-            verdict: match outcome.verdict {
+            verdict: match &outcome.verdict {
                 hypercheck::Verdict::Holds => Verdict::Holds,
                 hypercheck::Verdict::Violated => Verdict::Violated,
-                hypercheck::Verdict::Unknown(reason) => Verdict::Unknown(reason),
+                hypercheck::Verdict::Unknown(reason) => Verdict::Unknown(reason.clone()),
             },
             engine: outcome.engine.to_string(),
-            executions: outcome.traces.map(|traces| executions(&traces, property)),
-            explanation: outcome.explanation,
-            warnings: outcome.warnings,
+            executions: outcome.traces.as_ref().map(evidence),
+            explanation: outcome.explanation.clone(),
+            warnings: outcome.warnings.clone(),
+            cautions: outcome.cautions.iter().map(|found| caution(found, property, input)).collect(),
         }
+    }
+}
+
+fn caution(found: &hypercheck::Caution, property: &Property, input: &Input) -> Caution {
+    let (file, line) = match found.place {
+        Place::Line { file, line } => (file, line),
+        Place::Span(span) => (span.file, input.files[span.file].line_of(span.start)),
+    };
+    // A path of one program alone is named after it, and any other after the property's traces.
+    let of_trace = |trace: &Trace| {
+        let by_trace = property.prefix.iter().find(|binding| binding.trace == trace.name());
+        let programs = &input.specification.programs;
+        let binding = by_trace
+            .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
+        binding.map(|binding| execution(trace, binding.program))
+    };
+    let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
+    let path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+    let path = (!path.traces.is_empty()).then_some(path);
+    Caution { kind: found.kind.to_string(), message: found.message.clone(), file, line, path }
+}
+
+fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Failure {
+    let cause = |cause: &hypercheck::Cause| {
+        let trace = &traces[cause.trace];
+        let slot = trace.variables().iter().position(|var| *var == cause.variable)?;
+        let value = cause.step.map_or(trace.initial(slot), |step| trace.value(step, slot));
+        let var = cause.variable.on_trace(trace.name());
+        Some(Cause {
+            trace: cause.trace,
+            row: cause.step.map_or(0, |step| step + 1),
+            variable: var.name().to_owned(),
+            is_chosen: cause.role == CauseRole::Chosen,
+            name: names.term(var.term()),
+            value: shortened(&names.value(var, value), WIDEST_VALUE),
+        })
+    };
+    Failure {
+        step: found.step,
+        subformula: found.subformula.clone(),
+        causes: found.causes.iter().filter_map(cause).collect(),
     }
 }
 
@@ -35,6 +88,7 @@ fn executions(traces: &Traces, property: &Property) -> Executions {
         traces: bound.map(|(trace, binding)| execution(trace, binding.program)).collect(),
         sequel: sequel(&traces.continuation, property),
         notable_steps: notable_steps(&traces.traces, &property.body),
+        failure: None,
     }
 }
 

@@ -6,20 +6,21 @@ use std::time::Duration;
 
 use htsl_syntax::{Diagnostic, Property, Severity, SourceFile};
 
-use super::{Report, Verdict};
+use super::{Caution, Failure, Report, Verdict};
 use crate::diagnostics::position;
 use crate::executions::{Datum, Execution, Executions, Sequel};
 
 /// The object `{"results": […]}`, whose entries are written as they become known.
-pub struct Results<W> {
+pub struct Results<'a, W> {
     out: W,
+    files: &'a [SourceFile],
     is_empty: bool,
 }
 
-impl<W: Write> Results<W> {
-    pub fn start(mut out: W) -> io::Result<Results<W>> {
+impl<'a, W: Write> Results<'a, W> {
+    pub fn start(mut out: W, files: &'a [SourceFile]) -> io::Result<Results<'a, W>> {
         out.write_all(b"{\"results\": [")?;
-        Ok(Results { out, is_empty: true })
+        Ok(Results { out, files, is_empty: true })
     }
 
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
@@ -34,6 +35,10 @@ impl<W: Write> Results<W> {
         let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
         write!(out, ",\n   \"warnings\": ")?;
         write_strings(out, syntax_warnings.chain(&report.warnings))?;
+        write!(out, ",\n   \"cautions\": [")?;
+        write_separated(out, ",", &report.cautions, |out, caution| write_caution(out, caution, self.files))?;
+        write!(out, "]")?;
+        write_failure(out, report)?;
         write!(out, ",\n   \"explanation\": ")?;
         write_strings(out, &report.explanation)?;
         if let Some(executions) = &report.executions {
@@ -48,6 +53,36 @@ impl<W: Write> Results<W> {
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()
     }
+}
+
+fn write_caution(out: &mut impl Write, caution: &Caution, files: &[SourceFile]) -> io::Result<()> {
+    write!(out, "\n    {{\"kind\": {}, \"message\": {}", quoted(&caution.kind), quoted(&caution.message))?;
+    write!(out, ", \"file\": {}, \"line\": {}", quoted(files[caution.file].name()), caution.line)?;
+    if let Some(path) = &caution.path {
+        write!(out, ", \"path\": ")?;
+        write_executions(out, path)?;
+    }
+    out.write_all(b"}")
+}
+
+/// The keys `failure` and `causes`.
+fn write_failure(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let (Some(executions), Some(Failure { step, subformula, causes })) =
+        (&report.executions, report.failure())
+    else {
+        return write!(out, ",\n   \"causes\": []");
+    };
+    let (step, subformula) = (serde_json::json!(step), serde_json::json!(subformula));
+    write!(out, ",\n   \"failure\": {{\"step\": {step}, \"subformula\": {subformula}}},\n   \"causes\": [")?;
+    write_separated(out, ",", causes, |out, cause| {
+        let (trace, step) = (quoted(&executions.traces[cause.trace].name), cause.row as i64 - 1);
+        let (variable, role) = (quoted(&cause.variable), if cause.is_chosen { "chosen" } else { "read" });
+        write!(
+            out,
+            "\n    {{\"trace\": {trace}, \"step\": {step}, \"variable\": {variable}, \"role\": \"{role}\"}}"
+        )
+    })?;
+    out.write_all(b"]")
 }
 
 /// The object that stands for the results when the input is bad.

@@ -2,11 +2,13 @@
 
 mod from_outcome;
 pub mod json;
+mod remarks;
 mod table;
 pub mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::remarks::{Caution, Failure};
 pub use self::table::{Layout, write_executions};
 use crate::executions::Executions;
 
@@ -18,6 +20,7 @@ pub struct Report {
     pub executions: Option<Executions>,
     pub explanation: Vec<String>,
     pub warnings: Vec<String>,
+    pub cautions: Vec<Caution>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -35,7 +38,19 @@ impl Report {
             executions: None,
             explanation: Vec::new(),
             warnings: Vec::new(),
+            cautions: Vec::new(),
         }
+    }
+
+    fn failure(&self) -> Option<&Failure> {
+        self.executions.as_ref()?.failure.as_ref()
+    }
+
+    /// The warnings that are not the message of a caution.
+    fn other_warnings(&self) -> impl Iterator<Item = &String> {
+        self.warnings
+            .iter()
+            .filter(|warning| self.cautions.iter().all(|caution| caution.message != **warning))
     }
 }
 

@@ -10,9 +10,10 @@ use std::ops::Range;
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::Failure;
 use crate::executions::{Datum, Drift, Execution, Executions, History, Sequel};
 use crate::input::Input;
-use crate::terminal::{CHANGED, FAINT, PLAIN, STRONG, shortened};
+use crate::terminal::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
 
 /// A table of more steps than this is shortened.
 const LONGEST_WHOLE: usize = 40;
@@ -52,7 +53,8 @@ pub fn write_executions(
         }
         table.write_panel(out, panel)?;
     }
-    let sequel = table.sequel();
+    let mut sequel = table.sequel();
+    sequel.extend(executions.failure.iter().flat_map(Failure::sentences));
     if !constants.is_empty() || !sequel.is_empty() {
         writeln!(out)?;
     }
@@ -107,7 +109,8 @@ impl<'a> Table<'a> {
             kept.extend(0..count);
         } else {
             kept.extend((0..KEPT_AT_ENDS).chain(count - KEPT_AT_ENDS..count));
-            for step in executions.notable_steps.iter().chain([&looping.start, &looping.end]) {
+            let failing = executions.failure.as_ref().and_then(|failure| failure.step.as_ref());
+            for step in executions.notable_steps.iter().chain([&looping.start, &looping.end]).chain(failing) {
                 kept.extend(step.saturating_sub(2)..count.min(step + 2));
             }
         }
@@ -122,7 +125,7 @@ impl<'a> Table<'a> {
             rows.push(Row::Step(step));
             next = step + 1;
         }
-        let step_width = count.to_string().len().max("start".len());
+        let step_width = (count.to_string().len() + "✗ ".width()).max("start".len());
         Table { executions, input, layout, rows, looping, step_width }
     }
 
@@ -132,20 +135,23 @@ impl<'a> Table<'a> {
     }
 
     fn groups(&self, is_shown: impl Fn(&History) -> bool) -> Vec<Group> {
-        let group = |trace: &Execution| {
+        let failure = self.executions.failure.as_ref();
+        let group = |(index, trace): (usize, &Execution)| {
             let lines = self.column("line ", |row| match row {
                 0 => (String::new(), FAINT),
                 _ => (format!("{} ", trace.lines[row - 1]), FAINT),
             });
             let values = trace.variables.iter().filter(|history| is_shown(history)).map(|history| {
-                self.column(&format!("{} ", history.name), |row| match history.at(row) {
-                    (datum, true) => (self.value_text(datum) + "*", CHANGED),
-                    (datum, false) => (self.value_text(datum) + " ", PLAIN),
+                self.column(&format!("{} ", history.name), |row| {
+                    let (datum, has_changed) = history.at(row);
+                    let (mark, style) = if has_changed { ("*", CHANGED) } else { (" ", PLAIN) };
+                    let is_blamed = failure.is_some_and(|failure| failure.blames(index, row, &history.name));
+                    (self.value_text(datum) + mark, if is_blamed { BLAMED } else { style })
                 })
             });
             Group { title: self.title(trace), columns: [lines].into_iter().chain(values).collect() }
         };
-        self.executions.traces.iter().map(group).collect()
+        self.executions.traces.iter().enumerate().map(group).collect()
     }
 
     /// A right-aligned column. `cell` takes 0 for the initial state and `n + 1` for step `n`.
@@ -236,6 +242,11 @@ impl<'a> Table<'a> {
         for (index, row) in self.rows.iter().enumerate() {
             let start = match *row {
                 Row::Initial => format!("  {:>width$}", "start"),
+                Row::Step(step)
+                    if self.executions.failure.as_ref().and_then(|failure| failure.step) == Some(step) =>
+                {
+                    format!("{}{BAD}{:>width$}{BAD:#}", self.bracket(step), format!("✗ {step}"))
+                }
                 Row::Step(step) => format!("{}{step:>width$}", self.bracket(step)),
                 Row::Gap { from, to } => {
                     let (bracket, count) = (self.bracket(from), to - from);

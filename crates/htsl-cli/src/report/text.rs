@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use htsl_syntax::Property;
 
-use super::{Layout, Report, Verdict, write_executions};
+use super::{Caution, Layout, Report, Verdict, write_executions};
 use crate::input::Input;
 use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, STRONG};
 
@@ -41,12 +41,25 @@ impl<'a, W: Write> Results<'a, W> {
         if let Verdict::Unknown(reason) = &report.verdict {
             writeln!(out, "  {reason}")?;
         }
-        for warning in &report.warnings {
+        for warning in report.other_warnings() {
             writeln!(out, "  {DOUBTFUL}warning{DOUBTFUL:#}: {warning}")?;
+        }
+        for Caution { kind, message, file, line, path } in &report.cautions {
+            if std::mem::take(&mut self.needs_gap) {
+                writeln!(out)?;
+            }
+            writeln!(out, "  {DOUBTFUL}warning[{kind}]{DOUBTFUL:#}: {message}")?;
+            writeln!(out, "    {FAINT}--> {}:{line}{FAINT:#}", self.input.files[*file].name())?;
+            if let Some(path) = path {
+                writeln!(out)?;
+                write_executions(out, path, self.input, self.layout)?;
+                self.needs_gap = true;
+            }
         }
         if let Some(executions) = &report.executions {
             let title = if report.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
-            writeln!(out, "\n  {title} {FAINT}(* marks a change){FAINT:#}\n")?;
+            let failing = report.failure().and_then(|failure| failure.step).map_or("", |_| ", ✗ the failure");
+            writeln!(out, "\n  {title} {FAINT}(* marks a change{failing}){FAINT:#}\n")?;
             write_executions(out, executions, self.input, self.layout)?;
             self.needs_gap = true;
         }

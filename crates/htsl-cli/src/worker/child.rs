@@ -4,6 +4,7 @@
 //! watchdog thread ends it when it grows too large or its parent is gone.
 
 use std::io::{self, PipeWriter, Write};
+use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 use std::time::Duration;
@@ -32,7 +33,7 @@ pub fn run<T: Serialize>(
     parent_pid: Pid,
     pipe: PipeWriter,
     memory_bytes: u64,
-    job: impl FnOnce(&mut Parent) -> T,
+    job: impl FnOnce(&mut Parent<T>) -> T,
 ) -> ! {
     // Ctrl-C is the parent's to handle. A blocked signal stays blocked when Z3 installs its own handler.
     let _ = SigSet::from(Signal::SIGINT).thread_block();
@@ -43,7 +44,7 @@ pub fn run<T: Serialize>(
         system_limits::exit_if_no_room();
         exit(NO_THREAD);
     }
-    let mut parent = Parent { pipe };
+    let mut parent = Parent { pipe, answer: PhantomData };
     let message = match panic::catch_unwind(AssertUnwindSafe(|| job(&mut parent))) {
         Ok(answer) => Message::Answer(answer),
         Err(payload) => {
@@ -56,22 +57,28 @@ pub fn run<T: Serialize>(
 }
 
 /// A job's way to tell the parent how it is doing.
-pub struct Parent {
+pub struct Parent<T> {
     pipe: PipeWriter,
+    answer: PhantomData<T>,
 }
 
-impl Parent {
+impl<T: Serialize> Parent<T> {
     /// Says how far the job is. The last such text is part of the reason if the job is stopped.
     pub fn progress(&mut self, text: &str) {
-        self.send(&Message::<()>::Progress(text.to_owned()));
+        self.send(&Message::Progress(text.to_owned()));
     }
 
-    /// Says that only copying is left to do, so that a long answer is not lost to the time-out.
+    /// Says that the answer is known, so that a long one is not lost to the time-out.
     pub fn finishing(&mut self) {
-        self.send(&Message::<()>::Finishing);
+        self.send(&Message::Finishing);
     }
 
-    fn send<T: Serialize>(&mut self, message: &Message<T>) {
+    /// Hands over an answer that stands if the job is stopped before it has a better one.
+    pub fn provisional(&mut self, answer: T) {
+        self.send(&Message::Provisional(answer));
+    }
+
+    fn send(&mut self, message: &Message<T>) {
         let Ok(body) = postcard::to_stdvec(message) else { exit(BROKEN) };
         let length = (body.len() as u64).to_le_bytes();
         if self.pipe.write_all(&length).and_then(|()| self.pipe.write_all(&body)).is_err() {

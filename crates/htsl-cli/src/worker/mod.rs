@@ -52,8 +52,10 @@ pub struct Limits {
 #[derive(Serialize, Deserialize)]
 enum Message<T> {
     Progress(String),
-    /// The answer is known and only has to be sent, so the clock stops.
+    /// The answer is known and the job keeps its own time from here, so the clock stops.
     Finishing,
+    /// An answer that will do if no better one comes.
+    Provisional(T),
     Answer(T),
     Panic(String),
 }
@@ -74,7 +76,17 @@ impl Supervisor {
     pub fn run<T: Serialize + DeserializeOwned>(
         &self,
         subject: &str,
-        job: impl FnOnce(&mut Parent) -> T,
+        job: impl FnOnce(&mut Parent<T>) -> T,
+    ) -> Result<T, Stopped> {
+        self.run_keeping(subject, &mut None, job)
+    }
+
+    /// Like [`run`](Self::run), and leaves the job's last [provisional](Parent::provisional) answer in `kept`.
+    pub fn run_keeping<T: Serialize + DeserializeOwned>(
+        &self,
+        subject: &str,
+        kept: &mut Option<T>,
+        job: impl FnOnce(&mut Parent<T>) -> T,
     ) -> Result<T, Stopped> {
         let mut last_progress = String::new();
         let answer = if self.interrupted.load(Ordering::Relaxed) {
@@ -82,7 +94,7 @@ impl Supervisor {
         } else {
             self.start(job)
                 .map_err(Cause::of_failed_start)
-                .and_then(|worker| self.watch(worker, subject, &mut last_progress))
+                .and_then(|worker| self.watch(worker, subject, &mut last_progress, kept))
         };
         answer.map_err(|cause| Stopped { cause, last_progress })
     }
@@ -91,7 +103,7 @@ impl Supervisor {
         unsafe_code,
         reason = "a fork starts faster than a second process that loads Z3 and parses again"
     )]
-    fn start<T: Serialize>(&self, job: impl FnOnce(&mut Parent) -> T) -> io::Result<Worker> {
+    fn start<T: Serialize>(&self, job: impl FnOnce(&mut Parent<T>) -> T) -> io::Result<Worker> {
         let (reader, writer) = io::pipe()?;
         let parent = Pid::this();
         // SAFETY: this process has one thread, so the copy inherits no lock that another thread holds.
@@ -111,6 +123,7 @@ impl Supervisor {
         mut worker: Worker,
         subject: &str,
         last_progress: &mut String,
+        kept: &mut Option<T>,
     ) -> Result<T, Cause> {
         worker.pid.inspect(|pid| log::debug!("`{subject}` runs in process {pid}"));
         let start = Instant::now();
@@ -122,6 +135,7 @@ impl Supervisor {
                 match message {
                     Message::Progress(text) => *last_progress = text,
                     Message::Finishing => finishing = true,
+                    Message::Provisional(answer) => *kept = Some(answer),
                     Message::Answer(answer) => return Ok(answer),
                     Message::Panic(text) => return Err(Cause::Panic(text)),
                 }

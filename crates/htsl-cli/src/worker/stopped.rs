@@ -40,6 +40,19 @@ pub(super) enum Cause {
     System(io::Error),
 }
 
+impl Stopped {
+    /// Whether this shows a bug.
+    pub fn is_crash(&self) -> bool {
+        let was_killed = matches!(self.cause, Cause::Ended(WaitStatus::Signaled(_, Signal::SIGKILL, _)));
+        matches!(self.cause, Cause::Panic(_) | Cause::Ended(_)) && !was_killed
+    }
+
+    /// Why, without how far.
+    pub fn cause(&self) -> impl fmt::Display {
+        &self.cause
+    }
+}
+
 impl Cause {
     /// For a worker that ended without an answer, after `used` of processor time.
     pub fn of_ending(status: WaitStatus, used: Duration, limits: Limits) -> Cause {

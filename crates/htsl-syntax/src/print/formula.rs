@@ -6,8 +6,7 @@
 use std::fmt;
 
 use super::{Level, Printed};
-use crate::term::Traces;
-use crate::{Atom, Formula, Property, Quantifier, with_stack};
+use crate::{Atom, Formula, Names, Property, Quantifier, with_stack};
 
 /// The quantifiers and the body, without the name: a text that [`load`](crate::load) takes as a formula.
 impl fmt::Display for Property {
@@ -16,7 +15,7 @@ impl fmt::Display for Property {
             return f.write_str(written);
         }
         if !self.quantified {
-            return f.write_str(&formula(&self.body, Traces::Hidden).text);
+            return f.write_str(&formula(&self.body, &Names::without_traces()).text);
         }
         let blocks = self
             .prefix
@@ -44,28 +43,35 @@ impl fmt::Display for Quantifier {
 
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&formula(self, Traces::Shown).text)
+        f.write_str(&formula(self, &Names::default()).text)
     }
 }
 
 impl fmt::Display for Atom {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&atom(*self, Traces::Shown).text)
+        f.write_str(&atom(*self, &Names::default()).text)
     }
 }
 
-fn atom(atom: Atom, traces: Traces) -> Printed {
+impl Names {
+    /// The formula as text.
+    pub fn formula(&self, whole: &Formula) -> String {
+        formula(whole, self).text
+    }
+}
+
+fn atom(atom: Atom, names: &Names) -> Printed {
     match atom {
-        Atom::Predicate(term) => term.printed(traces),
+        Atom::Predicate(term) => names.printed(term),
         Atom::Update { cell, value } => {
-            let (cell, value) = (cell.term().printed(traces).text, value.printed(traces).text);
+            let (cell, value) = (names.printed(cell.term()).text, names.printed(value).text);
             Printed::new(Level::Primary, format!("[{cell} <- {value}]"))
         }
     }
 }
 
-fn formula(whole: &Formula, traces: Traces) -> Printed {
-    let part = |part: &Formula| with_stack(|| formula(part, traces));
+fn formula(whole: &Formula, names: &Names) -> Printed {
+    let part = |part: &Formula| with_stack(|| formula(part, names));
     let operand = |operand: &Formula, level: Level| match part(operand) {
         until if until.level == Level::Until => until.at(Level::Modal),
         other => other.at(level),
@@ -82,7 +88,7 @@ fn formula(whole: &Formula, traces: Traces) -> Printed {
         Printed::new(level, parts.iter().map(|part| operand(part, level)).collect::<Vec<_>>().join(symbol))
     };
     match whole {
-        Formula::Atom(inner) => atom(*inner, traces),
+        Formula::Atom(inner) => atom(*inner, names),
         Formula::Not(inner) => prefix("!", inner),
         Formula::Next(inner) => prefix("X ", inner),
         Formula::Finally(inner) => prefix("F ", inner),

@@ -1,9 +1,13 @@
-//! Turns a finding into what people read: replayed traces, explanations and warnings.
+//! Turns a finding into what people read: replayed traces, their causes, explanations and cautions.
 
 mod blame;
+pub(crate) mod cautions;
 pub(crate) mod certificate;
 pub(crate) mod explanation;
+pub(crate) mod failure;
 pub(crate) mod replay;
+pub(crate) mod review;
+mod shorten;
 mod strategy;
 pub(crate) mod traces;
-pub(crate) mod vacuity;
+mod unrolled;

@@ -111,6 +111,7 @@ impl Replay<'_> {
         let recording =
             self.recordings.get_mut(trace).ok_or_else(|| failed("a move of no universal trace"))?;
         recording.interpreter.take(next).map_err(failed)?;
+        recording.trace.record_move(next);
         let edge = &recording.quantified.automaton.graph()[next.edge];
         recording.within_step = !edge.observes && !recording.locations.is_empty();
         if !recording.within_step {

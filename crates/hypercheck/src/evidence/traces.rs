@@ -1,6 +1,10 @@
 //! Executions as evidence: the values at each position, and how they go on for ever.
 
 use htsl_syntax::{Term, Value, Var};
+use progaut::Move;
+
+/// A trace keeps this many of its moves.
+const MOST_MOVES: usize = 20_000;
 
 /// Executions that move together. All have the same number of steps, at least one.
 #[derive(Clone, Debug)]
@@ -42,12 +46,19 @@ pub struct Trace {
     /// For each variable, its values, each with the number of steps after which it first shows.
     changes: Vec<Vec<(usize, Value)>>,
     lines: Vec<u32>,
+    moves: Vec<Move>,
 }
 
 impl Trace {
     pub(crate) fn new(name: &str, variables: &[Var]) -> Trace {
         let changes = vec![Vec::new(); variables.len()];
-        Trace { name: name.to_owned(), variables: variables.to_vec(), changes, lines: Vec::new() }
+        Trace {
+            name: name.to_owned(),
+            variables: variables.to_vec(),
+            changes,
+            lines: Vec::new(),
+            moves: Vec::new(),
+        }
     }
 
     /// Adds a step that ends on `line`, or without one the initial state. Gives the values that changed.
@@ -61,6 +72,15 @@ impl Trace {
             }
         }
         changed
+    }
+
+    pub(crate) fn record_move(&mut self, next: &Move) {
+        self.moves.extend((self.moves.len() < MOST_MOVES).then(|| next.clone()));
+    }
+
+    /// The first moves of the run, which may end before the steps do or go beyond them.
+    pub(crate) fn moves(&self) -> &[Move] {
+        &self.moves
     }
 
     pub(crate) fn truncate(&mut self, steps: usize) {

@@ -51,7 +51,6 @@ pub(crate) struct Problem {
 #[derive(Clone)]
 pub(crate) struct Quantified {
     pub(crate) name: String,
-    pub(crate) program: String,
     /// Its variables carry no trace. Traces of one program share it.
     pub(crate) automaton: Arc<ProgramAutomaton>,
     /// What the positions of a run must meet for it to be an execution, in normal terms on this trace.
@@ -74,7 +73,6 @@ impl Problem {
             });
             Quantified {
                 name: binding.trace.clone(),
-                program: program.name.clone(),
                 automaton,
                 fairness: fairness.collect(),
                 system: OnceLock::new(),

@@ -1,0 +1,317 @@
+//! Follows a formula that is false on some traces down to the part that fails, and to the facts that make it
+//! fail (Beer, Ben-David, Chockler, Orni and Trefler, *Explaining Counterexamples Using Causality*, CAV 2009).
+//!
+//! Where values never repeat, the steps that are written out leave some parts open. The descent then goes only
+//! where the falsity of the whole forces it.
+
+use htsl_syntax::{Atom, Formula, Op, Term, with_stack};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::positions::Positions;
+use super::subformulas;
+
+/// With more pairs of a subformula and a step, the formula is not evaluated.
+const MOST_PAIRS: usize = 20_000_000;
+/// The most facts of either kind that are kept.
+const MOST_FACTS: usize = 400;
+
+pub(super) struct Descent {
+    /// The innermost part that fails by itself, and where.
+    pub(super) subformula: Formula,
+    pub(super) step: usize,
+    /// What makes it fail, and the triggers that make it due.
+    pub(super) failing: Vec<Fact>,
+    /// What makes the premises true, and keeps an obligation from being released.
+    pub(super) supporting: Vec<Fact>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fact {
+    pub(super) atom: Atom,
+    pub(super) step: usize,
+    pub(super) truth: bool,
+}
+
+/// Kleene's three values, in the order that makes `&&` the least and `||` the greatest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Truth {
+    False,
+    Open,
+    True,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Failing,
+    Supporting,
+}
+
+/// `body` must be false on the traces.
+pub(super) fn into(body: &Formula, positions: &Positions) -> Option<Descent> {
+    let mut walk = Walk::new(body, positions)?;
+    let (subformula, step) = walk.descend(body);
+    Some(Descent { subformula, step, failing: walk.failing, supporting: walk.supporting })
+}
+
+pub(super) fn truth(formula: &Formula, positions: &Positions) -> Option<bool> {
+    let truth = Walk::new(formula, positions)?.at(formula, 0);
+    (truth != Truth::Open).then_some(truth == Truth::True)
+}
+
+pub(super) fn parts(formula: &Formula) -> Vec<&Formula> {
+    match formula {
+        Formula::Atom(_) => Vec::new(),
+        Formula::Not(a) | Formula::Next(a) | Formula::Finally(a) | Formula::Globally(a) => vec![a],
+        Formula::And(parts) | Formula::Or(parts) => parts.iter().collect(),
+        Formula::Iff(a, b) | Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b) => {
+            vec![a, b]
+        }
+    }
+}
+
+struct Walk<'a> {
+    positions: &'a Positions<'a>,
+    truths: FxHashMap<*const Formula, Vec<Truth>>,
+    explained: FxHashSet<(*const Formula, usize, Role)>,
+    explained_terms: FxHashSet<(Term, usize, Role)>,
+    failing: Vec<Fact>,
+    supporting: Vec<Fact>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(whole: &Formula, positions: &'a Positions) -> Option<Walk<'a>> {
+        let all = subformulas(whole);
+        if all.len().saturating_mul(positions.length) > MOST_PAIRS {
+            return None;
+        }
+        let (explained, explained_terms) = Default::default();
+        let mut walk = Walk {
+            positions,
+            truths: FxHashMap::default(),
+            explained,
+            explained_terms,
+            failing: Vec::new(),
+            supporting: Vec::new(),
+        };
+        for formula in all.into_iter().rev() {
+            walk.truths.insert(formula, walk.evaluate(formula));
+        }
+        Some(walk)
+    }
+
+    fn at(&self, formula: &Formula, step: usize) -> Truth {
+        self.truths[&std::ptr::from_ref(formula)][step]
+    }
+
+    /// The truth of `formula` at each step, from that of its parts.
+    fn evaluate(&self, formula: &Formula) -> Vec<Truth> {
+        let parts: Vec<&[Truth]> =
+            parts(formula).into_iter().map(|part| &self.truths[&std::ptr::from_ref(part)][..]).collect();
+        let each = |truth: &dyn Fn(usize) -> Truth| (0..self.positions.length).map(truth).collect();
+        let (a, b) = (|now: usize| parts[0][now], |now: usize| parts[1][now]);
+        match formula {
+            Formula::Atom(atom) => each(&|now| self.positions.holds(*atom, now).into()),
+            Formula::Not(_) => each(&|now| !a(now)),
+            Formula::And(_) => each(&|now| parts.iter().map(|part| part[now]).min().unwrap_or(Truth::True)),
+            Formula::Or(_) => each(&|now| parts.iter().map(|part| part[now]).max().unwrap_or(Truth::False)),
+            Formula::Iff(..) => each(&|now| a(now).min(b(now)).max((!a(now)).min(!b(now)))),
+            Formula::Next(_) => each(&|now| self.positions.following(now).map_or(Truth::Open, a)),
+            Formula::Finally(_) => self.solve(Truth::False, |now, later| a(now).max(later)),
+            Formula::Globally(_) => self.solve(Truth::True, |now, later| a(now).min(later)),
+            Formula::Until(..) => self.solve(Truth::False, |now, later| b(now).max(a(now).min(later))),
+            Formula::WeakUntil(..) => self.solve(Truth::True, |now, later| b(now).max(a(now).min(later))),
+            Formula::Release(..) => self.solve(Truth::True, |now, later| b(now).min(a(now).max(later))),
+        }
+    }
+
+    /// Solves `truth[i] = step(i, truth[i + 1])`. `for_ever` is the truth of what is put off for ever.
+    fn solve(&self, for_ever: Truth, step: impl Fn(usize, Truth) -> Truth) -> Vec<Truth> {
+        let Positions { length, loop_start, .. } = *self.positions;
+        let mut later = loop_start
+            .map_or(Truth::Open, |start| (start..length).rev().fold(for_ever, |later, now| step(now, later)));
+        let mut truths = vec![later; length];
+        for now in (0..length).rev() {
+            later = step(now, later);
+            truths[now] = later;
+        }
+        truths
+    }
+
+    /// The innermost part of `formula` that fails by itself, and its step.
+    fn descend(&mut self, mut formula: &Formula) -> (Formula, usize) {
+        let (mut step, mut premises) = (0, Role::Supporting);
+        loop {
+            let first_failure = |part: &Formula| {
+                self.positions.from(step).find(|later| self.at(part, *later) == Truth::False)
+            };
+            let inner = match formula {
+                Formula::Atom(Atom::Predicate(term)) => return (self.descend_term(*term, step), step),
+                Formula::And(parts) => {
+                    let failing = parts.iter().filter(|part| self.at(part, step) == Truth::False);
+                    let mut open = parts.iter().filter(|part| self.at(part, step) == Truth::Open);
+                    let forced = open.next().filter(|_| open.next().is_none());
+                    failing.min_by_key(|part| self.earliest(part, step)).or(forced).map(|part| (part, step))
+                }
+                Formula::Or(parts) => match &parts[..] {
+                    [premise @ Formula::Not(_), conclusion] => {
+                        self.explain(premise, step, false, premises);
+                        Some((conclusion, step))
+                    }
+                    _ => None,
+                },
+                Formula::Next(part) => self.positions.following(step).map(|next| (&**part, next)),
+                Formula::Globally(part) => first_failure(part).map(|later| (&**part, later)),
+                Formula::Until(due, end) | Formula::WeakUntil(due, end) | Formula::Release(end, due) => {
+                    let ends = |later: &usize| self.at(end, *later) != Truth::False;
+                    let until: Vec<usize> = match first_failure(due) {
+                        Some(last) => self
+                            .positions
+                            .from(step)
+                            .take_while(|later| *later != last)
+                            .chain([last])
+                            .collect(),
+                        None => Vec::new(),
+                    };
+                    let waiting = &until
+                        [..until.len().saturating_sub(usize::from(matches!(formula, Formula::Release(..))))];
+                    if waiting.iter().any(ends) {
+                        None
+                    } else {
+                        waiting.iter().for_each(|later| self.explain(end, *later, false, Role::Supporting));
+                        until.last().map(|last| (&**due, *last))
+                    }
+                }
+                _ => None,
+            };
+            let Some((part, later)) = inner else {
+                self.explain(formula, step, false, Role::Failing);
+                return (formula.clone(), step);
+            };
+            if !matches!(formula, Formula::And(_) | Formula::Or(_)) {
+                premises = Role::Failing;
+            }
+            (formula, step) = (part, later);
+        }
+    }
+
+    /// How many steps after `step` a false `G` fails; 0 for anything else.
+    fn earliest(&self, formula: &Formula, step: usize) -> usize {
+        let Formula::Globally(part) = formula else { return 0 };
+        self.positions.from(step).take_while(|later| self.at(part, *later) != Truth::False).count()
+    }
+
+    fn descend_term(&mut self, mut term: Term, step: usize) -> Formula {
+        let is_false = |part: &&Term| !self.positions.holds(Atom::Predicate(**part), step);
+        while let Some(part) =
+            (term.op() == Some(Op::And)).then(|| term.arguments().iter().find(is_false)).flatten()
+        {
+            term = *part;
+        }
+        self.explain_term(term, step, false, Role::Failing);
+        Formula::Atom(Atom::Predicate(term))
+    }
+
+    /// Gathers facts that give `formula` this `truth` at `step`, as far as the steps show them.
+    fn explain(&mut self, formula: &Formula, step: usize, truth: bool, role: Role) {
+        let is_so = |walk: &Walk, part: &Formula, step: usize| walk.at(part, step) == truth.into();
+        if self.facts(role).len() >= MOST_FACTS
+            || self.at(formula, step) == (!truth).into()
+            || !self.explained.insert((formula, step, role))
+        {
+            return;
+        }
+        with_stack(|| match (formula, truth) {
+            (Formula::Atom(Atom::Predicate(term)), _) => self.explain_term(*term, step, truth, role),
+            (Formula::Atom(atom), _) => self.facts(role).push(Fact { atom: *atom, step, truth }),
+            (Formula::Not(part), _) => self.explain(part, step, !truth, role),
+            (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+                parts.iter().for_each(|part| self.explain(part, step, truth, role));
+            }
+            (Formula::And(parts) | Formula::Or(parts), _) => {
+                if let Some(part) = parts.iter().find(|part| is_so(self, part, step)) {
+                    self.explain(part, step, truth, role);
+                }
+            }
+            (Formula::Iff(a, b), _) => {
+                for part in [a, b] {
+                    if self.at(part, step) != Truth::Open {
+                        self.explain(part, step, self.at(part, step) == Truth::True, role);
+                    }
+                }
+            }
+            (Formula::Next(part), _) => self
+                .positions
+                .following(step)
+                .into_iter()
+                .for_each(|next| self.explain(part, next, truth, role)),
+            (Formula::Globally(part), true) | (Formula::Finally(part), false) => {
+                self.positions.from(step).for_each(|later| self.explain(part, later, truth, role));
+            }
+            (Formula::Globally(part) | Formula::Finally(part), _) => {
+                if let Some(later) = self.positions.from(step).find(|later| is_so(self, part, *later)) {
+                    self.explain(part, later, truth, role);
+                }
+            }
+            (Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b), _) => {
+                // Either `b` ends the matter once and `a` holds it open, or `b` is needed throughout and `a` ends it.
+                let b_ends = matches!(formula, Formula::Release(..)) != truth;
+                let (ending, lasting) = if b_ends { (b, a) } else { (a, b) };
+                for later in self.positions.from(step) {
+                    let ends = is_so(self, ending, later);
+                    if !(ends && b_ends) {
+                        self.explain(lasting, later, truth, role);
+                    }
+                    if ends {
+                        return self.explain(ending, later, truth, role);
+                    }
+                }
+            }
+        });
+    }
+
+    fn explain_term(&mut self, term: Term, step: usize, truth: bool, role: Role) {
+        if self.facts(role).len() >= MOST_FACTS || !self.explained_terms.insert((term, step, role)) {
+            return;
+        }
+        let positions = self.positions;
+        let is_so = |part: &&Term| positions.holds(Atom::Predicate(**part), step) == truth;
+        let arguments = term.arguments();
+        with_stack(|| match (term.op(), truth) {
+            (Some(Op::Not), _) => self.explain_term(arguments[0], step, !truth, role),
+            (Some(Op::And), true) | (Some(Op::Or), false) => {
+                arguments.iter().for_each(|part| self.explain_term(*part, step, truth, role))
+            }
+            (Some(Op::And | Op::Or), _) => arguments
+                .iter()
+                .find(is_so)
+                .into_iter()
+                .for_each(|part| self.explain_term(*part, step, truth, role)),
+            _ => self.facts(role).push(Fact { atom: Atom::Predicate(term), step, truth }),
+        });
+    }
+
+    fn facts(&mut self, role: Role) -> &mut Vec<Fact> {
+        match role {
+            Role::Failing => &mut self.failing,
+            Role::Supporting => &mut self.supporting,
+        }
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(value: bool) -> Truth {
+        if value { Truth::True } else { Truth::False }
+    }
+}
+
+impl std::ops::Not for Truth {
+    type Output = Truth;
+
+    fn not(self) -> Truth {
+        match self {
+            Truth::False => Truth::True,
+            Truth::Open => Truth::Open,
+            Truth::True => Truth::False,
+        }
+    }
+}
