@@ -1,6 +1,6 @@
 //! Decides HyperTSL(T) properties of infinite-state programs.
 //!
-//! [`check`] brings a property with at most one alternation into the form ∀*∃*, races the
+//! [`check`] brings a property into a form that starts with ∀, races the
 //! [engines](Engine) on it, and gives the first checked verdict with its evidence.
 //!
 //! ```
@@ -83,7 +83,6 @@ pub fn check_with_events(
     options: &Options,
     observer: &mut dyn FnMut(CheckEvent),
 ) -> Result<Outcome, Refusal> {
-    Refusal::of(property).map_or(Ok(()), Err)?;
     let start = Instant::now();
     let problem = Arc::new(problem::Problem::new(specification, property, options));
     let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));

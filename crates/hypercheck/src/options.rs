@@ -14,6 +14,8 @@ pub struct Options {
     pub timeout: Duration,
     /// How many threads work at once. With one, the same input gives the same evidence.
     pub jobs: NonZeroUsize,
+    /// The memory of the whole check. The finite engine sizes its tables by it; nothing here enforces it.
+    pub memory_bytes: u64,
     /// The window of k-infeasibility removal; raised until the time is up if not given.
     pub k: Option<NonZeroUsize>,
     /// The rounds of infeasible-cycle removal; raised until the time is up if not given.
@@ -32,6 +34,7 @@ impl Default for Options {
             engine: Engine::Auto,
             timeout: Duration::from_secs(60),
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            memory_bytes: 4 << 30,
             k: None,
             cycle_rounds: None,
             explain: false,
@@ -49,7 +52,7 @@ pub enum Engine {
     Auto,
     /// The automata construction: decides without alternation, and refutes with it.
     Automata,
-    /// An exact decision, where the reachable states are few.
+    /// An exact decision, where the states are finitely many. It alone takes more than one alternation.
     Finite,
     /// Refutes by a finite prefix that no partner can follow.
     Bounded,

@@ -58,7 +58,7 @@ pub enum Verdict {
     Unknown(String),
 }
 
-/// Why a property is not checked at all.
+/// Why a property has no [stages](crate::stage). [`check`](crate::check) refuses none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refusal {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use htsl_syntax::{Source, Term, Var};
+use htsl_syntax::{Op, Source, Term, Var};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -161,6 +161,25 @@ impl Statement {
             Statement::Assign(_, Source::Any) => [None, None],
         };
         terms.into_iter().flatten()
+    }
+
+    /// Whether the statement may stop a run. A range does not if it starts at a constant, and ends at a choice
+    /// among constants that are no less.
+    pub fn may_block(self) -> bool {
+        let Statement::Assign(_, Source::Within(low, high)) = self else {
+            return matches!(self, Statement::Assume(_));
+        };
+        let Some(low) = low.as_int() else { return true };
+        let (mut pending, mut seen) = (vec![high], rustc_hash::FxHashSet::default());
+        while let Some(end) = pending.pop() {
+            match (end.op(), end.arguments()) {
+                _ if !seen.insert(end) || end.as_int().is_some_and(|end| low <= end) => {}
+                (Some(Op::Ite), [_, branches @ ..]) => pending.extend(branches),
+                (Some(Op::Add), summands) if low.is_zero() => pending.extend(summands),
+                _ => return true,
+            }
+        }
+        false
     }
 
     /// The statement over other variables, with its terms in normal form.

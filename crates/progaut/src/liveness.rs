@@ -19,6 +19,8 @@ use crate::{ProgramAutomaton, Statement};
 pub struct Liveness {
     slots: FxHashMap<Var, usize>,
     observed: Vec<Var>,
+    /// Whether the ends of a range count even if its value does not.
+    keeps_range: fn(Statement) -> bool,
     live: Vec<Arc<Bits>>,
 }
 
@@ -38,11 +40,27 @@ impl Bits {
 impl Liveness {
     /// `observed` are the variables that someone reads at each position, the initial one included.
     pub fn new(automaton: &ProgramAutomaton, observed: &[Var]) -> Liveness {
+        Liveness::with(automaton, observed, |statement| {
+            matches!(statement, Statement::Assign(_, Source::Within(..)))
+        })
+    }
+
+    /// The same, but the ends of a range that is never empty count only if its value does. Where that does not
+    /// matter, the range's lower end is a constant that will do for it.
+    pub fn of_values(automaton: &ProgramAutomaton, observed: &[Var]) -> Liveness {
+        Liveness::with(automaton, observed, Statement::may_block)
+    }
+
+    fn with(automaton: &ProgramAutomaton, observed: &[Var], keeps_range: fn(Statement) -> bool) -> Liveness {
         let graph = automaton.graph();
         let slots = automaton.variables().iter().enumerate().map(|(slot, var)| (*var, slot)).collect();
         let nothing = Arc::new(Bits(vec![0; automaton.variables().len().div_ceil(64)]));
-        let mut liveness =
-            Liveness { slots, observed: observed.to_vec(), live: vec![nothing; graph.node_count()] };
+        let mut liveness = Liveness {
+            slots,
+            observed: observed.to_vec(),
+            keeps_range,
+            live: vec![nothing; graph.node_count()],
+        };
         let mut pending: std::collections::VecDeque<EdgeIndex> = graph.edge_indices().collect();
         let mut is_pending = vec![true; graph.edge_count()];
         while let Some(edge) = pending.pop_front() {
@@ -98,7 +116,7 @@ impl Liveness {
                     was_live
                 }),
             };
-            if matters || matches!(statement, Statement::Assign(_, Source::Within(..))) {
+            if matters || (self.keeps_range)(statement) {
                 Term::variables_of(statement.terms())
                     .iter()
                     .filter_map(slot)

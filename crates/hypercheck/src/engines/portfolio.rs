@@ -1,28 +1,37 @@
 //! Races the engines that suit a problem.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use feasibility::{Budget, Search, Stop};
 
 use super::{automata, bounded, finite, game, lasso, product, strategy};
 use crate::Engine;
-use crate::problem::Problem;
 use crate::problem::finding::{Argument, Finding};
+use crate::problem::{Problem, Quantified};
 
 /// The engines with a small share rarely have the verdict first, so they leave this much work to the others.
 const LATE_START: u64 = 30_000;
+
+/// Enumeration alone decides small problems sooner than a circuit is built, and those of bounded variables mostly
+/// sooner than a solver starts. So it has these head starts.
+const AHEAD_OF_CIRCUIT: u64 = 5_000;
+const AHEAD_OF_SOLVERS: u64 = 200_000;
+/// On bounded variables, the other engines' shares are scaled by this.
+const SOLVERS_ON_BOUNDED: f64 = 0.2;
 
 /// An engine's entry point. An inconclusive end says what was tried and how far it got.
 type Entry = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
 /// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
 fn engines(problem: &Problem) -> Vec<(Engine, f64, Entry)> {
-    let mut engines: Vec<(Engine, f64, Entry)> = vec![(Engine::Finite, 0.5, finite::run)];
+    let mut engines: Vec<(Engine, f64, Entry)> = vec![(Engine::Finite, 0.5, finite::explicit::run)];
     if problem.blocks.len() > 2 {
         return engines;
     }
     let alternates = !problem.existential().is_empty();
     if !alternates {
+        engines.push((Engine::Finite, 0.5, finite::symbolic::run));
         engines.push((Engine::Automata, 1.0, product::run));
     }
     // Without alternation these would only repeat the product's work, so they run when asked for by name.
@@ -48,15 +57,42 @@ pub(crate) fn race<T: Send + 'static>(
     confirm: impl Fn(Engine, Finding, &Budget) -> Result<T, Stop> + Clone + Send + 'static,
     budget: &Budget,
 ) -> Result<T, Stop> {
-    let search = |(engine, share, run): (Engine, f64, Entry)| {
+    if problem.blocks.len() > 2 {
+        budget.report(
+            "more than one quantifier alternation is decided only by enumerating finitely many states",
+        );
+    }
+    let favours_finite = chosen(Engine::Finite) && problem.traces.iter().all(Quantified::is_bounded);
+    let start = Instant::now();
+    let search = |(place, (engine, share, run)): (usize, (Engine, f64, Entry))| {
+        let (share, wait) = match engine {
+            Engine::Finite => (share, if place == 0 { 0 } else { AHEAD_OF_CIRCUIT }),
+            _ if favours_finite => (share * SOLVERS_ON_BOUNDED, AHEAD_OF_SOLVERS),
+            _ => (share, 0),
+        };
         let (problem, confirm) = (Arc::clone(problem), confirm.clone());
         let search = Search::new(move |budget| {
+            if budget.limits().jobs.get() > 1 && favours_finite {
+                // A lane that has nothing else to do starts a search at once, whatever its delay.
+                wait_until(start + Duration::from_micros(wait), budget)?;
+            }
             log::info!("the {engine} engine starts");
             confirm(engine, run(&problem, budget)?, budget)
         });
-        search.with_share(share).with_delay(if share < 0.5 { LATE_START } else { 0 })
+        search.with_share(share).with_delay(wait.max(if share < 0.5 { LATE_START } else { 0 }))
     };
-    budget.race(engines(problem).into_iter().filter(|(engine, ..)| chosen(*engine)).map(search).collect())
+    budget.race(
+        engines(problem).into_iter().filter(|(engine, ..)| chosen(*engine)).enumerate().map(search).collect(),
+    )
+}
+
+fn wait_until(time: Instant, budget: &Budget) -> Result<(), Stop> {
+    const NAP: Duration = Duration::from_millis(1);
+    while Instant::now() < time {
+        std::thread::sleep(NAP);
+        budget.spend(NAP.as_micros() as u64)?;
+    }
+    Ok(())
 }
 
 /// Gives the product each problem in which the existential traces are copies. Only a proof carries over.

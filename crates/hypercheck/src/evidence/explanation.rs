@@ -28,6 +28,12 @@ pub(crate) fn of_argument(problem: &Problem, argument: &Argument) -> Vec<String>
                 "the states that matter are finitely many, and all {states} combinations of them were checked"
             )]
         }
+        Argument::Inductive { clauses, rounds } => {
+            let bound = if *rounds == 0 { "none".to_owned() } else { format!("at most {rounds}") };
+            vec![format!(
+                "a violation needs infinitely many fair rounds, and an invariant over the bits of the state allows {bound} (clauses: {clauses})"
+            )]
+        }
         Argument::Empty(proofs) => match &proofs[..] {
             [only] => of_proof(problem, only),
             _ => (1..)
@@ -81,9 +87,10 @@ pub(crate) fn of_refutation(
     reason: &NoPartner,
     budget: &Budget,
 ) -> Vec<String> {
-    let partners = Problem::names(problem.existential());
+    let partners = Problem::names(problem.blocks.get(1).map_or(&[], |block| &problem.traces[block.clone()]));
     let outcome = if problem.negated { "violates" } else { "satisfies" };
-    let none = format!("no execution for {partners} {outcome} the formula alongside this");
+    let part = if problem.blocks.len() > 2 { "the rest of " } else { "" };
+    let none = format!("no execution for {partners} {outcome} {part}the formula alongside this");
     let fails_by = |step: usize| format!("{none}: the last one fails by step {step}");
     let with_details = |details: Vec<String>| {
         [none.clone()]

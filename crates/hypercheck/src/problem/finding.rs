@@ -19,6 +19,8 @@ pub(crate) enum Finding {
 pub(crate) enum Argument {
     /// This many combinations of states were all checked.
     Enumerated(usize),
+    /// An invariant of so many clauses over the bits of the state allows no run more fair rounds than these.
+    Inductive { clauses: usize, rounds: usize },
     /// No run violates the body, with a proof for each [case](super::cases::Case).
     Empty(Vec<Proof>),
     /// Each existential trace is the universal one with the index given for it.
@@ -36,7 +38,7 @@ impl Argument {
             Argument::Empty(proofs) => proofs.iter_mut().collect(),
             Argument::Copies(_, rest) => rest.proofs_mut(),
             Argument::Strategy { answers, wins, .. } => vec![answers, wins],
-            Argument::Enumerated(_) | Argument::Game(_) => Vec::new(),
+            Argument::Enumerated(_) | Argument::Inductive { .. } | Argument::Game(_) => Vec::new(),
         }
     }
 }

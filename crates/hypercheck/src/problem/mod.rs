@@ -14,7 +14,9 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use feasibility::{Budget, Fairness, Stop};
-use htsl_syntax::{Atom, Formula, Names, Property, Quantifier, Specification, Term, Var, with_stack};
+use htsl_syntax::{
+    Atom, Formula, IBig, Names, Property, Quantifier, Sort, Specification, Term, Var, with_stack,
+};
 use ltl2ba::Ltl;
 use progaut::ProgramAutomaton;
 use progaut::symbolic::{Encoding, System, previous};
@@ -55,7 +57,18 @@ pub(crate) struct Quantified {
     pub(crate) automaton: Arc<ProgramAutomaton>,
     /// What the positions of a run must meet for it to be an execution, in normal terms on this trace.
     pub(crate) fairness: Vec<Fairness>,
+    /// Each declared variable, with the least and the greatest value that its front end promises.
+    pub(crate) bounds: Vec<(Var, Option<(IBig, IBig)>)>,
     system: OnceLock<System>,
+}
+
+impl Quantified {
+    /// Whether the types alone show that the states are finitely many.
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.bounds
+            .iter()
+            .all(|(var, bounds)| bounds.is_some() || matches!(var.sort(), Sort::Bool | Sort::BitVec(_)))
+    }
 }
 
 impl Problem {
@@ -75,6 +88,7 @@ impl Problem {
                 name: binding.trace.clone(),
                 automaton,
                 fairness: fairness.collect(),
+                bounds: program.declarations.iter().map(|each| (each.var, each.bounds.clone())).collect(),
                 system: OnceLock::new(),
             }
         });
