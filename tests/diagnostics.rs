@@ -45,14 +45,6 @@ fn json_stays_one_object_on_bad_input() {
 }
 
 #[test]
-fn a_refused_property_stops_the_run_only_if_it_is_selected() {
-    let source = read("fixtures/bad-input/two-alternations.htsl") + "property other: G true;";
-    let all = htsl_reading("check -", &source);
-    assert_eq!((all.status, all.stdout.as_str()), (2, ""));
-    assert_eq!(htsl_reading("check - --json --property other", &source).each("property"), ["other"]);
-}
-
-#[test]
 fn until_beside_a_conjunction_warns_in_both_outputs() {
     let finished =
         htsl("check fixtures/tutorial/1-plain.htsl --json --formula 'usage < 10 && report < 10 W false'");

@@ -1,6 +1,6 @@
 //! Every fixture's first line names the right verdict, and `htsl check` gives it.
 
-use crate::support::{expected_verdict, files_in, htsl, read};
+use crate::support::{expected_verdict, files_in, htsl, htsl_reading, read};
 
 /// Far more than a fixture takes, even in an unoptimised build on a busy machine.
 const TIME_OUT: u32 = 600;
@@ -62,4 +62,16 @@ fn the_automata_engine_needs_the_parameters_that_the_paper_gives() {
     };
     assert_eq!([verdict("gni", 1, 0), verdict("gni", 2, 0)], ["unknown", "violated"]);
     assert_eq!([verdict("cycles", 3, 0), verdict("cycles", 1, 1)], ["unknown", "violated"]);
+}
+
+#[test]
+fn two_alternations_are_decided_on_finitely_many_states_only() {
+    let check = |values: &str| {
+        let program = format!("program p {{ cell n: int; n := * {values}; }}");
+        let property = "property main: forall A. exists B. forall C. G n[A] + n[C] <= n[B] + 3;";
+        htsl_reading("check - --json", format!("{program} {property}"))
+    };
+    assert_eq!(check("in 0..3").each("verdict"), ["holds"]);
+    assert_eq!(check("in 0..4").each("verdict"), ["violated"]);
+    assert!(check("").each("reason")[0].contains("more than one quantifier alternation"));
 }

@@ -64,7 +64,7 @@ Exit status:
 
 #[derive(Args)]
 pub struct Check {
-    /// Files of programs and properties, which share one name space; `-` is standard input
+    /// Files of programs and properties, which share one name space, or NuSMV models and an `.hq` formula; `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
@@ -114,7 +114,7 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Simulate {
-    /// Files of programs; `-` is standard input
+    /// Files of programs, or NuSMV models; `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
@@ -140,7 +140,7 @@ pub struct Simulate {
 
 #[derive(Args)]
 pub struct Graph {
-    /// Files of programs and properties, which share one name space; `-` is standard input
+    /// Files of programs and properties, which share one name space, or NuSMV models and an `.hq` formula; `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 

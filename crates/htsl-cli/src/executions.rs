@@ -8,6 +8,7 @@ use std::fmt;
 use htsl_syntax::Value;
 use serde::{Deserialize, Serialize};
 
+use crate::input::Input;
 use crate::report::Failure;
 
 /// Executions that move together: all have the same number of steps.
@@ -88,6 +89,31 @@ pub struct ArrayDatum {
 impl Executions {
     pub fn step_count(&self) -> usize {
         self.traces.first().map_or(0, |trace| trace.lines.len())
+    }
+
+    /// Gives each trace of a NuSMV model the values of step 0 as its initial state, for it has no other.
+    pub fn start_models_at_zero(&mut self, input: &Input) {
+        let traces = self.traces.iter_mut().filter(|trace| input.is_of_model(trace));
+        for History { changes, .. } in traces.flat_map(|trace| &mut trace.variables) {
+            if let [_, (row @ 1, _), ..] = &mut changes[..] {
+                *row = 0;
+                changes.remove(0);
+            }
+        }
+    }
+
+    /// Drops the steps after `step`, and what is claimed of those that follow.
+    pub fn stop_after(&mut self, step: usize) {
+        for trace in &mut self.traces {
+            trace.lines.truncate(step + 1);
+            trace
+                .variables
+                .iter_mut()
+                .for_each(|history| history.changes.retain(|(row, _)| *row <= step + 1));
+        }
+        self.notable_steps.retain(|notable| *notable <= step);
+        self.failure.iter_mut().for_each(|failure| failure.causes.retain(|cause| cause.row <= step + 1));
+        self.sequel = Sequel::Open;
     }
 }
 

@@ -1,7 +1,8 @@
 //! The question whether a model reaches an error, as an ordinary property.
 
 use htsl_syntax::{
-    Atom, Binding, Diagnostic, Formula, Program, Property, Quantifier, Specification, Value, Var,
+    Atom, Binding, Declaration, Diagnostic, Formula, Program, Property, Quantifier, Specification, Type,
+    Value, Var,
 };
 
 use crate::program::{fault, is_sound};
@@ -31,30 +32,39 @@ impl FaultCheck {
         &self.specification
     }
 
-    /// The error that has occurred, in a state of that program whose variables have these values.
-    pub fn error_in(&self, state: impl Fn(Var) -> Value) -> Option<Diagnostic> {
-        let number = usize::try_from(state(fault()).as_int()?).ok()?;
-        let site = self.sites.get(number.checked_sub(1)?)?;
-        let Some((var, declaration)) = site.overflows else {
-            return Some(Diagnostic::error(site.span, &site.message));
-        };
-        let declared = self.specification.programs[0].declarations.iter().find(|each| each.var == var)?;
-        let value = state(var);
-        // An integer that meets symbols may have been renumbered.
-        let message = match (&declared.written_type, declared.written_type.name_of(&value)) {
-            (htsl_syntax::Type::Enum(_), None) => site.message.clone(),
-            (of, _) => format!("`{var}` becomes {}, which is outside its type", of.show(&value)),
-        };
-        Some(Diagnostic::error(site.span, message).with_related(declaration, "declared here"))
+    /// The error that has occurred, in a state of that program whose variables have these values. Gives its
+    /// number, which [`diagnostic`](Self::diagnostic) takes, and its message.
+    pub fn error_in(&self, state: impl Fn(Var) -> Value) -> Option<(usize, String)> {
+        let number = usize::try_from(state(fault()).as_int()?).ok()?.checked_sub(1)?;
+        let site = self.sites.get(number)?;
+        let mut declarations = self.specification.programs[0].declarations.iter();
+        let overflowing = site.overflows.and_then(|(var, _)| declarations.find(|each| each.var == var));
+        let message = overflowing.and_then(|Declaration { var, written_type, .. }| {
+            // An integer that meets symbols may have been renumbered.
+            let is_plain =
+                matches!(written_type, Type::Plain(_)) || written_type.name_of(&state(*var)).is_some();
+            is_plain.then(|| {
+                format!("`{var}` becomes {}, which is outside its type", written_type.show(&state(*var)))
+            })
+        });
+        Some((number, message.unwrap_or_else(|| site.message.clone())))
+    }
+
+    /// What [`error_in`](Self::error_in) gave, with its place in the model.
+    pub fn diagnostic(&self, (number, message): (usize, String)) -> Diagnostic {
+        let site = self.sites.get(number);
+        let error = Diagnostic::error(site.map(|site| site.span), message);
+        match site.and_then(|site| site.overflows) {
+            Some((_, declaration)) => error.with_related(declaration, "declared here"),
+            None => error,
+        }
     }
 
     /// A warning for when the question could not be decided.
-    pub fn undecided(&self) -> Diagnostic {
+    pub fn undecided(&self) -> String {
         let name = &self.specification.programs[0].name;
-        Diagnostic::warning(
-            None,
-            format!("it is not known whether `{name}` reaches an error, such as a value out of range"),
+        format!(
+            "it is not known whether `{name}` reaches an error, such as a value out of range; this result is for the model without any such step"
         )
-        .with_help("the results are for the model without any step that has an error")
     }
 }

@@ -25,6 +25,7 @@
 //! ```
 
 mod fault_check;
+mod format;
 mod load;
 mod parse;
 mod program;
@@ -33,6 +34,7 @@ mod terms;
 mod translate;
 
 pub use fault_check::FaultCheck;
+pub use format::Format;
 pub use load::{Claims, Translation, load};
 
 /// The most names and entries in a model once its modules and arrays are flattened; also the most values in an

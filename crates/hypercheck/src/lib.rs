@@ -88,6 +88,8 @@ pub fn check_with_events(
     let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));
     observer(CheckEvent::Decided(&outcome));
     let time_left = options.timeout.saturating_sub(start.elapsed());
-    evidence::review::review(specification, property, problem, time_left, &mut outcome);
+    if options.review {
+        evidence::review::review(specification, property, problem, time_left, &mut outcome);
+    }
     Ok(outcome)
 }

@@ -26,6 +26,8 @@ pub struct Options {
     pub thorough: bool,
     /// Whether a proof comes with [certificates](crate::Outcome::certificates).
     pub certify: bool,
+    /// Whether the verdict is followed by a search for a shorter counterexample, its causes, and cautions.
+    pub review: bool,
 }
 
 impl Default for Options {
@@ -40,6 +42,7 @@ impl Default for Options {
             explain: false,
             thorough: false,
             certify: false,
+            review: true,
         }
     }
 }

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use htsl_syntax::Property;
 use hypercheck::{CheckEvent, Options};
 
+use super::model_errors::{self, Reached};
 use crate::arguments::Check;
 use crate::input::Input;
-use crate::report::{Layout, Report, Verdict, json, text};
+use crate::report::{Layout, Report, Verdict, json, text, write_executions};
 use crate::worker::{self, Supervisor};
 use crate::{Failure, Status, diagnostics, terminal};
 
@@ -16,7 +17,7 @@ pub fn check(arguments: &Check) -> Result<Status, Failure> {
     let result = load_and_check(arguments);
     if let (Err(Failure::Input(found, files)), true) = (&result, arguments.json) {
         // The diagnostics go to standard error whether or not this can be written.
-        let _ = json::write_errors(&mut terminal::plain_output(), found, files);
+        let _ = json::write_errors(&mut terminal::plain_output(), found, files, None);
     }
     result
 }
@@ -25,27 +26,46 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     let input = Input::load(&arguments.files, arguments.formula.as_deref())?;
     let properties = input.properties(&arguments.property)?;
     diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.files);
+    let layout = Layout { width: terminal::output_width(), whole: arguments.all_steps };
+    let doubts = match model_errors::rule_out(&input, &options(arguments), arguments.limits.limits()) {
+        Ok(doubts) => doubts,
+        Err(reached) => return report_error(&reached, &input, arguments.json, layout),
+    };
 
     let status;
     if arguments.json {
         let mut results = json::Results::start(terminal::plain_output(), &input.files)?;
-        status =
-            check_each(arguments, &input, &properties, |each, report, time| results.add(each, report, time))?;
+        status = check_each(arguments, &input, &properties, &doubts, |each, report, time| {
+            results.add(each, report, time)
+        })?;
         results.finish()?;
     } else {
-        let layout = Layout { width: terminal::output_width(), whole: arguments.all_steps };
         let mut results = text::Results::new(terminal::styled_output(), &input, layout, arguments.explain);
-        status =
-            check_each(arguments, &input, &properties, |each, report, time| results.add(each, report, time))?;
+        status = check_each(arguments, &input, &properties, &doubts, |each, report, time| {
+            results.add(each, report, time)
+        })?;
         results.finish()?;
     }
     Ok(status)
+}
+
+fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout) -> Result<Status, Failure> {
+    diagnostics::print([&reached.error], &input.files);
+    let mut table = b"  The last step of this run has the error (* marks a change)\n\n".to_vec();
+    write_executions(&mut table, &reached.path, input, layout)?;
+    terminal::print_to_error(&String::from_utf8_lossy(&table));
+    if as_json {
+        let errors = std::slice::from_ref(&reached.error);
+        json::write_errors(&mut terminal::plain_output(), errors, &input.files, Some(&reached.path))?;
+    }
+    Ok(Status::BadInput)
 }
 
 fn check_each(
     arguments: &Check,
     input: &Input,
     properties: &[&Property],
+    doubts: &[String],
     mut print: impl FnMut(&Property, &Report, Duration) -> io::Result<()>,
 ) -> io::Result<Status> {
     let options = options(arguments);
@@ -53,7 +73,8 @@ fn check_each(
     let mut status = Status::Success;
     for property in properties {
         let start = Instant::now();
-        let report = check_one(&supervisor, input, property, &options);
+        let mut report = check_one(&supervisor, input, property, &options);
+        report.warnings.extend_from_slice(doubts);
         print(property, &report, start.elapsed())?;
         status = match report.verdict {
             Verdict::Violated => Status::Violated,
@@ -105,6 +126,7 @@ fn options(arguments: &Check) -> Options {
     options.engine = arguments.engine;
     options.timeout = arguments.limits.limits().time;
     options.jobs = arguments.jobs.unwrap_or(options.jobs);
+    options.memory_bytes = arguments.limits.limits().memory_bytes;
     options.explain = arguments.explain;
     options.thorough = arguments.deny_cautions;
     options.k = arguments.k;

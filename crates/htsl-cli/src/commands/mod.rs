@@ -2,6 +2,7 @@
 
 mod check;
 mod graph;
+mod model_errors;
 mod simulate;
 
 use std::io::Write;

@@ -27,7 +27,9 @@ pub fn simulate(arguments: &Simulate) -> Result<Status, Failure> {
     };
     let trace = Execution { name: program.name.clone(), program: index, lines, variables };
     let traces = if trace.variables.is_empty() { Vec::new() } else { vec![trace] };
-    let executions = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+    let mut executions =
+        Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+    executions.start_models_at_zero(&input);
     if arguments.json {
         write_json(&mut terminal::plain_output(), &executions, ending)?;
     } else {

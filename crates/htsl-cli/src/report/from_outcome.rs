@@ -1,6 +1,6 @@
 //! Turns the checker's outcome into a [`Report`]. This runs in the worker.
 
-use htsl_syntax::{Atom, Formula, Names, Property, Term, Var};
+use htsl_syntax::{Atom, Formula, Names, Property, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
@@ -22,9 +22,14 @@ const WIDEST_VALUE: usize = 32;
 impl Report {
     pub fn new(outcome: &Outcome, property: &Property, input: &Input) -> Report {
         let names = Names::of_property(&input.specification, property);
-        let evidence = |traces: &Traces| Executions {
-            failure: outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names)),
-            ..executions(traces, property)
+        let evidence = |traces: &Traces| {
+            let mut shown = executions(traces, property);
+            shown.failure = outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names));
+            shown.start_models_at_zero(input);
+            if input.invariants.contains(&property.name) {
+                violation_of_invariant(outcome, property).into_iter().for_each(|step| shown.stop_after(step));
+            }
+            shown
         };
         Report {
             verdict: match &outcome.verdict {
@@ -55,7 +60,8 @@ fn caution(found: &hypercheck::Caution, property: &Property, input: &Input) -> C
         binding.map(|binding| execution(trace, binding.program))
     };
     let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
-    let path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+    let mut path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+    path.start_models_at_zero(input);
     let path = (!path.traces.is_empty()).then_some(path);
     Caution { kind: found.kind.to_string(), message: found.message.clone(), file, line, path }
 }
@@ -82,7 +88,28 @@ fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Fail
     }
 }
 
-fn executions(traces: &Traces, property: &Property) -> Executions {
+/// The first step of the outcome's first trace in whose state `find` finds something, and what that is.
+pub fn first_step<T>(
+    outcome: &Outcome,
+    find: impl Fn(&dyn Fn(Var) -> Value) -> Option<T>,
+) -> Option<(usize, T)> {
+    let trace = outcome.traces.as_ref()?.traces.first()?;
+    let places: FxHashMap<Var, usize> = trace.variables().iter().copied().zip(0..).collect();
+    (0..trace.step_count()).find_map(|step| {
+        let value = |var: Var| {
+            places.get(&var.without_trace()).map_or(var.sort().zero(), |at| trace.value(step, *at).clone())
+        };
+        Some((step, find(&value)?))
+    })
+}
+
+/// The step at which a counterexample to `G p` first has `!p`.
+fn violation_of_invariant(outcome: &Outcome, property: &Property) -> Option<usize> {
+    let invariant = *predicates(&property.body).first()?;
+    first_step(outcome, |state| (!invariant.evaluate(&state).is_true()).then_some(())).map(|(step, ())| step)
+}
+
+pub fn executions(traces: &Traces, property: &Property) -> Executions {
     let bound = traces.traces.iter().zip(&property.prefix);
     Executions {
         traces: bound.map(|(trace, binding)| execution(trace, binding.program)).collect(),

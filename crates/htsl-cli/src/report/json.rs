@@ -85,11 +85,12 @@ fn write_failure(out: &mut impl Write, report: &Report) -> io::Result<()> {
     out.write_all(b"]")
 }
 
-/// The object that stands for the results when the input is bad.
+/// The object that stands for the results when the input is bad. `path` leads to an error of a model.
 pub fn write_errors(
     out: &mut impl Write,
     diagnostics: &[Diagnostic],
     files: &[SourceFile],
+    path: Option<&Executions>,
 ) -> io::Result<()> {
     out.write_all(b"{\"results\": [], \"errors\": [")?;
     let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
@@ -98,6 +99,10 @@ pub fn write_errors(
         if let Some(span) = error.span {
             let (file, (line, column)) = (files[span.file].name(), position(span, &files[span.file]));
             write!(out, ", \"file\": {}, \"line\": {line}, \"column\": {column}", quoted(file))?;
+        }
+        if let Some(path) = path {
+            write!(out, ",\n   \"traces\": ")?;
+            write_executions(out, path)?;
         }
         out.write_all(b"}")
     })?;

@@ -8,6 +8,7 @@ pub mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::from_outcome::{executions, first_step};
 pub use self::remarks::{Caution, Failure};
 pub use self::table::{Layout, write_executions};
 use crate::executions::Executions;

@@ -114,7 +114,8 @@ impl<'a> Table<'a> {
                 kept.extend(step.saturating_sub(2)..count.min(step + 2));
             }
         }
-        let mut rows = vec![Row::Initial];
+        let has_start = !executions.traces.iter().all(|trace| input.is_of_model(trace));
+        let mut rows = Vec::from_iter(has_start.then_some(Row::Initial));
         let mut next = 0;
         for step in kept {
             match step - next {
@@ -149,7 +150,9 @@ impl<'a> Table<'a> {
                     (self.value_text(datum) + mark, if is_blamed { BLAMED } else { style })
                 })
             });
-            Group { title: self.title(trace), columns: [lines].into_iter().chain(values).collect() }
+            let values: Vec<Column> = values.collect();
+            let lines = (values.is_empty() || !self.input.is_of_model(trace)).then_some(lines);
+            Group { title: self.title(trace), columns: lines.into_iter().chain(values).collect() }
         };
         self.executions.traces.iter().enumerate().map(group).collect()
     }

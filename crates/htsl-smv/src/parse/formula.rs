@@ -33,6 +33,12 @@ pub fn formula<'a>(
     Ok(HyperFormula { prefix, span, body })
 }
 
+/// Whether the first word of `text` is a quantifier.
+pub fn starts_formula(text: &str) -> bool {
+    let first = text.lines().filter(|line| !is_comment(line)).flat_map(str::split_whitespace).next();
+    first.is_some_and(|word| word.eq_ignore_ascii_case("forall") || word.eq_ignore_ascii_case("exists"))
+}
+
 struct Reader<'a, 'w> {
     text: &'a str,
     dialect: Dialect,
@@ -176,10 +182,13 @@ impl<'a> Reader<'a, '_> {
         match prefix.filter(|_| !(self.dialect == Dialect::HyperQb1 && self.is_at_traced_name())) {
             Some(&(spelling, operator, hold)) => {
                 self.take(spelling.len());
+                let opens = self.rest().starts_with('(');
                 let operand = self.expression(place, hold)?;
+                // `F(p) = F(q)` reads like calls.
+                let exposed = (!opens || operand.exposed.is_some()).then_some(operator);
                 self.check_grouping((spelling, operator), &operand, Side::Right);
                 let expr = Expr::new(Kind::Apply(operator, vec![operand.expr]), start.to(self.last))?;
-                Ok(Operand { expr, exposed: Some(operator) })
+                Ok(Operand { expr, exposed })
             }
             None => Ok(Operand { expr: self.atom(place)?, exposed: None }),
         }

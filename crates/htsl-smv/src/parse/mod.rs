@@ -7,6 +7,6 @@ mod lexer;
 mod model;
 pub mod tree;
 
-pub use self::formula::formula;
+pub use self::formula::{formula, starts_formula};
 pub use self::lexer::word_width;
-pub use self::model::modules;
+pub use self::model::{modules, starts_model};

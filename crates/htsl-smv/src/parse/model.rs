@@ -20,6 +20,11 @@ pub fn modules(file: usize, source: &SourceFile) -> Result<Vec<Module<'_>>, Diag
     Ok(modules)
 }
 
+/// Whether the first token of `text` is `MODULE`.
+pub fn starts_model(text: &str) -> bool {
+    Tokens::new(text, Span { file: 0, start: 0, end: text.len() }).is_ok_and(|tokens| tokens.text == "MODULE")
+}
+
 impl<'a> Tokens<'a> {
     pub fn is_at_section(&self) -> bool {
         self.class == Class::End || is_section(self.text)

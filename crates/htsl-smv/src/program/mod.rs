@@ -168,9 +168,11 @@ pub fn shown(of: Type, symbols: &Symbols) -> htsl_syntax::Type {
     }
 }
 
+/// A cell that is not shown. An integer is 0 at every position.
 fn hidden(var: Var) -> Declaration {
     let mut declaration = Declaration::new(var, Role::Cell, Source::Term(zero(var.sort())));
     declaration.origin = Origin::Hidden;
+    declaration.bounds = (var.sort() == Sort::Int).then(Default::default);
     declaration
 }
 

@@ -1,0 +1,171 @@
+//! Reads the files that the command line names, and picks properties and programs from them.
+
+mod sources;
+
+use std::path::PathBuf;
+
+use htsl_smv::{Claims, FaultCheck};
+use htsl_syntax::{Diagnostic, Loader, Property, SourceFile, Specification};
+
+use self::sources::Sources;
+use crate::Failure;
+use crate::executions::Execution;
+
+/// A specification and the text that it came from.
+pub struct Input {
+    pub specification: Specification,
+    /// What spans and [`Program::file`](htsl_syntax::Program::file) index.
+    pub files: Vec<SourceFile>,
+    /// What must be decided of NuSMV models before their properties mean anything.
+    pub fault_checks: Vec<FaultCheck>,
+    /// The names of the properties that are `INVARSPEC`s.
+    pub invariants: Vec<String>,
+    /// What is about no one property.
+    warnings: Vec<Diagnostic>,
+    /// The indices of the files that are NuSMV models.
+    models: Vec<usize>,
+    has_formula: bool,
+}
+
+impl Input {
+    /// Reads each path once, however often it is named. `formula` becomes the last property.
+    pub fn load(paths: &[PathBuf], formula: Option<&str>) -> Result<Input, Failure> {
+        let Sources { files, texts, option, models, formulas } = Sources::read(paths, formula)?;
+        let mut input = Input {
+            specification: Specification::default(),
+            files,
+            fault_checks: Vec::new(),
+            invariants: Vec::new(),
+            warnings: Vec::new(),
+            models,
+            has_formula: formula.is_some(),
+        };
+        match input.translate(texts, option, &formulas) {
+            Ok(()) => Ok(input),
+            Err(diagnostics) => Err(Failure::Input(diagnostics, input.files)),
+        }
+    }
+
+    /// The arguments are as in [`Sources`].
+    fn translate(
+        &mut self,
+        texts: usize,
+        option: Option<usize>,
+        formulas: &[usize],
+    ) -> Result<(), Vec<Diagnostic>> {
+        let name = |file: usize| self.files[file].name();
+        let refuse =
+            |message: String, help: &str| Err(vec![Diagnostic::error(None, message).with_help(help)]);
+        let other_property = option.or((texts > 0).then_some(0));
+        let claims = match (formulas, other_property) {
+            ([], None) => Claims::Specifications,
+            ([], Some(_)) => Claims::Elsewhere,
+            ([first, ..], _) if self.models.is_empty() => {
+                let help = "name the model too, as in `htsl check model.smv formula.hq`";
+                return refuse(format!("the formula in `{}` needs a NuSMV model", name(*first)), help);
+            }
+            ([only], None) => Claims::Formula(*only),
+            ([first, others @ ..], other) => {
+                let second = others.first().copied().or(other).unwrap_or(*first);
+                let help = "an `.hq` formula is checked with its models alone";
+                return refuse(
+                    format!("`{}` cannot be given together with `{}`", name(*first), name(second)),
+                    help,
+                );
+            }
+        };
+        let mut loader = Loader::default();
+        if !self.models.is_empty() {
+            let translation = htsl_smv::load(&self.files, &self.models, claims)?;
+            let properties = &translation.specification.properties;
+            self.invariants =
+                translation.invariants.iter().map(|index| properties[*index].name.clone()).collect();
+            (self.specification, self.fault_checks) = (translation.specification, translation.fault_checks);
+            match self.specification.properties.first_mut() {
+                Some(first) => first.warnings.extend(translation.warnings),
+                None => self.warnings = translation.warnings,
+            }
+        }
+        if matches!(claims, Claims::Elsewhere) {
+            self.specification.programs.drain(..).for_each(|program| _ = loader.program(program));
+            self.specification = loader.load(&self.files[..texts], option.map(|file| &self.files[file]))?;
+        }
+        Ok(())
+    }
+
+    /// Whether `trace` is one of a NuSMV model, which has no state before position 0 and no lines to step through.
+    pub fn is_of_model(&self, trace: &Execution) -> bool {
+        self.models.contains(&self.specification.programs[trace.program].file)
+    }
+
+    /// The properties called `names` and that of `--formula`; without either, all.
+    pub fn properties(&self, names: &[String]) -> Result<Vec<&Property>, Failure> {
+        let all = &self.specification.properties;
+        if all.is_empty() {
+            let example = match self.models[..] {
+                [] => "add one, such as `property ends: F done;`, or give one with --formula",
+                _ => "add an `LTLSPEC` or an `INVARSPEC`, name an `.hq` file, or give --formula",
+            };
+            let error = Diagnostic::error(None, "there is no property to check").with_help(example);
+            return Err(Failure::Input([&self.warnings[..], &[error]].concat(), self.files.clone()));
+        }
+        let known: Vec<&str> = all.iter().map(|property| property.name.as_str()).collect();
+        let unknown = names.iter().filter(|name| !known.contains(&name.as_str()));
+        let problems: Vec<Diagnostic> = unknown.map(|name| no_such("property", name, &known)).collect();
+        let is_selected = |index: usize| match self.has_formula {
+            true => index + 1 == all.len() || names.contains(&all[index].name),
+            false => names.is_empty() || names.contains(&all[index].name),
+        };
+        let selected: Vec<&Property> =
+            (0..all.len()).filter(|index| is_selected(*index)).map(|index| &all[index]).collect();
+        if problems.is_empty() { Ok(selected) } else { Err(Failure::Input(problems, self.files.clone())) }
+    }
+
+    /// The property called `name`, that of `--formula`, or the only one.
+    pub fn property(&self, name: Option<&String>) -> Result<&Property, Failure> {
+        match self.properties(name.map_or(&[], std::slice::from_ref))?[..] {
+            [only] => Ok(only),
+            ref several => {
+                let known: Vec<&str> = several.iter().map(|property| property.name.as_str()).collect();
+                Err(choose_one("property", &known).into())
+            }
+        }
+    }
+
+    /// The index of the program called `name`, or of the only one.
+    pub fn program(&self, name: Option<&str>) -> Result<usize, Diagnostic> {
+        let own = self.specification.programs.iter().filter(|each| !each.auxiliary);
+        let known: Vec<&str> = own.map(|each| each.name.as_str()).collect();
+        match (name, known.len()) {
+            (_, 0) => Err(Diagnostic::error(None, "there is no program")),
+            (Some(name), _) => {
+                known.iter().position(|each| *each == name).ok_or_else(|| no_such("program", name, &known))
+            }
+            (None, 1) => Ok(0),
+            (None, _) => Err(choose_one("program", &known)),
+        }
+    }
+}
+
+/// The complaint that `--property` or `--program` is needed.
+fn choose_one(kind: &str, known: &[&str]) -> Diagnostic {
+    Diagnostic::error(None, format!("there is more than one {kind}"))
+        .with_help(format!("choose with --{kind} among {}", listed(known)))
+}
+
+fn no_such(kind: &str, name: &str, known: &[&str]) -> Diagnostic {
+    let nearest = known.iter().map(|each| (strsim::damerau_levenshtein(each, name), each)).min();
+    let help = match nearest {
+        Some((distance, nearest)) if distance <= name.chars().count().div_ceil(3) => {
+            format!("did you mean `{nearest}`?")
+        }
+        _ => format!("choose among {}", listed(known)),
+    };
+    Diagnostic::error(None, format!("there is no {kind} `{name}`")).with_help(help)
+}
+
+fn listed(names: &[&str]) -> String {
+    const MOST_LISTED: usize = 12;
+    let quoted = names.iter().take(MOST_LISTED).map(|name| format!("`{name}`"));
+    quoted.chain((names.len() > MOST_LISTED).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
+}

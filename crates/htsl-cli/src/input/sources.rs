@@ -1,0 +1,84 @@
+//! Reads the files of a command line, and sorts them by their language.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use htsl_smv::Format;
+use htsl_syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
+
+use crate::Failure;
+
+/// The other fields index `files`.
+pub struct Sources {
+    pub files: Vec<SourceFile>,
+    /// How many `.htsl` files there are. They come first.
+    pub texts: usize,
+    /// `--formula`, if it is in their language. It follows them.
+    pub option: Option<usize>,
+    /// The NuSMV models, each as often as it is named.
+    pub models: Vec<usize>,
+    /// The formulas in a dialect of `.hq` files.
+    pub formulas: Vec<usize>,
+}
+
+impl Sources {
+    pub fn read(paths: &[PathBuf], formula: Option<&str>) -> Result<Sources, Failure> {
+        let (mut read_files, mut problems) = (Vec::new(), Vec::new());
+        for (index, path) in paths.iter().enumerate() {
+            if !paths[..index].contains(path) {
+                match read(path) {
+                    Ok(file) => read_files.push((Format::of(&file), Some(path), file)),
+                    Err(problem) => problems.push(problem),
+                }
+            }
+        }
+        if !problems.is_empty() {
+            return Err(Failure::Input(problems, Vec::new()));
+        }
+        let texts = read_files.iter().filter(|(format, ..)| format.is_none()).count();
+        let has_models = read_files.iter().any(|(format, ..)| *format == Some(Format::Model));
+        // No formula of the `.htsl` language has these.
+        let is_dialect = |text: &str| {
+            text.contains(['"', '{']) || text.starts_with("Forall ") || text.starts_with("Exists ")
+        };
+        let format =
+            formula.filter(|text| has_models && is_dialect(text.trim_start())).map(|_| Format::Formula);
+        read_files.extend(formula.map(|text| (format, None, SourceFile::new("--formula", text))));
+        read_files.sort_by_key(|(format, ..)| format.is_some());
+        let model =
+            |path| read_files.iter().position(|each| (each.0, each.1) == (Some(Format::Model), Some(path)));
+        Ok(Sources {
+            texts,
+            option: formula.filter(|_| format.is_none()).map(|_| texts),
+            models: paths.iter().filter_map(model).collect(),
+            formulas: (0..read_files.len())
+                .filter(|index| read_files[*index].0 == Some(Format::Formula))
+                .collect(),
+            files: read_files.into_iter().map(|(.., file)| file).collect(),
+        })
+    }
+}
+
+fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
+    // One byte past the limit is enough for a refusal, even of a stream that never ends.
+    let limit = MAX_FILE_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    let (name, result) = if path == Path::new("-") {
+        ("<stdin>".to_owned(), io::stdin().take(limit).read_to_end(&mut bytes))
+    } else {
+        (
+            path.display().to_string(),
+            File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)),
+        )
+    };
+    result.map_err(|error| {
+        let cause = match error.kind() {
+            io::ErrorKind::NotFound => "there is no such file".to_owned(),
+            io::ErrorKind::IsADirectory => "it is a directory".to_owned(),
+            _ => error.to_string(),
+        };
+        Diagnostic::error(None, format!("cannot read `{name}`: {cause}"))
+    })?;
+    SourceFile::decode(&name, &bytes)
+}
