@@ -151,3 +151,17 @@ fn single_engines_are_ranked_and_judged() {
         "{text}"
     );
 }
+
+#[test]
+fn growth_says_where_a_family_stops_being_decided() {
+    let _turn = TURN.lock().unwrap();
+    let folder = TempDir::new().unwrap();
+    let tool = folder.path().join("tool");
+    let script = r#"case "$file" in *-[234].htsl) answer holds 0;; *) answer unknown 3;; esac"#;
+    fs::write(&tool, format!("{}\n{script}\n", INTERPRETER.rsplit_once("\neval").unwrap().0)).unwrap();
+    fs::set_permissions(&tool, fs::Permissions::from_mode(0o755)).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
+    let output = command.args(["growth", "--filter", "threads", "--htsl"]).arg(tool).output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.success() && text.contains("decided up to 4, not at 5, 6, 7, 8"), "{text}");
+}
