@@ -41,6 +41,16 @@ fn a_run_that_never_repeats_is_shortened_too() {
 }
 
 #[test]
+fn a_premise_that_lasts_for_ever_does_not_keep_a_run_long() {
+    let result = refuted(
+        "program p { input low: int in 0..1000; cell high: bool = *; cell clock, sum: int; cell out: bool;
+           loop { observe; assume clock >= 0; clock++; sum := sum + low; out := high && sum >= 5000; } }
+         property tight: forall A, B. (G low[A] = low[B]) -> G out[A] = out[B];",
+    );
+    assert_eq!(result["failure"]["step"], 5);
+}
+
+#[test]
 fn only_the_numbers_that_must_be_large_are() {
     let result = refuted(
         "program p { input a, b: int; loop { observe; } } property never: G !(a = 123456 && b > a - 200000 && b != 0);",

@@ -1,7 +1,8 @@
 //! Looks for a counterexample with fewer steps and smaller numbers, by unrolling. It needs no partner to be in question.
 //!
 //! A lasso is also one of each greater length, so a length without one rules out all below it. Where values
-//! need not repeat, the search is for the shortest prefix that violates the body, and then for a way to go on.
+//! need not repeat, the search is for the shortest prefix that violates the body's conclusion and none of its
+//! premises, and then for a way to go on.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -9,7 +10,8 @@ use std::sync::mpsc::{Sender, channel};
 
 use feasibility::{Budget, Feasibility, Stop};
 use htsl_syntax::{IBig, Sort, Term, Value, Var};
-use progaut::symbolic::{Abandoned, System, Transition, Valuation};
+use ltl2ba::Ltl;
+use progaut::symbolic::{Abandoned, System, Valuation};
 use progaut::{Approximation, Move};
 
 use super::review::Review;
@@ -21,6 +23,8 @@ use crate::problem::finding::Run;
 
 /// Traces of up to this many steps are short enough.
 const SHORT: usize = 4;
+/// Up to this length, even one step fewer is sought. Beyond it, only half as many are.
+const FEW: usize = 8;
 /// Numbers up to this one are small enough.
 const SMALL: u32 = 100;
 /// The bounds that are tried for a chosen number.
@@ -68,10 +72,10 @@ enum Form {
 
 impl Shortener<'_> {
     fn run(&mut self) -> Result<(), Stop> {
-        // A prefix that violates the body is there wherever a lasso is, unless the body needs the loop.
-        let shortest_prefix = self.least(Form::Prefix, 1, self.length / 2)?;
+        let reach = (self.length / 2).max(FEW.min(self.length - 1));
+        let shortest_prefix = self.least(Form::Prefix, 1, reach)?;
         let from = shortest_prefix.unwrap_or(1);
-        let most = shortest_prefix.map_or(self.length / 2, |least| (2 * least + 2).min(self.length - 1));
+        let most = shortest_prefix.map_or(reach, |least| (2 * least + 2).min(self.length - 1));
         match (self.least(Form::Lasso, from, most)?, shortest_prefix) {
             (Some(length), _) => self.offer(Form::Lasso, length)?,
             (None, Some(length)) => self.offer(Form::Prefix, length)?,
@@ -118,7 +122,14 @@ impl Shortener<'_> {
         let at = |position: usize, term: Term| self.unrolled.path.at(position + 1, term);
         let atom = &|position: usize, atom: usize| at(position, self.problem.conditions[atom]);
         let Form::Lasso = form else {
-            return Ok(taken & Word { length, loop_starts: &[], atom }.violates(&self.problem.body));
+            let (word, mut conclusion, mut goal) =
+                (Word { length, loop_starts: &[], atom }, &self.problem.body, taken);
+            while let Ltl::Or(parts) = conclusion
+                && let [Ltl::Not(premise), rest] = &parts[..]
+            {
+                (goal, conclusion) = (goal & !word.violates(premise), rest);
+            }
+            return Ok(goal & word.violates(conclusion));
         };
         let loop_starts: Vec<Term> =
             (0..length).map(|start| loop_start().term().equals(Term::int(start))).collect();
@@ -198,21 +209,27 @@ impl Shortener<'_> {
         Some(Run::lasso(moves(chosen.get(..start)?)?, moves(&chosen[start..])?))
     }
 
-    /// A fair run that starts with these choices.
+    /// A fair run that starts with these choices, and violates the body.
     fn continued(&self, chosen: Vec<Valuation>) -> Result<Option<Run>, Stop> {
         let step = &self.unrolled.step;
         let made = |values: &Valuation| {
             step.resolved(step.choices().iter().map(|choice| (*choice, values.get(*choice).into())))
         };
-        let prefix = Transition::sequence(&chosen.iter().map(made).collect::<Vec<_>>());
-        let links = |has_started: &bool| {
-            Ok::<_, Infallible>(vec![(if *has_started { step } else { &prefix }.clone(), true, true)])
+        let link = |&done: &usize| {
+            let transition = chosen.get(done).map_or_else(|| step.clone(), made);
+            Ok::<_, Infallible>(vec![(transition, true, chosen.len().min(done + 1))])
         };
-        let Ok(system) = System::explore(false, |_| String::new(), links);
-        Ok(match self.problem.question(&system, None, self.budget)?.check(self.budget)? {
-            Feasibility::NonEmpty(witness) => Some(witness.into()),
-            Feasibility::Empty(_) => None,
-        })
+        let Ok(system) = System::explore(0, |_| String::new(), link);
+        Ok(
+            match self
+                .problem
+                .question(&system, Some(self.problem.violating()?), self.budget)?
+                .check(self.budget)?
+            {
+                Feasibility::NonEmpty(witness) => Some(witness.into()),
+                Feasibility::Empty(_) => None,
+            },
+        )
     }
 }
 
