@@ -4,6 +4,7 @@ mod causes;
 mod cautions;
 mod diagnostics;
 mod evidence;
+mod files;
 mod graph;
 mod limits;
 mod manual;

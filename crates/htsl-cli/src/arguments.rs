@@ -92,6 +92,14 @@ pub struct Check {
     #[arg(long)]
     pub json: bool,
 
+    /// Also write the results as one self-contained page
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub html: Option<PathBuf>,
+
+    /// Write each proof into this folder, as SMT-LIB files that any solver can check
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub certificate: Option<PathBuf>,
+
     #[command(flatten)]
     pub limits: LimitFlags,
 

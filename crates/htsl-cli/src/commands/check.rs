@@ -9,7 +9,7 @@ use hypercheck::{CheckEvent, Options};
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
 use crate::input::Input;
-use crate::report::{Layout, Report, Verdict, json, text, write_executions};
+use crate::report::{Files, Layout, Report, Verdict, json, text, write_executions};
 use crate::worker::{self, Supervisor};
 use crate::{Failure, Status, diagnostics, terminal};
 
@@ -32,16 +32,31 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
         Err(reached) => return report_error(&reached, &input, arguments.json, layout),
     };
 
+    let mut files = Files::prepare(arguments, &input)?;
+    let status = check_and_print(arguments, &input, &properties, &doubts, layout, &mut files);
+    // What is decided is written even if standard output was closed.
+    files.finish()?;
+    Ok(status?)
+}
+
+fn check_and_print(
+    arguments: &Check,
+    input: &Input,
+    properties: &[&Property],
+    doubts: &[String],
+    layout: Layout,
+    files: &mut Files,
+) -> io::Result<Status> {
     let status;
     if arguments.json {
         let mut results = json::Results::start(terminal::plain_output(), &input.files)?;
-        status = check_each(arguments, &input, &properties, &doubts, |each, report, time| {
+        status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
             results.add(each, report, time)
         })?;
         results.finish()?;
     } else {
-        let mut results = text::Results::new(terminal::styled_output(), &input, layout, arguments.explain);
-        status = check_each(arguments, &input, &properties, &doubts, |each, report, time| {
+        let mut results = text::Results::new(terminal::styled_output(), input, layout, arguments.explain);
+        status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
             results.add(each, report, time)
         })?;
         results.finish()?;
@@ -66,6 +81,7 @@ fn check_each(
     input: &Input,
     properties: &[&Property],
     doubts: &[String],
+    files: &mut Files,
     mut print: impl FnMut(&Property, &Report, Duration) -> io::Result<()>,
 ) -> io::Result<Status> {
     let options = options(arguments);
@@ -75,7 +91,9 @@ fn check_each(
         let start = Instant::now();
         let mut report = check_one(&supervisor, input, property, &options);
         report.warnings.extend_from_slice(doubts);
-        print(property, &report, start.elapsed())?;
+        let time = start.elapsed();
+        files.add(property, &report, time);
+        print(property, &report, time)?;
         status = match report.verdict {
             Verdict::Violated => Status::Violated,
             Verdict::Unknown(_) if status == Status::Success => Status::Unknown,
@@ -127,7 +145,8 @@ fn options(arguments: &Check) -> Options {
     options.timeout = arguments.limits.limits().time;
     options.jobs = arguments.jobs.unwrap_or(options.jobs);
     options.memory_bytes = arguments.limits.limits().memory_bytes;
-    options.explain = arguments.explain;
+    options.explain = arguments.explain || arguments.html.is_some();
+    options.certify = arguments.certificate.is_some();
     options.thorough = arguments.deny_cautions;
     options.k = arguments.k;
     options.cycle_rounds = arguments.cycle_rounds;

@@ -41,6 +41,11 @@ impl Report {
             executions: outcome.traces.as_ref().map(evidence),
             explanation: outcome.explanation.clone(),
             warnings: outcome.warnings.clone(),
+            certificates: outcome
+                .certificates
+                .iter()
+                .map(|each| (each.part.clone(), each.text.clone()))
+                .collect(),
             cautions: outcome.cautions.iter().map(|found| caution(found, property, input)).collect(),
         }
     }

@@ -76,7 +76,7 @@ fn write_failure(out: &mut impl Write, report: &Report) -> io::Result<()> {
     write!(out, ",\n   \"failure\": {{\"step\": {step}, \"subformula\": {subformula}}},\n   \"causes\": [")?;
     write_separated(out, ",", causes, |out, cause| {
         let (trace, step) = (quoted(&executions.traces[cause.trace].name), cause.row as i64 - 1);
-        let (variable, role) = (quoted(&cause.variable), if cause.is_chosen { "chosen" } else { "read" });
+        let (variable, role) = (quoted(&cause.variable), cause.role());
         write!(
             out,
             "\n    {{\"trace\": {trace}, \"step\": {step}, \"variable\": {variable}, \"role\": \"{role}\"}}"

@@ -1,6 +1,8 @@
-//! The result of checking one property, as plain data, and its two renderings.
+//! The result of checking one property, as plain data, and its renderings.
 
+mod files;
 mod from_outcome;
+mod html;
 pub mod json;
 mod remarks;
 mod table;
@@ -8,6 +10,7 @@ pub mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::files::Files;
 pub use self::from_outcome::{executions, first_step};
 pub use self::remarks::{Caution, Failure};
 pub use self::table::{Layout, write_executions};
@@ -22,6 +25,8 @@ pub struct Report {
     pub explanation: Vec<String>,
     pub warnings: Vec<String>,
     pub cautions: Vec<Caution>,
+    /// Each part of the proof, by name, as an SMT-LIB script.
+    pub certificates: Vec<(String, String)>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -40,6 +45,7 @@ impl Report {
             explanation: Vec::new(),
             warnings: Vec::new(),
             cautions: Vec::new(),
+            certificates: Vec::new(),
         }
     }
 

@@ -42,6 +42,12 @@ pub struct Cause {
     pub value: String,
 }
 
+impl Cause {
+    pub fn role(&self) -> &'static str {
+        if self.is_chosen { "chosen" } else { "read" }
+    }
+}
+
 impl Failure {
     /// Sentences to stand under the table.
     pub fn sentences(&self) -> Vec<String> {

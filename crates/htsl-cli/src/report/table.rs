@@ -62,6 +62,19 @@ pub fn write_executions(
     sequel.iter().try_for_each(|line| writeln!(out, "  {line}"))
 }
 
+/// What another rendering takes from the table.
+pub(super) struct Captions {
+    pub titles: Vec<String>,
+    pub looping: Range<usize>,
+    pub sequel: Vec<String>,
+}
+
+pub(super) fn captions(executions: &Executions, input: &Input) -> Captions {
+    let table = Table::new(executions, input, Layout { width: usize::MAX, whole: false });
+    let titles = executions.traces.iter().map(|trace| table.title(trace)).collect();
+    Captions { titles, sequel: table.sequel(), looping: table.looping }
+}
+
 struct Table<'a> {
     executions: &'a Executions,
     input: &'a Input,

@@ -1,0 +1,46 @@
+// The data that `htsl check --html` embeds; src/report/html.rs writes it. Row 0 is the initial state, and row
+// n + 1 is step n.
+
+/**
+ * @typedef {{ version: string, files: SourceFile[], results: Result[] }} Report
+ * @typedef {{ name: string, text: string }} SourceFile
+ * @typedef {{ file: number, line: number }} Place
+ * @typedef {"holds" | "violated" | "unknown"} Verdict
+ * @typedef {Place & {
+ *   name: string, formula: string, verdict: Verdict, engine: string, seconds: number, reason: string | null,
+ *   warnings: string[], cautions: Caution[], diagnosis: string[], explanation: string[], run: Run | null,
+ * }} Result
+ * @typedef {Place & { kind: string, message: string, run: Run | null }} Caution
+ * @typedef {{
+ *   traces: Trace[], rows: number, loop: [number, number] | null, failing: number | null, causes: Cause[],
+ *   notes: string[],
+ * }} Run `loop` gives the first and the last row of the loop, or of its first round.
+ * @typedef {{ name: string, title: string, file: number, lines: number[], variables: Variable[] }} Trace
+ * @typedef {{ name: string, since: number[], values: string[] }} Variable Each value, and its first row.
+ * @typedef {{ trace: number, row: number, variable: string, role: "chosen" | "read" }} Cause
+ */
+
+/**
+ * The value of a variable in a row, and whether the row above has another.
+ * @param {Variable} variable
+ * @param {number} row
+ * @returns {{ value: string, changed: boolean }}
+ */
+export function valueAt({ since, values }, row) {
+  let [low, high] = [0, since.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (since[middle] <= row) low = middle;
+    else high = middle - 1;
+  }
+  return { value: values[low], changed: row > 0 && since[low] === row };
+}
+
+/**
+ * The class that gives the trace with this index its colour.
+ * @param {number} index
+ * @returns {string}
+ */
+export function traceClass(index) {
+  return `trace-${index % 4}`;
+}

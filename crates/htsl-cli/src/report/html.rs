@@ -1,0 +1,131 @@
+//! The results as one page that needs nothing else. Its script, in `page/`, draws it from embedded data,
+//! whose form `page/src/report.js` gives.
+
+use std::time::Duration;
+
+use htsl_syntax::Property;
+use serde_json::{Value, json};
+
+use super::{Caution, Failure, Report, Verdict, table};
+use crate::executions::{Execution, Executions, History};
+use crate::input::Input;
+
+const TEMPLATE: &str = include_str!("../../page/index.html");
+const STYLE: &str = include_str!("../../page/style.css");
+
+/// The script's modules, each after those that it imports. They become one, so their names must differ.
+const MODULES: [&str; 7] = [
+    include_str!("../../page/src/report.js"),
+    include_str!("../../page/src/dom.js"),
+    include_str!("../../page/src/source.js"),
+    include_str!("../../page/src/table.js"),
+    include_str!("../../page/src/plots.js"),
+    include_str!("../../page/src/viewer.js"),
+    include_str!("../../page/src/main.js"),
+];
+
+/// Browsers limit the height of an element, and so the rows of a table.
+const MOST_STEPS: usize = 200_000;
+
+/// Gathers the results for the page.
+pub struct Page<'a> {
+    input: &'a Input,
+    results: Vec<Value>,
+    /// For a reader without JavaScript.
+    summary: String,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(input: &'a Input) -> Page<'a> {
+        Page { input, results: Vec::new(), summary: String::new() }
+    }
+
+    pub fn add(&mut self, property: &Property, report: &Report, time: Duration) {
+        self.summary += &format!("{}: {}\n", property.name, report.verdict.word());
+        self.summary.extend(report.warnings.iter().map(|warning| format!("  warning: {warning}\n")));
+        let caution = |Caution { kind, message, file, line, path }: &Caution| {
+            let run = path.as_ref().map(|path| self.run(path));
+            json!({"kind": kind, "message": message, "file": file, "line": line, "run": run})
+        };
+        let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
+        let result = json!({
+            "name": property.name,
+            "formula": property.to_string(),
+            "file": property.span.file,
+            "line": property.line,
+            "verdict": report.verdict.word(),
+            "engine": report.engine,
+            "seconds": time.as_secs_f64(),
+            "reason": if let Verdict::Unknown(reason) = &report.verdict { Some(reason) } else { None },
+            "warnings": syntax_warnings.chain(report.other_warnings()).collect::<Vec<_>>(),
+            "cautions": report.cautions.iter().map(caution).collect::<Vec<_>>(),
+            "diagnosis": report.failure().map(Failure::sentences).unwrap_or_default(),
+            "explanation": report.explanation,
+            "run": report.executions.as_ref().map(|executions| self.run(executions)),
+        });
+        self.results.push(result);
+    }
+
+    /// The text of the page.
+    pub fn finish(self) -> String {
+        let files = self.input.files.iter().map(|file| json!({"name": file.name(), "text": file.text()}));
+        let report = json!({"version": env!("CARGO_PKG_VERSION"), "files": Value::from_iter(files), "results": self.results});
+        let lines =
+            MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+        let parts = [
+            ("{{style}}", STYLE.to_owned()),
+            ("{{summary}}", self.summary.replace('&', "&amp;").replace('<', "&lt;")),
+            // In JSON a `<` can only stand in a string. Without it, nothing can end the element.
+            ("{{report}}", report.to_string().replace('<', "\\u003c")),
+            ("{{script}}", lines.collect::<Vec<_>>().join("\n")),
+        ];
+        // Only the template is searched for the marks, since the user's text may hold them too.
+        let (mut page, mut rest) = (String::new(), TEMPLATE);
+        for (mark, part) in parts {
+            let (before, after) = rest.split_once(mark).unwrap_or((rest, ""));
+            page.extend([before, &part]);
+            rest = after;
+        }
+        page + rest
+    }
+
+    fn run(&self, executions: &Executions) -> Value {
+        let steps = executions.step_count().min(MOST_STEPS);
+        let table::Captions { titles, looping, mut sequel } = table::captions(executions, self.input);
+        if steps < executions.step_count() {
+            sequel.push(format!(
+                "Only the first {steps} of {} steps are shown; `--json` has all.",
+                executions.step_count()
+            ));
+        }
+        let variable = |history: &History| {
+            let changes = history.changes.iter().take_while(|(row, _)| *row <= steps);
+            let (since, values): (Vec<usize>, Vec<String>) =
+                changes.map(|(row, datum)| (*row, datum.to_string())).unzip();
+            json!({"name": history.name, "since": since, "values": values})
+        };
+        let trace = |(trace, title): (&Execution, String)| {
+            let shown =
+                trace.variables.iter().filter(|history| !history.built_in || history.changes.len() > 1);
+            json!({
+                "name": trace.name,
+                "title": title,
+                "file": self.input.specification.programs[trace.program].file,
+                "lines": trace.lines[..steps],
+                "variables": Value::from_iter(shown.map(variable)),
+            })
+        };
+        let failure = executions.failure.as_ref();
+        let causes = failure.iter().flat_map(|failure| &failure.causes).map(|cause| {
+            json!({"trace": cause.trace, "row": cause.row, "variable": cause.variable, "role": cause.role()})
+        });
+        json!({
+            "traces": Value::from_iter(executions.traces.iter().zip(titles).map(trace)),
+            "rows": steps + 1,
+            "loop": (!looping.is_empty() && looping.start < steps).then_some([looping.start + 1, looping.end]),
+            "failing": failure.and_then(|failure| failure.step).filter(|step| *step < steps).map(|step| step + 1),
+            "causes": Value::from_iter(causes),
+            "notes": sequel,
+        })
+    }
+}
