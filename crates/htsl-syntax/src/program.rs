@@ -200,6 +200,8 @@ pub enum Origin {
     Counter,
     /// The built-in `deadlocked`.
     Deadlocked,
+    /// The upper end of a `for`, which is read once.
+    LoopEnd,
     /// Bookkeeping, which is not shown.
     Hidden,
 }

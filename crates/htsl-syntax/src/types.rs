@@ -104,11 +104,17 @@ impl Type {
         enumeration.exhaustive.then(|| enumeration.values().map(|(number, _)| Value::Int(number.into())))
     }
 
+    /// The number that `value` stands for, if this type is [signed](Type::Signed).
+    pub fn signed_value(&self, value: &Value) -> Option<IBig> {
+        let (Type::Signed(_), Value::BitVec(width, bits)) = (self, value) else { return None };
+        let sign = bits >> usize::from(width - 1);
+        Some(IBig::from(bits.clone()) - (sign << usize::from(*width)))
+    }
+
     /// `value` as the user would write it: as its `Display` does, but with the names of enum values.
     pub fn show(&self, value: &Value) -> String {
-        if let (Type::Signed(_), Value::BitVec(width, bits)) = (self, value) {
-            let sign = bits >> usize::from(width - 1);
-            return (IBig::from(bits.clone()) - (sign << usize::from(*width))).to_string();
+        if let Some(number) = self.signed_value(value) {
+            return number.to_string();
         }
         let (Type::Array(parts), Value::Array(array)) = (self, value) else {
             return self.name_of(value).map_or_else(|| value.to_string(), str::to_owned);

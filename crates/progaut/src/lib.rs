@@ -37,6 +37,7 @@ pub use construction::{
     Approximation, GaveUp, Letter, Limits, StepAutomaton, combine, combined_product, difference, flatten,
     project, remove_infeasible_cycles, remove_k_infeasibility, self_composition, steps,
 };
+pub use dot::draw;
 pub use interpreter::{Blocked, Interpreter, Move};
 pub use liveness::Liveness;
 pub use lower::lower;

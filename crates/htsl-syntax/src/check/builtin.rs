@@ -1,10 +1,11 @@
-//! The built-in functions. The signed operators are written with the unsigned ones.
+//! The built-in functions.
 
 use super::expression::Domain;
 use super::globals::bit_width;
 use super::{Checked, Checker, Typed, check_arity};
 use crate::parse::ast::Expr;
-use crate::{Diagnostic, IBig, Op, Sort, Span, Term, Type, UBig, Value};
+use crate::term::signed;
+use crate::{Diagnostic, Op, Sort, Span, Term, Type};
 
 /// Each function with its number of arguments.
 #[rustfmt::skip]
@@ -118,31 +119,6 @@ impl<'a> Checker<'a> {
                     .collect();
                 self.not_a_function(name, span, &names)
             }
-        }
-    }
-}
-
-/// The two's-complement function `name` on bit-vectors of one width.
-fn signed(name: &str, operands: &[Term]) -> Term {
-    let first = operands[0];
-    let Sort::BitVec(width) = first.sort() else { return first };
-    let sign_bit = Term::from(Value::BitVec(width, UBig::ONE << usize::from(width - 1)));
-    let is_negative = Term::apply(Op::Le, [sign_bit, first]);
-    // Flipping the sign bit turns the signed order into the unsigned one.
-    let flipped =
-        || operands.iter().map(|operand| Term::apply(Op::BvXor, [*operand, sign_bit])).collect::<Vec<_>>();
-    let not = |term: Term| Term::apply(Op::BvNot, [term]);
-    match name {
-        "bvslt" => Term::apply(Op::Lt, flipped()),
-        "bvsle" => Term::apply(Op::Le, flipped()),
-        "bvashr" => {
-            let shifted = |term: Term| Term::apply(Op::BvLshr, [term, operands[1]]);
-            Term::apply(Op::Ite, [is_negative, not(shifted(not(first))), shifted(first)])
-        }
-        _ => {
-            let unsigned = Term::apply(Op::Unsigned, [first]);
-            let wrapped = Term::apply(Op::Sub, [unsigned, Term::int(IBig::ONE << usize::from(width))]);
-            Term::apply(Op::Ite, [is_negative, wrapped, unsigned])
         }
     }
 }

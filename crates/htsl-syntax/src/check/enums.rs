@@ -98,6 +98,16 @@ impl Checker<'_> {
     }
 }
 
+/// Gives an enum or a counter the range that it keeps to.
+pub fn promise_bounds(declaration: &mut Declaration) {
+    if let Type::Enum(enumeration) = &declaration.written_type
+        && (declaration.origin == Origin::Counter || declaration.written_type.enum_values().is_some())
+    {
+        let numbers = || enumeration.values().map(|(number, _)| number.into());
+        declaration.bounds = numbers().next().zip(numbers().last());
+    }
+}
+
 /// Whether every index of the array type `of` is an enum, with few values in all.
 pub fn is_built_by_parts(of: &Type) -> bool {
     fn parts(of: &Type) -> Option<usize> {

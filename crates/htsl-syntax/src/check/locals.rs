@@ -69,7 +69,7 @@ impl Locals {
 
 impl Checker<'_> {
     /// The cell for a new local of the present thread. It is called `name`, or `name@thread` if other threads may have
-    /// one too. A name that starts with `#` is not shown.
+    /// one too. A name such as `last(i)` is that of a loop's end.
     pub(super) fn local_cell(&mut self, name: &str, of: &Type, context: &Context) -> Var {
         let is_unique = self.scope().local_names.get(name) == Some(&1) && !context.is_repeated;
         let workspace = &mut self.workspace;
@@ -79,7 +79,7 @@ impl Checker<'_> {
         workspace.locals.pools.entry(key).or_default().take(|_| {
             let wanted =
                 if context.thread == 0 || is_unique { name.to_owned() } else { format!("{name}@{thread}") };
-            let origin = if name.starts_with('#') { Origin::Hidden } else { Origin::Local };
+            let origin = if name.ends_with(')') { Origin::LoopEnd } else { Origin::Local };
             declared(&mut workspace.locals.declarations, &workspace.taken.fresh(&wanted), of.clone(), origin)
         })
     }

@@ -65,6 +65,11 @@ pub fn specification<'a>(
         }
         // How an array is read depends on whether its type is loose, which a later line may be the first to show.
         if checker.loose.len() == loose.len() {
+            checker
+                .programs
+                .iter_mut()
+                .flat_map(|program| &mut program.declarations)
+                .for_each(enums::promise_bounds);
             return Ok(Specification::new(checker.programs, properties));
         }
         loose = checker.loose;

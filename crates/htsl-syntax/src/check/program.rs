@@ -154,7 +154,8 @@ impl<'a> Checker<'a> {
         let temporaries = std::mem::take(&mut self.workspace.locals.declarations);
         program.declarations.extend(temporaries);
         program.declarations.retain(|each| {
-            !matches!(each.origin, Origin::Local | Origin::Hidden) || mentioned.contains(&each.var)
+            !matches!(each.origin, Origin::Local | Origin::LoopEnd | Origin::Hidden)
+                || mentioned.contains(&each.var)
         });
         if let Some(location) =
             self.scope().untracked_location.take_if(|location| mentioned.contains(location))

@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
         let last = if high.variables().into_iter().all(stays) {
             high
         } else {
-            let last = self.local_cell(&format!("#last {}", indexed.index.text), &Type::INT, context);
+            let last = self.local_cell(&format!("last({})", indexed.index.text), &Type::INT, context);
             start.push(Action::Assign(last, Source::Term(high)));
             last.term()
         };

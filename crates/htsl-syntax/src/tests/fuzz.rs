@@ -12,8 +12,45 @@ use crate::{Diagnostic, SourceFile, load, reprint};
 const RULES: &[(&str, &[&str])] = &[
     ("<FILE>", &[
         "program main { <VARIABLES> <DECLARATION> <BLOCK> } property claim : <FORMULA> ;",
+        "<GLOBALS> program main { <VARIABLES> <MEMBERS> <MEMBER> <THREADS> } property claim : <MODEL> using <PAST> , p ;",
+        "program main { <VARIABLES> <MEMBERS> <THREADS> <THREADS> } <GLOBALS> property claim : <VALUES> ;",
         "program main { <VARIABLES> } property claim : <FORMULA> ; property other : <HYPER> ;",
         "automaton main { <VARIABLES> initial u , v ; u -> v { <SIMPLE> <SIMPLE> } v -> u { assert <BOOL> ; } }",
+    ]),
+    ("<GLOBALS>", &[
+        "const N = 2 ; const HALF : real = 1 / 2 ; enum Phase { idle , par , } param n , k : int where n > k ; \
+         function f ( int , Phase ) : bv8 ; def twice ( v : int ) : int = 2 * v ; \
+         def agree ( A , B : trace ) = [] same ( A , B : x , full ) ;",
+    ]),
+    ("<MEMBERS>", &[
+        "input now now : bv8 in 1 .. N ; cell where : [ Phase ] Phase = * ; cell using : [ int ] Phase = * ; \
+         def full = <BOOL> ; proc get ( v : int , w : real ) : int { <SIMPLE> return v ; } \
+         proc wait ( ) { par j in 0 .. N { here : { await ( <BOOL> ) ; } } }",
+    ]),
+    ("<MEMBER>", &["fair <BOOL> ;", "fair at ( here ) if <BOOL> ;", "cell v : [ int ] real = [ HALF , to_real ( n ) ] ;"]),
+    ("<THREADS>", &[
+        "<MOVE>", "<THREADS> <THREADS>", "par { <THREADS> } and { <THREADS> }", "fair par j in Phase { <MOVE> }",
+        "fair par { <THREADS> }", "for j in <INT> .. N { <THREADS> break ; }", "there : { <THREADS> }", "wait ( ) ;",
+        "choose { when <TEST> { <THREADS> } when * { } else { <THREADS> } }", "atomic { await ( <BOOL> ) ; <MOVE> }",
+        "loop { <THREADS> <SIMPLE> }",
+    ]),
+    ("<MOVE>", &[
+        "x += twice ( <INT> ) ;", "a [ <INT> ] -= n ;", "x , a [ x ] := a [ y ] , * in 0 .. <INT> ;", "a [ 0 ] -- ;",
+        "x , y := * where <BOOL> ;", "var t = get ( <INT> , 1 ) ;", "var t , u : Phase = * where t != u ;",
+        "var t : [ bv8 ] real = fill ( 1 ) ;", "b := f ( <INT> , where [ par ] ) + now ;", "where := fill ( using [ x ] ) ;",
+        "p := using = [ idle , par ] || full ;", "atomic { <MOVE> if <TEST> { <MOVE> } }",
+    ]),
+    ("<MODEL>", &[
+        "<PAST>", "<FORMULA>", "( <MODEL> ) ~> <MODEL>", "[] <> ( <MODEL> )", "all ( j in 0 .. N : <MODEL> )",
+        "any ( j in Phase : X where [ j ] = j )", "[ a [ <INT> ] <- prev ( y ) ]", "[ using [ x ] <- idle ]",
+    ]),
+    ("<PAST>", &[
+        "deadlocked", "<BOOL>", "at ( here , <INT> )", "once ( <PAST> )", "since ( <PAST> , <PAST> )", "prev ( <PAST> )",
+        "historically ( <PAST> )", "count ( j in n .. x : a [ j ] > prev ( a [ j ] ) ) = k",
+    ]),
+    ("<VALUES>", &[
+        "forall v : Phase . G where [ v ] = v", "forall A in main , v : int . exists B . agree ( A , B ) => x [ B ] = v",
+        "exists A , B . F once ( full [ A ] <=> at [ B ] ( here , 1 ) )",
     ]),
     ("<DECLARATION>", &[
         "requires <BOOL> ;", "input v , w : int in -1 .. 2 + 3 = * ;", "cell v : [ [ bool ] bv2 ] real = * ;",
@@ -36,19 +73,21 @@ const RULES: &[(&str, &[&str])] = &[
         "<BOOL>", "G <FORMULA>", "F <FORMULA>", "X <FORMULA>", "! <FORMULA>", "( <FORMULA> )", "[ x <- <INT> ]",
         "<FORMULA> <CONNECTIVE> <FORMULA>", "<FORMULA> U <FORMULA>", "<FORMULA> W <FORMULA>", "<FORMULA> R <FORMULA>",
     ]),
-    ("<CONNECTIVE>", &["&&", "||", "->", "<->", "&", "∨"]),
+    ("<CONNECTIVE>", &["&&", "||", "->", "<->", "&", "∨", "=>", "<=>"]),
     ("<RELATION>", &["=", "==", "!=", "<", "<=", ">", "≥"]),
     ("<OPERATOR>", &["+", "-", "*", "/"]),
     ("<BOOL>", &[
         "p", "done", "true", "! <BOOL>", "( <BOOL> )", "<BOOL> <CONNECTIVE> <BOOL>", "q == ! ( <BOOL> )",
         "q != ! ! s", "<INT> <RELATION> <INT>", "<REAL> <RELATION> <REAL>", "b <RELATION> <BITS>",
+        "bvslt ( b , <BITS> )", "all ( j in y .. <INT> : <BOOL> )",
     ]),
     ("<INT>", &[
         "x", "i", "0", "7", "123456789012345678901234567890", "- <INT>", "( <INT> )", "<INT> <OPERATOR> <INT>",
         "<INT> % <INT>", "a [ <INT> ]", "ite ( <BOOL> , <INT> , <INT> )", "abs ( <INT> )", "to_int ( <REAL> )",
+        "to_signed ( b )", "sum ( j in y .. <INT> : j * <INT> )", "[ 1 , x ] [ <INT> ]",
     ]),
     ("<REAL>", &["r", "0.50", "3", "<REAL> <OPERATOR> <REAL>", "to_real ( <INT> )", "max ( <REAL> , m [ <BITS> ] )"]),
-    ("<BITS>", &["b", "0xff", "<BITS> <OPERATOR> <BITS>", "bvnot ( <BITS> )", "bvshl ( <BITS> , <BITS> )"]),
+    ("<BITS>", &["b", "0xff", "<BITS> <OPERATOR> <BITS>", "bvnot ( <BITS> )", "bvshl ( <BITS> , <BITS> )", "to_bv8 ( <INT> )"]),
     ("<VARIABLES>", &[DECLARATIONS]),
 ];
 
@@ -89,7 +128,9 @@ fn exercise(file: SourceFile) -> bool {
                 let printed = SourceFile::new("printed", property.to_string());
                 let again =
                     load(&files, Some(&printed)).unwrap_or_else(|errors| panic!("{property}: {errors:?}"));
-                assert_eq!(again.properties.last().unwrap().warnings, [], "{property}");
+                // A property that is expanded prints as it was written, doubtful groupings and all.
+                let warnings = &again.properties.last().unwrap().warnings;
+                assert!(warnings.is_empty() || property.written.is_some(), "{property}");
             }
             true
         }

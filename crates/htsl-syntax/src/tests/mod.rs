@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod encodings;
+mod expansion;
 mod fuzz;
 mod limits;
 mod meaning;

@@ -1,32 +1,63 @@
-//! Draws a program automaton in Graphviz's DOT language.
+//! Draws a program or a program automaton in Graphviz's DOT language.
 
+mod threads;
+
+use htsl_syntax::{Action, Names, Program};
 use petgraph::visit::EdgeRef;
 
-use crate::ProgramAutomaton;
+use crate::{ProgramAutomaton, Statement, lower};
+
+const HEADER: &str = "digraph {\n  node [shape=box, style=rounded, fontname=\"Helvetica\"];\n  \
+                      edge [fontname=\"Helvetica\", fontsize=11];\n  0 [shape=point];\n";
+
+/// The control flow of `program` as a DOT graph in the words of its source: as [`ProgramAutomaton::to_dot`] draws it, or
+/// with a box for each thread.
+pub fn draw(program: &Program) -> String {
+    let (automaton, names) = (lower(program), Names::of_program(program));
+    if program.threads.is_empty() {
+        automaton.to_dot_with(&names)
+    } else {
+        threads::draw(program, &automaton, &names)
+    }
+}
 
 impl ProgramAutomaton {
     /// The automaton as a DOT graph, a statement a line. An accepting location has a double border, an
     /// edge that ends no step is dashed, and the edges from the dot set up the initial state.
     pub fn to_dot(&self) -> String {
+        self.to_dot_with(&Names::default())
+    }
+
+    /// [`to_dot`](Self::to_dot), with the statements in these names.
+    pub fn to_dot_with(&self, names: &Names) -> String {
         let graph = self.graph();
-        let mut text = "digraph {\n  node [shape=box, style=rounded, fontname=\"Helvetica\"];\n".to_owned();
-        text += "  edge [fontname=\"Helvetica\", fontsize=11];\n  0 [shape=point];\n";
+        let mut text = HEADER.to_owned();
         for index in graph.node_indices().skip(1) {
             let location = &graph[index];
             let border = if location.accepting { ", peripheries=2" } else { "" };
             text += &format!("  {} [label=\"{}\"{border}];\n", index.index(), escaped(&location.name));
         }
         for edge in graph.edge_references() {
-            let statements = edge.weight().statements.iter();
-            let lines: String =
-                statements.map(|each| format!(" {} \\l", escaped(&each.to_string()))).collect();
-            let label = if lines.is_empty() && edge.weight().observes { " skip " } else { &lines };
-            let style = if edge.weight().observes { "" } else { ", style=dashed" };
-            let (source, target) = (edge.source().index(), edge.target().index());
-            text += &format!("  {source} -> {target} [label=\"{label}\"{style}];\n");
+            let attributes =
+                attributes(&names.statements(actions(&edge.weight().statements)), edge.weight().observes);
+            text += &format!("  {} -> {} [{attributes}];\n", edge.source().index(), edge.target().index());
         }
         text + "}\n"
     }
+}
+
+fn actions(statements: &[Statement]) -> impl Iterator<Item = Action> + '_ {
+    statements.iter().map(|statement| match *statement {
+        Statement::Assume(condition) => Action::Assume(condition),
+        Statement::Assign(var, source) => Action::Assign(var, source),
+    })
+}
+
+/// The label and the style of an edge.
+fn attributes(statements: &[String], observes: bool) -> String {
+    let lines: String = statements.iter().map(|each| format!(" {} \\l", escaped(each))).collect();
+    let label = if lines.is_empty() && observes { " skip " } else { &lines };
+    format!("label=\"{label}\"{}", if observes { "" } else { ", style=dashed" })
 }
 
 /// `text` as it must stand between quotes. Graphviz reads `&lt;` and the like there too.

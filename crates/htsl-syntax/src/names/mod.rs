@@ -1,22 +1,26 @@
 //! The way back from terms to the words of the source.
 
-use rustc_hash::FxHashMap;
+mod actions;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::print::Printed;
 use crate::term::Traces;
-use crate::{Declaration, Origin, Program, Property, Specification, Term, Type, Value, Var};
+use crate::{Declaration, Op, Origin, Program, Property, Specification, Term, Type, Value, Var};
 
 /// Prints terms and values of one program, or of one property, in the user's names.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     variables: FxHashMap<Var, (Origin, Type)>,
+    /// The parameters and quantified values, on the traces that hold them.
+    shared: FxHashSet<Var>,
     hides_traces: bool,
 }
 
 impl Names {
     /// For the variables of `program`, which carry no trace.
     pub fn of_program(program: &Program) -> Names {
-        Names { variables: program.declarations.iter().map(entry).collect(), hides_traces: false }
+        Names { variables: program.declarations.iter().map(entry).collect(), ..Names::default() }
     }
 
     /// For the variables on the traces of `property`.
@@ -25,7 +29,8 @@ impl Names {
             let declarations = specification.programs[binding.program].declarations.iter();
             declarations.map(entry).map(|(var, known)| (var.on_trace(&binding.trace), known))
         });
-        Names { variables: variables.collect(), hides_traces: !property.quantified }
+        let shared = property.values.iter().map(|value| value.var).collect();
+        Names { variables: variables.collect(), shared, hides_traces: !property.quantified }
     }
 
     /// The term as text. A variable that is not known here prints as it is.
@@ -34,7 +39,12 @@ impl Names {
     }
 
     pub(crate) fn printed(&self, term: Term) -> Printed {
-        term.printed_with(if self.hides_traces { Traces::Hidden } else { Traces::Shown }, self)
+        self.typed_term(term, None)
+    }
+
+    /// The term, with the names that the type `of` has for its constants.
+    fn typed_term(&self, term: Term, of: Option<&Type>) -> Printed {
+        term.printed_with(if self.hides_traces { Traces::Hidden } else { Traces::Shown }, self, of)
     }
 
     /// Knows no variable, and prints each without its trace.
@@ -54,7 +64,28 @@ impl Names {
 
     /// Whether the user writes `var` without a trace.
     pub(crate) fn is_shared(&self, var: Var) -> bool {
-        self.origin(var) == Some(Origin::Quantified)
+        self.shared.contains(&var)
+    }
+
+    /// The type of `term` in the source, where that has names and can be told.
+    pub(crate) fn type_of(&self, mut term: Term) -> Option<Type> {
+        let mut reads = 0;
+        while let Some(op) = term.op().filter(|_| !self.variables.is_empty()) {
+            reads += usize::from(op == Op::Select);
+            term = match (op, term.arguments()) {
+                (Op::Select | Op::Store, &[array, ..]) => array,
+                (Op::Ite, &[_, then, otherwise]) => {
+                    if then.as_value().is_some() {
+                        otherwise
+                    } else {
+                        then
+                    }
+                }
+                _ => return None,
+            };
+        }
+        let whole = self.variables.get(&term.as_var()?)?.1.clone();
+        (0..reads).try_fold(whole, |of, _| Some(of.parts()?.1)).filter(|of| !matches!(of, Type::Plain(_)))
     }
 }
 

@@ -1,16 +1,20 @@
 //! Printing terms in the language's own syntax, the way a person would write them.
 //!
 //! The text means what the term means, but is arranged for reading: summands and conjuncts are ordered by
-//! their variables, a negated comparison is flipped, and subtracted summands change sides. Three forms that
-//! only proofs use have no syntax: `store(a, i, v)`, `map(e in a: body)` and array constants.
+//! their variables, a negated comparison is flipped, and subtracted summands change sides. Some forms that
+//! only proofs use have no syntax: `a[i := v]`, `map(e in a: body)`, array constants, and the places of threads.
+
+mod calls;
+mod named;
 
 use std::fmt;
 
 use dashu_base::{Abs, BitTest};
 
+use self::calls::{as_call, as_signed_order};
 use super::{Kind, Op, Sort, Term, Value, Var};
 use crate::print::{Level, Printed};
-use crate::{IBig, Names, RBig, UBig, with_stack};
+use crate::{IBig, Names, RBig, Type, UBig, with_stack};
 
 /// A term that shares its parts can be exponentially long as text, so `…` stands for the nodes past this many.
 const MOST_NODES: usize = 4000;
@@ -39,11 +43,11 @@ pub(crate) enum Traces {
 
 impl Term {
     pub(crate) fn printed(self, traces: Traces) -> Printed {
-        self.printed_with(traces, &Names::default())
+        self.printed_with(traces, &Names::default(), None)
     }
 
-    pub(crate) fn printed_with(self, traces: Traces, names: &Names) -> Printed {
-        Printer { traces, names, whole: self, nodes_left: MOST_NODES, mark_reals: false }.term(self)
+    pub(crate) fn printed_with(self, traces: Traces, names: &Names, of: Option<&Type>) -> Printed {
+        Printer { traces, names, whole: self, nodes_left: MOST_NODES, mark_reals: false }.part(self, of)
     }
 }
 
@@ -75,17 +79,27 @@ struct Summand {
 
 impl Printer<'_> {
     fn term(&mut self, term: Term) -> Printed {
+        self.part(term, None)
+    }
+
+    /// `term`, in a place that may tell its type.
+    fn part(&mut self, term: Term, of: Option<&Type>) -> Printed {
         let Some(nodes_left) = self.nodes_left.checked_sub(1) else {
             return Printed::new(Level::Primary, "…");
         };
         self.nodes_left = nodes_left;
+        let own = if of.is_none() && term.op() == Some(Op::Ite) { self.names.type_of(term) } else { None };
+        with_stack(|| self.typed(term, of.or(own.as_ref())))
+    }
+
+    fn plain(&mut self, term: Term) -> Printed {
         match term.kind() {
             Kind::Value(value) => self.value(value),
             Kind::Var(var) if self.traces == Traces::Hidden || self.names.is_shared(*var) => {
                 Printed::new(Level::Primary, var.without_trace().to_string())
             }
             Kind::Var(var) => Printed::new(Level::Primary, var.to_string()),
-            Kind::Apply(op, arguments) => with_stack(|| self.application(term, *op, arguments)),
+            Kind::Apply(op, arguments) => self.application(term, *op, arguments),
         }
     }
 
@@ -103,7 +117,12 @@ impl Printer<'_> {
     }
 
     fn application(&mut self, term: Term, op: Op, arguments: &[Term]) -> Printed {
-        if let Some((relation, left, right)) = as_comparison(term) {
+        if let Some(membership) = self.membership(term) {
+            return self.member(membership);
+        }
+        if let Some((relation, left, right)) =
+            as_comparison(term).filter(|_| as_signed_order(term.literal().0).is_none())
+        {
             return self.comparison(relation, left, right);
         }
         match (op, arguments) {
@@ -114,7 +133,14 @@ impl Printer<'_> {
                 let mut parts = arguments.to_vec();
                 // A normal lower bound is a negation, and so comes before the upper one.
                 parts.sort_by_cached_key(|part| (order(*part), part.literal().1));
-                Printed::new(level, self.list(&parts, symbol, |_| level))
+                let memberships = self.memberships(op, &mut parts);
+                let mut named: Vec<Printed> = memberships.into_iter().map(|each| self.member(each)).collect();
+                if parts.is_empty() && named.len() <= 1 {
+                    return named.pop().unwrap_or_else(|| self.value(&Value::Bool(op == Op::And)));
+                }
+                let mut texts: Vec<String> = named.into_iter().map(|each| each.at(level)).collect();
+                texts.extend((!parts.is_empty()).then(|| self.list(&parts, symbol, |_| level)));
+                Printed::new(level, texts.join(symbol))
             }
             (Op::Not, &[inner]) => {
                 Printed::new(Level::Modal, format!("!{}", self.term(inner).at(Level::Primary)))
@@ -134,10 +160,8 @@ impl Printer<'_> {
                     format!("{left} {} {right}", if op == Op::Div { '/' } else { '%' }),
                 )
             }
-            (Op::Select, &[array, index]) => {
-                let (array, index) = (self.term(array).at(Level::Primary), self.term(index).text);
-                Printed::new(Level::Primary, format!("{array}[{index}]"))
-            }
+            (Op::Select, &[array, index]) => self.read(array, index),
+            (Op::Store, &[array, index, element]) => self.written(array, index, element),
             (Op::Bound, _) => Printed::new(Level::Primary, self.bound_name(term)),
             (Op::Sum | Op::All | Op::Map, &[bound, ref middle @ .., body]) => {
                 let name = if op == Op::Sum {
@@ -157,7 +181,7 @@ impl Printer<'_> {
                 Printed::new(Level::Primary, format!("fill({})", self.term(element).text))
             }
             _ => {
-                let (name, arguments) = as_call(op, arguments);
+                let (name, arguments) = as_signed_order(term).unwrap_or_else(|| as_call(op, arguments));
                 Printed::new(
                     Level::Primary,
                     format!("{name}({})", self.list(&arguments, ", ", |_| Level::Iff)),
@@ -234,15 +258,16 @@ impl Printer<'_> {
             }
             _ => (relation, left, right),
         };
+        let of = self.names.type_of(left).or_else(|| self.names.type_of(right));
         let sort = left.sort();
         let mark_reals = sort == Sort::Real && !shows_type(left) && !shows_type(right);
         let outer_marking = std::mem::replace(&mut self.mark_reals, mark_reals);
         let (relation, left, right) = match right.as_value().and_then(Value::to_rational) {
-            Some(bound) if sort.is_number() && !mark_reals => {
+            Some(bound) if sort.is_number() && !mark_reals && of.is_none() => {
                 let (relation, left, right) = balanced(relation, left, bound);
                 (relation, self.sum(left), self.sum(right))
             }
-            _ => (relation, self.term(left), self.term(right)),
+            _ => (relation, self.part(left, of.as_ref()), self.part(right, of.as_ref())),
         };
         self.mark_reals = outer_marking;
         if sort == Sort::Bool && relation == Relation::Equal && left.level.min(right.level) < Level::Primary {
@@ -351,36 +376,6 @@ fn as_comparison(term: Term) -> Option<(Relation, Term, Term)> {
     };
     let &[left, right] = atom.arguments() else { return None };
     Some((relation, left, right))
-}
-
-/// The function that an application prints as. It knows the `ite`s that stand for `abs`, `min` and `max`.
-fn as_call(op: Op, arguments: &[Term]) -> (&'static str, Vec<Term>) {
-    if let (Op::Ite, &[test, then, otherwise]) = (op, arguments)
-        && let (Some(Op::Le | Op::Lt), &[lesser, greater]) = (test.op(), test.arguments())
-    {
-        let negates = then.op() == Some(Op::Neg) && then.arguments() == [lesser];
-        if negates && otherwise == lesser && greater.as_value() == Some(&greater.sort().zero()) {
-            return ("abs", vec![lesser]);
-        } else if (then, otherwise) == (lesser, greater) {
-            return ("min", vec![lesser, greater]);
-        } else if (then, otherwise) == (greater, lesser) {
-            return ("max", vec![lesser, greater]);
-        }
-    }
-    let name = match op {
-        Op::Ite => "ite",
-        Op::ToReal => "to_real",
-        Op::ToInt | Op::Unsigned => "to_int",
-        Op::BvAnd => "bvand",
-        Op::BvOr => "bvor",
-        Op::BvXor => "bvxor",
-        Op::BvNot => "bvnot",
-        Op::BvShl => "bvshl",
-        Op::BvLshr => "bvlshr",
-        Op::Store => "store",
-        _ => "malformed",
-    };
-    (name, arguments.to_vec())
 }
 
 /// A decimal where a short one is exact, else a fraction.
