@@ -1,0 +1,67 @@
+//! The states of a program as the crates see it: loaded, lowered, and run by the core's interpreter.
+
+use htsl_syntax::{Term, Value, Var};
+use progaut::{EdgeIndex, Interpreter, Liveness, ProgramAutomaton, lower};
+
+use crate::graph::{Edge, Graph};
+
+/// The hints of the text's property say what a position shows. `None` if there are too many states.
+pub fn graph(text: &str) -> Option<Graph> {
+    let specification = htsl_syntax::parse(text).unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"));
+    let (program, hints) = (&specification.programs[0], &specification.properties[0].hints);
+    let automaton = lower(program);
+    // The first hints are `value = 0`.
+    let shown = hints
+        .iter()
+        .map(|hint| if hint.text.ends_with("= 0") { hint.term.arguments()[0] } else { hint.term });
+    let shown: Vec<Term> = shown.map(|term| term.map_variables(|var| var.without_trace().term())).collect();
+    let goals = program.fairness.iter().map(|fairness| fairness.goal);
+    let liveness = Liveness::new(&automaton, &Term::variables_of(shown.iter().copied().chain(goals.clone())));
+    let start = Interpreter::new(&automaton);
+    Graph::explore((start.location(), start.values().to_vec()), |(location, values)| {
+        let mut before = start.clone();
+        before.restore(*location, values);
+        let taken = automaton
+            .edges_from(*location)
+            .flat_map(|edge| outcomes(&automaton, &before, edge).into_iter().map(move |after| (edge, after)));
+        let edge = |(edge, after): (EdgeIndex, Interpreter)| {
+            let observes = automaton.graph()[edge].observes;
+            let number = |term: &Term| match after.evaluate(*term) {
+                Value::Int(number) => number.try_into().unwrap(),
+                truth => i64::from(truth.is_true()),
+            };
+            let owed =
+                (0..).zip(goals.clone()).filter(|(_, goal)| !(observes && after.evaluate(*goal).is_true()));
+            let kept = |var: &Var| {
+                if liveness.is_live(after.location(), *var) { after.value(*var) } else { var.sort().zero() }
+            };
+            Edge {
+                target: (after.location(), automaton.variables().iter().map(kept).collect()),
+                position: observes.then(|| shown.iter().map(number).collect()),
+                owed: owed.map(|(obligation, _)| obligation).collect(),
+            }
+        };
+        taken.map(edge).collect()
+    })
+}
+
+/// The states after `edge`, whose choices are all from `0..1`.
+fn outcomes<'a>(
+    automaton: &ProgramAutomaton,
+    before: &Interpreter<'a>,
+    edge: EdgeIndex,
+) -> Vec<Interpreter<'a>> {
+    let is_choice = |statement: &progaut::Statement| {
+        matches!(statement, progaut::Statement::Assign(_, htsl_syntax::Source::Within(..)))
+    };
+    let with_bits = |mut bits: u32| {
+        let mut after = before.clone();
+        let choose = |_, _: Option<&(Value, Value)>| {
+            let bit = bits & 1;
+            bits >>= 1;
+            Some(Value::Int(bit.into()))
+        };
+        after.take_choosing(edge, choose).ok().map(|()| after)
+    };
+    (0..1 << automaton.effect(edge).filter(is_choice).count()).filter_map(with_bits).collect()
+}
