@@ -130,9 +130,17 @@ pub struct Simulate {
     #[arg(long, value_name = "NAME")]
     pub program: Option<String>,
 
-    /// How many steps to run
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 20)]
-    pub steps: u32,
+    /// How many steps to run [default: 20, or as many as --follow has]
+    #[arg(short = 'n', long, value_name = "N")]
+    pub steps: Option<u32>,
+
+    /// Follow a trace that `check --json` or `simulate --json` has written, or only some of its values
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub follow: Option<PathBuf>,
+
+    /// The trace to follow, if the file has several [default: the first]
+    #[arg(long, value_name = "NAME", requires = "follow")]
+    pub trace: Option<String>,
 
     /// The same seed gives the same run
     #[arg(short, long, value_name = "N", default_value_t = 0)]

@@ -5,7 +5,9 @@
 
 use std::fmt;
 
-use htsl_syntax::Value;
+use htsl_syntax::{Declaration, IBig, Origin, Program, Type, Value, Var};
+use hypercheck::Trace;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::input::Input;
@@ -30,15 +32,31 @@ pub struct Execution {
     pub program: usize,
     /// For each step, the source line on which it ends.
     pub lines: Vec<u32>,
+    /// Those that the user has declared. None at all in a trace that only holds `parameters`.
     pub variables: Vec<History>,
+    /// The parameters, functions and quantified values that it holds.
+    pub parameters: Vec<(String, Datum)>,
+    /// The names of the program's threads; empty without `par`.
+    pub threads: Vec<String>,
+    /// What they do, in order.
+    pub moves: Vec<Move>,
+}
+
+/// See [`hypercheck::ThreadMove`].
+#[derive(Serialize, Deserialize)]
+pub struct Move {
+    pub step: usize,
+    pub thread: usize,
+    pub line: u32,
+    pub ends_step: bool,
 }
 
 /// The values of one variable.
 #[derive(Serialize, Deserialize)]
 pub struct History {
     pub name: String,
-    /// Whether a table may leave it out: the built-in `done`, for as long as it is false.
-    pub built_in: bool,
+    /// Whether a table leaves it out unless it changes: `done`, `deadlocked` and the locals.
+    pub is_minor: bool,
     /// Each value with the row in which it first shows; the first is for row 0.
     pub changes: Vec<(usize, Datum)>,
 }
@@ -77,6 +95,8 @@ pub enum Datum {
     Large(Box<str>),
     /// `3/2` or `4`.
     Real(Box<str>),
+    /// A value of an enum.
+    Named(Box<str>),
     Array(Box<ArrayDatum>),
 }
 
@@ -84,6 +104,8 @@ pub enum Datum {
 pub struct ArrayDatum {
     pub entries: Vec<(Datum, Datum)>,
     pub otherwise: Datum,
+    /// Whether `entries` has every index.
+    pub is_complete: bool,
 }
 
 impl Executions {
@@ -115,19 +137,88 @@ impl Executions {
         self.failure.iter_mut().for_each(|failure| failure.causes.retain(|cause| cause.row <= step + 1));
         self.sequel = Sequel::Open;
     }
+
+    /// The traces that the user has named, each with its index.
+    pub fn named_traces(&self) -> impl Iterator<Item = (usize, &Execution)> {
+        self.traces.iter().enumerate().filter(|(_, trace)| !trace.variables.is_empty())
+    }
+
+    /// The values that are the same on all traces, each once.
+    pub fn parameters(&self) -> Vec<&(String, Datum)> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.traces.iter().flat_map(|trace| &trace.parameters).filter(|(name, _)| seen.insert(name)).collect()
+    }
+}
+
+impl Execution {
+    /// What the source shows of `trace`, a run of the program with this index among `programs`. `is_bound` tells the
+    /// quantified values that lie on it.
+    pub fn new(
+        trace: &Trace,
+        programs: &[Program],
+        index: usize,
+        is_bound: impl Fn(Var) -> bool,
+    ) -> Execution {
+        let (program, steps) = (&programs[index], 0..trace.step_count());
+        let declared: FxHashMap<Var, _> = program.declarations.iter().map(|each| (each.var, each)).collect();
+        let (mut variables, mut parameters) = (Vec::new(), Vec::new());
+        for (slot, var) in trace.variables().iter().enumerate() {
+            let rows =
+                [trace.initial(slot)].into_iter().chain(steps.clone().map(|step| trace.value(step, slot)));
+            let Some(Declaration { origin, written_type, .. }) = declared.get(var) else {
+                variables.extend(
+                    (*var == Var::done())
+                        .then(|| History { is_minor: true, ..History::new(*var, &var.sort().into(), rows) }),
+                );
+                continue;
+            };
+            if origin.is_column() {
+                let is_minor = matches!(origin, Origin::Local | Origin::Deadlocked);
+                variables.push(History { is_minor, ..History::new(*var, written_type, rows) });
+            } else if matches!(origin, Origin::Parameter | Origin::Function(_)) || is_bound(*var) {
+                parameters.push((var.name().to_owned(), Datum::new(trace.initial(slot), written_type)));
+            }
+        }
+        let moves = trace.thread_moves().iter().map(|each| Move {
+            step: each.step,
+            thread: each.thread,
+            line: each.line,
+            ends_step: each.ends_step,
+        });
+        Execution {
+            name: trace.name().to_owned(),
+            program: index,
+            lines: steps.map(|step| trace.line(step)).collect(),
+            variables,
+            parameters,
+            threads: program.threads.iter().map(|thread| thread.name.clone()).collect(),
+            moves: moves.collect(),
+        }
+    }
+
+    /// The moves of the threads within `step`.
+    pub fn moves_in(&self, step: usize) -> &[Move] {
+        let before = |step: usize| self.moves.partition_point(|each| each.step < step);
+        &self.moves[before(step)..before(step + 1)]
+    }
+
+    /// The thread whose move ends `step`. There is none in a deadlock.
+    pub fn thread_ending(&self, step: usize) -> Option<&str> {
+        self.moves_in(step).last().filter(|last| last.ends_step).map(|last| &*self.threads[last.thread])
+    }
 }
 
 impl History {
-    /// The history of `var`, from its value in each row.
-    pub fn new<'a>(var: htsl_syntax::Var, rows: impl IntoIterator<Item = &'a Value>) -> History {
+    /// The history of `var`, which has the type `of`, from its value in each row.
+    fn new<'a>(var: Var, of: &Type, rows: impl IntoIterator<Item = &'a Value>) -> History {
         let mut previous = None;
         let changed =
             rows.into_iter().enumerate().filter(|(_, value)| previous.replace(*value) != Some(*value));
-        History {
-            name: var.name().to_owned(),
-            built_in: var == htsl_syntax::Var::done(),
-            changes: changed.map(|(row, value)| (row, value.into())).collect(),
-        }
+        let mut changes: Vec<(usize, Datum)> =
+            changed.map(|(row, value)| (row, Datum::new(value, of))).collect();
+        // Several values of the core may stand for one of the source.
+        changes.dedup_by(|later, earlier| later.1 == earlier.1);
+        History { name: var.name().to_owned(), is_minor: false, changes }
     }
 
     /// The value in `row`, and whether it differs from the one before.
@@ -137,18 +228,39 @@ impl History {
     }
 }
 
-impl From<&Value> for Datum {
-    fn from(value: &Value) -> Datum {
-        let large = || Datum::Large(value.to_string().into());
+impl Datum {
+    /// `value`, which has the type `of`.
+    pub fn new(value: &Value, of: &Type) -> Datum {
+        let integer = |number: &IBig| {
+            i64::try_from(number).map_or_else(|_| Datum::Large(number.to_string().into()), Datum::Small)
+        };
         match value {
             Value::Bool(value) => Datum::Bool(*value),
-            Value::Int(number) => i64::try_from(number).map_or_else(|_| large(), Datum::Small),
-            Value::BitVec(_, number) => i64::try_from(number).map_or_else(|_| large(), Datum::Small),
+            Value::Int(number) => {
+                of.name_of(value).map_or_else(|| integer(number), |name| Datum::Named(name.into()))
+            }
+            Value::BitVec(_, number) => {
+                integer(&of.signed_value(value).unwrap_or_else(|| number.clone().into()))
+            }
             Value::Real(number) => Datum::Real(number.to_string().into()),
-            Value::Array(array) => Datum::Array(Box::new(ArrayDatum {
-                entries: array.entries().map(|(index, element)| (index.into(), element.into())).collect(),
-                otherwise: array.default_element().into(),
-            })),
+            Value::Array(array) => {
+                let (index, element) = of.parts().unwrap_or_else(|| (of.clone(), of.clone()));
+                let entry = |at: &Value| (Datum::new(at, &index), Datum::new(array.select(at), &element));
+                let all = index.enum_values().map(|values| values.map(|at| entry(&at)).collect());
+                let (is_complete, otherwise) = (all.is_some(), Datum::new(array.default_element(), &element));
+                let exceptions = || {
+                    array
+                        .entries()
+                        .map(|(at, _)| entry(at))
+                        .filter(|(_, element)| *element != otherwise)
+                        .collect()
+                };
+                Datum::Array(Box::new(ArrayDatum {
+                    entries: all.unwrap_or_else(exceptions),
+                    otherwise,
+                    is_complete,
+                }))
+            }
         }
     }
 }
@@ -158,13 +270,11 @@ impl fmt::Display for Datum {
         match self {
             Datum::Bool(value) => write!(f, "{value}"),
             Datum::Small(number) => write!(f, "{number}"),
-            Datum::Large(text) | Datum::Real(text) => f.write_str(text),
+            Datum::Large(text) | Datum::Real(text) | Datum::Named(text) => f.write_str(text),
             Datum::Array(array) => {
-                f.write_str("{")?;
-                for (index, element) in &array.entries {
-                    write!(f, "{index}: {element}, ")?;
-                }
-                write!(f, "else: {}}}", array.otherwise)
+                let entries = array.entries.iter().map(|(index, element)| format!("{index}: {element}"));
+                let otherwise = (!array.is_complete).then(|| format!("else: {}", array.otherwise));
+                write!(f, "{{{}}}", entries.chain(otherwise).collect::<Vec<_>>().join(", "))
             }
         }
     }

@@ -12,7 +12,7 @@ mod diagnostics;
 mod executions;
 mod input;
 mod report;
-mod simulation;
+mod script;
 mod terminal;
 mod worker;
 

@@ -27,6 +27,8 @@ pub struct Property {
     pub values: Vec<RigidValue>,
     /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
     pub written: Option<String>,
+    /// Terms of `body` that are expansions, each with what it was written as.
+    pub(crate) spellings: Vec<(Term, String)>,
 }
 
 impl Property {
@@ -43,6 +45,7 @@ impl Property {
             hints: Vec::new(),
             values: Vec::new(),
             written: None,
+            spellings: Vec::new(),
         }
     }
 }

@@ -34,7 +34,10 @@ pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
 pub use evidence::cautions::{Caution, CautionKind, Place};
 pub use evidence::certificate::Certificate;
 pub use evidence::failure::{Cause, CauseRole, Failure};
-pub use evidence::traces::{Continuation, Trace, Traces};
+pub use evidence::simulation::{
+    Ending, LONGEST_STEP, Script, ScriptRow, Simulation, SimulationOptions, simulate,
+};
+pub use evidence::traces::{Continuation, ThreadMove, Trace, Traces};
 pub use feasibility::solver_name;
 pub use ltl2ba::translator_name;
 pub use options::{Engine, Options};

@@ -36,7 +36,7 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
     let supervisor = Supervisor::new(arguments.limits.limits());
     let answer = if stage == Stage::Program {
         let program = &input.specification.programs[input.program(arguments.program.as_deref())?];
-        supervisor.run(&program.name, |_| Drawing::Text(progaut::lower(program).to_dot()))
+        supervisor.run(&program.name, |_| Drawing::Text(progaut::draw(program)))
     } else {
         let property = input.property(arguments.property.as_ref())?;
         supervisor.run(&property.name, |_| draw(arguments, &input, property, stage, format))

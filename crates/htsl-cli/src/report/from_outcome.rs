@@ -1,12 +1,12 @@
 //! Turns the checker's outcome into a [`Report`]. This runs in the worker.
 
-use htsl_syntax::{Atom, Formula, Names, Property, Term, Value, Var};
+use htsl_syntax::{Atom, Binding, Formula, Names, Origin, Property, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
 use super::remarks::{Cause, Caution, Failure};
 use super::{Report, Verdict};
-use crate::executions::{Drift, Execution, Executions, History, Sequel};
+use crate::executions::{Datum, Drift, Execution, Executions, Sequel};
 use crate::input::Input;
 use crate::terminal::shortened;
 
@@ -23,7 +23,7 @@ impl Report {
     pub fn new(outcome: &Outcome, property: &Property, input: &Input) -> Report {
         let names = Names::of_property(&input.specification, property);
         let evidence = |traces: &Traces| {
-            let mut shown = executions(traces, property);
+            let mut shown = executions(traces, property, input);
             shown.failure = outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names));
             shown.start_models_at_zero(input);
             if input.invariants.contains(&property.name) {
@@ -62,7 +62,7 @@ fn caution(found: &hypercheck::Caution, property: &Property, input: &Input) -> C
         let programs = &input.specification.programs;
         let binding = by_trace
             .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
-        binding.map(|binding| execution(trace, binding.program))
+        binding.map(|binding| execution(trace, binding, property, input))
     };
     let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
     let mut path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
@@ -114,45 +114,39 @@ fn violation_of_invariant(outcome: &Outcome, property: &Property) -> Option<usiz
     first_step(outcome, |state| (!invariant.evaluate(&state).is_true()).then_some(())).map(|(step, ())| step)
 }
 
-pub fn executions(traces: &Traces, property: &Property) -> Executions {
+pub fn executions(traces: &Traces, property: &Property, input: &Input) -> Executions {
     let bound = traces.traces.iter().zip(&property.prefix);
     Executions {
-        traces: bound.map(|(trace, binding)| execution(trace, binding.program)).collect(),
-        sequel: sequel(&traces.continuation, property),
+        traces: bound.map(|(trace, binding)| execution(trace, binding, property, input)).collect(),
+        sequel: sequel(&traces.continuation, &Names::of_property(&input.specification, property)),
         notable_steps: notable_steps(&traces.traces, &property.body),
         failure: None,
     }
 }
 
-fn execution(trace: &Trace, program: usize) -> Execution {
-    let steps = 0..trace.step_count();
-    let history = |(index, var): (usize, &Var)| {
-        let later = steps.clone().map(|step| trace.value(step, index));
-        History::new(*var, [trace.initial(index)].into_iter().chain(later))
-    };
-    Execution {
-        name: trace.name().to_owned(),
-        program,
-        lines: steps.clone().map(|step| trace.line(step)).collect(),
-        variables: trace.variables().iter().enumerate().map(history).collect(),
-    }
+fn execution(trace: &Trace, binding: &Binding, property: &Property, input: &Input) -> Execution {
+    let is_bound = |var: Var| property.values.iter().any(|value| value.var == var.on_trace(trace.name()));
+    let mut execution = Execution::new(trace, &input.specification.programs, binding.program, is_bound);
+    execution.variables.retain(|_| !binding.holds_only_values);
+    execution
 }
 
-fn sequel(continuation: &Continuation, property: &Property) -> Sequel {
+fn sequel(continuation: &Continuation, names: &Names) -> Sequel {
     match continuation {
         Continuation::Repeats { loop_start } => Sequel::Repeats { loop_start: *loop_start },
         Continuation::Recurs { round_start, round_length, condition, drift } => {
-            let as_written = |var: Var| if property.quantified { var } else { var.without_trace() }.term();
-            let drift = drift.iter().filter(|(_, amount)| *amount != amount.sort().zero());
+            let is_shown = |var: Var| names.origin(var).is_none_or(Origin::is_column);
+            let drift =
+                drift.iter().filter(|(var, amount)| is_shown(*var) && *amount != amount.sort().zero());
             Sequel::Recurs {
                 round_start: *round_start,
                 round_length: *round_length,
-                condition: (!condition.is_true()).then(|| condition.map_variables(as_written).to_string()),
+                condition: (!condition.is_true()).then(|| names.term(*condition)),
                 drift: drift
                     .map(|(var, amount)| Drift {
                         trace: var.trace().unwrap_or_default().to_owned(),
                         variable: var.name().to_owned(),
-                        amount: amount.into(),
+                        amount: Datum::new(amount, &amount.sort().into()),
                     })
                     .collect(),
             }

@@ -42,7 +42,9 @@ impl<'a, W: Write> Results<'a, W> {
         write!(out, ",\n   \"explanation\": ")?;
         write_strings(out, &report.explanation)?;
         if let Some(executions) = &report.executions {
-            write!(out, ",\n   \"traces\": ")?;
+            write!(out, ",\n   ")?;
+            write_parameters(out, executions)?;
+            write!(out, "\"traces\": ")?;
             write_executions(out, executions)?;
         }
         out.write_all(b"}")?;
@@ -110,19 +112,49 @@ pub fn write_errors(
     out.flush()
 }
 
+/// The key `parameters` and a comma, if there are any.
+pub fn write_parameters(out: &mut impl Write, executions: &Executions) -> io::Result<()> {
+    let parameters = executions.parameters();
+    if parameters.is_empty() {
+        return Ok(());
+    }
+    out.write_all(b"\"parameters\": {")?;
+    write_separated(out, ", ", parameters, |out, (name, value)| {
+        write!(out, "{}: ", quoted(name))?;
+        write_datum(out, value)
+    })?;
+    out.write_all(b"},\n   ")
+}
+
 /// An object with a key for each trace.
 pub fn write_executions(out: &mut impl Write, executions: &Executions) -> io::Result<()> {
     out.write_all(b"{")?;
-    write_separated(out, ",", &executions.traces, |out, trace| {
+    write_separated(out, ",", executions.named_traces(), |out, (_, trace)| {
         write!(out, "\n    {}: {{", quoted(&trace.name))?;
         write_states(out, trace)?;
         out.write_all(b",\n      \"lines\": [")?;
         write_separated(out, ", ", &trace.lines, |out, line| Ok(serde_json::to_writer(out, line)?))?;
+        if !trace.threads.is_empty() {
+            out.write_all(b"],\n      \"threads\": [")?;
+            write_separated(out, ", ", 0..trace.lines.len(), |out, step| {
+                Ok(serde_json::to_writer(out, &trace.thread_ending(step))?)
+            })?;
+            out.write_all(b"],\n      \"moves\": [")?;
+            write_separated(out, ", ", 0..trace.lines.len(), |out, step| write_moves(out, trace, step))?;
+        }
         out.write_all(b"],\n      \"loop_start\": ")?;
         write_sequel(out, &executions.sequel, &trace.name)?;
         out.write_all(b"}")
     })?;
     out.write_all(b"}")
+}
+
+fn write_moves(out: &mut impl Write, trace: &Execution, step: usize) -> io::Result<()> {
+    out.write_all(b"[")?;
+    write_separated(out, ", ", trace.moves_in(step), |out, each| {
+        write!(out, "{{\"thread\": {}, \"line\": {}}}", quoted(&trace.threads[each.thread]), each.line)
+    })?;
+    out.write_all(b"]")
 }
 
 fn write_states<W: Write>(out: &mut W, trace: &Execution) -> io::Result<()> {
@@ -173,6 +205,7 @@ fn write_datum<W: Write>(out: &mut W, datum: &Datum) -> io::Result<()> {
         Datum::Small(number) => Ok(serde_json::to_writer(out, number)?),
         Datum::Large(digits) => out.write_all(digits.as_bytes()),
         Datum::Real(fraction) => write!(out, "\"{fraction}\""),
+        Datum::Named(name) => out.write_all(quoted(name).as_bytes()),
         Datum::Array(array) => {
             out.write_all(b"{\"entries\": [")?;
             write_separated(out, ", ", &array.entries, |out, (index, element)| {

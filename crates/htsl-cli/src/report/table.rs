@@ -11,7 +11,7 @@ use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::Failure;
-use crate::executions::{Datum, Drift, Execution, Executions, History, Sequel};
+use crate::executions::{Datum, Drift, Execution, Executions, History, Move, Sequel};
 use crate::input::Input;
 use crate::terminal::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
 
@@ -23,6 +23,9 @@ const KEPT_AT_ENDS: usize = 6;
 
 /// The most columns that a value takes in a table that is not printed whole.
 const WIDEST_VALUE: usize = 48;
+
+/// The most changes of thread that are told of one step, in a table that is not printed whole.
+const MOST_TURNS: usize = 24;
 
 /// How much room a table has.
 #[derive(Clone, Copy)]
@@ -40,7 +43,18 @@ pub fn write_executions(
     layout: Layout,
 ) -> io::Result<()> {
     let table = Table::new(executions, input, layout);
-    let mut groups = table.groups(|history| !history.built_in || history.changes.len() > 1);
+    let parameters = executions
+        .parameters()
+        .into_iter()
+        .map(|(name, value)| format!("{name} = {}", table.value_text(value)));
+    let parameters: Vec<String> = parameters.collect();
+    write_wrapped(out, "With", &parameters, layout.width)?;
+    if executions.named_traces().next().is_none() {
+        return Ok(());
+    } else if !parameters.is_empty() {
+        writeln!(out)?;
+    }
+    let mut groups = table.groups(|history| !history.is_minor || history.changes.len() > 1);
     let mut constants = Vec::new();
     if groups.iter().map(Group::width).sum::<usize>() > table.room() {
         groups = table.groups(|history| history.changes.len() > 1);
@@ -55,10 +69,12 @@ pub fn write_executions(
     }
     let mut sequel = table.sequel();
     sequel.extend(executions.failure.iter().flat_map(Failure::sentences));
-    if !constants.is_empty() || !sequel.is_empty() {
+    let interleavings = table.interleavings();
+    if !constants.is_empty() || !interleavings.is_empty() || !sequel.is_empty() {
         writeln!(out)?;
     }
     write_wrapped(out, "Throughout:", &constants, layout.width)?;
+    interleavings.iter().try_for_each(|(label, moves)| write_wrapped(out, label, moves, layout.width))?;
     sequel.iter().try_for_each(|line| writeln!(out, "  {line}"))
 }
 
@@ -155,6 +171,11 @@ impl<'a> Table<'a> {
                 0 => (String::new(), FAINT),
                 _ => (format!("{} ", trace.lines[row - 1]), FAINT),
             });
+            let thread = |row: usize| {
+                row.checked_sub(1).and_then(|step| trace.thread_ending(step)).unwrap_or_default()
+            };
+            let threads = (!trace.threads.is_empty())
+                .then(|| self.column("thread ", |row| (format!("{} ", thread(row)), PLAIN)));
             let values = trace.variables.iter().filter(|history| is_shown(history)).map(|history| {
                 self.column(&format!("{} ", history.name), |row| {
                     let (datum, has_changed) = history.at(row);
@@ -165,9 +186,9 @@ impl<'a> Table<'a> {
             });
             let values: Vec<Column> = values.collect();
             let lines = (values.is_empty() || !self.input.is_of_model(trace)).then_some(lines);
-            Group { title: self.title(trace), columns: lines.into_iter().chain(values).collect() }
+            Group { title: self.title(trace), columns: threads.into_iter().chain(lines).chain(values).collect() }
         };
-        self.executions.traces.iter().enumerate().map(group).collect()
+        self.executions.named_traces().map(group).collect()
     }
 
     /// A right-aligned column. `cell` takes 0 for the initial state and `n + 1` for step `n`.
@@ -193,10 +214,10 @@ impl<'a> Table<'a> {
         let programs = &self.input.specification.programs;
         let program = &programs[trace.program];
         let mut title = trace.name.clone();
-        if programs.len() > 1 && program.name != trace.name {
+        if programs.iter().filter(|each| !each.auxiliary).count() > 1 && program.name != trace.name {
             title += &format!(" in {}", program.name);
         }
-        if programs.iter().any(|other| other.file != program.file) {
+        if programs.iter().any(|other| !other.auxiliary && other.file != program.file) {
             title += &format!(" ({})", self.input.files[program.file].name());
         }
         title
@@ -223,10 +244,33 @@ impl<'a> Table<'a> {
         groups.push(Group { title: String::new(), columns });
     }
 
+    /// For each row in which several threads move, a label and the lines that each runs in its turn.
+    fn interleavings(&self) -> Vec<(String, Vec<String>)> {
+        let mut interleavings = Vec::new();
+        for (_, trace) in self.executions.named_traces() {
+            for row in &self.rows {
+                let Row::Step(step) = *row else { continue };
+                let turns = trace.moves_in(step).chunk_by(|one, next| one.thread == next.thread);
+                let most = if self.layout.whole { usize::MAX } else { MOST_TURNS };
+                let mut texts: Vec<String> = turns.take(most).map(|turn| turn_text(trace, turn)).collect();
+                texts.extend((texts.len() == most).then(|| "…".to_owned()));
+                if texts.len() > 1 {
+                    let of = if self.executions.traces.len() > 1 {
+                        format!(" of {}", trace.name)
+                    } else {
+                        String::new()
+                    };
+                    interleavings.push((format!("Step {step}{of} runs"), texts));
+                }
+            }
+        }
+        interleavings
+    }
+
     fn constants(&self) -> Vec<String> {
         let mut equations = Vec::new();
         for trace in &self.executions.traces {
-            for history in trace.variables.iter().filter(|history| !history.built_in) {
+            for history in trace.variables.iter().filter(|history| !history.is_minor) {
                 if let [(_, value)] = &history.changes[..] {
                     let name = self.variable_name(&trace.name, &history.name);
                     equations.push(format!("{name} = {}", self.value_text(value)));
@@ -320,6 +364,17 @@ impl<'a> Table<'a> {
             Some(size) => format!("`{name}` falls by {size} each round shown."),
             None => format!("`{name}` rises by {amount} each round shown."),
         }
+    }
+}
+
+/// `thread 1 (line 5 to 7)`, for moves of one thread that follow each other.
+fn turn_text(trace: &Execution, turn: &[Move]) -> String {
+    let (first, last) = (&turn[0], &turn[turn.len() - 1]);
+    let name = &trace.threads[first.thread];
+    let thread = if first.thread == 0 { name.clone() } else { format!("thread {name}") };
+    match first.line == last.line {
+        true => format!("{thread} (line {})", first.line),
+        false => format!("{thread} (line {} to {})", first.line, last.line),
     }
 }
 

@@ -36,6 +36,17 @@ impl<'a> Checker<'a> {
     /// `expr`, as a value or as a temporal formula.
     pub(super) fn meaning(&mut self, expr: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Meaning> {
         self.spend(1, expr.span)?;
+        let before = self.claim.as_ref().map(|claim| claim.expansions);
+        let meaning = self.meaning_of_kind(expr, wanted)?;
+        if let (Meaning::Value(typed), true) =
+            (&meaning, self.claim.as_ref().map(|claim| claim.expansions) != before)
+        {
+            self.note_spelling(expr, typed.term);
+        }
+        Ok(meaning)
+    }
+
+    fn meaning_of_kind(&mut self, expr: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Meaning> {
         let span = expr.span;
         with_stack(|| {
             Ok(Meaning::Value(match &expr.kind {

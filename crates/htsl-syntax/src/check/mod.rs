@@ -24,6 +24,7 @@ mod program;
 mod property;
 mod range;
 mod scope;
+mod spelling;
 mod statement;
 mod temporal;
 mod threads;

@@ -36,8 +36,9 @@ pub struct Claim<'a> {
     /// The automata whose locations it reads.
     pub located: FxHashSet<usize>,
     pub warnings: Vec<Diagnostic>,
-    /// Whether the formula differs from the text by more than spelling.
-    is_expanded: bool,
+    /// How often the text has had something that the formula will not show as it was written.
+    pub expansions: usize,
+    pub spellings: Vec<(Term, String)>,
     /// Each `a[i]` that is a whole array on a trace whose name looks like that of an index, with that name.
     pub doubtful_reads: Vec<(Span, &'a str)>,
     /// Whether an error was about a name or a trace.
@@ -82,11 +83,11 @@ impl<'a> Checker<'a> {
             .map_err(|error| self.blame_doubtful_read(error))?
             .into_formula();
         let is_expanded =
-            self.claim.as_ref().is_some_and(|claim| claim.is_expanded || !claim.values.is_empty());
+            self.claim.as_ref().is_some_and(|claim| claim.expansions > 0 || !claim.values.is_empty());
         let unknowns = self.needed_unknowns(&prefix);
         let hints = hints.iter().filter_map(|hint| self.hint(hint, &prefix, &unknowns).transpose());
         let mut hints = hints.collect::<Checked<Vec<Hint>>>()?;
-        let claim = self.claim.take().unwrap_or_default();
+        let mut claim = self.claim.take().unwrap_or_default();
         // The outermost trace of a property that starts with `exists` is there for the parameters.
         if prefix[0].holds_only_values && prefix[0].quantifier != binders[0].quantifier && unknowns.is_empty()
         {
@@ -98,6 +99,7 @@ impl<'a> Checker<'a> {
         if let Some(substitution) = &mut at_positions {
             substitute_in_predicates(&mut body, substitution);
             hints.iter_mut().for_each(|hint| hint.term = substitution.apply(hint.term));
+            claim.spellings.iter_mut().for_each(|(term, _)| *term = substitution.apply(*term));
         }
         self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, span)?;
         Ok(Property {
@@ -106,6 +108,11 @@ impl<'a> Checker<'a> {
             span,
             warnings: claim.warnings,
             hints,
+            spellings: claim
+                .spellings
+                .into_iter()
+                .filter(|(term, _)| term.literal().0.op().is_some())
+                .collect(),
             written: (is_expanded || !values.is_empty()).then(|| tree::claim(&property.claim)),
             values,
             ..Property::new(&*property.name.text, prefix, body)
@@ -280,7 +287,7 @@ impl<'a> Checker<'a> {
 
     /// Notes that the present property has something that its formula will not show as it was written.
     pub(super) fn note_expansion(&mut self) {
-        self.claim.iter_mut().for_each(|claim| claim.is_expanded = true);
+        self.claim.iter_mut().for_each(|claim| claim.expansions += 1);
     }
 
     /// Whether `var`, on a trace of the present property, never changes.

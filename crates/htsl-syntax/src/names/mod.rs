@@ -14,6 +14,8 @@ pub struct Names {
     variables: FxHashMap<Var, (Origin, Type)>,
     /// The parameters and quantified values, on the traces that hold them.
     shared: FxHashSet<Var>,
+    /// How the property writes the terms that are expansions.
+    spellings: FxHashMap<Term, String>,
     hides_traces: bool,
 }
 
@@ -30,7 +32,8 @@ impl Names {
             declarations.map(entry).map(|(var, known)| (var.on_trace(&binding.trace), known))
         });
         let shared = property.values.iter().map(|value| value.var).collect();
-        Names { variables: variables.collect(), shared, hides_traces: !property.quantified }
+        let spellings = property.spellings.iter().cloned().collect();
+        Names { variables: variables.collect(), shared, spellings, hides_traces: !property.quantified }
     }
 
     /// The term as text. A variable that is not known here prints as it is.
@@ -65,6 +68,11 @@ impl Names {
     /// Whether the user writes `var` without a trace.
     pub(crate) fn is_shared(&self, var: Var) -> bool {
         self.shared.contains(&var)
+    }
+
+    /// What `term` was written as, if it is the expansion of a `def`, a range, an `at` or the like.
+    pub(crate) fn spelling(&self, term: Term) -> Option<&str> {
+        self.spellings.get(&term).map(String::as_str)
     }
 
     /// The type of `term` in the source, where that has names and can be told.

@@ -57,9 +57,22 @@ pub fn expression(expr: &Expr<'_>) -> String {
     std::mem::take(&mut Printer::default().expr(expr).text)
 }
 
+/// `expr` with each name replaced by what `meaning_of` gives for it; `None` if that is `None` for one.
+pub fn expression_with(expr: &Expr<'_>, meaning_of: &dyn Fn(&str) -> Option<String>) -> Option<String> {
+    let mut printer = Printer { names: Some(Vec::new()), ..Printer::default() };
+    printer.expr(expr);
+    let Printer { mut text, names, .. } = printer;
+    for place in names.into_iter().flatten().rev() {
+        text.replace_range(place.clone(), &meaning_of(&text[place])?);
+    }
+    Some(text)
+}
+
 #[derive(Default)]
 struct Printer {
     text: String,
+    /// Where the names of values stand in the text, if that is wanted.
+    names: Option<Vec<std::ops::Range<usize>>>,
     indent: usize,
 }
 
@@ -332,7 +345,12 @@ impl Printer {
             ExprKind::Bool(value) => self.put(&value.to_string()),
             ExprKind::Integer(number) => self.put(&number.to_string()),
             ExprKind::Decimal(decimal) => self.put(decimal.text),
-            ExprKind::Name(name) => self.put(name),
+            ExprKind::Name(name) => {
+                self.names
+                    .iter_mut()
+                    .for_each(|names| names.push(self.text.len()..self.text.len() + name.len()));
+                self.put(name)
+            }
             ExprKind::Unary(op, operand) => self
                 .put(op.symbol())
                 .put(if op.is_temporal() { " " } else { "" })

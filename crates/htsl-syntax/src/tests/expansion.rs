@@ -131,6 +131,22 @@ fn statements_print_as_they_are_written() {
 }
 
 #[test]
+fn a_formula_prints_without_its_expansion() {
+    let programs = "def low(A: trace, n: int) = once(x[A] < n);
+        program p { cell x, y: int; def full = x = 3; par i in 0..1 { here: { x++; y++; } } }";
+    for (formula, shown) in [
+        ("G count(i in 0..1: at(here, i)) <= 1", "G (count(i in 0..1: at(here, i)) <= 1)"),
+        ("all(i in 0..1: F !at(here, i))", "F !at(here, 0) && F !at(here, 1)"),
+        ("G (full -> x > prev(y))", "G (!full || x > prev(y))"),
+        ("forall A, B. same(A, B: x, y) U low(B, 2)", "same(A, B: x, y) U low(B, 2)"),
+    ] {
+        let specification = accepted(&format!("{programs} property q: {formula};"));
+        let property = &specification.properties[0];
+        assert_eq!(Names::of_property(&specification, property).formula(&property.body), shown);
+    }
+}
+
+#[test]
 fn bounds_on_enums_and_counters_print_as_their_values() {
     let program =
         accepted("enum E { one, two, three, four } program p { cell e: E; par {\n skip;\n skip;\n skip; } }")

@@ -5,10 +5,11 @@
 
 use feasibility::{Budget, Event, Stop};
 use htsl_syntax::{Atom, Op, Term, Value, Var};
+use progaut::Move;
 use progaut::symbolic::Abandoned;
-use progaut::{Interpreter, Move, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::recording::Recording;
 use crate::problem::Problem;
 use crate::problem::finding::Run;
 use crate::{Continuation, Trace, Traces};
@@ -18,15 +19,18 @@ const MOST_MOVES: usize = 6_000_000;
 const MOST_ROUNDS: usize = 20;
 const ROUNDS_SHOWN: usize = 3;
 const LONG_ROUNDS: usize = 100_000;
-const LONG_NUMBER_WORDS: usize = 32;
-const LONGEST_NUMBER_WORDS: usize = 1 << 14;
+const LONG_NUMBER_BITS: usize = 1 << 11;
+const LONGEST_NUMBER_BITS: usize = 1 << 20;
 
 /// The universal traces that `run` tells of.
 pub(crate) fn replay(problem: &Problem, run: &Run, budget: &Budget) -> Result<Traces, Stop> {
-    let recording = |trace| Recording::new(trace);
     let mut replay = Replay {
         problem,
-        recordings: problem.universal().iter().map(recording).collect(),
+        recordings: problem
+            .universal()
+            .iter()
+            .map(|trace| Recording::new(&trace.name, &trace.automaton))
+            .collect(),
         boundaries: Vec::new(),
         preceding: Vec::new(),
         last_round: None,
@@ -58,33 +62,6 @@ fn failed(what: impl std::fmt::Display) -> Stop {
     Stop::fault(format!("a counterexample does not replay: {what}"))
 }
 
-struct Recording<'a> {
-    quantified: &'a crate::problem::Quantified,
-    interpreter: Interpreter<'a>,
-    trace: Trace,
-    /// The location in the initial state and after each step.
-    locations: Vec<NodeIndex>,
-    within_step: bool,
-}
-
-impl<'a> Recording<'a> {
-    fn new(quantified: &'a crate::problem::Quantified) -> Recording<'a> {
-        let trace = Trace::new(&quantified.name, quantified.automaton.variables());
-        Recording {
-            quantified,
-            interpreter: Interpreter::new(&quantified.automaton),
-            trace,
-            locations: Vec::new(),
-            within_step: false,
-        }
-    }
-
-    fn is_same_after(&self, one: usize, other: usize) -> bool {
-        let same = |variable: usize| self.trace.after(one, variable) == self.trace.after(other, variable);
-        self.locations[one] == self.locations[other] && (0..self.trace.variables().len()).all(same)
-    }
-}
-
 struct Replay<'a> {
     problem: &'a Problem,
     recordings: Vec<Recording<'a>>,
@@ -110,21 +87,12 @@ impl Replay<'_> {
         }
         let recording =
             self.recordings.get_mut(trace).ok_or_else(|| failed("a move of no universal trace"))?;
-        recording.interpreter.take(next).map_err(failed)?;
-        recording.trace.record_move(next);
-        let edge = &recording.quantified.automaton.graph()[next.edge];
-        recording.within_step = !edge.observes && !recording.locations.is_empty();
-        if !recording.within_step {
-            recording.locations.push(recording.interpreter.location());
-            let changed =
-                recording.trace.record(edge.observes.then_some(edge.line), recording.interpreter.values());
-            let longest = changed.iter().map(|value| words(value)).max().unwrap_or(0);
-            self.long_numbers |= longest > LONG_NUMBER_WORDS;
-            if longest > LONGEST_NUMBER_WORDS {
-                return Err(Stop::because(
-                    "a counterexample was found, but its numbers are too long to write down",
-                ));
-            }
+        let longest = recording.take(next).map_err(failed)?;
+        self.long_numbers |= longest > LONG_NUMBER_BITS;
+        if longest > LONGEST_NUMBER_BITS {
+            return Err(Stop::because(
+                "a counterexample was found, but its numbers are too long to write down",
+            ));
         }
         Ok(())
     }
@@ -264,16 +232,5 @@ impl Replay<'_> {
         let mut traces: Vec<Trace> = self.recordings.drain(..).map(|recording| recording.trace).collect();
         traces.iter_mut().for_each(|trace| trace.truncate(steps));
         Traces { traces, continuation }
-    }
-}
-
-/// About how many machine words `value` takes.
-fn words(value: &Value) -> usize {
-    match value {
-        Value::Int(number) => number.as_sign_words().1.len(),
-        Value::Real(number) => {
-            number.numerator().as_sign_words().1.len() + number.denominator().as_words().len()
-        }
-        _ => 1,
     }
 }

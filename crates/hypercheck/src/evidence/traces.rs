@@ -47,6 +47,21 @@ pub struct Trace {
     changes: Vec<Vec<(usize, Value)>>,
     lines: Vec<u32>,
     moves: Vec<Move>,
+    thread_moves: Vec<ThreadMove>,
+}
+
+/// One edge that a thread takes: a move, or a part of an `atomic` block with branches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ThreadMove {
+    /// The step that it belongs to.
+    pub step: usize,
+    /// An index into [`Program::threads`](htsl_syntax::Program::threads).
+    pub thread: usize,
+    /// Its source line.
+    pub line: u32,
+    /// Whether the step ends with it.
+    pub ends_step: bool,
 }
 
 impl Trace {
@@ -58,7 +73,12 @@ impl Trace {
             changes,
             lines: Vec::new(),
             moves: Vec::new(),
+            thread_moves: Vec::new(),
         }
+    }
+
+    pub(crate) fn record_thread_move(&mut self, next: ThreadMove) {
+        self.thread_moves.push(next);
     }
 
     /// Adds a step that ends on `line`, or without one the initial state. Gives the values that changed.
@@ -85,6 +105,7 @@ impl Trace {
 
     pub(crate) fn truncate(&mut self, steps: usize) {
         self.lines.truncate(steps);
+        self.thread_moves.truncate(self.thread_moves.partition_point(|each| each.step < steps));
         self.changes
             .iter_mut()
             .for_each(|changes| changes.truncate(changes.partition_point(|(since, _)| *since <= steps)));
@@ -95,7 +116,7 @@ impl Trace {
         &self.name
     }
 
-    /// The program's declared variables, in order, and then `done`. They carry no trace.
+    /// The variables of the program's [declarations](htsl_syntax::Program::declarations), in order, and then `done`. They carry no trace.
     pub fn variables(&self) -> &[Var] {
         &self.variables
     }
@@ -108,6 +129,11 @@ impl Trace {
     /// The source line on which `step` ends.
     pub fn line(&self, step: usize) -> u32 {
         self.lines[step]
+    }
+
+    /// What the threads do, in order. Empty for a program without `par`.
+    pub fn thread_moves(&self) -> &[ThreadMove] {
+        &self.thread_moves
     }
 
     /// The value of the variable with this index in the initial state, position −1.

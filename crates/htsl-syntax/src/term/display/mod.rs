@@ -88,6 +88,12 @@ impl Printer<'_> {
             return Printed::new(Level::Primary, "…");
         };
         self.nodes_left = nodes_left;
+        let (atom, positive) = term.literal();
+        if let Some(text) = self.names.spelling(term) {
+            return Printed::new(Level::Primary, text);
+        } else if let Some(text) = self.names.spelling(atom).filter(|_| !positive) {
+            return Printed::new(Level::Modal, format!("!{text}"));
+        }
         let own = if of.is_none() && term.op() == Some(Op::Ite) { self.names.type_of(term) } else { None };
         with_stack(|| self.typed(term, of.or(own.as_ref())))
     }

@@ -114,7 +114,8 @@ impl Printer<'_> {
     pub(super) fn memberships(&self, op: Op, parts: &mut Vec<Term>) -> Vec<Membership> {
         let mut joined: Vec<Membership> = Vec::new();
         parts.retain(|part| {
-            let Some(next) = self.membership(*part) else { return true };
+            let is_spelled = self.names.spelling(*part).or(self.names.spelling(part.literal().0)).is_some();
+            let Some(next) = self.membership(*part).filter(|_| !is_spelled) else { return true };
             match joined.iter_mut().find(|known| known.subject == next.subject) {
                 Some(known) => {
                     let pairs = known.allowed.iter_mut().zip(next.allowed);

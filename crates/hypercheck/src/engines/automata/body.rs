@@ -1,7 +1,7 @@
 //! The Büchi automaton of a property's body, for people to look at.
 
 use feasibility::Stop;
-use htsl_syntax::{Atom, Property, Specification, Term, Var};
+use htsl_syntax::{Atom, Formula, Property, Specification};
 use ltl2ba::{Buchi, Label, Literal, Ltl};
 
 use super::stage::{StageError, in_time};
@@ -23,13 +23,7 @@ pub fn formula_automaton(
 ) -> Result<BodyAutomaton, StageError> {
     crate::Refusal::of(property).map_or(Ok(()), |refusal| Err(StageError::Refused(refusal)))?;
     let problem = Problem::new(specification, property, options);
-    let own = |var: Var| if property.quantified { var } else { var.without_trace() };
-    let shown =
-        |term: Term| if property.quantified { term } else { term.map_variables(|var| own(var).term()) };
-    let name = |atom: &Atom| match *atom {
-        Atom::Predicate(term) => shown(term).to_string(),
-        Atom::Update { cell, value } => format!("[{} <- {}]", own(cell), shown(value)),
-    };
+    let name = |atom: &Atom| problem.names.formula(&Formula::Atom(*atom));
     let atoms = problem.atoms.iter().map(name).collect();
     let body = if problem.negated { Ltl::Not(Box::new(problem.body)) } else { problem.body };
     let buchi = in_time(options, move |_| {

@@ -1,9 +1,11 @@
 //! Picks the values of `*` in a simulation: small random ones, unless an `assume` wants others.
 
 use fastrand::Rng;
-use htsl_syntax::{ArrayValue, IBig, Linear, Op, RBig, Sort, Source, Term, UBig, Value, Var};
-use progaut::{EdgeIndex, Interpreter, ProgramAutomaton, Statement};
+use htsl_syntax::{ArrayValue, Linear, Op, Origin, Program, RBig, Sort, Source, Term, UBig, Value, Var};
+use progaut::{EdgeIndex, Interpreter, Move, ProgramAutomaton, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ScriptRow;
 
 /// How many edges after a choice are searched for conditions on it.
 const EDGES_AHEAD: usize = 8;
@@ -20,10 +22,12 @@ pub struct Chooser<'a> {
     comparisons: FxHashMap<Var, Vec<Term>>,
     /// For each edge and each of its `*` in order, the conditions that the value must then meet.
     conditions: FxHashMap<EdgeIndex, Vec<Vec<Term>>>,
+    /// Each `input now`, which the automaton has as a cell.
+    new_inputs: Vec<Var>,
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(automaton: &'a ProgramAutomaton, seed: u64) -> Chooser<'a> {
+    pub fn new(program: &Program, automaton: &'a ProgramAutomaton, seed: u64) -> Chooser<'a> {
         let statements = automaton.graph().edge_weights().flat_map(|edge| &edge.statements);
         let assumed = statements.filter_map(|statement| match statement {
             Statement::Assume(condition) => Some(*condition),
@@ -43,6 +47,12 @@ impl<'a> Chooser<'a> {
             slots,
             comparisons,
             conditions: FxHashMap::default(),
+            new_inputs: program
+                .declarations
+                .iter()
+                .filter(|each| each.origin == Origin::InputNow)
+                .map(|each| each.var)
+                .collect(),
         }
     }
 
@@ -55,17 +65,26 @@ impl<'a> Chooser<'a> {
         self.automaton.effect(edge).any(is_choice)
     }
 
-    /// Takes `edge` and tells whether that worked. A retry leans to the values that the program tests for.
-    pub fn take(&mut self, interpreter: &mut Interpreter, edge: EdgeIndex, is_retry: bool) -> bool {
+    /// Takes `edge` if that works, with the values of `row` where it has some. A retry leans to the values that the
+    /// program tests for, and takes only its inputs from `row`.
+    pub fn take(
+        &mut self,
+        interpreter: &mut Interpreter,
+        edge: EdgeIndex,
+        row: Option<&ScriptRow>,
+        is_retry: bool,
+    ) -> Option<Move> {
+        let mut choices = Vec::new();
         if !self.chooses(edge) {
-            return interpreter.take_choosing(edge, |_, _| None).is_ok();
+            return interpreter.take_choosing(edge, |_, _| None).ok().map(|()| Move { edge, choices });
         }
-        let Chooser { automaton, random, slots, comparisons, conditions } = self;
+        let Chooser { automaton, random, slots, comparisons, conditions, new_inputs } = self;
         let mut conditions =
             conditions.entry(edge).or_insert_with(|| conditions_after(automaton, edge)).iter();
         // The interpreter is busy while it asks for a value, so the statements are followed on a copy.
         let mut state = State { slots, values: interpreter.values().to_vec() };
-        let mut statements = automaton.effect(edge);
+        let effect: Vec<Statement> = automaton.effect(edge).collect();
+        let mut statements = effect.iter().copied();
         let choose = |var: Var, range: Option<&(Value, Value)>| {
             for statement in statements.by_ref().take_while(|statement| !is_choice(*statement)) {
                 if let Statement::Assign(var, Source::Term(term)) = statement {
@@ -74,11 +93,22 @@ impl<'a> Chooser<'a> {
             }
             let conditions = conditions.next()?;
             let tested = comparisons.get(&var).filter(|_| is_retry).map_or(&[][..], Vec::as_slice);
-            let value = choose_value(random, &mut state, Wanted { var, range, conditions, tested })?;
+            let is_input =
+                || automaton.inputs().iter().any(|input| input.var == var) || new_inputs.contains(&var);
+            let scripted = row
+                .filter(|_| !is_retry || is_input())
+                .and_then(|row| row.choice(var, statements.clone(), &|term| state.evaluate(term)));
+            let value = match scripted
+                .filter(|value| range.is_none_or(|(low, high)| low <= value && value <= high))
+            {
+                Some(value) => value,
+                None => choose_value(random, &mut state, Wanted { var, range, conditions, tested })?,
+            };
+            choices.push(value.clone());
             state.set(var, value.clone());
             Some(value)
         };
-        interpreter.take_choosing(edge, choose).is_ok()
+        interpreter.take_choosing(edge, choose).ok().map(|()| Move { edge, choices })
     }
 }
 
@@ -123,7 +153,7 @@ fn choose_value(random: &mut Rng, state: &mut State, wanted: Wanted) -> Option<V
             range,
         ) {
             (Some(value), _) => value,
-            (None, Some((low, high))) => random_between(random, low.as_int()?, high.as_int()?)?,
+            (None, Some((low, high))) => random_between(random, low, high)?,
             (None, None) => random_value(random, var.sort()),
         };
         state.set(var, value.clone());
@@ -160,9 +190,14 @@ fn near_boundary(random: &mut Rng, state: &State, var: Var, comparison: Term) ->
     }
 }
 
-fn random_between(random: &mut Rng, low: &IBig, high: &IBig) -> Option<Value> {
-    let span = UBig::try_from(high - low).ok()?;
-    Some(Value::Int(low + random.u64(0..=u64::try_from(&span).unwrap_or(u64::MAX))))
+fn random_between(random: &mut Rng, low: &Value, high: &Value) -> Option<Value> {
+    let (sort, low, high) = (low.sort(), low.to_rational()?, high.to_rational()?);
+    if sort == Sort::Real {
+        let fraction = RBig::from(random.u8(0..=20)) / RBig::from(20);
+        return (low <= high).then(|| Value::Real(&low + (&high - &low) * fraction));
+    }
+    let span = UBig::try_from((high - &low).floor()).ok()?;
+    Value::from_integer(low.floor() + random.u64(0..=u64::try_from(&span).unwrap_or(u64::MAX)), sort)
 }
 
 fn random_value(random: &mut Rng, sort: Sort) -> Value {
@@ -227,7 +262,7 @@ fn comparisons_in(conditions: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut comparisons = Vec::new();
     Term::walk(conditions, |term| {
         comparisons.extend(matches!(term.op(), Some(Op::Eq | Op::Le | Op::Lt)).then_some(term));
-        true
+        !term.op().is_some_and(Op::is_binder)
     });
     comparisons
 }

@@ -1,0 +1,154 @@
+//! Reads the trace that `simulate --follow` keeps to, from the JSON that `check` and `simulate` write.
+
+use std::path::Path;
+
+use htsl_syntax::{ArrayValue, Diagnostic, IBig, Origin, Program, RBig, Sort, Type, Value, Var};
+use hypercheck::{Script, ScriptRow};
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value as Json};
+
+/// A script, and the names in it that the program does not have.
+pub struct Followed {
+    pub script: Script,
+    pub unknown_names: Vec<String>,
+}
+
+/// The trace called `name` in the file, or its first. A trace that repeats is unrolled to `steps` steps, if that is given.
+pub fn read(
+    path: &Path,
+    name: Option<&str>,
+    program: &Program,
+    steps: Option<usize>,
+) -> Result<Followed, Diagnostic> {
+    let refusal = |why: String| Diagnostic::error(None, format!("cannot follow `{}`: {why}", path.display()));
+    let file = std::fs::File::open(path).map_err(|error| refusal(error.to_string()))?;
+    let json: Json = serde_json::from_reader(std::io::BufReader::new(file))
+        .map_err(|error| refusal(format!("it is not JSON: {error}")))?;
+    let Some((trace, parameters)) = find_trace(&json, name) else {
+        return Err(refusal(name.map_or("it has no trace".to_owned(), |name| format!("it has no trace `{name}`")))
+            .with_help(r#"give the output of `check --json` or `simulate --json`, or write `{"steps": [{"key": 1}, {"key": 2}]}`"#));
+    };
+    let mut reader = Reader::new(program);
+    let mut rows = vec![
+        reader
+            .row(&[parameters, &trace["initial"]], &Json::Null)
+            .map_err(|why| refusal(format!("at the start, {why}")))?,
+    ];
+    for (step, values) in trace["steps"].as_array().into_iter().flatten().enumerate() {
+        rows.push(
+            reader
+                .row(&[values], &trace["moves"][step])
+                .map_err(|why| refusal(format!("at step {step}, {why}")))?,
+        );
+    }
+    let loop_start = trace["loop_start"].as_u64().and_then(|start| usize::try_from(start).ok());
+    if let (Some(round), Some(steps)) =
+        (loop_start.and_then(|start| rows.get(start.saturating_add(1)..)), steps)
+    {
+        let more: Vec<ScriptRow> = round
+            .iter()
+            .cycle()
+            .take((steps + 1).min(MOST_UNROLLED).saturating_sub(rows.len()))
+            .cloned()
+            .collect();
+        rows.extend(more);
+    }
+    let mut script = Script::default();
+    script.rows = rows;
+    Ok(Followed { script, unknown_names: reader.unknown_names })
+}
+
+/// A loop is followed for at most this many steps.
+const MOST_UNROLLED: usize = 1_000_000;
+
+/// The trace, and the parameters that go with it.
+fn find_trace<'a>(json: &'a Json, name: Option<&str>) -> Option<(&'a Json, &'a Json)> {
+    if json["steps"].is_array() {
+        return Some((json, &json["parameters"]));
+    }
+    let results = json["results"].as_array().map_or(std::slice::from_ref(json), Vec::as_slice);
+    results.iter().find_map(|result| {
+        let traces = result["traces"].as_object()?;
+        let trace = name.map_or_else(|| traces.values().next(), |name| traces.get(name))?;
+        trace["steps"].is_array().then(|| (trace, &result["parameters"]))
+    })
+}
+
+struct Reader<'a> {
+    program: &'a Program,
+    variables: FxHashMap<&'a str, (Var, Type)>,
+    unknown_names: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(program: &'a Program) -> Reader<'a> {
+        let shown = program.declarations.iter().filter(|each| {
+            each.origin.is_column() || matches!(each.origin, Origin::Parameter | Origin::Function(_))
+        });
+        let variables =
+            shown.map(|each| (each.var, each.written_type.clone())).chain([(Var::done(), Sort::Bool.into())]);
+        Reader {
+            program,
+            variables: variables.map(|(var, of)| (var.name(), (var, of))).collect(),
+            unknown_names: Vec::new(),
+        }
+    }
+
+    /// The row with the values of `objects` and the threads of `moves`, or what is wrong with it.
+    fn row(&mut self, objects: &[&Json], moves: &Json) -> Result<ScriptRow, String> {
+        let mut row = ScriptRow::default();
+        for object in objects.iter().filter(|object| !object.is_null()) {
+            let object: &Map<String, Json> =
+                object.as_object().ok_or("an object of names and values is due")?;
+            for (name, json) in object {
+                match self.variables.get(name.as_str()) {
+                    Some((var, of)) => row.values.push((
+                        *var,
+                        value(json, of).ok_or_else(|| format!("the value of `{name}` is no `{of}`"))?,
+                    )),
+                    None if self.unknown_names.contains(name) => {}
+                    None => self.unknown_names.push(name.clone()),
+                }
+            }
+        }
+        let thread = |each: &Json| {
+            self.program.threads.iter().position(|thread| each["thread"] == thread.name.as_str())
+        };
+        row.threads.extend(moves.as_array().into_iter().flatten().filter_map(thread));
+        Ok(row)
+    }
+}
+
+/// The value of the type `of` that `json` stands for.
+fn value(json: &Json, of: &Type) -> Option<Value> {
+    if let (Type::Enum(enumeration), Some(name)) = (of, json.as_str()) {
+        return enumeration
+            .values()
+            .find(|(_, known)| *known == name)
+            .map(|(number, _)| Value::Int(number.into()));
+    }
+    match (json, of.sort()) {
+        (Json::Bool(truth), Sort::Bool) => Some(Value::Bool(*truth)),
+        (Json::String(text), Sort::Real) => {
+            let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+            let denominator: IBig =
+                denominator.parse().ok().filter(|denominator| *denominator != IBig::ZERO)?;
+            Some(Value::Real(RBig::from_parts_signed(numerator.parse().ok()?, denominator)))
+        }
+        (Json::Number(number), sort) if of.enum_values().is_none() => {
+            let number: IBig = number.as_str().parse().ok()?;
+            let value = Value::from_integer(number.clone(), sort)?;
+            (of.signed_value(&value).map(RBig::from).or_else(|| value.to_rational()) == Some(number.into()))
+                .then_some(value)
+        }
+        (Json::Object(array), Sort::Array(sort)) => {
+            let (index, element) = of.parts()?;
+            let constant = ArrayValue::constant(sort.index, value(array.get("else")?, &element)?);
+            let store = |array: ArrayValue, entry: &Json| {
+                Some(array.store(value(&entry[0], &index)?, value(&entry[1], &element)?))
+            };
+            array.get("entries")?.as_array()?.iter().try_fold(constant, store).map(Value::from)
+        }
+        _ => None,
+    }
+}

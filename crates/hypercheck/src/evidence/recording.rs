@@ -1,0 +1,67 @@
+//! Makes moves in the concrete interpreter and writes them down: the one way from moves to a [`Trace`], for
+//! counterexamples and for simulations.
+
+use dashu_base::BitTest;
+use htsl_syntax::Value;
+use progaut::{Blocked, Interpreter, Move, NodeIndex, ProgramAutomaton};
+
+use crate::{ThreadMove, Trace};
+
+pub(super) struct Recording<'a> {
+    automaton: &'a ProgramAutomaton,
+    interpreter: Interpreter<'a>,
+    pub(super) trace: Trace,
+    /// The location in the initial state and after each step.
+    pub(super) locations: Vec<NodeIndex>,
+    pub(super) within_step: bool,
+}
+
+impl<'a> Recording<'a> {
+    pub(super) fn new(name: &str, automaton: &'a ProgramAutomaton) -> Recording<'a> {
+        let trace = Trace::new(name, automaton.variables());
+        Recording {
+            automaton,
+            interpreter: Interpreter::new(automaton),
+            trace,
+            locations: Vec::new(),
+            within_step: false,
+        }
+    }
+
+    /// Makes a move, and gives the [`bits`] of the longest value that it has added to the trace.
+    pub(super) fn take(&mut self, next: &Move) -> Result<usize, Blocked> {
+        self.interpreter.take(next)?;
+        self.trace.record_move(next);
+        let edge = &self.automaton.graph()[next.edge];
+        if let Some(thread) = self.automaton.thread(next.edge) {
+            self.trace.record_thread_move(ThreadMove {
+                step: self.trace.step_count(),
+                thread,
+                line: edge.line,
+                ends_step: edge.observes,
+            });
+        }
+        self.within_step = !edge.observes && !self.locations.is_empty();
+        if self.within_step {
+            return Ok(0);
+        }
+        self.locations.push(self.interpreter.location());
+        let changed = self.trace.record(edge.observes.then_some(edge.line), self.interpreter.values());
+        Ok(changed.into_iter().map(bits).max().unwrap_or(0))
+    }
+
+    /// Whether the state after `one` steps is that after `other`.
+    pub(super) fn is_same_after(&self, one: usize, other: usize) -> bool {
+        let same = |variable: usize| self.trace.after(one, variable) == self.trace.after(other, variable);
+        self.locations[one] == self.locations[other] && (0..self.trace.variables().len()).all(same)
+    }
+}
+
+/// The length of a number; 0 for a value that cannot grow.
+pub(super) fn bits(value: &Value) -> usize {
+    match value {
+        Value::Int(number) => number.bit_len(),
+        Value::Real(number) => number.numerator().bit_len() + number.denominator().bit_len(),
+        Value::Bool(_) | Value::BitVec(..) | Value::Array(_) => 0,
+    }
+}
