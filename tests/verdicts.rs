@@ -34,6 +34,11 @@ fn semantics() {
 }
 
 #[test]
+fn modelling() {
+    check_suite("modelling");
+}
+
+#[test]
 fn theories() {
     check_suite("theories");
 }

@@ -35,11 +35,20 @@ pub struct Execution {
     /// Those that the user has declared. None at all in a trace that only holds `parameters`.
     pub variables: Vec<History>,
     /// The parameters, functions and quantified values that it holds.
-    pub parameters: Vec<(String, Datum)>,
+    pub parameters: Vec<Parameter>,
     /// The names of the program's threads; empty without `par`.
     pub threads: Vec<String>,
     /// What they do, in order.
     pub moves: Vec<Move>,
+}
+
+/// A value that is fixed for all time.
+#[derive(Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    /// For a function, how many levels of `value` are its arguments.
+    pub arity: usize,
+    pub value: Datum,
 }
 
 /// See [`hypercheck::ThreadMove`].
@@ -144,9 +153,13 @@ impl Executions {
     }
 
     /// The values that are the same on all traces, each once.
-    pub fn parameters(&self) -> Vec<&(String, Datum)> {
+    pub fn parameters(&self) -> Vec<&Parameter> {
         let mut seen = rustc_hash::FxHashSet::default();
-        self.traces.iter().flat_map(|trace| &trace.parameters).filter(|(name, _)| seen.insert(name)).collect()
+        self.traces
+            .iter()
+            .flat_map(|trace| &trace.parameters)
+            .filter(|parameter| seen.insert(&parameter.name))
+            .collect()
     }
 }
 
@@ -176,7 +189,12 @@ impl Execution {
                 let is_minor = matches!(origin, Origin::Local | Origin::Deadlocked);
                 variables.push(History { is_minor, ..History::new(*var, written_type, rows) });
             } else if matches!(origin, Origin::Parameter | Origin::Function(_)) || is_bound(*var) {
-                parameters.push((var.name().to_owned(), Datum::new(trace.initial(slot), written_type)));
+                let arity = if let Origin::Function(arity) = origin { *arity } else { 0 };
+                parameters.push(Parameter {
+                    name: var.name().to_owned(),
+                    arity,
+                    value: Datum::new(trace.initial(slot), written_type),
+                });
             }
         }
         let moves = trace.thread_moves().iter().map(|each| Move {
@@ -205,6 +223,32 @@ impl Execution {
     /// The thread whose move ends `step`. There is none in a deadlock.
     pub fn thread_ending(&self, step: usize) -> Option<&str> {
         self.moves_in(step).last().filter(|last| last.ends_step).map(|last| &*self.threads[last.thread])
+    }
+}
+
+impl Parameter {
+    /// Each side of `n = 3`, or of `f(1, _) = 2` and the other cases of a function. The first case that fits counts.
+    pub fn cases(&self) -> Vec<(String, &Datum)> {
+        let mut cases = vec![(Vec::new(), &self.value)];
+        for _ in 0..self.arity {
+            let mut longer = Vec::new();
+            for (arguments, value) in cases {
+                let Datum::Array(array) = value else { continue };
+                let entries = array.entries.iter().map(|(index, element)| (index.to_string(), element));
+                let all = entries.chain((!array.is_complete).then(|| ("_".to_owned(), &array.otherwise)));
+                longer
+                    .extend(all.map(|(argument, element)| ([&arguments[..], &[argument]].concat(), element)));
+            }
+            cases = longer;
+        }
+        let applied = |arguments: Vec<String>| {
+            if self.arity == 0 {
+                self.name.clone()
+            } else {
+                format!("{}({})", self.name, arguments.join(", "))
+            }
+        };
+        cases.into_iter().map(|(arguments, value)| (applied(arguments), value)).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use htsl_syntax::{Diagnostic, Property, Severity, SourceFile};
 
 use super::{Caution, Failure, Report, Verdict};
 use crate::diagnostics::position;
-use crate::executions::{Datum, Execution, Executions, Sequel};
+use crate::executions::{Datum, Execution, Executions, Parameter, Sequel};
 
 /// The object `{"results": […]}`, whose entries are written as they become known.
 pub struct Results<'a, W> {
@@ -119,7 +119,7 @@ pub fn write_parameters(out: &mut impl Write, executions: &Executions) -> io::Re
         return Ok(());
     }
     out.write_all(b"\"parameters\": {")?;
-    write_separated(out, ", ", parameters, |out, (name, value)| {
+    write_separated(out, ", ", parameters, |out, Parameter { name, value, .. }| {
         write!(out, "{}: ", quoted(name))?;
         write_datum(out, value)
     })?;

@@ -3,6 +3,7 @@
 mod files;
 mod from_outcome;
 mod html;
+mod interleaving;
 pub mod json;
 mod remarks;
 mod table;

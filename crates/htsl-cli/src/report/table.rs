@@ -11,7 +11,8 @@ use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::Failure;
-use crate::executions::{Datum, Drift, Execution, Executions, History, Move, Sequel};
+use super::interleaving::interleavings;
+use crate::executions::{Datum, Drift, Execution, Executions, History, Parameter, Sequel};
 use crate::input::Input;
 use crate::terminal::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
 
@@ -23,9 +24,6 @@ const KEPT_AT_ENDS: usize = 6;
 
 /// The most columns that a value takes in a table that is not printed whole.
 const WIDEST_VALUE: usize = 48;
-
-/// The most changes of thread that are told of one step, in a table that is not printed whole.
-const MOST_TURNS: usize = 24;
 
 /// How much room a table has.
 #[derive(Clone, Copy)]
@@ -46,6 +44,7 @@ pub fn write_executions(
     let parameters = executions
         .parameters()
         .into_iter()
+        .flat_map(Parameter::cases)
         .map(|(name, value)| format!("{name} = {}", table.value_text(value)));
     let parameters: Vec<String> = parameters.collect();
     write_wrapped(out, "With", &parameters, layout.width)?;
@@ -69,7 +68,7 @@ pub fn write_executions(
     }
     let mut sequel = table.sequel();
     sequel.extend(executions.failure.iter().flat_map(Failure::sentences));
-    let interleavings = table.interleavings();
+    let interleavings = interleavings(executions, &table.steps(), layout);
     if !constants.is_empty() || !interleavings.is_empty() || !sequel.is_empty() {
         writeln!(out)?;
     }
@@ -236,7 +235,8 @@ impl<'a> Table<'a> {
         let cells = self.rows.iter().map(|row| {
             let Row::Step(step) = row else { return (String::new(), PLAIN) };
             let text = source.get((trace.lines[*step] as usize).wrapping_sub(1)).unwrap_or(&"");
-            (shortened(text.trim(), room), FAINT)
+            let is_deadlock = !trace.threads.is_empty() && trace.thread_ending(*step).is_none();
+            (shortened(if is_deadlock { "(every thread waits)" } else { text.trim() }, room), FAINT)
         });
         let cells: Vec<_> = cells.collect();
         let width = cells.iter().map(|(text, _)| text.width()).fold("source".len(), usize::max);
@@ -244,27 +244,11 @@ impl<'a> Table<'a> {
         groups.push(Group { title: String::new(), columns });
     }
 
-    /// For each row in which several threads move, a label and the lines that each runs in its turn.
-    fn interleavings(&self) -> Vec<(String, Vec<String>)> {
-        let mut interleavings = Vec::new();
-        for (_, trace) in self.executions.named_traces() {
-            for row in &self.rows {
-                let Row::Step(step) = *row else { continue };
-                let turns = trace.moves_in(step).chunk_by(|one, next| one.thread == next.thread);
-                let most = if self.layout.whole { usize::MAX } else { MOST_TURNS };
-                let mut texts: Vec<String> = turns.take(most).map(|turn| turn_text(trace, turn)).collect();
-                texts.extend((texts.len() == most).then(|| "…".to_owned()));
-                if texts.len() > 1 {
-                    let of = if self.executions.traces.len() > 1 {
-                        format!(" of {}", trace.name)
-                    } else {
-                        String::new()
-                    };
-                    interleavings.push((format!("Step {step}{of} runs"), texts));
-                }
-            }
-        }
-        interleavings
+    fn steps(&self) -> Vec<usize> {
+        self.rows
+            .iter()
+            .filter_map(|row| if let Row::Step(step) = row { Some(*step) } else { None })
+            .collect()
     }
 
     fn constants(&self) -> Vec<String> {
@@ -364,17 +348,6 @@ impl<'a> Table<'a> {
             Some(size) => format!("`{name}` falls by {size} each round shown."),
             None => format!("`{name}` rises by {amount} each round shown."),
         }
-    }
-}
-
-/// `thread 1 (line 5 to 7)`, for moves of one thread that follow each other.
-fn turn_text(trace: &Execution, turn: &[Move]) -> String {
-    let (first, last) = (&turn[0], &turn[turn.len() - 1]);
-    let name = &trace.threads[first.thread];
-    let thread = if first.thread == 0 { name.clone() } else { format!("thread {name}") };
-    match first.line == last.line {
-        true => format!("{thread} (line {})", first.line),
-        false => format!("{thread} (line {} to {})", first.line, last.line),
     }
 }
 

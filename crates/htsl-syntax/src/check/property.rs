@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
             spellings: claim
                 .spellings
                 .into_iter()
-                .filter(|(term, _)| term.literal().0.op().is_some())
+                .filter(|(term, _)| super::spelling::is_expansion(*term))
                 .collect(),
             written: (is_expanded || !values.is_empty()).then(|| tree::claim(&property.claim)),
             values,

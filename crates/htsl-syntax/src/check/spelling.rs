@@ -46,3 +46,10 @@ impl<'a> Checker<'a> {
         }
     }
 }
+
+/// Whether `term` is more than a constant or a variable of the user's, which keep their own names. The name of a ghost
+/// has parentheses.
+pub fn is_expansion(term: Term) -> bool {
+    let atom = term.literal().0;
+    atom.op().is_some() || atom.as_var().is_some_and(|var| var.name().contains('('))
+}

@@ -1,6 +1,7 @@
 //! Random specifications, as text, whose reachable states are few.
 
 mod formula;
+mod modelling;
 mod program;
 
 use fastrand::Rng;
@@ -9,6 +10,9 @@ use fastrand::Rng;
 pub fn specification(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let vocabulary = Vocabulary::random(&mut random);
+    if seed % 3 == 2 {
+        return modelling::specification(&mut random, &vocabulary);
+    }
     let prefix = *pick(&mut random, &PREFIXES);
     let names: &[&str] = if prefix.len() > 1 && random.u8(..3) == 0 { &["p", "q"] } else { &["p"] };
     let mut text: String =
