@@ -9,6 +9,7 @@ mod graph;
 mod limits;
 mod manual;
 mod simulate;
+mod source;
 mod support;
 mod usage;
 mod verdicts;

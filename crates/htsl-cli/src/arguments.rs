@@ -68,6 +68,9 @@ pub struct Check {
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
+    #[command(flatten)]
+    pub constants: Constants,
+
     /// Check only this property; may be repeated
     #[arg(short, long, value_name = "NAME")]
     pub property: Vec<String>,
@@ -126,6 +129,9 @@ pub struct Simulate {
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
+    #[command(flatten)]
+    pub constants: Constants,
+
     /// The program to run, if there are several
     #[arg(long, value_name = "NAME")]
     pub program: Option<String>,
@@ -159,6 +165,9 @@ pub struct Graph {
     /// Files of programs and properties, which share one name space, or NuSMV models and an `.hq` formula; `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub constants: Constants,
 
     /// What to draw [default: program, or formula if a property is named]
     #[arg(short, long)]
@@ -212,6 +221,18 @@ pub enum Format {
     Dot,
     Svg,
     Hoa,
+}
+
+#[derive(Args)]
+pub struct Constants {
+    /// Give a `const` of the files another value; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
+    pub definitions: Vec<(String, String)>,
+}
+
+fn definition(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write a name, `=` and a value, as in `N=5`")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 #[derive(Args)]

@@ -64,8 +64,10 @@ pub struct Move {
 #[derive(Serialize, Deserialize)]
 pub struct History {
     pub name: String,
-    /// Whether a table leaves it out unless it changes: `done`, `deadlocked` and the locals.
-    pub is_minor: bool,
+    /// Whether a table may leave it out: the built-in `done` or `deadlocked`, for as long as it is false.
+    pub built_in: bool,
+    /// Whether it is a local, which is not worth listing among the variables that never change.
+    pub is_local: bool,
     /// Each value with the row in which it first shows; the first is for row 0.
     pub changes: Vec<(usize, Datum)>,
 }
@@ -181,13 +183,13 @@ impl Execution {
             let Some(Declaration { origin, written_type, .. }) = declared.get(var) else {
                 variables.extend(
                     (*var == Var::done())
-                        .then(|| History { is_minor: true, ..History::new(*var, &var.sort().into(), rows) }),
+                        .then(|| History { built_in: true, ..History::new(*var, &var.sort().into(), rows) }),
                 );
                 continue;
             };
             if origin.is_column() {
-                let is_minor = matches!(origin, Origin::Local | Origin::Deadlocked);
-                variables.push(History { is_minor, ..History::new(*var, written_type, rows) });
+                let (built_in, is_local) = (*origin == Origin::Deadlocked, *origin == Origin::Local);
+                variables.push(History { built_in, is_local, ..History::new(*var, written_type, rows) });
             } else if matches!(origin, Origin::Parameter | Origin::Function(_)) || is_bound(*var) {
                 let arity = if let Origin::Function(arity) = origin { *arity } else { 0 };
                 parameters.push(Parameter {
@@ -262,7 +264,7 @@ impl History {
             changed.map(|(row, value)| (row, Datum::new(value, of))).collect();
         // Several values of the core may stand for one of the source.
         changes.dedup_by(|later, earlier| later.1 == earlier.1);
-        History { name: var.name().to_owned(), is_minor: false, changes }
+        History { name: var.name().to_owned(), built_in: false, is_local: false, changes }
     }
 
     /// The value in `row`, and whether it differs from the one before.

@@ -23,7 +23,7 @@ pub fn check(arguments: &Check) -> Result<Status, Failure> {
 }
 
 fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
-    let input = Input::load(&arguments.files, arguments.formula.as_deref())?;
+    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
     let properties = input.properties(&arguments.property)?;
     diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.files);
     let layout = Layout { width: terminal::output_width(), whole: arguments.all_steps };

@@ -32,7 +32,7 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
     if format == Format::Hoa && stage != Stage::Formula {
         return Err(Diagnostic::error(None, "only `--stage formula` can be written as HOA").into());
     }
-    let input = Input::load(&arguments.files, arguments.formula.as_deref())?;
+    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
     let supervisor = Supervisor::new(arguments.limits.limits());
     let answer = if stage == Stage::Program {
         let program = &input.specification.programs[input.program(arguments.program.as_deref())?];

@@ -56,7 +56,7 @@ fn decide(check: &FaultCheck, options: &Options) -> Answer {
     let Ok(outcome) = hypercheck::check(specification, property, options) else { return Answer::Unknown };
     match (&outcome.traces, first_step(&outcome, |state| check.error_in(state))) {
         (Some(traces), Some((step, error))) => {
-            let mut path = executions(traces, property);
+            let mut path = executions(traces, property, specification);
             path.stop_after(step);
             Answer::Reached(error, path.into())
         }

@@ -42,7 +42,7 @@ struct Departure {
 }
 
 pub fn simulate(arguments: &Simulate) -> Result<Status, Failure> {
-    let input = Input::load(&arguments.files, None)?;
+    let input = Input::load(&arguments.files, None, &arguments.constants)?;
     let index = input.program(arguments.program.as_deref())?;
     let program = &input.specification.programs[index];
     let options = options(arguments, program)?;
@@ -149,7 +149,7 @@ fn departure_sentence(departure: Option<&Departure>) -> String {
 
 /// Whether the last step ends in a deadlock.
 fn is_deadlocked(trace: &Execution) -> bool {
-    let built_in = trace.variables.iter().find(|history| history.is_minor && history.name == "deadlocked");
+    let built_in = trace.variables.iter().find(|history| history.built_in && history.name == "deadlocked");
     built_in.is_some_and(|history| *history.at(trace.lines.len()).0 == Datum::Bool(true))
 }
 

@@ -9,6 +9,7 @@ use htsl_syntax::{Diagnostic, Loader, Property, SourceFile, Specification};
 
 use self::sources::Sources;
 use crate::Failure;
+use crate::arguments::Constants;
 use crate::executions::Execution;
 
 /// A specification and the text that it came from.
@@ -29,7 +30,7 @@ pub struct Input {
 
 impl Input {
     /// Reads each path once, however often it is named. `formula` becomes the last property.
-    pub fn load(paths: &[PathBuf], formula: Option<&str>) -> Result<Input, Failure> {
+    pub fn load(paths: &[PathBuf], formula: Option<&str>, constants: &Constants) -> Result<Input, Failure> {
         let Sources { files, texts, option, models, formulas } = Sources::read(paths, formula)?;
         let mut input = Input {
             specification: Specification::default(),
@@ -40,7 +41,7 @@ impl Input {
             models,
             has_formula: formula.is_some(),
         };
-        match input.translate(texts, option, &formulas) {
+        match input.translate(texts, option, &formulas, constants) {
             Ok(()) => Ok(input),
             Err(diagnostics) => Err(Failure::Input(diagnostics, input.files)),
         }
@@ -52,6 +53,7 @@ impl Input {
         texts: usize,
         option: Option<usize>,
         formulas: &[usize],
+        constants: &Constants,
     ) -> Result<(), Vec<Diagnostic>> {
         let name = |file: usize| self.files[file].name();
         let refuse =
@@ -74,7 +76,14 @@ impl Input {
                 );
             }
         };
+        if !matches!(claims, Claims::Elsewhere) && !constants.definitions.is_empty() {
+            return refuse(
+                "`-D` replaces a `const`, and a NuSMV model has none".to_owned(),
+                "edit the model's `DEFINE`",
+            );
+        }
         let mut loader = Loader::default();
+        constants.definitions.iter().for_each(|(name, value)| _ = loader.define(name, value));
         if !self.models.is_empty() {
             let translation = htsl_smv::load(&self.files, &self.models, claims)?;
             let properties = &translation.specification.properties;

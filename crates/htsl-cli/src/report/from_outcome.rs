@@ -1,6 +1,6 @@
 //! Turns the checker's outcome into a [`Report`]. This runs in the worker.
 
-use htsl_syntax::{Atom, Binding, Formula, Names, Origin, Property, Term, Value, Var};
+use htsl_syntax::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
@@ -23,7 +23,7 @@ impl Report {
     pub fn new(outcome: &Outcome, property: &Property, input: &Input) -> Report {
         let names = Names::of_property(&input.specification, property);
         let evidence = |traces: &Traces| {
-            let mut shown = executions(traces, property, input);
+            let mut shown = executions(traces, property, &input.specification);
             shown.failure = outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names));
             shown.start_models_at_zero(input);
             if input.invariants.contains(&property.name) {
@@ -62,7 +62,7 @@ fn caution(found: &hypercheck::Caution, property: &Property, input: &Input) -> C
         let programs = &input.specification.programs;
         let binding = by_trace
             .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
-        binding.map(|binding| execution(trace, binding, property, input))
+        binding.map(|binding| execution(trace, binding, property, &input.specification))
     };
     let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
     let mut path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
@@ -114,19 +114,24 @@ fn violation_of_invariant(outcome: &Outcome, property: &Property) -> Option<usiz
     first_step(outcome, |state| (!invariant.evaluate(&state).is_true()).then_some(())).map(|(step, ())| step)
 }
 
-pub fn executions(traces: &Traces, property: &Property, input: &Input) -> Executions {
+pub fn executions(traces: &Traces, property: &Property, specification: &Specification) -> Executions {
     let bound = traces.traces.iter().zip(&property.prefix);
     Executions {
-        traces: bound.map(|(trace, binding)| execution(trace, binding, property, input)).collect(),
-        sequel: sequel(&traces.continuation, &Names::of_property(&input.specification, property)),
+        traces: bound.map(|(trace, binding)| execution(trace, binding, property, specification)).collect(),
+        sequel: sequel(&traces.continuation, &Names::of_property(specification, property)),
         notable_steps: notable_steps(&traces.traces, &property.body),
         failure: None,
     }
 }
 
-fn execution(trace: &Trace, binding: &Binding, property: &Property, input: &Input) -> Execution {
+fn execution(
+    trace: &Trace,
+    binding: &Binding,
+    property: &Property,
+    specification: &Specification,
+) -> Execution {
     let is_bound = |var: Var| property.values.iter().any(|value| value.var == var.on_trace(trace.name()));
-    let mut execution = Execution::new(trace, &input.specification.programs, binding.program, is_bound);
+    let mut execution = Execution::new(trace, &specification.programs, binding.program, is_bound);
     execution.variables.retain(|_| !binding.holds_only_values);
     execution
 }

@@ -53,7 +53,7 @@ pub fn write_executions(
     } else if !parameters.is_empty() {
         writeln!(out)?;
     }
-    let mut groups = table.groups(|history| !history.is_minor || history.changes.len() > 1);
+    let mut groups = table.groups(|history| !history.built_in || history.changes.len() > 1);
     let mut constants = Vec::new();
     if groups.iter().map(Group::width).sum::<usize>() > table.room() {
         groups = table.groups(|history| history.changes.len() > 1);
@@ -185,7 +185,10 @@ impl<'a> Table<'a> {
             });
             let values: Vec<Column> = values.collect();
             let lines = (values.is_empty() || !self.input.is_of_model(trace)).then_some(lines);
-            Group { title: self.title(trace), columns: threads.into_iter().chain(lines).chain(values).collect() }
+            Group {
+                title: self.title(trace),
+                columns: threads.into_iter().chain(lines).chain(values).collect(),
+            }
         };
         self.executions.named_traces().map(group).collect()
     }
@@ -254,7 +257,7 @@ impl<'a> Table<'a> {
     fn constants(&self) -> Vec<String> {
         let mut equations = Vec::new();
         for trace in &self.executions.traces {
-            for history in trace.variables.iter().filter(|history| !history.is_minor) {
+            for history in trace.variables.iter().filter(|history| !history.built_in && !history.is_local) {
                 if let [(_, value)] = &history.changes[..] {
                     let name = self.variable_name(&trace.name, &history.name);
                     equations.push(format!("{name} = {}", self.value_text(value)));
