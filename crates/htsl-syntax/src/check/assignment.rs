@@ -30,7 +30,7 @@ impl<'a> Checker<'a> {
                 let places =
                     targets.iter().map(|target| self.place(target)).collect::<Checked<Vec<Place>>>()?;
                 let mut actions = self.assigned(&places, &values.sources)?;
-                actions.extend(self.where_clause(values)?);
+                self.restrict(&mut actions, values)?;
                 actions
             }
             ast::Action::Add(target, sign, amount) => {
@@ -132,14 +132,26 @@ impl<'a> Checker<'a> {
         Ok(actions)
     }
 
-    /// The test of what follows `where`, for after the assignment.
-    pub(super) fn where_clause(&mut self, values: &'a ast::Values<'a>) -> Checked<Option<Action>> {
-        let Some(condition) = &values.condition else { return Ok(None) };
+    /// Adds the test of what follows `where` to the `actions` of the assignment.
+    pub(super) fn restrict(&mut self, actions: &mut Vec<Action>, values: &'a ast::Values<'a>) -> Checked<()> {
+        let Some(condition) = &values.condition else { return Ok(()) };
         if values.sources.iter().all(|source| matches!(source, ast::Source::Expr(_))) {
             return Err(Diagnostic::error(condition.span, "`where` restricts a `*`, and there is none")
                 .with_help("write `x := * where …;`, or put an `assume` after the assignment"));
         }
-        Ok(Some(Action::Assume(self.condition(condition)?)))
+        let condition = self.condition(condition)?;
+        // `x := * where x = e` leaves no choice.
+        if let ([Action::Assign(var, source @ Source::Any)], Some(Op::Eq), &[left, right]) =
+            (&mut actions[..], condition.op(), condition.arguments())
+            && let Some((_, value)) = [(left, right), (right, left)]
+                .into_iter()
+                .find(|(side, value)| *side == var.term() && !value.mentions(*var))
+        {
+            *source = Source::Term(value);
+        } else {
+            actions.push(Action::Assume(condition));
+        }
+        Ok(())
     }
 
     /// Stores each value in its place, from left to right, with all values and indices read beforehand.

@@ -176,7 +176,7 @@ impl<'a> Checker<'a> {
         }
         let mut kind = kind?;
         if let (CodeKind::Simple(actions), Some(values)) = (&mut kind, &local.values) {
-            actions.extend(self.where_clause(values)?);
+            self.restrict(actions, values)?;
         }
         Ok(kind)
     }

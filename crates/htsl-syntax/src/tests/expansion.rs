@@ -95,6 +95,21 @@ fn locals_keep_their_names_and_share_cells() {
 }
 
 #[test]
+fn a_where_that_leaves_one_value_is_an_assignment() {
+    let statements = |statement: &str| {
+        let program =
+            accepted(&format!("automaton p {{ cell x, y: int; initial s; s -> s {{ {statement} }} }}"))
+                .programs
+                .remove(0);
+        let Body::Automaton { edges, .. } = &program.body else { panic!("no automaton") };
+        Names::of_program(&program).statements(edges[0].actions.iter().copied())
+    };
+    assert_eq!(statements("x := * where y + 1 = x;"), ["x := y + 1"]);
+    assert_eq!(statements("x := * where x = x * y;"), ["x := *", "assume x = x * y"]);
+    assert_eq!(statements("x := * in 0..3 where x = y;"), ["x := * in 0..3", "assume x = y"]);
+}
+
+#[test]
 fn cells_that_nothing_assigns_are_frozen() {
     let declarations = accepted("param n: int; program p { cell x, y: int = n; input i: int; x++; }")
         .programs
@@ -137,7 +152,7 @@ fn a_formula_prints_without_its_expansion() {
     for (formula, shown) in [
         ("G count(i in 0..1: at(here, i)) <= 1", "G (count(i in 0..1: at(here, i)) <= 1)"),
         ("all(i in 0..1: F !at(here, i))", "F !at(here, 0) && F !at(here, 1)"),
-        ("G (full -> x > prev(y))", "G (!full || x > prev(y))"),
+        ("G (full -> x > prev(y))", "G (prev(y) < x || !full)"),
         ("forall A, B. same(A, B: x, y) U low(B, 2)", "same(A, B: x, y) U low(B, 2)"),
     ] {
         let specification = accepted(&format!("{programs} property q: {formula};"));

@@ -269,7 +269,9 @@ impl Printer<'_> {
         let mark_reals = sort == Sort::Real && !shows_type(left) && !shows_type(right);
         let outer_marking = std::mem::replace(&mut self.mark_reals, mark_reals);
         let (relation, left, right) = match right.as_value().and_then(Value::to_rational) {
-            Some(bound) if sort.is_number() && !mark_reals && of.is_none() => {
+            Some(bound)
+                if sort.is_number() && !mark_reals && of.is_none() && self.names.spelling(left).is_none() =>
+            {
                 let (relation, left, right) = balanced(relation, left, bound);
                 (relation, self.sum(left), self.sum(right))
             }

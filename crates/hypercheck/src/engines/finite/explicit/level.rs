@@ -170,6 +170,8 @@ impl<'a, 's> Level<'a, 's> {
         visit: &mut impl Visit<'a, 's>,
     ) -> Result<(), Stop> {
         let mut scratch = std::mem::take(&mut self.scratch);
+        // A call that has stopped early has not put the scratch back.
+        scratch.options.resize_with(self.spaces.len(), Vec::new);
         self.states.get(state).clone_into(&mut scratch.source);
         scratch.cursors.clear();
         for ((space, own), options) in self.spaces.iter().zip(&scratch.source).zip(&mut scratch.options) {
