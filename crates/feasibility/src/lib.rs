@@ -37,7 +37,7 @@ pub use prove::{
 };
 pub use question::{Fairness, Question};
 pub use refute::{Event, Policies, Witness};
-pub use rewrite::partitioned;
+pub use rewrite::{Preference, Threads, partitioned};
 
 /// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
 #[derive(Clone)]

@@ -15,6 +15,8 @@ pub struct Question {
     pub fairness: Vec<Fairness>,
     /// Boolean terms that may be invariants, or parts of some. They are never trusted.
     pub hints: Vec<Term>,
+    /// Whether a proof is likely to need invariants alone. It only shares out the time.
+    pub is_safety: bool,
 }
 
 /// A condition on the states that follow the links of a run: `goal` is true in infinitely many of them, or
@@ -29,14 +31,14 @@ pub struct Fairness {
 
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        Question { system, fairness: Vec::new(), hints: Vec::new() }
+        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false }
     }
 }
 
 impl Question {
     /// The same conditions and hints about another system.
     pub fn about(&self, system: System) -> Question {
-        Question { system, fairness: self.fairness.clone(), hints: self.hints.clone() }
+        Question { system, fairness: self.fairness.clone(), hints: self.hints.clone(), ..*self }
     }
 
     /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.

@@ -121,6 +121,10 @@ pub struct Check {
     /// The automata engine's rounds of removing infeasible cycles [default: raised until the time is up]
     #[arg(long, value_name = "ROUNDS")]
     pub cycle_rounds: Option<usize>,
+
+    /// Techniques not to use, for measuring what they win
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', hide = true)]
+    pub without: Vec<String>,
 }
 
 #[derive(Args)]

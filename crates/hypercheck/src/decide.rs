@@ -34,6 +34,7 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let (shared, seen_faults) = (Arc::clone(problem), Arc::clone(&faults));
     let ending = supervise(limits, progress, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
+        budget.switch_off(&shared.options.without);
         let (engine, confirmed) =
             race(&shared, |engine| asked == engine || asked == Engine::Auto, &send, budget)?;
         log::info!("the {engine} engine has the verdict");

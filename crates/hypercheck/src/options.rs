@@ -28,6 +28,8 @@ pub struct Options {
     pub certify: bool,
     /// Whether the verdict is followed by a search for a shorter counterexample, its causes, and cautions.
     pub review: bool,
+    /// Techniques that are not used, to measure what they win. Their names are in the manual, and may change.
+    pub without: Vec<String>,
 }
 
 impl Default for Options {
@@ -43,6 +45,7 @@ impl Default for Options {
             thorough: false,
             certify: false,
             review: true,
+            without: Vec::new(),
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Cheap invariants and plain ranking functions come first, since they settle most systems. What they
 //! leave goes to a race of the dearer techniques.
 
+mod clauses;
 mod fairness;
 mod horn;
 mod index;
@@ -17,10 +18,12 @@ mod split;
 mod words;
 
 use std::convert::Infallible;
+use std::ops::ControlFlow;
 
-use htsl_syntax::{Term, Var};
+use htsl_syntax::{Sort, Term, Var};
 use progaut::symbolic::{System, Transition, choice, location_variable};
 
+use self::clauses::Indices;
 pub use self::index::index_variable;
 use self::invariants::Precision;
 pub use self::obligation::{Claim, Obligation};
@@ -33,10 +36,23 @@ use crate::{Budget, Question, Search, Solver, Stop, Unrolling};
 /// The work that one query of a proof search may take before it counts as undecided.
 const QUERY_EFFORT: u64 = 300_000;
 
+const FEW_VARIABLES: usize = 6;
+const MOST_MERGED_LINKS: usize = 3_000;
+
 /// A way to finish a proof that the first attempt has left open.
 type Technique = fn(Residue, &Budget) -> Result<Proof, Stop>;
 
-const TECHNIQUES: [Technique; 3] = [phases::prove, split::prove, horn::prove];
+/// Each technique with its name, and its shares of the time in general and where invariants are likely to do.
+const TECHNIQUES: [(&str, Technique, [f64; 2]); 6] = [
+    ("clauses", |residue, budget| clauses::prove(residue, Indices::Ground, budget), [0.5, 1.0]),
+    ("phases", phases::prove, [1.0, 0.3]),
+    ("splits", split::prove, [1.0, 0.1]),
+    ("control", split::by_control, [4.0, 1.0]),
+    ("spacer", horn::prove, [1.0, 0.6]),
+    ("all-indices", |residue, budget| clauses::prove(residue, Indices::All, budget), [0.3, 0.4]),
+];
+/// A first attempt that takes longer than this gets the clauses as a rival.
+const LONG_FIRST_ATTEMPT: u64 = 60_000;
 
 /// Searches for a proof that `system` accepts no run. It is quicker on a [reduced](System::reduced) system.
 pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
@@ -50,16 +66,66 @@ impl Question {
     }
 }
 
+/// The more of its loops' variables turn out to be the same, the better a product is aligned, and the more
+/// time it gets beside other alignments.
 fn prove_question(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
-    let residue = first_attempt(question, budget)?;
+    let changes = |system: &System| {
+        let cyclic = system.components(0..system.links().len()).concat();
+        1.0 + cyclic.iter().map(|index| system.links()[*index].transition.updates().len()).sum::<usize>()
+            as f64
+    };
+    let merged = with_fewer_variables(question, budget);
+    match (changes(&question.system) / changes(&merged.system)).powi(2).min(6.0) {
+        ..1.2 => by_all_techniques(merged, budget),
+        share => {
+            budget.race(vec![Search::new(move |budget| by_all_techniques(merged, budget)).with_share(share)])
+        }
+    }
+}
+
+fn by_all_techniques(question: Question, budget: &Budget) -> Result<Proof, Stop> {
+    let (is_safety, bare) = (question.is_safety, Residue::new(&question));
+    let first = move |budget: &Budget| first_attempt(&question, budget).map(ControlFlow::Continue);
+    let rival =
+        Search::new(move |budget| clauses::prove(bare, Indices::Ground, budget).map(ControlFlow::Break));
+    let opening = match is_safety {
+        true => budget.race(vec![
+            Search::new(first),
+            rival.named("clauses").with_delay(LONG_FIRST_ATTEMPT).with_share(0.5),
+        ]),
+        false => first(budget),
+    };
+    let residue = match opening? {
+        ControlFlow::Continue(residue) => residue,
+        ControlFlow::Break(proof) => return Ok(proof),
+    };
+    log::trace!("{budget} has {:#?} for\n{:?}", residue.invariants(), residue.system());
     if let Some(proof) = residue.proof() {
         return Ok(proof);
     }
-    let search = |technique: Technique| {
+    let search = |(name, technique, shares): (&'static str, Technique, [f64; 2])| {
         let residue = residue.clone();
         Search::new(move |budget| technique(residue, budget))
+            .named(name)
+            .with_share(shares[usize::from(is_safety)])
     };
     budget.race(TECHNIQUES.map(search).into())
+}
+
+/// `question` with its equal variables merged, if that is likely to help. Where it is not, the equations stay
+/// for the invariants to show.
+fn with_fewer_variables(question: &Question, budget: &Budget) -> Question {
+    let system = &question.system;
+    let variables = system.variables();
+    let is_linear = |var: &Var| var.sort().is_number() || var.sort() == Sort::Bool;
+    if !budget.allows("equal-variables")
+        || system.links().len() > MOST_MERGED_LINKS
+        || (variables.len() <= FEW_VARIABLES && variables.iter().all(is_linear))
+    {
+        return question.clone();
+    }
+    let observed = Term::variables_of(question.fairness.iter().flat_map(|each| [each.premise, each.goal]));
+    question.about(system.with_equal_variables_merged(&observed).trimmed())
 }
 
 /// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.

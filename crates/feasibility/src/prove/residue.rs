@@ -110,6 +110,11 @@ impl Residue {
         self.late(Claim::Impossible, index, true.into()).formula(&self.invariants)
     }
 
+    /// What is known of the link's state and choices late in an accepted run, besides its guard.
+    pub(super) fn tail(&self, index: usize) -> Term {
+        self.tails[index]
+    }
+
     pub(super) fn components(&self) -> Vec<Component> {
         let open = |index: &usize| {
             !self.tails[*index].is_false() && !self.invariants[self.link(*index).source].is_false()

@@ -3,14 +3,16 @@
 //! The runs stay the same, but invariants and ranking functions may now differ from case to case.
 
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Op, Term, Var};
-use progaut::symbolic::{System, is_choice};
+use htsl_syntax::{Op, Sort, Substitution, Term, Var};
+use progaut::symbolic::{System, Transition, is_choice};
 
+use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, first_attempt, phases};
 use crate::{Budget, Solver, Stop};
 
 const MOST_LINKS: usize = 400;
+const MOST_CONTROL_LINKS: usize = 2_000;
 
 /// The work that each split gets in the first pass over them all.
 const FIRST_ALLOWANCE: u64 = 60_000;
@@ -25,7 +27,9 @@ pub(super) fn prove(residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
         for (predicates, deep) in std::mem::take(&mut open) {
             let (residue, chosen) = (residue.clone(), predicates.clone());
             let attempt = move |budget: &Budget| {
-                let Some(system) = Stop::tolerate(split(&residue, &chosen, budget))? else { return Ok(None) };
+                let Some(system) = Stop::tolerate(split(&residue, &chosen, MOST_LINKS, budget))? else {
+                    return Ok(None);
+                };
                 let question = residue.question().about(system);
                 match deep {
                     true => Stop::tolerate(phases::prove(Residue::new(&question), budget)),
@@ -97,9 +101,49 @@ fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
     distinct
 }
 
+/// `transition` where `case` holds, with the values put in that `case` leaves its variables.
+fn specialised(transition: &Transition, case: Term) -> Transition {
+    let fixed = |part: Term| match (part.literal(), part.arguments()) {
+        ((atom, truth), _) if atom.as_var().is_some() => Some((atom.as_var()?, truth.into())),
+        ((atom, true), &[left, right]) if atom.op() == Some(Op::Eq) => {
+            Some((left.as_var()?, Term::from(right.as_value()?.clone())))
+        }
+        _ => None,
+    };
+    let mut known: Substitution = case.conjuncts().into_iter().filter_map(fixed).collect();
+    transition.rewritten(case & known.apply(transition.guard()), |value| known.apply(value))
+}
+
+/// Under fairness, splits on the tests that read only variables with a few constant values. What comes infinitely
+/// often then shows in the graph.
+pub(super) fn by_control(residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
+    fn is_constant(value: Term, var: Var) -> bool {
+        match (value.op(), value.arguments()) {
+            (Some(Op::Ite), &[_, then, otherwise]) => {
+                value.size() < 400 && is_constant(then, var) && is_constant(otherwise, var)
+            }
+            _ => value.as_value().is_some() || value == var.term(),
+        }
+    }
+    let is_control = |var: &Var| {
+        var.sort() == Sort::Bool
+            || residue.system().links().iter().all(|link| is_constant(link.transition.next_value(*var), *var))
+    };
+    if residue.question().fairness.is_empty() {
+        return Err(Stop::because(""));
+    }
+    let links = residue.components().into_iter().flat_map(|component| component.links().to_vec());
+    let mut tests = atoms(links.flat_map(|link| residue.link(link).transition.terms()));
+    tests.retain(|test| test.variables().iter().all(|var| !is_choice(*var) && is_control(var)));
+    let question = residue.question().about(split(&residue, &tests, MOST_CONTROL_LINKS, budget)?);
+    let mut residue = Residue::new(&question);
+    ranking::rank(&mut residue, Depth::Guesses, &mut super::solver(budget)?)?;
+    residue.proof().map_or_else(|| phases::prove(residue, budget), Ok)
+}
+
 /// A system with the same accepted runs, in which each location that leads to an open component knows
 /// the truth of those `predicates` whose variables are live there.
-fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<System, Stop> {
+fn split(residue: &Residue, predicates: &[Term], most_links: usize, budget: &Budget) -> Result<System, Stop> {
     let system = residue.system();
     let (live, matters) = (residue.question().live_variables(&[]), residue.matters());
     let mut solver = Solver::new(budget)?.with_effort(super::QUERY_EFFORT);
@@ -123,7 +167,7 @@ fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<Syst
                 solver.assert(Term::and([residue.invariants()[at], case, link.transition.guard()]))?;
                 while let Some(model) = solver.solve(true.into())? {
                     link_count += 1;
-                    if link_count > MOST_LINKS {
+                    if link_count > most_links {
                         return Err(Stop::because("too many cases"));
                     }
                     let next = Term::and(
@@ -131,7 +175,7 @@ fn split(residue: &Residue, predicates: &[Term], budget: &Budget) -> Result<Syst
                     );
                     let leads_there = link.transition.after(next);
                     links.push((
-                        link.transition.restricted(case & leads_there),
+                        specialised(&link.transition.restricted(leads_there), case),
                         link.marked,
                         (link.target, next),
                     ));

@@ -159,7 +159,12 @@ impl Unrolled {
         };
         let steps = self.steps(&model, depth);
         let start = starts.iter().find(|(_, closes)| model.satisfies(*closes)).map(|(start, _)| *start);
-        Ok(start.and_then(|start| Witness::repeating(system, steps.get(..start)?, &steps[start..])))
+        let witness =
+            start.and_then(|start| Witness::repeating(system, steps.get(..start)?, &steps[start..]));
+        if witness.is_none() && start.is_some() && steps.len() == depth {
+            return Err(Stop::fault("the checker rejects a lasso"));
+        }
+        Ok(witness)
     }
 
     fn recurrent_state(&mut self, shared: &mut Shared) -> Result<Option<Witness>, Stop> {
@@ -225,15 +230,12 @@ impl Unrolled {
     fn steps(&self, model: &Valuation, depth: usize) -> Vec<Step> {
         let mut position = Position::default();
         let step = |index: usize| {
-            let choices = self.path.choices_in(index, model);
-            self.any_link.take(&mut position.state, &choices).then_some(())?;
-            let target = usize::try_from(position.state.get(self.location).as_int()?).ok()?;
-            let source = std::mem::replace(&mut position.at, target);
-            let marked = position.state.get(mark_variable()).is_true();
-            Some(Step {
-                link: Link { source, target, transition: self.any_link.clone(), marked },
-                choices: Arc::new(choices),
-            })
+            Step::of_any_link(
+                &self.any_link,
+                self.location,
+                &mut position,
+                Arc::new(self.path.choices_in(index, model)),
+            )
         };
         (0..depth).map_while(step).collect()
     }

@@ -1,7 +1,7 @@
 //! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
 
 use htsl_solve::atoms::{atoms, comparison, constant_ranges};
-use htsl_syntax::{IBig, Linear, Op, Sort, Term, Value, Var};
+use htsl_syntax::{ArrayValue, IBig, Linear, Op, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 use rustc_hash::FxHashMap;
 
@@ -15,6 +15,8 @@ pub struct Policies {
     constants: Vec<IBig>,
     /// Numbers are drawn from about this far around zero.
     spread: i64,
+    /// Whether a chosen array has some entries, rather than being zero.
+    tables: bool,
 }
 
 struct Choice {
@@ -72,7 +74,13 @@ impl Policies {
             constants.extend(term.as_value().and_then(Value::to_rational).map(|number| number.floor()));
             true
         });
-        Policies { random: fastrand::Rng::with_seed(1), choices: choices.collect(), constants, spread: 2 }
+        Policies {
+            random: fastrand::Rng::with_seed(1),
+            choices: choices.collect(),
+            constants,
+            spread: 2,
+            tables: false,
+        }
     }
 
     /// Draws how far numbers spread from now on.
@@ -80,7 +88,17 @@ impl Policies {
         self.spread = [1, 2, 3, 6, 12, 40, 150, 2_000][self.random.usize(..8)];
     }
 
-    pub(super) fn random(&mut self) -> &mut fastrand::Rng {
+    /// Like [`vary`](Self::vary), with numbers that often coincide.
+    pub(crate) fn vary_slightly(&mut self) {
+        self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];
+    }
+
+    /// Chosen arrays have some entries from now on.
+    pub(crate) fn fill_tables(&mut self) {
+        self.tables = true;
+    }
+
+    pub(crate) fn random(&mut self) -> &mut fastrand::Rng {
         &mut self.random
     }
 
@@ -116,6 +134,7 @@ impl Policies {
         let nudge = IBig::from([0, 0, 1, -1][random.usize(..4)]);
         let drawn = match (sort, random.u8(..8)) {
             (Sort::Bool, _) => return demanded.unwrap_or_else(|| random.bool()).into(),
+            (Sort::Array(_), _) if self.tables => return table(sort, self.spread, random).into(),
             (Sort::Array(_), _) => return sort.zero().into(),
             (_, 0..4) if !boundaries.is_empty() => {
                 boundaries[random.usize(..boundaries.len())] + number(nudge)
@@ -132,6 +151,21 @@ impl Policies {
             _ => drawn,
         }
     }
+}
+
+/// A small value; for an array, at each of the small indices.
+fn table(sort: Sort, spread: i64, random: &mut fastrand::Rng) -> Value {
+    let number = |number: i64, sort: Sort| {
+        Value::from_integer(number.into(), sort)
+            .unwrap_or_else(|| if sort == Sort::Bool { Value::Bool(number % 2 != 0) } else { sort.zero() })
+    };
+    let Sort::Array(array) = sort else { return number(random.i64(-spread / 2..=spread), sort) };
+    let mut entries = ArrayValue::constant(array.index, table(array.element, 0, random));
+    let span = if matches!(array.element, Sort::Array(_)) { 0..3 } else { -2..random.i64(0..12) };
+    for index in span {
+        entries = entries.store(number(index, array.index), table(array.element, spread, random));
+    }
+    entries.into()
 }
 
 /// Solves `atom` for the last choice in it.

@@ -15,6 +15,8 @@ use crate::{Budget, Stop};
 
 /// A lasso with fewer links is left as it is.
 const SHORT_ENOUGH: usize = 6;
+/// Arrays of zeros make the easiest counterexamples to read.
+const RUNS_WITHOUT_TABLES: usize = 48;
 const SHORTEST_RUN: usize = 64;
 const LONGEST_RUN: usize = 1 << 20;
 /// How often the choices are drawn again before a run counts as stuck.
@@ -71,9 +73,20 @@ impl Simulator {
         self.run_after(Vec::new(), budget)
     }
 
+    pub(super) fn run_for_ever(mut self, budget: &Budget) -> Result<Witness, Stop> {
+        loop {
+            if let Some(witness) = self.run_from_entry(budget)? {
+                return Ok(witness);
+            }
+        }
+    }
+
     /// One random run that begins with `stem`.
     pub(super) fn run_after(&mut self, stem: Vec<Step>, budget: &Budget) -> Result<Option<Witness>, Stop> {
         self.runs += 1;
+        if self.runs == RUNS_WITHOUT_TABLES {
+            self.policies.fill_tables();
+        }
         budget.spend(2 + self.system.links().len() as u64 / 8)?;
         let mut position = Position::default();
         if !position.follow(&stem) {

@@ -6,12 +6,12 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use htsl_syntax::Term;
+use htsl_syntax::{Term, Var};
 use progaut::Move;
-use progaut::symbolic::{Abandoned, Link, System, Transition, Valuation};
+use progaut::symbolic::{Abandoned, Link, System, Transition, Valuation, mark_variable};
 
 use crate::prove::prove_with_hints;
-use crate::{Budget, Stop};
+use crate::{Budget, Solver, Stop};
 
 /// An accepted run.
 #[derive(Clone)]
@@ -35,6 +35,22 @@ enum Tail {
 pub(super) struct Step {
     pub(super) link: Link,
     pub(super) choices: Arc<Valuation>,
+}
+
+impl Step {
+    /// The step that [`any_link`](System::any_link) takes from `position` with these choices, if it can.
+    pub(super) fn of_any_link(
+        any_link: &Transition,
+        location: Var,
+        position: &mut Position,
+        choices: Arc<Valuation>,
+    ) -> Option<Step> {
+        any_link.take(&mut position.state, &choices).then_some(())?;
+        let target = usize::try_from(position.state.get(location).as_int()?).ok()?;
+        let source = std::mem::replace(&mut position.at, target);
+        let marked = position.state.get(mark_variable()).is_true();
+        Some(Step { link: Link { source, target, transition: any_link.clone(), marked }, choices })
+    }
 }
 
 /// What happens along a run.
@@ -75,6 +91,25 @@ impl Witness {
             .all(|var| start.state.get(*var) == position.state.get(*var));
         let accepted = closes && same && cycle.iter().any(|step| step.link.marked);
         accepted.then(|| Witness { stem: stem.into(), tail: Tail::Repeats(cycle.into()) })
+    }
+
+    /// The run that takes `stem` and then `cycle` for ever, if `stem` leads into `set` and `cycle` can be taken
+    /// from all of it and leads back into it. The cycle stands for a path with a marked link, and has no choices.
+    pub(super) fn recurring(
+        stem: &[Step],
+        cycle: Link,
+        set: Term,
+        solver: &mut Solver,
+    ) -> Result<Option<Witness>, Stop> {
+        let (mut start, round) = (Position::default(), &cycle.transition);
+        let arrives = !stem.is_empty() && start.follow(stem) && start.state.satisfies(set);
+        let is_cycle =
+            cycle.marked && [cycle.source, cycle.target] == [start.at; 2] && round.choices().is_empty();
+        let recurs = arrives && is_cycle && solver.excludes(set & !(round.guard() & round.after(set)))?;
+        Ok(recurs.then(|| Witness {
+            stem: stem.into(),
+            tail: Tail::Steered { links: Arc::new([cycle]), condition: set },
+        }))
     }
 
     /// The run that takes `stem` and then always the first of `links` that it can, if that is proved to

@@ -1,5 +1,7 @@
 //! Rewritings of a system that make it easier to decide. Each says in which direction it may err.
 
 mod partition;
+mod threads;
 
 pub use partition::partitioned;
+pub use threads::{Preference, Threads};

@@ -148,6 +148,7 @@ fn options(arguments: &Check) -> Options {
     options.explain = arguments.explain || arguments.html.is_some();
     options.certify = arguments.certificate.is_some();
     options.thorough = arguments.deny_cautions;
+    options.without.clone_from(&arguments.without);
     options.k = arguments.k;
     options.cycle_rounds = arguments.cycle_rounds;
     options

@@ -16,6 +16,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -24,6 +25,8 @@ pub use self::race::{Search, supervise};
 
 /// A search runs at least this much work before it makes way.
 const QUANTUM: u64 = 1_500;
+
+const NAP: Duration = Duration::from_millis(1);
 
 /// One search's share of the time. Clones stand for the same share.
 #[derive(Clone)]
@@ -47,6 +50,7 @@ struct Run {
     lanes: Vec<Lane>,
     reports: Mutex<BTreeMap<Vec<usize>, String>>,
     faults: Faults,
+    switched_off: Mutex<Vec<String>>,
 }
 
 /// The [faults](Stop::fault) with which searches have ended, whether or not anyone waited for them.
@@ -72,6 +76,7 @@ const FAULT: &str = "internal error: ";
 
 /// A search's place in the tree of races.
 pub(crate) struct Task {
+    name: &'static str,
     path: Vec<usize>,
     parent: Option<Arc<Task>>,
     cancelled: Arc<AtomicBool>,
@@ -130,6 +135,33 @@ impl Budget {
         if late || self.0.task.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
     }
 
+    /// Lets the other searches go on until `time`.
+    pub fn idle_until(&self, time: Instant) -> Result<(), Stop> {
+        while Instant::now() < time {
+            std::thread::sleep(NAP);
+            self.spend(NAP.as_micros() as u64)?;
+        }
+        Ok(())
+    }
+
+    /// Runs `work`, which cannot be interrupted, on a thread of its own. If it takes long, the other searches go
+    /// on meanwhile; and if this one is cancelled, that thread is left behind.
+    pub fn wait_for<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Stop> {
+        let (send, receive) = channel();
+        let thread =
+            std::thread::Builder::new().stack_size(race::STACK_BYTES).spawn(move || _ = send.send(work()));
+        thread.map_err(|error| Stop::because(format!("no thread could be started: {error}")))?;
+        let mut wait = 50 * NAP;
+        loop {
+            match receive.recv_timeout(wait) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => self.spend(wait.as_micros() as u64)?,
+                Err(RecvTimeoutError::Disconnected) => return Err(Stop::fault("a search panicked")),
+            }
+            wait = NAP;
+        }
+    }
+
     /// The work that this search has accounted for.
     pub fn spent(&self) -> u64 {
         self.0.work.get()
@@ -144,6 +176,16 @@ impl Budget {
             }
             lock(&self.0.run.reports).insert(self.0.task.path.clone(), text);
         }
+    }
+
+    /// Keeps the techniques with these names out of all later searches for this answer, to measure what they win.
+    pub fn switch_off(&self, names: &[String]) {
+        lock(&self.0.run.switched_off).extend_from_slice(names);
+    }
+
+    /// Whether the technique with this name may be used.
+    pub fn allows(&self, name: &str) -> bool {
+        lock(&self.0.run.switched_off).iter().all(|off| off != name)
     }
 
     /// The faults of all searches for this answer.
@@ -169,6 +211,17 @@ impl Budget {
 
     pub(crate) fn task(&self) -> Arc<Task> {
         Arc::clone(&self.0.task)
+    }
+}
+
+/// The named searches that lead to this one, each with its place in its race.
+impl fmt::Display for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let named = self.0.task.lineage().filter(|task| !task.name.is_empty());
+        let mut names: Vec<String> =
+            named.map(|task| format!("{}#{}", task.name, task.path.last().unwrap_or(&0))).collect();
+        names.reverse();
+        f.write_str(&names.join("/"))
     }
 }
 

@@ -13,7 +13,7 @@ use super::{Budget, FAULT, Faults, Lane, Limits, Run, Share, Stop, Task, lock};
 
 /// Z3 and Spot recurse on the depth of their input. A limit on the address space counts whole stacks, so
 /// this is only twice what a main thread usually has.
-const STACK_BYTES: usize = 16 << 20;
+pub(super) const STACK_BYTES: usize = 16 << 20;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -21,6 +21,7 @@ type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
 
 /// One runner in a [race](Budget::race).
 pub struct Search<T> {
+    name: &'static str,
     share: f64,
     delay: u64,
     allowance: i64,
@@ -30,7 +31,12 @@ pub struct Search<T> {
 impl<T> Search<T> {
     /// A search that gets as much time as the one that starts it.
     pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
-        Search { share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
+        Search { name: "", share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
+    }
+
+    /// The search as a technique with this name, which logs show and which can be [switched off](Budget::switch_off).
+    pub fn named(self, name: &'static str) -> Search<T> {
+        Search { name, ..self }
     }
 
     /// The search with its time scaled by `share`.
@@ -58,8 +64,10 @@ pub fn supervise<T: Send + 'static>(
         lanes: (0..limits.jobs.get().min(64)).map(|_| Lane::default()).collect(),
         reports: Mutex::default(),
         faults: Faults::default(),
+        switched_off: Mutex::default(),
     });
     let task = Arc::new(Task {
+        name: "",
         path: Vec::new(),
         parent: None,
         cancelled: Arc::default(),
@@ -113,8 +121,9 @@ impl Budget {
     /// Runs the searches until one has an answer, and cancels the rest.
     ///
     /// A search that ends inconclusive leaves its reason as its report. If all do, so does the race.
-    pub fn race<T: Send + 'static>(&self, searches: Vec<Search<T>>) -> Result<T, Stop> {
+    pub fn race<T: Send + 'static>(&self, mut searches: Vec<Search<T>>) -> Result<T, Stop> {
         self.proceed()?;
+        searches.retain(|search| self.allows(search.name));
         if searches.is_empty() {
             return Err(Stop::because(""));
         }
@@ -129,6 +138,7 @@ impl Budget {
         for (index, search) in searches.into_iter().enumerate() {
             let path = [&task.path[..], &[index]].concat();
             let child = Arc::new(Task {
+                name: search.name,
                 path,
                 parent: Some(Arc::clone(task)),
                 cancelled: Arc::clone(&cancelled),
@@ -217,6 +227,10 @@ fn start<T: Send + 'static>(
             && !budget.0.task.is_cancelled()
         {
             budget.report(reason.clone());
+        }
+        if !budget.0.task.name.is_empty() {
+            let ending = result.as_ref().map_or_else(Stop::to_string, |_| "it has an answer".to_owned());
+            log::debug!("{budget} ends after {} units of work: {ending}", budget.spent());
         }
         budget.settle();
         budget.lane().advance(budget.0.progress.get());

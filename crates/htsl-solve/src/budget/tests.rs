@@ -55,3 +55,22 @@ fn one_job_shares_the_work_by_weight_and_in_the_same_order_every_time() {
     assert_eq!(turns, order());
     assert!((70..130).contains(&turns.iter().filter(|name| **name == 'b').count()));
 }
+
+#[test]
+fn a_fault_stays_on_record_when_an_attempt_or_a_lost_race_swallows_it() {
+    let messages = run(|budget| {
+        budget.attempt::<()>(1_000, |_| Stop::tolerate::<()>(Err(Stop::fault("one"))).map(drop))?;
+        budget.race(vec![Search::new(|_| Err(Stop::fault("two"))), Search::new(|_| Ok(()))])?;
+        Ok(budget.faults().messages())
+    });
+    assert_eq!(messages, Ok(vec!["internal error: one".to_owned(), "internal error: two".to_owned()]));
+}
+
+#[test]
+fn a_technique_that_is_switched_off_does_not_run() {
+    let winner = run(|budget| {
+        budget.switch_off(&["first".to_owned()]);
+        budget.race(vec![Search::new(|_| Ok(1)).named("first"), Search::new(|_| Ok(2)).named("second")])
+    });
+    assert_eq!(winner, Ok(2));
+}

@@ -13,6 +13,7 @@ pub struct Cube<'a> {
     resolved: FxHashMap<Term, Term>,
     explained: FxHashSet<Term>,
     literals: Vec<Term>,
+    through_stores: bool,
 }
 
 impl<'a> Cube<'a> {
@@ -24,7 +25,13 @@ impl<'a> Cube<'a> {
             resolved: FxHashMap::default(),
             explained: FxHashSet::default(),
             literals: Vec::new(),
+            through_stores: false,
         }
+    }
+
+    /// The cube that also decides whether each read of a `store` meets the index written, and so has no such read.
+    pub fn through_stores(self) -> Cube<'a> {
+        Cube { through_stores: true, ..self }
     }
 
     /// The literals. A comparison of numbers among them is never a `!=`.
@@ -106,6 +113,17 @@ impl<'a> Cube<'a> {
             return term;
         }
         let plain: Vec<Term> = arguments.iter().map(|argument| self.resolve(*argument)).collect();
+        if let (Op::Select, &[array, index], true) = (op, &plain[..], self.through_stores)
+            && let (Some(Op::Store), &[inner, written, element]) = (array.op(), array.arguments())
+        {
+            let meets = written.equals(index);
+            self.require(meets);
+            return if self.value(meets).is_true() {
+                element
+            } else {
+                self.resolve(Term::simplified(Op::Select, &[inner, index]))
+            };
+        }
         if plain[..] == arguments[..] { term } else { Term::simplified(*op, &plain) }
     }
 }

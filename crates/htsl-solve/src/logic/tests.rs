@@ -123,3 +123,39 @@ fn sixty_branchings_are_bounded_without_trying_their_paths() {
     });
     assert_eq!(answers, Ok(vec![false, true]));
 }
+
+#[test]
+fn a_table_that_z3_gives_as_a_function_is_read() {
+    let table = Var::new("table", Sort::array(Sort::BitVec(3), Sort::BitVec(3))).term();
+    let bits =
+        |number: u8| Term::from(Value::from_integer(number.into(), Sort::BitVec(3)).expect("a bit-vector"));
+    let identity = Term::and(
+        (0..8).map(|index| Term::simplified(Op::Select, &[table, bits(index)]).equals(bits(index))),
+    );
+    let model = run(move |budget| Solver::new(budget)?.solve(identity));
+    assert!(model.expect("an answer").expect("a model").satisfies(identity));
+}
+
+#[test]
+fn sums_and_quantifiers_over_open_ranges_are_decided_both_ways() {
+    let array = Var::new("a", Sort::array(Sort::Int, Sort::Int)).term();
+    let [n, j] = ["n", "j"].map(integer);
+    let bound = Term::bound(0, Sort::Int);
+    let read = |array: Term, index: Term| Term::simplified(Op::Select, &[array, index]);
+    let sum = |array: Term| Term::simplified(Op::Sum, &[bound, Term::int(0), n, read(array, bound)]);
+    let raised = Term::simplified(Op::Store, &[array, j, read(array, j) + Term::int(1)]);
+    let (grows, inside) = (sum(raised).equals(sum(array) + Term::int(1)), j.within(Term::int(0), n));
+    let positive =
+        Term::simplified(Op::All, &[bound, Term::int(0), n, Term::int(0).less_than(read(array, bound))]);
+    let is_zero = read(array, j).equals(Term::int(0));
+    let cases = [
+        (inside & !grows, false),
+        (!grows, true),
+        (positive & inside & is_zero, false),
+        (!positive & inside, true),
+    ];
+    for (formula, is_satisfiable) in cases {
+        let model = run(move |budget| Solver::new(budget)?.solve(formula)).expect("an answer");
+        assert_eq!(model.map(|model| model.satisfies(formula)), is_satisfiable.then_some(true), "{formula}");
+    }
+}

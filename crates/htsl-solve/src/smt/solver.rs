@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use htsl_syntax::{Op, Term, Var};
+use htsl_syntax::{Op, Sort, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
@@ -23,11 +23,18 @@ const EFFORT_PER_TERM: u64 = 100;
 /// Z3's steps in a unit of work.
 const STEPS_PER_UNIT: u64 = 3;
 
+/// The same for its SAT solver.
+const SAT_STEPS_PER_UNIT: u64 = 10;
+/// How much more work a solver for one query gets than the attempt before it.
+const ONE_SHOT_SHARE: u64 = 4;
+
 /// A stack of assertions, which are normal terms. A query that Z3 cannot decide ends in [`Stop::Inconclusive`].
 pub struct Solver {
     budget: Budget,
     context: Arc<Mutex<Context>>,
     handle: Handle,
+    /// A solver made for the last query alone, where that has the answer.
+    one_shot: Option<Handle>,
     logic: Logic,
     effort: u64,
     slice: u64,
@@ -36,6 +43,8 @@ pub struct Solver {
     trail: Vec<Term>,
     variables: Vec<Var>,
     assertions: Vec<Term>,
+    /// What was asserted along with them, each with how many of them there were.
+    lemmas: Vec<(usize, Term)>,
     /// The `sum`s and `all`s in the trail, whose insides are not.
     binders: Vec<Term>,
 }
@@ -56,6 +65,7 @@ impl Solver {
             budget: budget.clone(),
             context,
             handle,
+            one_shot: None,
             logic,
             effort: u64::MAX,
             slice: 0,
@@ -63,6 +73,7 @@ impl Solver {
             trail: Vec::new(),
             variables: Vec::new(),
             assertions: Vec::new(),
+            lemmas: Vec::new(),
             binders: Vec::new(),
         })
     }
@@ -103,6 +114,8 @@ impl Solver {
         if self.trail[before..].iter().any(|part| is_product(*part)) {
             lemmas.extend(small_ranges(term));
         }
+        lemmas.extend(self.trail[before..].iter().filter_map(|part| division_law(*part)));
+        self.lemmas.extend(lemmas.iter().map(|lemma| (self.assertions.len(), *lemma)));
         [term]
             .into_iter()
             .chain(lemmas)
@@ -123,6 +136,7 @@ impl Solver {
         let (assertions, binders) = (self.assertions.len(), self.binders.len());
         let result = work(self);
         self.assertions.truncate(assertions);
+        self.lemmas.truncate(self.lemmas.partition_point(|(count, _)| *count <= assertions));
         self.binders.truncate(binders);
         self.trail.drain(terms..).for_each(|term| _ = self.seen.remove(&term));
         self.variables.truncate(variables);
@@ -189,7 +203,8 @@ impl Solver {
     }
 
     fn model(&mut self) -> Result<Valuation, Stop> {
-        let (model, fidelity) = lock(&self.context).values(self.handle, &self.variables, &self.trail)?;
+        let (model, fidelity) =
+            lock(&self.context).values(self.one_shot.unwrap_or(self.handle), &self.variables, &self.trail)?;
         self.budget.spend(20 + self.variables.len() as u64)?;
         if fidelity == Fidelity::Tabulated && !self.assertions.iter().all(|term| model.satisfies(*term)) {
             return Err(Stop::because("Z3's model holds an array that is no finite table"));
@@ -206,18 +221,17 @@ impl Solver {
         let mut slice = if self.logic != Logic::General { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
         loop {
-            self.budget.proceed()?;
-            let mut context = lock(&self.context);
+            self.drop_one_shot();
             if std::mem::replace(&mut self.slice, slice) != slice {
-                context.limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
+                lock(&self.context).limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
             }
-            let patience = if self.budget.is_deterministic() { 12 } else { 3 };
-            let allowed = Duration::from_micros(slice.saturating_mul(patience));
-            let (answer, steps) =
-                context.check(self.handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
-            drop(context);
-            let counted = OVERHEAD + steps / STEPS_PER_UNIT;
-            self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
+            let mut answer = self.attempt(self.handle, slice)?;
+            if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.suits_one_shot() {
+                answer = match self.attempt_one_shot(slice.saturating_mul(ONE_SHOT_SHARE))? {
+                    Answer::Undecided => answer,
+                    other => other,
+                };
+            }
             left = left.saturating_sub(slice);
             match answer {
                 Answer::Satisfiable => return Ok(true),
@@ -230,10 +244,52 @@ impl Solver {
             slice = slice.saturating_mul(if self.budget.lane().is_contended() { 3 } else { 16 }).min(left);
         }
     }
+
+    fn attempt(&self, handle: Handle, slice: u64) -> Result<Answer, Stop> {
+        self.budget.proceed()?;
+        let patience = if self.budget.is_deterministic() { 12 } else { 3 };
+        let allowed = Duration::from_micros(slice.saturating_mul(patience));
+        let (answer, steps) =
+            lock(&self.context).check(handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
+        let counted = OVERHEAD + steps / STEPS_PER_UNIT;
+        self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
+        Ok(answer)
+    }
+
+    /// Z3 turns bit-vectors into a plain SAT problem only where it need not keep a stack of assertions.
+    fn suits_one_shot(&self) -> bool {
+        let has_bits = self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)));
+        self.logic == Logic::General && has_bits && self.budget.allows("bit-blasting")
+    }
+
+    fn attempt_one_shot(&mut self, slice: u64) -> Result<Answer, Stop> {
+        let mut context = lock(&self.context);
+        let handle = *self.one_shot.insert(context.new_solver(Logic::OneShot)?);
+        context.limit_steps(handle, slice.saturating_mul(SAT_STEPS_PER_UNIT))?;
+        let lemmas = self.lemmas.iter().map(|(_, lemma)| lemma);
+        self.assertions.iter().chain(lemmas).try_for_each(|term| context.assert(handle, *term))?;
+        drop(context);
+        self.attempt(handle, slice)
+    }
+
+    fn drop_one_shot(&mut self) {
+        self.one_shot.take().into_iter().for_each(|handle| lock(&self.context).delete_solver(handle));
+    }
+}
+
+/// For a remainder of bit-vectors, that it and the quotient give the dividend back. A SAT solver cannot find that out.
+fn division_law(term: Term) -> Option<Term> {
+    let (Some(Op::Rem), &[dividend, divisor], Sort::BitVec(_)) = (term.op(), term.arguments(), term.sort())
+    else {
+        return None;
+    };
+    let quotient = Term::simplified(Op::Div, &[dividend, divisor]);
+    divisor.as_value().is_none().then(|| (quotient * divisor + term).equals(dividend))
 }
 
 impl Drop for Solver {
     fn drop(&mut self) {
+        self.drop_one_shot();
         lock(&self.context).delete_solver(self.handle);
     }
 }

@@ -74,25 +74,20 @@ pub(crate) fn race<T: Send + 'static>(
         let search = Search::new(move |budget| {
             if budget.limits().jobs.get() > 1 && favours_finite {
                 // A lane that has nothing else to do starts a search at once, whatever its delay.
-                wait_until(start + Duration::from_micros(wait), budget)?;
+                budget.idle_until(start + Duration::from_micros(wait))?;
             }
             log::info!("the {engine} engine starts");
             confirm(engine, run(&problem, budget)?, budget)
         });
-        search.with_share(share).with_delay(wait.max(if share < 0.5 { LATE_START } else { 0 }))
+        search.named(engine.name()).with_share(share).with_delay(wait.max(if share < 0.5 {
+            LATE_START
+        } else {
+            0
+        }))
     };
     budget.race(
         engines(problem).into_iter().filter(|(engine, ..)| chosen(*engine)).enumerate().map(search).collect(),
     )
-}
-
-fn wait_until(time: Instant, budget: &Budget) -> Result<(), Stop> {
-    const NAP: Duration = Duration::from_millis(1);
-    while Instant::now() < time {
-        std::thread::sleep(NAP);
-        budget.spend(NAP.as_micros() as u64)?;
-    }
-    Ok(())
 }
 
 /// Gives the product each problem in which the existential traces are copies. Only a proof carries over.

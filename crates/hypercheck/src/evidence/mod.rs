@@ -11,5 +11,7 @@ pub(crate) mod review;
 mod shorten;
 pub(crate) mod simulation;
 mod strategy;
+#[cfg(test)]
+mod tests;
 pub(crate) mod traces;
 mod unrolled;

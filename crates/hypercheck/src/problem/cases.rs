@@ -40,6 +40,11 @@ impl Problem {
         rest.into_iter().chain(cases).collect()
     }
 
+    /// Whether the automaton of the whole body is likely to be huge, where those of the cases are not.
+    pub(crate) fn has_many_premises(&self) -> bool {
+        self.cases().iter().any(|case| case.fairness.len() > 2 * MOST_TRANSLATED)
+    }
+
     /// `formula` or its negation, with negations pushed inwards through all but `<->`, `U`, `W` and `R`.
     fn normal_form(&self, formula: &Ltl, positive: bool) -> Ltl {
         let inner = |inner: &Ltl| Box::new(with_stack(|| self.normal_form(inner, positive)));
@@ -139,7 +144,7 @@ impl Problem {
         }
         let goals = case.fairness.iter().filter(|condition| !condition.goal.is_false());
         let weight: usize = goals.map(|condition| if condition.premise.is_true() { 1 } else { 2 }).sum();
-        (weight > 1).then(|| Case { formula: Some(Ltl::And(rest)), ..case })
+        (weight > 1).then_some(Case { formula: Some(Ltl::And(rest)), ..case })
     }
 
     /// Has `steps`, whose marked links end the steps, a run that is fair for the universal programs and that
@@ -199,6 +204,8 @@ impl Case {
         question.fairness = conditions.into_iter().map(at_positions).collect();
         question.hints =
             problem.hints.iter().copied().chain(monitor.into_iter().flat_map(Monitor::claims)).collect();
+        question.is_safety =
+            question.fairness.is_empty() && monitor.is_some_and(Monitor::has_bad_prefixes_only);
         Ok(question)
     }
 }

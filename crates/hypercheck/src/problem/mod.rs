@@ -59,6 +59,8 @@ pub(crate) struct Quantified {
     pub(crate) fairness: Vec<Fairness>,
     /// Each declared variable, with the least and the greatest value that its front end promises.
     pub(crate) bounds: Vec<(Var, Option<(IBig, IBig)>)>,
+    /// The variables, on this trace, in which its threads keep their places.
+    pub(crate) counters: Vec<Var>,
     system: OnceLock<System>,
 }
 
@@ -89,6 +91,11 @@ impl Problem {
                 automaton,
                 fairness: fairness.collect(),
                 bounds: program.declarations.iter().map(|each| (each.var, each.bounds.clone())).collect(),
+                counters: program
+                    .threads
+                    .iter()
+                    .filter_map(|thread| Some(thread.counter?.on_trace(&binding.trace)))
+                    .collect(),
                 system: OnceLock::new(),
             }
         });
@@ -204,7 +211,7 @@ impl Problem {
 }
 
 /// The work of building one link of a product.
-const LINK_COST: u64 = 15;
+pub(crate) const LINK_COST: u64 = 15;
 
 pub(crate) fn lock_step(systems: &[&System], budget: &Budget) -> Result<System, Stop> {
     System::lock_step(systems, || budget.spend(LINK_COST))

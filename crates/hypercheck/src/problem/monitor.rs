@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use feasibility::{Budget, Stop};
 use htsl_syntax::Term;
-use ltl2ba::Ltl;
+use ltl2ba::{Literal, Ltl};
 use progaut::symbolic::{FormulaAutomaton, System};
 
 use super::{LINK_COST, Problem};
@@ -22,14 +22,9 @@ pub(crate) struct Monitor {
 impl Monitor {
     pub(crate) fn new(problem: &Problem, formula: &Ltl) -> Result<Monitor, Stop> {
         let buchi = ltl2ba::translate(formula).map_err(|error| Stop::because(error.to_string()))?;
-        let cube = |cube: &Vec<ltl2ba::Literal>| {
-            Term::and(cube.iter().map(|literal| problem.conditions[literal.atom].signed(literal.positive)))
-        };
         let edges = |state: usize| {
-            let labelled = buchi
-                .edges(state)
-                .iter()
-                .map(|edge| (Term::or(edge.label.cubes().iter().map(cube)), edge.target));
+            let labelled =
+                buchi.edges(state).iter().map(|edge| (label(edge.label.cubes(), problem), edge.target));
             labelled.filter(|(label, _)| !label.is_false()).collect()
         };
         let states = 0..buchi.state_count();
@@ -50,6 +45,11 @@ impl Monitor {
             && self.edges[state].iter().any(|(label, next)| label.is_true() && *next == state)
     }
 
+    /// Whether each accepted run has a prefix that settles it.
+    pub(crate) fn has_bad_prefixes_only(&self) -> bool {
+        (0..self.edges.len()).all(|state| !self.accepting[state] || self.is_settled(state))
+    }
+
     /// What must hold at a position for the automaton not to accept at once. It may well be inductive.
     pub(crate) fn claims(&self) -> Vec<Term> {
         let last = self.edges.iter().flatten().filter(|(_, next)| self.is_settled(*next));
@@ -66,6 +66,16 @@ impl Deref for Monitor {
     fn deref(&self) -> &FormulaAutomaton {
         &self.automaton
     }
+}
+
+/// The disjunction of `cubes`, with what they all demand standing apart, where an equation can be seen.
+fn label(cubes: &[Vec<Literal>], problem: &Problem) -> Term {
+    let term = |literal: &Literal| problem.conditions[literal.atom].signed(literal.positive);
+    let is_common = |literal: &&Literal| cubes.iter().all(|cube| cube.contains(literal));
+    let common: Vec<&Literal> = cubes.first().into_iter().flatten().filter(is_common).collect();
+    let rest =
+        |cube: &Vec<Literal>| Term::and(cube.iter().filter(|literal| !common.contains(literal)).map(term));
+    Term::and(common.iter().copied().map(term)) & Term::or(cubes.iter().map(rest))
 }
 
 fn phases(automaton: &FormulaAutomaton, problem: &Problem) -> Vec<String> {

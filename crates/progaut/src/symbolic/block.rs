@@ -21,6 +21,8 @@ pub(super) struct Block {
     conditions: Vec<Condition>,
     parts: Vec<Part>,
     choice_count: u32,
+    /// Where no path takes two transitions with choices, the block's name for each of theirs.
+    shared: Option<FxHashMap<Var, Var>>,
 }
 
 struct Condition {
@@ -48,7 +50,7 @@ impl Block {
     pub(super) fn new() -> (Block, Flow) {
         let root = Condition { parent: 0, last: true.into(), whole: true.into() };
         (
-            Block { conditions: vec![root], parts: Vec::new(), choice_count: 0 },
+            Block { conditions: vec![root], parts: Vec::new(), choice_count: 0, shared: None },
             Flow { condition: 0, values: Rc::default() },
         )
     }
@@ -100,11 +102,26 @@ impl Block {
         transition: &Transition,
     ) -> (Term, Substitution, Vec<(Var, Term)>) {
         let choices: Vec<(Var, Term)> =
-            transition.choices().iter().map(|choice| (*choice, self.fresh(choice.sort()).term())).collect();
+            transition.choices().iter().map(|choice| (*choice, self.name_for(*choice).term())).collect();
         let state = transition.reads().iter().map(|var| (*var, flow.value(*var)));
         let mut substitution: Substitution =
             state.chain(choices.iter().copied()).filter(|(var, value)| var.term() != *value).collect();
         (substitution.apply(transition.guard()), substitution, choices)
+    }
+
+    /// Lets the transitions use the same choices, so that what they have in common is one term. No path may take
+    /// two that have choices.
+    pub(super) fn share_choices(&mut self) {
+        self.shared = Some(FxHashMap::default());
+    }
+
+    fn name_for(&mut self, choice: Var) -> Var {
+        if let Some(known) = self.shared.as_ref().and_then(|shared| shared.get(&choice)) {
+            return *known;
+        }
+        let fresh = self.fresh(choice.sort());
+        self.shared.iter_mut().for_each(|shared| _ = shared.insert(choice, fresh));
+        fresh
     }
 
     fn fresh(&mut self, sort: Sort) -> Var {

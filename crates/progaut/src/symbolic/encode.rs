@@ -89,6 +89,15 @@ impl System {
     }
 }
 
+impl Transition {
+    /// The transition of each edge of `automaton`, by its index, without what neither a guard nor an `observed`
+    /// variable depends on.
+    pub fn of_edges(automaton: &ProgramAutomaton, observed: &[Var]) -> Vec<Transition> {
+        let liveness = Liveness::new(automaton, observed);
+        automaton.graph().edge_indices().map(|edge| transition(automaton, &liveness, 0, edge)).collect()
+    }
+}
+
 /// A lone statement with normal terms. It stands for no move.
 impl From<Statement> for Transition {
     fn from(statement: Statement) -> Transition {

@@ -124,10 +124,16 @@ impl System {
             }
         }
         let system = self.map_links(|_, link| {
-            let mut merged = reading(&known[link.source]);
-            let guard = merged.apply(link.transition.guard());
-            Some(link.with(link.transition.rewritten(guard, |value| merged.apply(value))))
+            let copies = known[link.source].iter().flatten().filter(|_| link.source != System::ENTRY);
+            Some(link.with(
+                Transition::new(true.into(), copies.map(|(var, term)| (*var, *term))).then(&link.transition),
+            ))
         });
-        if observed.is_empty() { system.sliced(&[]) } else { system }
+        let live =
+            system.map_links(|_, link| Some(Link { marked: true, ..link.clone() })).live_variables(observed);
+        system.map_links(|_, link| {
+            let matters = |var: Var| live[link.target].binary_search(&var).is_ok() || observed.contains(&var);
+            Some(link.with(link.transition.keeping(matters)))
+        })
     }
 }

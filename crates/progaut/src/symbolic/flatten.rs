@@ -19,6 +19,7 @@ impl System {
     /// Any one link, with `location` kept up to date and [`mark_variable`] set.
     pub fn any_link(&self, location: Var) -> Transition {
         let (mut block, start) = Block::new();
+        block.share_choices();
         let mut ends = Vec::new();
         for (at, flow) in dispatch(&mut block, start, location, self.location_count()) {
             let transitions: Vec<&Transition> = self.links_from(at).map(|link| &link.transition).collect();

@@ -7,6 +7,7 @@
 mod accelerate;
 mod align;
 mod block;
+mod counted;
 mod encode;
 mod equalities;
 mod failures;
@@ -22,7 +23,7 @@ mod unfold;
 pub use accelerate::Acceleration;
 pub use encode::{Encoding, previous};
 pub use flatten::{location_variable, mark_variable};
-pub use product::FormulaAutomaton;
+pub use product::{FormulaAutomaton, Schedule};
 pub use stepwise::LongLoops;
 pub use system::{Link, System};
 pub use transition::{Transition, choice, is_choice};

@@ -4,7 +4,7 @@
 
 use htsl_syntax::Term;
 
-use super::{System, Transition};
+use super::{Link, System, Transition};
 
 /// A Büchi automaton that reads the positions of a trace: its labels are conditions on the state.
 #[derive(Clone, Debug)]
@@ -17,6 +17,16 @@ pub struct FormulaAutomaton {
     pub edges: Vec<Vec<(Term, usize)>>,
 }
 
+/// Which traces hold still while others go on within a step. By default none does.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// Whether a trace that is about to go round a loop holds still while another does something else.
+    pub exits_first: bool,
+    /// Two different traces, of which the second holds still before its loops until the first has ended its step.
+    pub in_a_row: Option<(usize, usize)>,
+}
+
 impl System {
     /// The systems of several traces, over disjoint variables, as one whose steps are theirs taken together.
     ///
@@ -24,6 +34,15 @@ impl System {
     /// traces do not influence each other, so this one schedule loses no tuple of executions.
     pub fn lock_step<Error>(
         traces: &[&System],
+        proceed: impl FnMut() -> Result<(), Error>,
+    ) -> Result<System, Error> {
+        System::scheduled(traces, &Schedule::default(), proceed)
+    }
+
+    /// Like [`lock_step`](Self::lock_step), and with the same executions, under another schedule.
+    pub fn scheduled<Error>(
+        traces: &[&System],
+        schedule: &Schedule,
         mut proceed: impl FnMut() -> Result<(), Error>,
     ) -> Result<System, Error> {
         if let [only] = traces {
@@ -32,31 +51,47 @@ impl System {
         // For each trace, its location and whether it waits.
         type Key = Vec<(usize, bool)>;
         let name = |key: &Key| {
-            let names = key.iter().zip(traces).map(|((at, _), trace)| trace.name(*at));
-            names.collect::<Vec<_>>().join(", ")
+            let name = |(&(at, waits), trace): (&(usize, bool), &&System)| {
+                trace.name(at).to_owned() + if waits { " (waiting)" } else { "" }
+            };
+            key.iter().zip(traces).map(name).collect::<Vec<_>>().join(", ")
         };
+        let is_round = |link: &Link| link.source == link.target && !link.marked;
         let successors = |key: &Key| {
-            let mut moves: Vec<(Vec<&Transition>, Key)> = vec![(Vec::new(), Vec::new())];
-            for (&(at, waits), trace) in key.iter().zip(traces) {
-                if waits {
-                    moves.iter_mut().for_each(|(_, next)| next.push((at, true)));
+            // For each trace, its next link, unless it holds still.
+            let mut moves: Vec<Vec<Option<&Link>>> = vec![Vec::new()];
+            for (number, (&(at, waits), trace)) in key.iter().zip(traces).enumerate() {
+                let is_behind = |(first, second): (usize, usize)| {
+                    second == number && first != number && key.get(first).is_some_and(|(_, waits)| !waits)
+                };
+                if waits || (schedule.in_a_row.is_some_and(is_behind) && trace.links_from(at).any(is_round)) {
+                    moves.iter_mut().for_each(|links| links.push(None));
                     continue;
                 }
                 let mut longer = Vec::new();
-                for (transitions, next) in &moves {
+                for links in &moves {
                     for link in trace.links_from(at) {
                         proceed()?;
-                        let transitions = [&transitions[..], &[&link.transition]].concat();
-                        longer.push((transitions, [&next[..], &[(link.target, link.marked)]].concat()));
+                        longer.push([&links[..], &[Some(link)]].concat());
                     }
                 }
                 moves = longer;
             }
-            let link = |(transitions, mut next): (Vec<&Transition>, Key)| {
+            let link = |links: Vec<Option<&Link>>| {
                 proceed()?;
+                let holds_rounds = schedule.exits_first && !links.iter().flatten().all(|link| is_round(link));
+                let transition = |link: &&Link| match holds_rounds && is_round(link) {
+                    true => Transition::assume(link.transition.guard()),
+                    false => link.transition.clone(),
+                };
+                let transitions: Vec<Transition> = links.iter().flatten().map(transition).collect();
+                let moved = |(link, now): (&Option<&Link>, &(usize, bool))| {
+                    link.map_or(*now, |link| (link.target, link.marked))
+                };
+                let mut next: Key = links.iter().zip(key).map(moved).collect();
                 let step_ends = next.iter().all(|(_, waits)| *waits);
                 next.iter_mut().for_each(|(_, waits)| *waits &= !step_ends);
-                Ok((Transition::sequence(transitions), step_ends, next))
+                Ok((Transition::sequence(&transitions), step_ends, next))
             };
             moves.into_iter().map(link).collect()
         };

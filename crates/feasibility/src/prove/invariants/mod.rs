@@ -52,7 +52,6 @@ pub(super) fn strengthen(
         growth.close_under(index, solver)?;
     }
     let proposed: Vec<Term> = growth.descriptions.iter().map(Description::term).collect();
-    log::trace!("invariants: {proposed:#?}");
     match Stop::tolerate(residue.add_invariants(&proposed, solver))? {
         Some(Some(failure)) if failure.is_confirmed(residue, &proposed) => {
             Err(Stop::fault("the checker rejects a grown invariant"))

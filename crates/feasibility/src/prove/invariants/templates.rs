@@ -73,6 +73,7 @@ impl Templates {
                 atoms(signs).into_iter().filter(usable).for_each(|atom| templates.add_atom(atom));
             }
             templates.moduli.insert(IBig::from(2));
+            templates.tell_rivals_apart();
         }
         Term::walk(terms(), |term| {
             templates.thresholds.extend(term.as_value().and_then(Value::to_rational));
@@ -84,6 +85,23 @@ impl Templates {
         });
         templates.thresholds = around(&templates.thresholds);
         templates
+    }
+
+    /// Two variables that are each tested for being equal to a third, as tickets are, may well differ.
+    fn tell_rivals_apart(&mut self) {
+        let pair = |predicate: &Term| {
+            let (_, sum, _) =
+                comparison(!*predicate).filter(|(op, _, bound)| *op == Op::Eq && bound.is_zero())?;
+            let [(one, _), (other, _)] = Linear::of(sum).summands()[..] else { return None };
+            Some([(one, other), (other, one)])
+        };
+        let tested: Vec<(Term, Term)> = self.predicates.iter().filter_map(pair).flatten().take(24).collect();
+        for (one, third) in &tested {
+            let rivals = tested
+                .iter()
+                .filter(|(other, same)| same == third && other < one && other.sort() == one.sort());
+            self.predicates.extend(rivals.map(|(other, _)| !one.equals(*other)));
+        }
     }
 
     fn add_atom(&mut self, atom: Term) {

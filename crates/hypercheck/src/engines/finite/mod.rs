@@ -8,14 +8,22 @@ pub(super) mod symbolic;
 #[cfg(test)]
 mod tests;
 
-use feasibility::Stop;
+use std::time::{Duration, Instant};
+
+use feasibility::{Budget, Stop};
 use ltl2ba::Ltl;
 
 use crate::problem::Problem;
 
 /// The automaton of what the innermost block wants: an existential one the body, a universal one its negation.
-fn innermost_automaton(problem: &Problem) -> Result<ltl2ba::Buchi, Stop> {
+fn innermost_automaton(problem: &Problem, budget: &Budget) -> Result<ltl2ba::Buchi, Stop> {
     let is_existential = problem.blocks.len().is_multiple_of(2);
     let goal = if is_existential { problem.body.clone() } else { Ltl::Not(problem.body.clone().into()) };
-    ltl2ba::translate(&goal).map_err(|error| Stop::because(error.to_string()))
+    let translate = move || ltl2ba::translate(&goal).map_err(|error| Stop::because(error.to_string()));
+    if !problem.has_many_premises() {
+        return translate();
+    }
+    // This may take very long, and Spot translates one formula at a time: the others' small ones go first.
+    budget.idle_until(Instant::now() + Duration::from_millis(100))?;
+    budget.wait_for(translate)?
 }

@@ -4,16 +4,20 @@
 //! Where steps hold loops, the way in which the product aligns them decides how simple its invariants
 //! are, so several alignments race.
 
+mod alignments;
+
 use std::sync::{Arc, Mutex, PoisonError};
 
-use feasibility::{Budget, Feasibility, Proof, Question, Search, Stop};
+use feasibility::{Budget, Feasibility, Preference, Proof, Question, Search, Stop, Threads};
 use htsl_syntax::Atom;
+use ltl2ba::Ltl;
 use progaut::symbolic::System;
 
+use self::alignments::Alignment;
 use crate::problem::cases::Case;
 use crate::problem::finding::{Argument, Finding, NoPartner};
 use crate::problem::monitor::Monitor;
-use crate::problem::{Problem, lock_step};
+use crate::problem::{LINK_COST, Problem, lock_step};
 
 /// A link with this many subterms is likely to be a table of modes.
 const LARGE_LINK: usize = 400;
@@ -68,8 +72,9 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
     let violation = Arc::new(Violation { problem, case, monitor });
     let has_large_link =
         plain.iter().flat_map(System::links).any(|link| link.transition.size() >= LARGE_LINK);
-    let alignments = other_alignments(&plain);
-    if alignments.is_empty() && !has_large_link {
+    let alignments = alignments::others(&plain);
+    let reductions = reductions(&violation.problem);
+    if alignments.is_empty() && reductions.is_empty() && !has_large_link {
         return violation.by_all(&plain, budget)?.check(budget);
     }
     let mut searches = Vec::new();
@@ -83,16 +88,22 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
             let partitioned = plain.iter().map(|system| feasibility::partitioned(system, conditions, budget));
             violation.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)?.check(budget)
         };
-        searches.push(Search::new(by_modes).with_share(8.0));
+        searches.push(Search::new(by_modes).named("modes").with_share(8.0));
     }
     let shared = Arc::clone(&violation);
     searches.push(Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget)));
-    searches.extend(alignments.into_iter().map(|systems| {
-        let violation = Arc::clone(&violation);
-        Search::new(move |budget| {
-            violation.by_all(&systems, budget)?.reduced().prove(budget).map(Feasibility::Empty)
-        })
+    let share = (2.0 / alignments.len() as f64).min(1.0);
+    searches.extend(alignments.into_iter().map(|Alignment { technique, systems, schedule }| {
+        let (violation, schedule_is_rare) = (Arc::clone(&violation), schedule.in_a_row.is_some());
+        let search = Search::new(move |budget| {
+            let steps = System::scheduled(&systems.iter().collect::<Vec<_>>(), &schedule, || {
+                budget.spend(LINK_COST)
+            })?;
+            violation.by(&steps, budget)?.reduced().prove(budget).map(Feasibility::Empty)
+        });
+        search.named(technique).with_share(if schedule_is_rare { share / 3.0 } else { share })
     }));
+    searches.extend(reductions);
     budget.race(searches)
 }
 
@@ -108,25 +119,23 @@ fn systems(problem: &Problem) -> Vec<System> {
     vec![problem.encode(0, encoding)]
 }
 
-/// The same systems with their silent loops in closed form, or with one trace's going twice as fast.
-fn other_alignments(plain: &[System]) -> Vec<Vec<System>> {
-    let mut alignments = Vec::new();
-    let closed: Vec<Option<System>> =
-        plain.iter().map(|system| system.with_silent_loops_accelerated(|_| true)).collect();
-    if closed.iter().any(Option::is_some) {
-        alignments.push(
-            closed
-                .into_iter()
-                .zip(plain)
-                .map(|(closed, plain)| closed.unwrap_or_else(|| plain.clone()))
-                .collect(),
-        );
-    }
-    let looping: Vec<usize> = (0..plain.len()).filter(|trace| plain[*trace].has_silent_cycle()).collect();
-    for &faster in looping.iter().filter(|_| looping.len() > 1).take(3) {
-        let mut systems = plain.to_vec();
-        systems[faster] = plain[faster].with_silent_loops_unrolled(2);
-        alignments.push(systems);
-    }
-    alignments
+/// A search for each reduction of the threads, if the problem is an invariant of one program with several.
+fn reductions(problem: &Problem) -> Vec<Search<Feasibility>> {
+    let ([trace], Ltl::Globally(claim)) = (&problem.traces[..], &problem.body) else { return Vec::new() };
+    let claim = problem
+        .predicate(claim)
+        .filter(|_| trace.counters.len() > 1 && problem.encoding(0).remembered.is_empty());
+    let threads =
+        claim.and_then(|claim| Threads::new(&trace.automaton.on_trace(&trace.name), &trace.counters, !claim));
+    let Some(threads) = threads.map(Arc::new) else { return Vec::new() };
+    let search = |preference: Preference| {
+        let (threads, hints) = (Arc::clone(&threads), problem.hints.clone());
+        Search::new(move |budget| {
+            let mut question = Question::from(threads.reduced(&preference, budget)?);
+            (question.hints, question.is_safety) = (hints, true);
+            question.reduced().prove(budget).map(Feasibility::Empty)
+        })
+        .named("reductions")
+    };
+    threads.preferences().into_iter().map(search).collect()
 }

@@ -58,7 +58,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
         Meter::new(budget, if is_bounded { most_bytes } else { most_bytes.min(MOST_BYTES_IF_UNBOUNDED) });
     let codes = Codes::new(&meter);
     budget.report("the states were not all enumerated");
-    let automaton = innermost_automaton(problem)?;
+    let automaton = innermost_automaton(problem, budget)?;
     let split = Split::new(&problem.atoms, &problem.traces);
     let counts_steps = problem.traces.len() > 1
         || problem.body.uses_next()

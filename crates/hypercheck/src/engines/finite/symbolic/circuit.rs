@@ -62,7 +62,7 @@ impl Circuit {
             Ok([blaster.condition(each.premise)?, blaster.condition(each.goal)?])
         };
         let fairness: Vec<[Bit; 2]> = fairness.into_iter().map(both).collect::<Result<_, Stop>>()?;
-        circuit.add_automaton(&innermost_automaton(problem)?, &atoms);
+        circuit.add_automaton(&innermost_automaton(problem, budget)?, &atoms);
         fairness.into_iter().for_each(|[premise, goal]| circuit.add_fairness(premise, goal));
         log::debug!(
             "a circuit of {} gates and {} latches",

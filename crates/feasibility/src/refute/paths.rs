@@ -1,0 +1,43 @@
+//! Steps that are given as relations, as functions that a simulation can follow.
+//!
+//! Random choices rarely meet a guard that ties them to the state. Each path through the guard gets terms that do.
+
+use htsl_solve::skolem_terms;
+use htsl_syntax::Term;
+use progaut::symbolic::{Link, System, is_choice};
+
+use super::cycles::path_of;
+use crate::{Budget, Solver, Stop};
+
+const MOST_PATHS: usize = 24;
+const EFFORT: u64 = 50_000;
+
+/// A system with some of the runs of `system`, in which the links that were relations have no choices.
+pub(super) fn resolved(system: &System, budget: &Budget) -> Result<System, Stop> {
+    let is_relation = |link: &Link| {
+        let ties = |part: &Term| {
+            let variables = part.variables();
+            variables.iter().any(|var| is_choice(*var) && var.sort().is_number())
+                && !variables.into_iter().all(is_choice)
+        };
+        link.transition.guard().conjuncts().iter().any(ties)
+    };
+    if !system.links().iter().any(is_relation) {
+        return Err(Stop::because(""));
+    }
+    let mut solver = Solver::new(budget)?.with_effort(EFFORT);
+    let mut replacements = Vec::new();
+    for link in system.links() {
+        let (mut paths, mut unseen) = (Vec::new(), link.transition.guard() & is_relation(link).into());
+        while let Some(model) = solver.solve(unseen)? {
+            if paths.len() == MOST_PATHS {
+                return Err(Stop::because(""));
+            }
+            let path = path_of(&link.transition, &model);
+            unseen = unseen & !path.guard();
+            paths.push(link.with(path.resolved(skolem_terms(path.guard(), path.choices(), &model))));
+        }
+        replacements.push(if paths.is_empty() { vec![link.clone()] } else { paths });
+    }
+    Ok(system.map_links(|index, _| replacements[index].clone()))
+}
