@@ -2,17 +2,22 @@
 
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
-use feasibility::{Budget, Limits, Stop, supervise};
+use feasibility::{Budget, Limits, Search, Stop, supervise};
 
 use crate::engines::portfolio;
-use crate::evidence::{certificate, explanation, replay};
+use crate::evidence::{advice, certificate, explanation, replay};
 use crate::problem::Problem;
 use crate::problem::finding::{Argument, Finding};
 use crate::{Engine, Outcome, Traces, Verdict};
 
 /// The verdict is there already, so a better explanation gets only this much work.
 const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
+
+/// Advice only serves an unknown, so it gets little time, and none in a quick check.
+const ADVICE_SHARE: f64 = 0.15;
+const ADVICE_DELAY: u64 = 400_000;
 
 /// A finding that is believed.
 #[derive(Clone)]
@@ -35,8 +40,7 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let ending = supervise(limits, progress, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
         budget.switch_off(&shared.options.without);
-        let (engine, confirmed) =
-            race(&shared, |engine| asked == engine || asked == Engine::Auto, &send, budget)?;
+        let (engine, confirmed) = race_with_advice(&shared, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
         _ = send.send((engine, confirmed.clone()));
         if let (Confirmed::Proved(argument), true) =
@@ -67,6 +71,30 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     };
     outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
     outcome
+}
+
+/// Races the engines that the options ask for. Advice is gathered meanwhile, for as long as one of them runs.
+fn race_with_advice(
+    problem: &Arc<Problem>,
+    results: &Results,
+    budget: &Budget,
+) -> Result<(Engine, Confirmed), Stop> {
+    let (asked, shared, results) = (problem.options.engine, Arc::clone(problem), results.clone());
+    let engines = move |budget: &Budget| {
+        Ok(race(&shared, |engine| asked == engine || asked == Engine::Auto, &results, budget))
+    };
+    let (shared, start) = (Arc::clone(problem), Instant::now());
+    let advice = move |budget: &Budget| {
+        if budget.limits().jobs.get() > 1 {
+            // A lane that has nothing else to do starts a search at once, whatever its delay.
+            budget.idle_until(start + Duration::from_micros(ADVICE_DELAY))?;
+        }
+        advice::report(&shared, budget).and(Err(Stop::because("")))
+    };
+    let advice = problem
+        .invariance()
+        .map(|_| Search::new(advice).named("advice").with_share(ADVICE_SHARE).with_delay(ADVICE_DELAY));
+    budget.race([Search::new(engines)].into_iter().chain(advice).collect())?
 }
 
 fn race(

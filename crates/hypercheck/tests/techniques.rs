@@ -133,28 +133,31 @@ fn statement(random: &mut fastrand::Rng, depth: usize) -> String {
 /// With no refuter, only a proof ends the search: a reduction that lost a state would prove what is false.
 #[test]
 fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
-    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(24, |text| text.parse().expect("a number"));
+    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(12, |text| text.parse().expect("a number"));
     let mut violated = 0;
     for seed in 0..cases {
         let random = &mut fastrand::Rng::with_seed(seed);
         let threads: Vec<String> = (0..random.u8(2..=3))
             .map(|_| format!("{{ {} {} }}", statement(random, 1), statement(random, 1)))
             .collect();
-        let [a, b, c] = [(); 3].map(|()| random.u8(..3));
-        let text = format!(
-            "program p {{ cell a, b, c: int; par {} }} property p: G !(done && a = {a} && b = {b} && c >= {c});",
-            threads.join(" and ")
-        );
-        if decide(&text, Engine::Finite, &[], Duration::from_secs(600)) != Verdict::Violated {
-            continue;
+        let mut targets: Vec<u8> = (0..27).collect();
+        random.shuffle(&mut targets);
+        let program = format!("program p {{ cell a, b, c: int; par {} }}", threads.join(" and "));
+        let texts = targets
+            .iter()
+            .map(|target| format!("{program} property p: G !(done && 9 * a + 3 * b + c = {target});"));
+        for text in texts
+            .filter(|text| decide(text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated)
+            .take(2)
+        {
+            violated += 1;
+            let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice"]].concat();
+            assert_ne!(
+                decide(&text, Engine::Automata, &without, Duration::from_secs(2)),
+                Verdict::Holds,
+                "{text}"
+            );
         }
-        violated += 1;
-        let without = [&REFUTERS[..], &["phases", "splits", "spacer"]].concat();
-        assert_ne!(
-            decide(&text, Engine::Automata, &without, Duration::from_secs(2)),
-            Verdict::Holds,
-            "{text}"
-        );
     }
     assert!(violated > 0);
 }

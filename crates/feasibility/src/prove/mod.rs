@@ -103,6 +103,13 @@ fn by_all_techniques(question: Question, budget: &Budget) -> Result<Proof, Stop>
     if let Some(proof) = residue.proof() {
         return Ok(proof);
     }
+    if let (Some(component), false) = (residue.components().first(), is_safety) {
+        let place = residue.system().name(residue.link(component.links()[0]).source);
+        budget.report(format!(
+            "nothing shows that a run cannot go round for ever at {place}, which would violate the formula; a `using` hint \
+             that bounds a quantity which moves one way there may close the proof"
+        ));
+    }
     let search = |(name, technique, shares): (&'static str, Technique, [f64; 2])| {
         let residue = residue.clone();
         Search::new(move |budget| technique(residue, budget))

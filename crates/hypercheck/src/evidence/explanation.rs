@@ -6,7 +6,7 @@ use feasibility::{Budget, Proof, conjunction};
 use htsl_syntax::Term;
 
 use super::blame::failing_step;
-use super::strategy;
+use super::{legible, strategy};
 use crate::Traces;
 use crate::problem::Problem;
 use crate::problem::finding::{Argument, NoPartner};
@@ -15,10 +15,14 @@ const MOST_DETAILS: usize = 8;
 
 /// Why the statement is true.
 pub(crate) fn of_argument(problem: &Problem, argument: &Argument) -> Vec<String> {
+    legible::wrapped(argument_lines(problem, argument))
+}
+
+fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
     let partners = Problem::names(problem.existential());
     let titled = |rules: Vec<String>, which: &str| {
         let title = format!(
-            "strategy for {partners} (the first line that {which}; x' and x'' are the values just chosen for x):"
+            "strategy for {partners} (the first line that {which}; x', x'' are the values just chosen for x):"
         );
         (!rules.is_empty()).then_some(title).into_iter().chain(rules).collect::<Vec<_>>()
     };
@@ -49,7 +53,7 @@ pub(crate) fn of_argument(problem: &Problem, argument: &Argument) -> Vec<String>
             let strategy = pairs.map(|(partner, original)| {
                 format!("strategy for {}: do as {} does", partner.name, problem.traces[*original].name)
             });
-            strategy.chain(of_argument(problem, rest)).collect()
+            strategy.chain(argument_lines(problem, rest)).collect()
         }
         Argument::Strategy { rules, wins, .. } => {
             [titled(strategy::lines(problem, rules), "applies"), of_proof(problem, wins)].concat()
@@ -77,7 +81,7 @@ fn of_proof(problem: &Problem, proof: &Proof) -> Vec<String> {
 
 /// A term of a proof as text.
 pub(super) fn show(problem: &Problem, term: Term) -> String {
-    problem.names.term(term)
+    problem.names.term(legible::flat(term))
 }
 
 /// Why the inner block has no partner for `traces`.
@@ -98,7 +102,7 @@ pub(crate) fn of_refutation(
             .chain(details.iter().take(MOST_DETAILS).map(|line| format!("  {line}")))
             .collect()
     };
-    match reason {
+    legible::wrapped(match reason {
         _ if problem.existential().is_empty() => Vec::new(),
         NoPartner::NotInQuestion => Vec::new(),
         NoPartner::NoExecution => vec![format!("there is no execution for {partners}")],
@@ -123,5 +127,5 @@ pub(crate) fn of_refutation(
             failing_step(problem, traces, budget)
                 .map_or_else(|| with_details(of_proof(problem, proof)), |step| vec![fails_by(step)])
         }
-    }
+    })
 }

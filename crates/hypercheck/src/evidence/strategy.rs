@@ -1,9 +1,10 @@
 //! How a strategy reads.
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_syntax::{Sort, Substitution, Term, Var};
 use progaut::symbolic::is_choice;
 
 use super::explanation::show;
+use super::legible;
 use crate::problem::Problem;
 use crate::problem::finding::{Aim, Rule};
 
@@ -20,9 +21,17 @@ pub(super) fn lines(problem: &Problem, rules: &[Rule]) -> Vec<String> {
         let mut names: Substitution =
             choice_names(rule).into_iter().map(|(choice, name)| (choice, name.term())).collect();
         let assignment = |(var, value): (Var, Term)| {
-            format!("{} := {}", show(problem, var.term()), show(problem, names.apply(value)))
+            let case = move |(condition, value): (Term, Term)| {
+                let when = if condition.is_true() {
+                    String::new()
+                } else {
+                    format!(" if {}", show(problem, condition))
+                };
+                format!("{} := {}{when}", show(problem, var.term()), show(problem, value))
+            };
+            legible::cases(names.apply(value)).into_iter().map(case)
         };
-        let assignments: Vec<String> = assignments(rule).into_iter().map(assignment).collect();
+        let assignments: Vec<String> = assignments(rule).into_iter().flat_map(assignment).collect();
         (!assignments.is_empty()).then(|| (rule.place.clone(), (aim.unwrap_or_default(), assignments)))
     };
     grouped(rules.iter().filter_map(text), |head, (aim, assignments)| {
@@ -50,7 +59,8 @@ pub(super) fn assignments(rule: &Rule) -> Vec<(Var, Term)> {
         .collect()
 }
 
-/// A name of its own for each choice of the universal step: `x'`, then `x''`, or `branch1'`.
+/// A name of its own for each choice of the universal step: `x'`, then `x''`, and `branch1'` or
+/// `rounds1'` for one that picks a branch or stands for the rounds of a loop.
 pub(super) fn choice_names(rule: &Rule) -> Vec<(Var, Var)> {
     let assigned = rule.step.assigned_choices();
     let mut names: Vec<(Var, Var)> = Vec::new();
@@ -59,7 +69,8 @@ pub(super) fn choice_names(rule: &Rule) -> Vec<(Var, Var)> {
         let base = assigned.iter().find(|(own, _)| *own == choice).map_or_else(
             || {
                 branches += 1;
-                Var::new(&format!("branch{branches}"), choice.sort())
+                let kind = if choice.sort() == Sort::Bool { "branch" } else { "rounds" };
+                Var::new(&format!("{kind}{branches}"), choice.sort())
             },
             |(_, var)| *var,
         );

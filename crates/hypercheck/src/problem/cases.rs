@@ -46,7 +46,7 @@ impl Problem {
     }
 
     /// `formula` or its negation, with negations pushed inwards through all but `<->`, `U`, `W` and `R`.
-    fn normal_form(&self, formula: &Ltl, positive: bool) -> Ltl {
+    pub(super) fn normal_form(&self, formula: &Ltl, positive: bool) -> Ltl {
         let inner = |inner: &Ltl| Box::new(with_stack(|| self.normal_form(inner, positive)));
         match (formula, positive) {
             (Ltl::Not(negated), _) => with_stack(|| self.normal_form(negated, !positive)),

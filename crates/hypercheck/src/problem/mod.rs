@@ -6,6 +6,7 @@ pub(crate) mod arena;
 pub(crate) mod cases;
 mod copies;
 pub(crate) mod finding;
+pub(crate) mod invariance;
 pub(crate) mod monitor;
 pub(crate) mod prefix;
 pub(crate) mod steps;

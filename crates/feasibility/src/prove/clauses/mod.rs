@@ -68,6 +68,8 @@ struct Exclusion {
     cube: Term,
     /// The exclusion for whose sake this one was made.
     parent: Option<usize>,
+    /// Its predicates that were no part of the preimage.
+    guessed: Vec<usize>,
     alive: bool,
 }
 
@@ -278,6 +280,7 @@ impl Search {
             for &exclusion in &self.alive[at] {
                 if evaluate(self.exclusions[exclusion].cube).is_true() {
                     self.exclusions[exclusion].alive = false;
+                    self.pool.blame(&self.exclusions[exclusion].guessed);
                     dropped = true;
                 }
             }
@@ -312,13 +315,14 @@ impl Search {
         }
         let relevant = self.pool.learn(&literals);
         let cube = separate::simplest(&mut self.tables[at], &self.pool, &relevant, &model, &self.budget)?;
+        let guessed = self.pool.guessed(cube.as_deref().unwrap_or_default(), &relevant);
         let cube = Term::and(cube.unwrap_or(literals));
         if self.alive[at].iter().any(|known| self.exclusions[*known].cube == cube) {
             return Err(Stop::because("no invariant with one index"));
         }
         log::trace!("{} excludes {cube} at {at}, by {} samples", self.budget, self.tables[at].len());
         let exclusion = self.exclusions.len();
-        self.exclusions.push(Exclusion { at, cube, parent, alive: true });
+        self.exclusions.push(Exclusion { at, cube, parent, guessed, alive: true });
         self.alive[at].push(exclusion);
         self.tasks.extend(self.incoming[at].iter().rev().map(|link| Task::One { link: *link, exclusion }));
         self.budget.report("no invariant from sampled states");

@@ -20,6 +20,8 @@ const LEARNT: f32 = 1.4;
 /// What it adds to compare with a number that the system does not have.
 const ODD_NUMBER: f32 = 1.5;
 
+const BLAME: f32 = 0.15;
+
 pub(super) struct Predicate {
     pub(super) atom: Term,
     pub(super) variables: Vec<Var>,
@@ -110,6 +112,17 @@ impl Pool {
         }
         self.add_reads(literals);
         relevant
+    }
+
+    /// Makes the predicates of a wrong guess dearer, so that the next is not its near twin.
+    pub(super) fn blame(&mut self, guessed: &[usize]) {
+        guessed.iter().for_each(|number| self.predicates[*number].cost += BLAME);
+    }
+
+    /// The numbers of the predicates in `literals` that are not `relevant`.
+    pub(super) fn guessed(&self, literals: &[Term], relevant: &[usize]) -> Vec<usize> {
+        let numbers = literals.iter().filter_map(|literal| self.numbers.get(&literal.literal().0));
+        numbers.filter(|number| !relevant.contains(number)).copied().collect()
     }
 
     fn add_reads(&mut self, terms: &[Term]) {

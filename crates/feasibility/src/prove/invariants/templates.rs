@@ -83,6 +83,17 @@ impl Templates {
             }
             true
         });
+        let updates = system
+            .links()
+            .iter()
+            .flat_map(|link| link.transition.updates())
+            .filter(|(var, _)| var.sort() == Sort::Int);
+        let strides = updates
+            .filter(|(_, value)| value.size() <= 3)
+            .filter_map(|(var, value)| (*value - var.term()).as_int());
+        let strides: BTreeSet<IBig> =
+            strides.filter(|stride| (IBig::from(3)..=IBig::from(8)).contains(stride)).cloned().collect();
+        templates.moduli.extend(strides.into_iter().take(1));
         templates.thresholds = around(&templates.thresholds);
         templates
     }

@@ -10,12 +10,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use feasibility::{Budget, Feasibility, Preference, Proof, Question, Search, Stop, Threads};
 use htsl_syntax::Atom;
-use ltl2ba::Ltl;
 use progaut::symbolic::System;
 
 use self::alignments::Alignment;
 use crate::problem::cases::Case;
 use crate::problem::finding::{Argument, Finding, NoPartner};
+use crate::problem::invariance::Invariance;
 use crate::problem::monitor::Monitor;
 use crate::problem::{LINK_COST, Problem, lock_step};
 
@@ -121,12 +121,17 @@ fn systems(problem: &Problem) -> Vec<System> {
 
 /// A search for each reduction of the threads, if the problem is an invariant of one program with several.
 fn reductions(problem: &Problem) -> Vec<Search<Feasibility>> {
-    let ([trace], Ltl::Globally(claim)) = (&problem.traces[..], &problem.body) else { return Vec::new() };
-    let claim = problem
-        .predicate(claim)
-        .filter(|_| trace.counters.len() > 1 && problem.encoding(0).remembered.is_empty());
-    let threads =
-        claim.and_then(|claim| Threads::new(&trace.automaton.on_trace(&trace.name), &trace.counters, !claim));
+    let ([trace], Some(Invariance { initially, always, claim })) =
+        (&problem.traces[..], problem.invariance())
+    else {
+        return Vec::new();
+    };
+    let suits = trace.counters.len() > 1
+        && (initially & always).is_true()
+        && problem.encoding(0).remembered.is_empty();
+    let threads = suits
+        .then(|| Threads::new(&trace.automaton.on_trace(&trace.name), &trace.counters, !claim))
+        .flatten();
     let Some(threads) = threads.map(Arc::new) else { return Vec::new() };
     let search = |preference: Preference| {
         let (threads, hints) = (Arc::clone(&threads), problem.hints.clone());
