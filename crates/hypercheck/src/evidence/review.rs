@@ -4,23 +4,27 @@
 //! leaves by a channel at once, so that a time-out loses none.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use feasibility::{Budget, Limits, Stop, supervise};
 use htsl_syntax::{Binding, Formula, Property, Specification};
+use progaut::ProgramAutomaton;
 
 use super::{cautions, failure, replay, shorten};
 use crate::engines::portfolio;
-use crate::problem::Problem;
 use crate::problem::finding::Finding;
-use crate::{Caution, Failure, Options, Outcome, Traces, Verdict};
+use crate::problem::{Problem, Quantified};
+use crate::{Caution, Engine, Failure, Options, Outcome, Traces, Verdict};
 
 /// The work for one question.
-const ALLOWANCE: u64 = 100_000;
+pub(super) const ALLOWANCE: u64 = 20_000;
+/// A program of more subterms than this is large.
+const LARGE: u64 = 1_500;
 /// How many times as much a [thorough](Options::thorough) review allows.
-const THOROUGH: u64 = 50;
+const THOROUGH: u64 = 200;
 /// A verdict that comes at the last moment still gets this long.
 const LEAST_TIME: Duration = Duration::from_millis(200);
 /// The most characters of a formula that a message quotes.
@@ -72,6 +76,7 @@ pub(crate) fn review(
             }
         }
     }
+    log::info!("the review is over");
     outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
 }
 
@@ -88,6 +93,15 @@ impl Review<'_> {
             }
         }
         cautions::find(self, verdict, shown, &mut |caution| _ = notes.send(Note::Caution(caution)));
+    }
+
+    /// Whether the solver is worth starting, on the off chance, for the traces with these indices. It is not for
+    /// large programs, nor for those with few values, whose whole check often takes less than its start.
+    pub(super) fn affords_solver(&self, traces: Range<usize>) -> bool {
+        let traces = &self.problem.traces[traces];
+        let is_cheap = |trace: &Quantified| size(&trace.automaton) <= LARGE;
+        self.problem.options.thorough
+            || (traces.iter().all(is_cheap) && !traces.iter().all(Quantified::is_bounded))
     }
 
     /// The answer of `work`, if it comes within the allowance.
@@ -144,7 +158,7 @@ impl Review<'_> {
             let shared = Arc::clone(&problem);
             portfolio::race(
                 &problem,
-                |_| true,
+                |engine| engine == Engine::Finite || !problem.traces.iter().all(Quantified::is_bounded),
                 move |_, finding, budget: &Budget| read(&shared, finding, budget),
                 budget,
             )
@@ -158,4 +172,10 @@ impl Review<'_> {
             .nth(LONGEST_QUOTE)
             .map_or_else(|| text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
     }
+}
+
+/// About how many subterms the statements have.
+pub(super) fn size(automaton: &ProgramAutomaton) -> u64 {
+    let statements = automaton.graph().edge_weights().flat_map(|edge| &edge.statements);
+    statements.flat_map(|statement| statement.terms()).map(|term| u64::from(term.size().min(10_000))).sum()
 }

@@ -22,7 +22,9 @@ use crate::problem::Problem;
 use crate::problem::finding::Run;
 
 /// Traces of up to this many steps are short enough.
-const SHORT: usize = 4;
+const SHORT: usize = 6;
+/// Traces of more steps are searched again whatever the programs.
+const LONG: usize = 40;
 /// Up to this length, even one step fewer is sought. Beyond it, only half as many are.
 const FEW: usize = 8;
 /// Numbers up to this one are small enough.
@@ -32,14 +34,17 @@ const BOUNDS: [u32; 5] = [3, 9, 99, 999, 99_999];
 /// At most this many choices are made smaller one by one.
 const MOST_CHOICES: usize = 24;
 
-const LEAST_ALLOWANCE: u64 = 60_000;
-const ALLOWANCE_PER_STEP: u64 = 4_000;
-const MOST_ALLOWANCE: u64 = 600_000;
+const LEAST_ALLOWANCE: u64 = 15_000;
+const ALLOWANCE_PER_STEP: u64 = 800;
+const MOST_ALLOWANCE: u64 = 150_000;
 
 /// Better traces than `traces`, if some turn up.
 pub(super) fn shorter(review: &Review, traces: &Traces) -> Option<Traces> {
     let (length, is_large) = (step_count(traces), has_large_number(traces));
     if !review.problem.existential().is_empty() || (length <= SHORT && !is_large) {
+        return None;
+    }
+    if length <= LONG && !is_large && !review.affords_solver(0..review.problem.universal_count) {
         return None;
     }
     let (problem, (send, found)) = (Arc::clone(&review.problem), channel());

@@ -12,6 +12,7 @@ use progaut::Approximation;
 use progaut::symbolic::{LongLoops, Transition, location_variable, previous};
 use rustc_hash::FxHashMap;
 
+use super::review;
 use crate::problem::Problem;
 
 /// How often a loop within a step is unrolled.
@@ -38,14 +39,8 @@ impl Unrolled {
         let (mut steps, mut live) = (Vec::new(), Vec::new());
         for index in traces {
             let trace = &problem.traces[index];
-            let statements = trace.automaton.graph().edge_weights().flat_map(|edge| &edge.statements);
             // This pays for the encoding, which cannot be stopped.
-            budget.spend(
-                statements
-                    .flat_map(|each| each.terms())
-                    .map(|term| 10 + 3 * u64::from(term.size().min(10_000)))
-                    .sum(),
-            )?;
+            budget.spend(6 * review::size(&trace.automaton))?;
             let encoding = problem.encoding(index);
             let observed: Vec<Var> = encoding
                 .observed

@@ -14,9 +14,11 @@ use progaut::{Edge, EdgeIndex, Interpreter, NodeIndex, ProgramAutomaton, Stateme
 use rustc_hash::FxHashMap;
 
 use super::derived::{Derived, Run, Shape, after, copied, observing};
-use super::{Caution, CautionKind, Place};
-use crate::evidence::review::Review;
+use super::{Caution, CautionKind, Place, glance};
+use crate::evidence::review::{ALLOWANCE, Review};
 
+/// How many times the usual allowance a search gets once a random run has got stuck.
+const LIKELY: u64 = 5;
 const MOST_CASES: usize = 32;
 /// How far a stuck step is followed in search of the line on which it stops.
 const MOST_MOVES: usize = 10_000;
@@ -48,28 +50,38 @@ struct OpenChoice {
 pub(super) fn find(
     review: &Review,
     program: &Program,
-    automaton: &Arc<ProgramAutomaton>,
+    trace: usize,
     shape: &Shape,
     spin: Option<&Caution>,
 ) -> Option<Caution> {
     if !shape.may_block[1..].contains(&true) {
         return None;
     }
+    let automaton = &review.problem.traces[trace].automaton;
+    // The guards of threads always look as if they might block, and it is slow to prove that they cannot.
+    let is_worth_a_try = review.problem.options.thorough
+        || (program.threads.is_empty() && review.affords_solver(trace..trace + 1));
+    let allowance = match glance::meets_dead_end(automaton) {
+        true => LIKELY * ALLOWANCE,
+        false if is_worth_a_try => ALLOWANCE,
+        false => return None,
+    };
     let excused: Vec<bool> = shape.silent_loop.iter().map(|number| spin.and(*number).is_some()).collect();
     let (shared, name) = (Arc::clone(automaton), program.name.clone());
-    let Run { path, last: (Key::At(point), values), .. } = review.attempt(move |budget| {
-        let stuck = stuck_conditions(&shared, &excused, budget)?;
-        let edges = |key: &Key| {
-            let Key::At(point) = key else { return vec![(observing(true.into()), Key::Goal)] };
-            let give_up = stuck.get(point).map(|condition| (observing(*condition), Key::Goal));
-            give_up.into_iter().chain(point.edges(&shared)).collect()
-        };
-        if stuck.is_empty() {
-            return Ok(None);
-        }
-        Derived::explore(&shared, Key::entry(&shared), |key| *key == Key::Goal, edges, budget)?
-            .accepted_run(&name, budget)
-    })??
+    let Run { path, last: (Key::At(point), values), .. } =
+        review.attempt_with(allowance, move |budget| {
+            let stuck = stuck_conditions(&shared, &excused, budget)?;
+            let edges = |key: &Key| {
+                let Key::At(point) = key else { return vec![(observing(true.into()), Key::Goal)] };
+                let give_up = stuck.get(point).map(|condition| (observing(*condition), Key::Goal));
+                give_up.into_iter().chain(point.edges(&shared)).collect()
+            };
+            if stuck.is_empty() {
+                return Ok(None);
+            }
+            Derived::explore(&shared, Key::entry(&shared), |key| *key == Key::Goal, edges, budget)?
+                .accepted_run(&name, budget)
+        })??
     else {
         return None;
     };

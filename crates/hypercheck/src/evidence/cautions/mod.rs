@@ -2,6 +2,7 @@
 
 mod deadlock;
 mod derived;
+mod glance;
 mod premises;
 mod spin;
 
@@ -81,7 +82,7 @@ pub(super) fn find(review: &Review, verdict: &Verdict, shown: bool, report: &mut
             premises::unmet_fairness(review, binding).into_iter().for_each(&mut *report);
         }
         let spin = spin::find(review, program, automaton, &shape);
-        let deadlock = deadlock::find(review, program, automaton, &shape, spin.as_ref());
+        let deadlock = deadlock::find(review, program, index, &shape, spin.as_ref());
         deadlock.into_iter().chain(spin).for_each(&mut *report);
     }
     if all_have_executions {

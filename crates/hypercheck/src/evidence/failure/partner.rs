@@ -14,7 +14,6 @@ use crate::evidence::unrolled::{Unrolled, Word};
 use crate::problem::Problem;
 
 const MOST_STEPS: usize = 12;
-const ALLOWANCE: u64 = 40_000;
 /// Of a failure in the long run, this many of the last steps are blamed.
 const MOST_STEPS_BLAMED: usize = 40;
 
@@ -48,10 +47,9 @@ pub(super) fn unmatched_values(review: &Review, positions: &Positions) -> (Optio
         }
     }
     let most_steps = steps.len();
-    match review
-        .attempt_with(ALLOWANCE, move |budget| core(&problem, &read, givens, most_steps, budget))
-        .flatten()
-    {
+    let search = move |budget: &Budget| core(&problem, &read, givens, most_steps, budget);
+    let partners = review.problem.universal_count..review.problem.traces.len();
+    match review.affords_solver(partners).then(|| review.attempt(search)).flatten().flatten() {
         Some((length, causes)) => (Some(steps[length - 1]), causes),
         None => {
             let from =
