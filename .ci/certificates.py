@@ -24,7 +24,7 @@ LEAST_CONFIRMED = 0.9
 LEAST_DAMAGE_NOTICED = 0.8
 HTSL_SECONDS = 10
 CVC5_SECONDS = 20
-INVARIANT = re.compile(r"^(\(define-fun invariant\d+ .* Bool\n  )(.*)\)$", re.MULTILINE)
+INVARIANT = re.compile(r"^(\(define-fun invariant\d+ .* Bool\n  )(.*(?:\n  .*)*)\)$", re.MULTILINE)
 
 
 def main() -> int:
