@@ -48,6 +48,15 @@ fn a_counterexample_has_names_threads_and_parameters() {
 }
 
 #[test]
+fn the_page_has_them_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("report.html");
+    htsl_reading(&format!("check - --html {}", path.display()), RELAY);
+    let page = std::fs::read_to_string(path).unwrap();
+    assert!(page.contains("With bonus = 7, k = right.") && page.contains(r#"["","left","right","main",""]"#));
+}
+
+#[test]
 fn values_alone_can_be_the_counterexample() {
     let source = "param n: int where 0 <= n && n < 3; program p { cell x: int = * in 0..1; } property q: exists A. x[A] = n;";
     let result = htsl_reading("check - --json", source).json()["results"][0].take();

@@ -48,6 +48,14 @@ impl<'a> Page<'a> {
             json!({"kind": kind, "message": message, "file": file, "line": line, "run": run})
         };
         let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
+        // Where only values are the evidence, there is no run to step through.
+        let (run, mut diagnosis) = match &report.executions {
+            Some(executions) if executions.named_traces().next().is_none() => {
+                (None, table::captions(executions, self.input).sequel)
+            }
+            other => (other.as_ref(), Vec::new()),
+        };
+        diagnosis.extend(report.failure().into_iter().flat_map(Failure::sentences));
         let result = json!({
             "name": property.name,
             "formula": property.to_string(),
@@ -59,9 +67,9 @@ impl<'a> Page<'a> {
             "reason": if let Verdict::Unknown(reason) = &report.verdict { Some(reason) } else { None },
             "warnings": syntax_warnings.chain(report.other_warnings()).collect::<Vec<_>>(),
             "cautions": report.cautions.iter().map(caution).collect::<Vec<_>>(),
-            "diagnosis": report.failure().map(Failure::sentences).unwrap_or_default(),
+            "diagnosis": diagnosis,
             "explanation": report.explanation,
-            "run": report.executions.as_ref().map(|executions| self.run(executions)),
+            "run": run.map(|executions| self.run(executions)),
         });
         self.results.push(result);
     }
@@ -107,12 +115,21 @@ impl<'a> Page<'a> {
         let trace = |(trace, title): (&Execution, String)| {
             let shown =
                 trace.variables.iter().filter(|history| !history.built_in || history.changes.len() > 1);
+            let threads = (!trace.threads.is_empty()).then(|| {
+                let ending = (0..steps).map(|step| trace.thread_ending(step).unwrap_or_default());
+                let names = std::iter::once("").chain(ending).enumerate();
+                let mut changes: Vec<(usize, &str)> = names.collect();
+                changes.dedup_by_key(|(_, name)| *name);
+                let (since, values): (Vec<usize>, Vec<&str>) = changes.into_iter().unzip();
+                // With the parentheses it is no name of a variable, and its empty first value keeps it out of the plots.
+                json!({"name": "(thread)", "since": since, "values": values})
+            });
             json!({
                 "name": trace.name,
                 "title": title,
                 "file": self.input.specification.programs[trace.program].file,
                 "lines": trace.lines[..steps],
-                "variables": Value::from_iter(shown.map(variable)),
+                "variables": Value::from_iter(threads.into_iter().chain(shown.map(variable))),
             })
         };
         let failure = executions.failure.as_ref();
@@ -120,7 +137,7 @@ impl<'a> Page<'a> {
             json!({"trace": cause.trace, "row": cause.row, "variable": cause.variable, "role": cause.role()})
         });
         json!({
-            "traces": Value::from_iter(executions.traces.iter().zip(titles).map(trace)),
+            "traces": Value::from_iter(executions.named_traces().map(|(_, trace)| trace).zip(titles).map(trace)),
             "rows": steps + 1,
             "loop": (!looping.is_empty() && looping.start < steps).then_some([looping.start + 1, looping.end]),
             "failing": failure.and_then(|failure| failure.step).filter(|step| *step < steps).map(|step| step + 1),

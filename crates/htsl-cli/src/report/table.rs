@@ -41,12 +41,7 @@ pub fn write_executions(
     layout: Layout,
 ) -> io::Result<()> {
     let table = Table::new(executions, input, layout);
-    let parameters = executions
-        .parameters()
-        .into_iter()
-        .flat_map(Parameter::cases)
-        .map(|(name, value)| format!("{name} = {}", table.value_text(value)));
-    let parameters: Vec<String> = parameters.collect();
+    let parameters = table.parameters();
     write_wrapped(out, "With", &parameters, layout.width)?;
     if executions.named_traces().next().is_none() {
         return Ok(());
@@ -86,8 +81,17 @@ pub(super) struct Captions {
 
 pub(super) fn captions(executions: &Executions, input: &Input) -> Captions {
     let table = Table::new(executions, input, Layout { width: usize::MAX, whole: false });
-    let titles = executions.traces.iter().map(|trace| table.title(trace)).collect();
-    Captions { titles, sequel: table.sequel(), looping: table.looping }
+    let titles: Vec<String> = executions.named_traces().map(|(_, trace)| table.title(trace)).collect();
+    let lists = [("With".to_owned(), table.parameters())].into_iter().chain(interleavings(
+        executions,
+        &table.steps(),
+        table.layout,
+    ));
+    let sentences = lists
+        .filter(|(_, items)| !items.is_empty())
+        .map(|(label, items)| format!("{label} {}.", items.join(", ")));
+    let sequel = sentences.chain(table.sequel().into_iter().filter(|_| !titles.is_empty())).collect();
+    Captions { titles, sequel, looping: table.looping }
 }
 
 struct Table<'a> {
@@ -245,6 +249,11 @@ impl<'a> Table<'a> {
         let width = cells.iter().map(|(text, _)| text.width()).fold("source".len(), usize::max);
         let columns = vec![Column { heading: "source".to_owned(), cells, width }];
         groups.push(Group { title: String::new(), columns });
+    }
+
+    fn parameters(&self) -> Vec<String> {
+        let cases = self.executions.parameters().into_iter().flat_map(Parameter::cases);
+        cases.map(|(name, value)| format!("{name} = {}", self.value_text(value))).collect()
     }
 
     fn steps(&self) -> Vec<usize> {

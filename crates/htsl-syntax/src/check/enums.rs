@@ -12,6 +12,9 @@ use crate::{Declaration, MAX_BINDER_NESTING, Op, Origin, Role, Sort, Source, Spa
 /// An arbitrary array is put together from at most this many choices.
 const MOST_PARTS: usize = 1024;
 
+/// What it takes to read, confine and store one element.
+const OPERATORS_OF_AN_ELEMENT: usize = 6;
+
 impl Checker<'_> {
     /// Any value of type `of`. `choose` gives a variable that is to get a value from a source before this is read.
     pub(super) fn arbitrary(&mut self, of: &Type, choose: &mut impl FnMut(Source, Sort) -> Term) -> Source {
@@ -66,7 +69,7 @@ impl Checker<'_> {
     pub(super) fn comparable(&mut self, term: Term, of: &Type, span: Span) -> Checked<Term> {
         let Some((index, element)) = of.parts().filter(|_| self.is_loose(of)) else { return Ok(term) };
         let canonical = |checker: &mut Self, term: Term| {
-            checker.spend(1, span)?;
+            checker.spend(OPERATORS_OF_AN_ELEMENT, span)?;
             checker.comparable(confined(Typed { term, of: element.clone() }).term, &element, span)
         };
         if let Some(values) = index.enum_values() {

@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
             let actions = self.stores(target.iter().map(|target| (target, result.sort().zero().into())));
             code.push(Code { kind: CodeKind::Simple(actions), line: self.last_line(procedure.span) });
         }
+        code.shrink_to_fit();
         Ok(CodeKind::Call(code))
     }
 

@@ -4,7 +4,7 @@ use super::assignment::Place;
 use super::procedure::Returning;
 use super::scope::Local;
 use super::{Checked, Checker, Typed};
-use crate::expand::{Alternative, Code, CodeKind, Guarded};
+use crate::expand::{Alternative, Code, CodeKind, CountingTests, Guarded};
 use crate::parse::ast::{self, StatementKind};
 use crate::{Action, Diagnostic, Op, Source, Span, Term, Test, Type, with_stack};
 
@@ -233,11 +233,11 @@ impl<'a> Checker<'a> {
         let body = self.with_fixed(&indexed.index, Typed { term: index.term(), of }, |checker| {
             checker.block(&indexed.body, context)
         });
-        Ok(CodeKind::For {
+        let tests = CountingTests {
             first: [start, vec![Action::Assume(!entered)]],
             later: [vec![Action::Assume(goes_on), advance], vec![Action::Assume(!goes_on)]],
-            body,
-        })
+        };
+        Ok(CodeKind::For(Box::new(tests), body))
     }
 }
 

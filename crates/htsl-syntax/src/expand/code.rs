@@ -14,12 +14,7 @@ pub enum CodeKind {
     If(Vec<Guarded>, Vec<Code>),
     Choose(Vec<Alternative>),
     While(Test, Vec<Code>),
-    /// A loop with two tests, each as what it does to go on and what it does to leave.
-    For {
-        first: [Vec<Action>; 2],
-        later: [Vec<Action>; 2],
-        body: Vec<Code>,
-    },
+    For(Box<CountingTests>, Vec<Code>),
     /// With an index into [`Plan::labelled`](super::Plan::labelled).
     Labelled(usize, Vec<Code>),
     /// With the condition of the `await` that stands first.
@@ -32,6 +27,12 @@ pub enum CodeKind {
     Continue,
     /// With the move that stores a result, if it makes one.
     Return(Option<Vec<Action>>),
+}
+
+/// The two tests of a `for`, each as what it does to go on and what it does to leave.
+pub struct CountingTests {
+    pub first: [Vec<Action>; 2],
+    pub later: [Vec<Action>; 2],
 }
 
 /// One `if test { … }` of a chain.

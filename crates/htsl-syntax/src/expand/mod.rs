@@ -12,7 +12,7 @@ mod schedule;
 mod sequential;
 mod structured;
 
-pub use self::code::{Alternative, Code, CodeKind, Guarded};
+pub use self::code::{Alternative, Code, CodeKind, CountingTests, Guarded};
 pub use self::locations::track_location;
 use self::points::{Arc, Points};
 use crate::taken::TakenNames;

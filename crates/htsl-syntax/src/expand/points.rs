@@ -210,10 +210,10 @@ impl Points {
                 self.test(head, *test, [body, next]);
                 head
             }
-            CodeKind::For { first, later, body } => {
+            CodeKind::For(tests, body) => {
                 let (entry, head) = (self.statement_point(line, around), self.statement_point(line, around));
                 let body = self.block(body, head, Around { after_loop: next, loop_test: head, ..around });
-                for (point, [go_on, leave]) in [(entry, first), (head, later)] {
+                for (point, [go_on, leave]) in [(entry, &tests.first), (head, &tests.later)] {
                     self.connect(point, go_on, body);
                     self.connect(point, leave, next);
                 }
