@@ -52,6 +52,9 @@ pub struct Program {
     /// Whether this was made for one property: a copy of the program of the same name, with cells added for
     /// the property's past operators and values, or a program that only holds such values.
     pub auxiliary: bool,
+    /// Only in an auxiliary program: it has one more execution, in which this cell is true, every other starts at zero,
+    /// and the body never runs.
+    pub idle: Option<Var>,
 }
 
 impl Program {
@@ -70,6 +73,7 @@ impl Program {
             threads: Vec::new(),
             definitions: Vec::new(),
             auxiliary: false,
+            idle: None,
         }
     }
 }

@@ -34,6 +34,12 @@ pub fn lower(program: &Program) -> ProgramAutomaton {
         let edge = Edge { statements: set_up.clone(), observes: false, line: program.line };
         lowering.connect(lowering.automaton.entry(), start, edge);
     }
+    if let Some(flag) = program.idle {
+        let (idle, line) = (lowering.location("idle".to_owned()), program.line);
+        let statements = vec![Statement::Assign(flag, Source::Term(true.into()))];
+        lowering.connect(lowering.automaton.entry(), idle, Edge { statements, observes: false, line });
+        lowering.connect(idle, idle, Edge { statements: Vec::new(), observes: true, line });
+    }
     lowering.start_steps_with(&program.prologue);
     let Lowering { mut automaton, connections, .. } = lowering;
     for Connection { source, target, edge, thread } in connections {

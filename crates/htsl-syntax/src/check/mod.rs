@@ -8,6 +8,7 @@
 
 mod assignment;
 mod automaton;
+mod auxiliary;
 mod builtin;
 mod declaration;
 mod definition;

@@ -1,18 +1,18 @@
-//! Properties: the body and the hints, and the copies of the programs that hold their ghosts and values.
+//! Properties: the body and the hints.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::auxiliary::{constrained, idle_programs};
 use super::past::{Ghosts, Guess};
 use super::scope::{Frame, Home, Local, Member, Owner};
 use super::{Checked, Checker};
 use crate::parse::ast::{self, Junction};
 use crate::print::tree;
 use crate::{
-    Action, Atom, AutomatonEdge, Binding, Body, Diagnostic, Formula, Hint, Op, Program, Property, Quantifier,
-    RigidValue, Span, Substitution, Term, Type, Var, with_stack,
+    Atom, Binding, Diagnostic, Formula, Hint, Property, Span, Substitution, Term, Type, Var, with_stack,
 };
 
 /// The property that is being checked.
@@ -95,13 +95,14 @@ impl<'a> Checker<'a> {
         }
         let values = self.rigid_values(&claim, &prefix, &unknowns);
         let mut at_positions = at_positions(&claim);
-        let mut body = constrained(body, &prefix, &values, &claim.guesses);
+        let idle = idle_programs(&prefix, &values);
+        let mut body = constrained(body, &prefix, &values, &claim.guesses, &idle);
         if let Some(substitution) = &mut at_positions {
             substitute_in_predicates(&mut body, substitution);
             hints.iter_mut().for_each(|hint| hint.term = substitution.apply(hint.term));
             claim.spellings.iter_mut().for_each(|(term, _)| *term = substitution.apply(*term));
         }
-        self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, span)?;
+        self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, &idle, span)?;
         Ok(Property {
             quantified: claim.implied.is_none(),
             line: self.line(property.span),
@@ -150,61 +151,6 @@ impl<'a> Checker<'a> {
         self.claim = before;
         self.claim.iter_mut().for_each(|claim| claim.warnings.push(Diagnostic::warning(hint.span, message)));
         Ok(None)
-    }
-
-    fn rigid_values(&self, claim: &Claim<'_>, prefix: &[Binding], unknowns: &[usize]) -> Vec<RigidValue> {
-        let unknown = |index: &usize| {
-            let var = self.globals.unknowns[*index].cell.var;
-            let reads = |binding: &&Binding| {
-                self.scopes
-                    .get(binding.program)
-                    .is_some_and(|scope| scope.unknowns.binary_search(index).is_ok())
-            };
-            let copies = prefix[1..].iter().filter(reads).map(|binding| var.on_trace(&binding.trace));
-            RigidValue { var: var.on_trace(&prefix[0].trace), copies: copies.collect() }
-        };
-        unknowns
-            .iter()
-            .map(unknown)
-            .chain(claim.values.iter().map(|var| RigidValue { var: *var, copies: Vec::new() }))
-            .collect()
-    }
-
-    /// Binds each trace whose program needs more cells to a copy that has them.
-    fn add_auxiliary_programs(
-        &mut self,
-        claim: &Claim<'_>,
-        prefix: &mut [Binding],
-        unknowns: &[usize],
-        span: Span,
-    ) -> Checked<()> {
-        let host = prefix[0].program;
-        let mut copies: BTreeMap<usize, usize> =
-            prefix.iter().map(|binding| (binding.program, binding.program)).collect();
-        for (original, copy) in &mut copies {
-            let scope = self.scopes.get(*original);
-            let has = |index: &&usize| scope.is_some_and(|scope| scope.unknowns.binary_search(index).is_ok());
-            let missing: Vec<usize> =
-                unknowns.iter().filter(|index| *original == host && !has(index)).copied().collect();
-            let ghosts = claim.ghosts.get(original).filter(|ghosts| !ghosts.is_empty());
-            let tracker =
-                scope.and_then(|scope| scope.untracked_location).filter(|_| claim.located.contains(original));
-            if scope.is_some() && missing.is_empty() && ghosts.is_none() && tracker.is_none() {
-                continue;
-            }
-            let mut program = scope.map_or_else(
-                || holder_of_values(span, self.line(span)),
-                |_| self.programs[*original].clone(),
-            );
-            self.spend(scope.map_or(0, |scope| scope.size / COPIED_PER_UNIT), span)?;
-            self.globals.add_unknowns(&mut program, &missing);
-            tracker.into_iter().for_each(|location| crate::expand::track_location(&mut program, location));
-            ghosts.into_iter().for_each(|ghosts| ghosts.add_to(&mut program));
-            *copy = self.programs.len();
-            self.programs.push(Program { auxiliary: true, ..program });
-        }
-        prefix.iter_mut().for_each(|binding| binding.program = copies[&binding.program]);
-        Ok(())
     }
 
     /// `same(A, B: x, y)`
@@ -310,45 +256,6 @@ impl<'a> Checker<'a> {
         let ghosts = &mut self.claim.get_or_insert_default().ghosts;
         ghosts.entry(program).or_insert_with(|| Ghosts::new(names()))
     }
-}
-
-/// Copying this many statements and operators counts like expanding one.
-const COPIED_PER_UNIT: usize = 16;
-
-/// A program with one execution and no variable.
-fn holder_of_values(span: Span, line: u32) -> Program {
-    let edges = vec![AutomatonEdge::new(0, 0, vec![Action::Observe], line)];
-    let body = Body::Automaton { locations: vec!["fixed".to_owned()], initial: vec![0], edges };
-    Program { file: span.file, line, last_line: line, ..Program::new("values", Vec::new(), body) }
-}
-
-/// `body` under what each block of quantifiers must meet: that its copies of the parameters agree, and that its
-/// guesses are right. That is a premise for `forall` and a demand for `exists`.
-fn constrained(mut body: Formula, prefix: &[Binding], values: &[RigidValue], guesses: &[Guess]) -> Formula {
-    for block in prefix.chunk_by(|one, next| one.quantifier == next.quantifier).rev() {
-        let is_own = |var: &Var| block.iter().any(|binding| var.trace() == Some(&binding.trace));
-        let agreements = values.iter().flat_map(|value| {
-            value
-                .copies
-                .iter()
-                .filter(|copy| is_own(copy))
-                .map(|copy| Term::apply(Op::Eq, [value.var.term(), copy.term()]))
-        });
-        let all =
-            |terms: Vec<Term>| (!terms.is_empty()).then(|| Formula::Atom(Atom::Predicate(Term::and(terms))));
-        let right =
-            all(guesses.iter().filter(|guess| is_own(&guess.var)).map(|guess| guess.is_right).collect());
-        let conditions = all(agreements.collect())
-            .into_iter()
-            .chain(right.map(|right| Formula::Globally(Box::new(right))));
-        for condition in conditions.rev() {
-            body = match block[0].quantifier {
-                Quantifier::Forall => Formula::Or(vec![Formula::Not(Box::new(condition)), body]),
-                Quantifier::Exists => Formula::And(vec![condition, body]),
-            };
-        }
-    }
-    body
 }
 
 /// What every position from 0 on knows, if the property has a ghost that tells position −1 apart.
