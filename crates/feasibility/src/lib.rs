@@ -65,7 +65,8 @@ impl Question {
         if let Some(witness) = refuters.glance(budget)? {
             return Ok(Feasibility::NonEmpty(witness));
         }
+        let refutations = refuters.searches(&question);
         let proof = Search::new(move |budget| question.prove(budget).map(Feasibility::Empty));
-        budget.race([proof].into_iter().chain(refuters.searches()).collect())
+        budget.race([proof].into_iter().chain(refutations).collect())
     }
 }

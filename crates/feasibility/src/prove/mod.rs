@@ -7,6 +7,7 @@ mod clauses;
 mod fairness;
 mod horn;
 mod index;
+mod induction;
 mod invariants;
 mod obligation;
 mod phases;
@@ -203,6 +204,7 @@ fn first_attempt(question: &Question, budget: &Budget) -> Result<Residue, Stop> 
     if !residue.components().is_empty() {
         budget.report("no proof found");
         let mut solver = solver(budget)?;
+        induction::try_hints(&mut residue, &mut solver)?;
         ranking::rank(&mut residue, Depth::Guesses, &mut solver)?;
         if !residue.components().is_empty() {
             invariants::strengthen(&mut residue, Precision::Intervals, &[], &mut solver)?;

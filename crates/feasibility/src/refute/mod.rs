@@ -15,7 +15,7 @@ use self::drift::Motion;
 pub use self::policies::Policies;
 use self::simulate::Simulator;
 pub use self::witness::{Event, Witness};
-use crate::{Budget, Feasibility, Search, Stop};
+use crate::{Budget, Feasibility, Question, Search, Stop};
 
 /// The work that simulation gets before the solver is started.
 const HEAD_START: u64 = 600;
@@ -44,27 +44,35 @@ impl Refuters {
     }
 
     /// The unrolling may also find that all runs are short.
-    pub(crate) fn searches(self) -> Vec<Search<Feasibility>> {
+    pub(crate) fn searches(self, question: &Question) -> Vec<Search<Feasibility>> {
         let Refuters { system, simulator } = self;
-        let later = |name: &'static str, search: fn(&System, &Budget) -> Result<Witness, Stop>| {
-            let system = system.clone();
-            Search::new(move |budget| search(&system, budget).map(Feasibility::NonEmpty))
-                .named(name)
-                .with_delay(LATE_START)
-        };
-        let mut searches = vec![
-            Search::new(move |budget| simulator.run_for_ever(budget).map(Feasibility::NonEmpty))
-                .named("simulation")
-                .with_share(0.5),
-            later("drift", |system, budget| drift::search(system, &[Motion::Drift], budget)),
-            later("decay", |system, budget| drift::search(system, &[Motion::Drift, Motion::Decay], budget)),
-            later("paths", |system, budget| {
-                Simulator::new(&paths::resolved(system, budget)?).run_for_ever(budget)
-            })
-            .with_share(0.5),
-        ];
-        searches.insert(0, Search::new(move |budget| lasso::search(&system, budget)).named("unrolling"));
-        searches
+        // After a bad prefix any continuation will do.
+        let is_safety = question.is_safety;
+        let later =
+            |name: &'static str, share: f64, search: fn(&System, &Budget) -> Result<Witness, Stop>| {
+                let system = system.clone();
+                Search::new(move |budget| search(&system, budget).map(Feasibility::NonEmpty))
+                    .named(name)
+                    .with_share(share * if is_safety { 0.2 } else { 1.0 })
+                    .with_delay(LATE_START)
+            };
+        let for_relations = system.links().iter().any(paths::is_relation).then(|| {
+            [
+                later("drift", 1.5, |system, budget| drift::search(system, &[Motion::Drift], budget)),
+                later("decay", 0.3, |system, budget| {
+                    drift::search(system, &[Motion::Drift, Motion::Decay], budget)
+                }),
+                later("paths", 0.5, |system, budget| {
+                    Simulator::new(&paths::resolved(system, budget)?).run_for_ever(budget)
+                }),
+            ]
+        });
+        let simulation = Search::new(move |budget| simulator.run_for_ever(budget).map(Feasibility::NonEmpty));
+        let unrolling = Search::new(move |budget| lasso::search(&system, budget));
+        [unrolling.named("unrolling"), simulation.named("simulation").with_share(0.5)]
+            .into_iter()
+            .chain(for_relations.into_iter().flatten())
+            .collect()
     }
 }
 

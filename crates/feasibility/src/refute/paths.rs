@@ -14,17 +14,6 @@ const EFFORT: u64 = 50_000;
 
 /// A system with some of the runs of `system`, in which the links that were relations have no choices.
 pub(super) fn resolved(system: &System, budget: &Budget) -> Result<System, Stop> {
-    let is_relation = |link: &Link| {
-        let ties = |part: &Term| {
-            let variables = part.variables();
-            variables.iter().any(|var| is_choice(*var) && var.sort().is_number())
-                && !variables.into_iter().all(is_choice)
-        };
-        link.transition.guard().conjuncts().iter().any(ties)
-    };
-    if !system.links().iter().any(is_relation) {
-        return Err(Stop::because(""));
-    }
     let mut solver = Solver::new(budget)?.with_effort(EFFORT);
     let mut replacements = Vec::new();
     for link in system.links() {
@@ -40,4 +29,14 @@ pub(super) fn resolved(system: &System, budget: &Budget) -> Result<System, Stop>
         replacements.push(if paths.is_empty() { vec![link.clone()] } else { paths });
     }
     Ok(system.map_links(|index, _| replacements[index].clone()))
+}
+
+/// Whether the link's guard ties a number that it chooses to the state.
+pub(super) fn is_relation(link: &Link) -> bool {
+    let ties = |part: &Term| {
+        let variables = part.variables();
+        variables.iter().any(|var| is_choice(*var) && var.sort().is_number())
+            && !variables.into_iter().all(is_choice)
+    };
+    link.transition.guard().conjuncts().iter().any(ties)
 }

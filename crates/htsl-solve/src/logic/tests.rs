@@ -148,7 +148,10 @@ fn sums_and_quantifiers_over_open_ranges_are_decided_both_ways() {
     let positive =
         Term::simplified(Op::All, &[bound, Term::int(0), n, Term::int(0).less_than(read(array, bound))]);
     let is_zero = read(array, j).equals(Term::int(0));
+    let with_total = Term::simplified(Op::Sum, &[bound, Term::int(0), n, read(raised, bound) + sum(raised)]);
+    let of_one = n.equals(Term::int(0)) & inside & with_total.equals(sum(raised) * Term::int(2));
     let cases = [
+        (of_one, true),
         (inside & !grows, false),
         (!grows, true),
         (positive & inside & is_zero, false),

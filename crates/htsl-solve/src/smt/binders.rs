@@ -31,7 +31,11 @@ pub(super) fn lemmas(binder: Term, witness: Var) -> Vec<Term> {
     let Some(array) = changed_array(bound, body) else { return lemmas };
     let reading = |other: Term| {
         let read = |part: Term| part.op() == Some(Op::Select) && part.arguments() == [array, bound];
-        let mut replace = |part: Term| read(part).then(|| Term::simplified(Op::Select, &[other, bound]));
+        // A closed part may be a sum of its own, whose bound value only has the same name.
+        let mut replace = |part: Term| match part.is_closed() {
+            true => Some(part),
+            false => read(part).then(|| Term::simplified(Op::Select, &[other, bound])),
+        };
         body.rewrite(&mut FxHashMap::default(), &mut replace)
     };
     match (array.op(), array.arguments()) {

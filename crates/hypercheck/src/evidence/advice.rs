@@ -10,12 +10,16 @@ use crate::problem::Problem;
 use crate::problem::invariance::Invariance;
 
 const EFFORT: u64 = 200_000;
+const MOST_LINKS: usize = 200;
 const MOST_STEPS: usize = 40;
 const MOST_VALUES: usize = 10;
 
 pub(crate) fn report(problem: &Problem, budget: &Budget) -> Result<(), Stop> {
     let Some(invariance) = problem.invariance() else { return Ok(()) };
     let mut steps = problem.universal_system(budget)?;
+    if steps.links().len() > MOST_LINKS {
+        return Ok(());
+    }
     if !steps.has_silent_cycle() {
         steps = steps.stepwise(0, LongLoops::Dropped);
     }

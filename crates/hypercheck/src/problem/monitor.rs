@@ -52,7 +52,11 @@ impl Monitor {
 
     /// What must hold at a position for the automaton not to accept at once. It may well be inductive.
     pub(crate) fn claims(&self) -> Vec<Term> {
-        let last = self.edges.iter().flatten().filter(|(_, next)| self.is_settled(*next));
+        let is_entered = |state: &usize| self.edges.iter().flatten().any(|(_, next)| next == state);
+        let last = (0..self.edges.len())
+            .filter(is_entered)
+            .flat_map(|state| &self.edges[state])
+            .filter(|(_, next)| self.is_settled(*next));
         last.flat_map(|(label, _)| (!*label).conjuncts())
             .filter(|claim| !claim.is_false())
             .take(MOST_CLAIMS)

@@ -9,6 +9,10 @@ use super::{Link, System, Transition};
 /// Keeps the merged system within a constant factor of the original.
 const MOST_COPIES: usize = 12;
 const EXITS_PER_COPY: usize = 3;
+/// In a system with more locations than this, a block ends after so many branchings in a row. A solver takes far
+/// longer over one block of a thousand than over many small ones.
+const MANY_LOCATIONS: usize = 150;
+const MOST_JOINS: usize = 4;
 
 impl System {
     /// The same runs over fewer locations: the entry, the targets of marked links, and one location of
@@ -17,28 +21,43 @@ impl System {
         self.merged_copying(MOST_COPIES)
     }
 
+    /// Like [`merged`](Self::merged), for links that were steps of their own.
+    pub(super) fn merged_steps(&self) -> System {
+        self.merged_within(MOST_COPIES, if self.has_many_locations() { MOST_JOINS } else { usize::MAX })
+    }
+
+    pub(super) fn has_many_locations(&self) -> bool {
+        self.location_count() > MANY_LOCATIONS
+    }
+
     /// A location that more than `most_copies` blocks would each copy, or that lies behind very many
     /// exits, starts a block of its own.
     pub(super) fn merged_copying(&self, most_copies: usize) -> System {
+        self.merged_within(most_copies, usize::MAX)
+    }
+
+    fn merged_within(&self, most_copies: usize, most_joins: usize) -> System {
         let closes_cycle = self.back_links(|link| !link.marked);
         let mut stays = vec![false; self.location_count()];
         stays[System::ENTRY] = true;
         for (link, closes_cycle) in self.links().iter().zip(closes_cycle) {
             stays[link.target] |= link.marked || closes_cycle;
         }
-        let rank = self.order_blocks(&mut stays, most_copies);
+        let rank = self.order_blocks(&mut stays, most_copies, most_joins);
         let successors = |start: &usize| Ok::<_, Infallible>(self.block_from(*start, &stays, &rank));
         let Ok(system) = System::explore(System::ENTRY, |at| self.name(*at).to_owned(), successors);
         system
     }
 
     /// Ranks the locations so that links within a block ascend, and keeps those in too many blocks.
-    fn order_blocks(&self, stays: &mut [bool], most_copies: usize) -> Vec<usize> {
+    fn order_blocks(&self, stays: &mut [bool], most_copies: usize, most_joins: usize) -> Vec<usize> {
         let mut unvisited_links = vec![0_usize; self.location_count()];
         self.links()
             .iter()
             .filter(|link| !stays[link.target])
             .for_each(|link| unvisited_links[link.target] += 1);
+        let mut joins: Vec<usize> = unvisited_links.iter().map(|links| usize::from(*links > 1)).collect();
+        let mut joins_before = vec![0; self.location_count()];
         let inner: Vec<bool> = stays.iter().map(|stays| !stays).collect();
         let mut order: Vec<usize> = (0..self.location_count()).filter(|at| stays[*at]).collect();
         let mut blocks: Vec<Vec<usize>> = vec![Vec::new(); self.location_count()];
@@ -53,14 +72,17 @@ impl System {
             here.sort_unstable();
             here.dedup();
             stays[at] |= here.len() > most_copies || exits[at].len() / EXITS_PER_COPY > most_copies;
+            joins[at] += joins_before[at];
+            stays[at] |= joins[at] > most_joins;
             if stays[at] {
-                (here, exits[at]) = (vec![at], BTreeSet::new());
+                (here, exits[at], joins[at]) = (vec![at], BTreeSet::new(), 0);
             }
             let mut exits_so_far = std::mem::take(&mut exits[at]);
             exits_so_far.extend(self.links_from(at).map(|link| link.target).filter(|target| !inner[*target]));
             for link in self.links_from(at).filter(|link| inner[link.target]) {
                 blocks[link.target].extend(&here);
                 exits[link.target].extend(exits_so_far.iter().filter(|_| most_copies < usize::MAX));
+                joins_before[link.target] = joins_before[link.target].max(joins[at]);
                 unvisited_links[link.target] -= 1;
                 if unvisited_links[link.target] == 0 {
                     order.push(link.target);

@@ -85,7 +85,7 @@ impl System {
     /// The same accepted runs in a system that is as small as the operations of this module make it.
     /// The marks no longer count steps.
     pub fn reduced(&self) -> System {
-        let merged = self.trimmed().with_fewer_marks().merged();
-        merged.with_constants_propagated().trimmed().with_fewer_marks().merged().sliced(&[])
+        let merged = self.trimmed().with_fewer_marks().merged_steps().with_constants_propagated().trimmed();
+        if merged.has_many_locations() { merged } else { merged.with_fewer_marks().merged() }.sliced(&[])
     }
 }

@@ -35,8 +35,7 @@ pub(super) fn strengthen(
     }
     let system = residue.system();
     let matters = residue.matters();
-    let hints = &[hints, &residue.question().hints].concat();
-    let templates = Templates::new(system, hints, precision);
+    let templates = Templates::new(system, &[hints, &residue.question().hints].concat(), precision);
     let live = residue.question().live_variables(&Term::variables_of(hints.iter().copied()));
     let mut growth = Growth {
         system,

@@ -9,6 +9,8 @@ const LARGEST_FACTOR: usize = 8;
 /// One system a trace, and how they move together.
 pub(super) struct Alignment {
     pub(super) technique: &'static str,
+    /// Its share of the time.
+    pub(super) share: f64,
     pub(super) systems: Vec<System>,
     pub(super) schedule: Schedule,
 }
@@ -18,6 +20,7 @@ pub(super) struct Alignment {
 pub(super) fn others(plain: &[System]) -> Vec<Alignment> {
     let in_step = |technique: &'static str, systems: Vec<System>| Alignment {
         technique,
+        share: 1.0,
         systems,
         schedule: Schedule::default(),
     };
@@ -46,6 +49,7 @@ pub(super) fn others(plain: &[System]) -> Vec<Alignment> {
     patient.exits_first = true;
     alignments.push(Alignment {
         technique: "exits-first",
+        share: 1.0,
         systems: plain.to_vec(),
         schedule: patient.clone(),
     });
@@ -55,14 +59,19 @@ pub(super) fn others(plain: &[System]) -> Vec<Alignment> {
         for factor in others.chain((looping.len() == 2).then_some(2)).collect::<BTreeSet<usize>>() {
             let mut systems = plain.to_vec();
             systems[faster] = plain[faster].with_silent_loops_unrolled(factor);
-            alignments.push(in_step("strides", systems));
+            alignments.push(Alignment { share: 0.3, ..in_step("strides", systems) });
         }
     }
     if let [first, second, third] = looping[..] {
         for pair in [(second, third), (first, second), (first, third)] {
             let mut schedule = patient.clone();
             schedule.in_a_row = Some(pair);
-            alignments.push(Alignment { technique: "in-a-row", systems: plain.to_vec(), schedule });
+            alignments.push(Alignment {
+                technique: "in-a-row",
+                share: 0.1,
+                systems: plain.to_vec(),
+                schedule,
+            });
         }
     }
     alignments

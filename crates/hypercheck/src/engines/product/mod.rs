@@ -90,18 +90,21 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
         };
         searches.push(Search::new(by_modes).named("modes").with_share(8.0));
     }
+    // Where a better bet for a proof exists, the plain product mostly serves to refute.
+    let is_outdone =
+        !reductions.is_empty() || alignments.iter().any(|alignment| alignment.schedule.exits_first);
     let shared = Arc::clone(&violation);
-    searches.push(Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget)));
-    let share = (2.0 / alignments.len() as f64).min(1.0);
-    searches.extend(alignments.into_iter().map(|Alignment { technique, systems, schedule }| {
-        let (violation, schedule_is_rare) = (Arc::clone(&violation), schedule.in_a_row.is_some());
+    let in_lock_step = Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget));
+    searches.push(in_lock_step.with_share(if is_outdone { 0.5 } else { 1.0 }));
+    searches.extend(alignments.into_iter().map(|Alignment { technique, share, systems, schedule }| {
+        let violation = Arc::clone(&violation);
         let search = Search::new(move |budget| {
             let steps = System::scheduled(&systems.iter().collect::<Vec<_>>(), &schedule, || {
                 budget.spend(LINK_COST)
             })?;
             violation.by(&steps, budget)?.reduced().prove(budget).map(Feasibility::Empty)
         });
-        search.named(technique).with_share(if schedule_is_rare { share / 3.0 } else { share })
+        search.named(technique).with_share(share)
     }));
     searches.extend(reductions);
     budget.race(searches)
