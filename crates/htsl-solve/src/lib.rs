@@ -25,5 +25,5 @@ mod smt;
 mod testing;
 
 pub use budget::{Budget, Faults, Limits, Search, Stop, supervise};
-pub use logic::{Cube, Elimination, Unrolling, atoms, eliminate, skolem_terms};
+pub use logic::{Cube, Elimination, Unrolling, atoms, eliminate, skolem_terms, with_small_numbers};
 pub use smt::{Solver, horn, solver_name};

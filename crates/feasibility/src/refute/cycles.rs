@@ -31,8 +31,8 @@ pub(super) struct Cycles {
 }
 
 impl Cycles {
-    pub(super) fn new(system: &System, location: Var) -> Cycles {
-        let inner: Vec<usize> = system.accepting_components(0..system.links().len()).concat();
+    /// `inner` are the links of the accepting components.
+    pub(super) fn new(system: &System, inner: &[usize], any_link: Transition, location: Var) -> Cycles {
         let mut starts: Vec<usize> = inner
             .iter()
             .map(|index| &system.links()[*index])
@@ -41,7 +41,7 @@ impl Cycles {
             .collect();
         starts.sort_unstable();
         starts.dedup();
-        Cycles { open: Default::default(), starts, any_link: system.any_link(location), location, length: 0 }
+        Cycles { open: Default::default(), starts, any_link, location, length: 0 }
     }
 
     /// Takes in the cycles that are one link longer.

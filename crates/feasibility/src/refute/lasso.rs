@@ -4,9 +4,10 @@
 //! After the first few depths, accelerated loops join the links, so that a depth may hold many rounds.
 //! If no run reaches some depth, none is accepted.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use htsl_solve::Unrolling;
+use htsl_solve::{Unrolling, with_small_numbers};
 use htsl_syntax::{Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, location_variable, mark_variable};
 
@@ -22,16 +23,20 @@ const PATHS_PER_DEPTH: usize = 6;
 const MOST_ROUNDS: u32 = 1 << 20;
 const EFFORT: u64 = 400_000;
 
-pub(super) fn search(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
+pub(super) fn search(system: &System, simulator: Simulator, budget: &Budget) -> Result<Feasibility, Stop> {
     let location = location_variable("");
+    let any_link = system.any_link(location);
+    let recurring = system.accepting_components(0..system.links().len()).concat();
+    let live = recurring.iter().flat_map(|index| &simulator.walker.live[system.links()[*index].source]);
     let mut shared = Shared {
         system,
-        simulator: Simulator::new(system),
-        cycles: Cycles::new(system, location),
+        repeating: live.copied().chain([location]).collect(),
+        simulator,
+        cycles: Cycles::new(system, &recurring, any_link.clone(), location),
         recurrences: Vec::new(),
         scratch: Solver::new(budget)?.with_effort(EFFORT / 8),
     };
-    let mut search = Unrolled::new(system.any_link(location), location, budget)?;
+    let mut search = Unrolled::new(any_link, location, budget)?;
     let mut deepest = 0;
     loop {
         if !search.deepen()? {
@@ -78,6 +83,8 @@ fn accelerated(system: &System, solver: &mut Solver) -> Result<Option<System>, S
 
 struct Shared<'a> {
     system: &'a System,
+    /// The variables that a lasso must restore.
+    repeating: BTreeSet<Var>,
     simulator: Simulator,
     cycles: Cycles,
     recurrences: Vec<Recurrence>,
@@ -113,7 +120,7 @@ impl Unrolled {
         if depth < 2 {
             return Ok(None);
         }
-        if let Some(witness) = self.repeated_state(shared.system)? {
+        if let Some(witness) = self.repeated_state(shared)? {
             return Ok(Some(witness));
         }
         shared.cycles.lengthen();
@@ -134,18 +141,8 @@ impl Unrolled {
         Ok(None)
     }
 
-    fn repeated_state(&mut self, system: &System) -> Result<Option<Witness>, Stop> {
-        let depth = self.path.depth();
-        let live = system.live_variables(&[]);
-        let mut variables: Vec<Var> = system
-            .accepting_components(0..system.links().len())
-            .concat()
-            .into_iter()
-            .flat_map(|index| live[system.links()[index].source].clone())
-            .collect();
-        variables.push(self.location);
-        variables.sort();
-        variables.dedup();
+    fn repeated_state(&mut self, shared: &Shared) -> Result<Option<Witness>, Stop> {
+        let (depth, Shared { system, repeating: variables, .. }) = (self.path.depth(), shared);
         let mut marked = Term::from(false);
         let mut starts: Vec<(usize, Term)> = Vec::new();
         for start in (1..depth).rev() {
@@ -206,24 +203,10 @@ impl Unrolled {
     /// A model of the path and `goal`, with small numbers if there is one.
     fn solve(&mut self, goal: Term) -> Result<Option<Valuation>, Stop> {
         let Some(model) = Stop::tolerate(self.solver.solve(goal))?.flatten() else { return Ok(None) };
-        let choices: Vec<Term> = self
-            .path
-            .all_choices()
-            .into_iter()
-            .map(Term::from)
-            .filter(|choice| choice.sort() == htsl_syntax::Sort::Int)
-            .collect();
-        for limit in [20, 2_000, 100_000] {
-            let small =
-                Term::and(choices.iter().map(|choice| choice.within(Term::int(-limit), Term::int(limit))));
-            if model.satisfies(small) {
-                break;
-            }
-            if let Some(smaller) = Stop::tolerate(self.solver.solve(goal & small))?.flatten() {
-                return Ok(Some(smaller));
-            }
-        }
-        Ok(Some(model))
+        with_small_numbers(model, &self.path.all_choices(), &[20, 2_000, 100_000], |small| {
+            self.solver.solve(goal & small)
+        })
+        .map(Some)
     }
 
     /// The first `depth` steps of the path in `model`, or as many of them as can be taken.

@@ -7,6 +7,7 @@ mod paths;
 mod policies;
 mod shorten;
 mod simulate;
+mod walker;
 mod witness;
 
 use progaut::symbolic::System;
@@ -67,8 +68,9 @@ impl Refuters {
                 }),
             ]
         });
+        let second = simulator.clone();
         let simulation = Search::new(move |budget| simulator.run_for_ever(budget).map(Feasibility::NonEmpty));
-        let unrolling = Search::new(move |budget| lasso::search(&system, budget));
+        let unrolling = Search::new(move |budget| lasso::search(&system, second, budget));
         [unrolling.named("unrolling"), simulation.named("simulation").with_share(0.5)]
             .into_iter()
             .chain(for_relations.into_iter().flatten())

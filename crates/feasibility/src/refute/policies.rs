@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 const MOST_BOUNDARIES: usize = 24;
 
 /// A source of decisions for the links of one system.
+#[derive(Clone)]
 pub struct Policies {
     random: fastrand::Rng,
     /// For each link, its choices.
@@ -19,6 +20,7 @@ pub struct Policies {
     tables: bool,
 }
 
+#[derive(Clone)]
 struct Choice {
     var: Var,
     /// Terms over the state and the earlier choices at which some test changes its outcome.

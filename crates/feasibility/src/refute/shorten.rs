@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use progaut::symbolic::{System, Valuation};
 use rustc_hash::FxHashMap;
 
-use super::simulate::Simulator;
+use super::walker::Walker;
 use super::witness::{Position, Step, Witness};
 use crate::{Budget, Stop};
 
@@ -21,12 +20,12 @@ struct Node {
 
 /// A lasso of fewer than `length` links, if one turns up within `allowance`.
 pub(super) fn shorter(
-    simulator: &mut Simulator,
-    system: &System,
+    walker: &mut Walker,
     length: usize,
     allowance: u64,
     budget: &Budget,
 ) -> Result<Option<Witness>, Stop> {
+    let system = &walker.system.clone();
     let end = budget.spent() + allowance;
     let mut nodes = vec![Node { position: Position::default(), steps: Vec::new() }];
     let mut numbers: FxHashMap<u64, usize> = FxHashMap::default();
@@ -37,11 +36,15 @@ pub(super) fn shorter(
                 let link = &system.links()[index];
                 for _ in 0..if link.transition.choices().is_empty() { 1 } else { SAMPLES } {
                     let mut position = nodes[next].position.clone();
-                    let choices: Arc<Valuation> = simulator.sample(index, &position.state, budget)?;
+                    budget.spend(1 + walker.cost[index])?;
+                    let decisions = walker.policies.decide(index).into_iter();
+                    let choices = Arc::new(
+                        decisions.map(|(choice, term)| (choice, position.state.evaluate(term))).collect(),
+                    );
                     let step = Step { link: link.clone(), choices };
                     let Some(fingerprint) = position
                         .follow(std::slice::from_ref(&step))
-                        .then(|| simulator.fingerprint(&position))
+                        .then(|| walker.fingerprint(&position))
                         .flatten()
                     else {
                         continue;

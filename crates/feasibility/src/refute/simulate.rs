@@ -1,15 +1,14 @@
 //! Random simulation. A run that comes back to a state is a witness at once. One that goes on and on
 //! under a fixed policy is handed to the prover, to show that it always will.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use htsl_syntax::{Term, Value, Var};
+use htsl_syntax::{Term, Var};
 use progaut::symbolic::{Link, System, Valuation};
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
-use super::Policies;
 use super::shorten::shorter;
+use super::walker::Walker;
 use super::witness::{Position, Step, Witness};
 use crate::{Budget, Stop};
 
@@ -21,15 +20,10 @@ const SHORTEST_RUN: usize = 64;
 const LONGEST_RUN: usize = 1 << 20;
 /// How often the choices are drawn again before a run counts as stuck.
 const TRIES: usize = 16;
-/// A run ends when a number has this many digits in base two.
-const LONGEST_NUMBER: usize = 600;
 
+#[derive(Clone)]
 pub(super) struct Simulator {
-    system: System,
-    policies: Policies,
-    live: Vec<Vec<Var>>,
-    /// For each link, the work of trying it.
-    cost: Vec<u64>,
+    pub(super) walker: Walker,
     runs: usize,
     /// How long a run may get. It grows while runs last to their end.
     patience: usize,
@@ -57,12 +51,8 @@ struct Decisions {
 
 impl Simulator {
     pub(super) fn new(system: &System) -> Simulator {
-        let cost = system.links().iter().map(|link| 1 + link.transition.size() as u64 / 40);
         Simulator {
-            system: system.clone(),
-            policies: Policies::new(system),
-            live: system.live_variables(&[]),
-            cost: cost.collect(),
+            walker: Walker::new(system),
             runs: 0,
             patience: 4 * SHORTEST_RUN,
             settled: FxHashMap::default(),
@@ -85,42 +75,43 @@ impl Simulator {
     pub(super) fn run_after(&mut self, stem: Vec<Step>, budget: &Budget) -> Result<Option<Witness>, Stop> {
         self.runs += 1;
         if self.runs == RUNS_WITHOUT_TABLES {
-            self.policies.fill_tables();
+            self.walker.policies.fill_tables();
         }
-        budget.spend(2 + self.system.links().len() as u64 / 8)?;
+        budget.spend(2 + self.walker.system.links().len() as u64 / 8)?;
         let mut position = Position::default();
         if !position.follow(&stem) {
             return Ok(None);
         }
-        self.policies.vary();
+        self.walker.policies.vary();
         let length = stem.len()
             + (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
-        let restlessness = [0, 0, 0, 0, 16, 64, 255, 255][self.policies.random().usize(..8)];
-        let mut order: Vec<Vec<usize>> =
-            (0..self.system.location_count()).map(|at| self.system.outgoing(at).to_vec()).collect();
-        order.iter_mut().for_each(|links| self.policies.random().shuffle(links));
+        let restlessness = [0, 0, 0, 0, 16, 64, 255, 255][self.walker.policies.random().usize(..8)];
+        let mut order: Vec<Vec<usize>> = (0..self.walker.system.location_count())
+            .map(|at| self.walker.system.outgoing(at).to_vec())
+            .collect();
+        order.iter_mut().for_each(|links| self.walker.policies.random().shuffle(links));
         let mut run = Run {
             position,
             steps: stem,
             since_change: Vec::new(),
-            decisions: vec![None; self.system.links().len()],
+            decisions: vec![None; self.walker.system.links().len()],
             order,
         };
         let mut seen: FxHashMap<u64, usize> = FxHashMap::default();
         let mut last_mark = 0;
         while run.steps.len() < length {
-            let Some(fingerprint) = self.fingerprint(&run.position) else { break };
+            let Some(fingerprint) = self.walker.fingerprint(&run.position) else { break };
             let first = *seen.entry(fingerprint).or_insert(run.steps.len());
             if first < last_mark {
                 let found = self.without_detours(&run.steps, first);
                 if found.is_none() || run.steps.len() < SHORT_ENOUGH {
                     return Ok(found);
                 }
-                let (system, allowance) = (self.system.clone(), budget.spent().clamp(2_000, 100_000));
+                let allowance = budget.spent().clamp(2_000, 100_000);
                 let length = found.as_ref().map_or(0, Witness::length);
-                return Ok(shorter(self, &system, length, allowance, budget)?.or(found));
+                return Ok(shorter(&mut self.walker, length, allowance, budget)?.or(found));
             }
-            let change = first < run.steps.len() || self.policies.random().u8(..) < restlessness;
+            let change = first < run.steps.len() || self.walker.policies.random().u8(..) < restlessness;
             if !self.advance(&mut run, change, budget)? {
                 return Ok(None);
             }
@@ -136,54 +127,23 @@ impl Simulator {
         self.steer(&run, budget)
     }
 
-    /// A hash of the location and the live values; `None` once a number has grown too long.
-    pub(super) fn fingerprint(&self, position: &Position) -> Option<u64> {
-        let mut hasher = FxHasher::with_seed(position.at);
-        for var in &self.live[position.at] {
-            let value = position.state.get(*var);
-            let words = match &value {
-                Value::Int(number) => number.as_sign_words().1.len(),
-                Value::Real(number) => {
-                    number.numerator().as_sign_words().1.len() + number.denominator().as_words().len()
-                }
-                Value::Array(array) => array.entries().count() / 16,
-                _ => 0,
-            };
-            if words * 64 > LONGEST_NUMBER {
-                return None;
-            }
-            value.hash(&mut hasher);
-        }
-        Some(hasher.finish())
-    }
-
-    /// Fresh choices for the link with this index.
-    pub(super) fn sample(
-        &mut self,
-        link: usize,
-        state: &Valuation,
-        budget: &Budget,
-    ) -> Result<Arc<Valuation>, Stop> {
-        budget.spend(1 + self.cost[link])?;
-        Ok(Decisions::new(self.policies.decide(link)).values(state))
-    }
-
     /// Takes a link, and says whether there was one. With `change`, or if it must, it draws a new policy here.
     fn advance(&mut self, run: &mut Run, change: bool, budget: &Budget) -> Result<bool, Stop> {
         let at = run.position.at;
-        let has_choices =
-            run.order[at].iter().any(|index| !self.system.links()[*index].transition.choices().is_empty());
+        let has_choices = run.order[at]
+            .iter()
+            .any(|index| !self.walker.system.links()[*index].transition.choices().is_empty());
         for attempt in 0..if has_choices { TRIES } else { 1 } {
             if (change || attempt > 0) && (has_choices || run.order[at].len() > 1) {
-                self.policies.random().shuffle(&mut run.order[at]);
+                self.walker.policies.random().shuffle(&mut run.order[at]);
                 run.order[at].iter().for_each(|index| run.decisions[*index] = None);
                 run.since_change.clear();
             }
             for &index in &run.order[at] {
-                budget.spend(self.cost[index])?;
-                let link = &self.system.links()[index];
-                let decisions =
-                    run.decisions[index].get_or_insert_with(|| Decisions::new(self.policies.decide(index)));
+                budget.spend(self.walker.cost[index])?;
+                let link = &self.walker.system.links()[index];
+                let decisions = run.decisions[index]
+                    .get_or_insert_with(|| Decisions::new(self.walker.policies.decide(index)));
                 let choices = decisions.values(&run.position.state);
                 if link.transition.take(&mut run.position.state, &choices) {
                     run.position.at = link.target;
@@ -203,7 +163,7 @@ impl Simulator {
         let mut fingerprints = Vec::new();
         for step in &steps[..first] {
             position.follow(std::slice::from_ref(step));
-            let fingerprint = self.fingerprint(&position);
+            let fingerprint = self.walker.fingerprint(&position);
             if let Some(&length) = reached.get(&fingerprint) {
                 stem.truncate(length);
                 fingerprints.drain(length..).for_each(|later| _ = reached.remove(&later));
@@ -213,7 +173,7 @@ impl Simulator {
                 reached.insert(fingerprint, stem.len());
             }
         }
-        Witness::repeating(&self.system, &stem, &steps[first..])
+        Witness::repeating(&self.walker.system, &stem, &steps[first..])
     }
 
     /// Tries to prove that the policy that the run has settled on goes on for ever.
@@ -224,7 +184,7 @@ impl Simulator {
         used.dedup();
         if calm < 8
             || calm < run.steps.len() / 4
-            || !used.iter().any(|index| self.system.links()[*index].marked)
+            || !used.iter().any(|index| self.walker.system.links()[*index].marked)
         {
             return Ok(None);
         }
@@ -236,7 +196,7 @@ impl Simulator {
             return Ok(None);
         }
         let resolved = |index: &usize| {
-            let link = &self.system.links()[*index];
+            let link = &self.walker.system.links()[*index];
             Some(link.with(link.transition.resolved(run.decisions[*index].as_ref()?.terms.iter().copied())))
         };
         let links: Vec<Link> =
@@ -248,7 +208,7 @@ impl Simulator {
             [(earliest, 0), (earliest + (run.steps.len() - earliest) / 2, 10_000 * (count.isqrt() - 1))]
         {
             let attempt =
-                Witness::steered(&self.system, &run.steps[..start], &links, &[], horn_effort, budget);
+                Witness::steered(&self.walker.system, &run.steps[..start], &links, &[], horn_effort, budget);
             if let Some(Some(witness)) = Stop::tolerate(attempt)? {
                 return Ok(Some(witness));
             }

@@ -23,7 +23,9 @@ fn simulation_refutes(system: &System, runs: usize) -> bool {
 
 fn unrolling_refutes(system: &System) -> bool {
     let system = system.clone();
-    let found = run(move |budget| budget.attempt(1_000_000, move |budget| lasso::search(&system, budget)));
+    let found = run(move |budget| {
+        budget.attempt(1_000_000, move |budget| lasso::search(&system, Simulator::new(&system), budget))
+    });
     matches!(found, Ok(Some(Feasibility::NonEmpty(_))))
 }
 
@@ -90,6 +92,6 @@ fn a_lasso_from_a_random_walk_is_made_short() {
         Some(Link { marked: link.marked && system.name(link.source) == "r", ..link.clone() })
     });
     let mut simulator = Simulator::new(&system);
-    let length = run(move |budget| shorten::shorter(&mut simulator, &system, 100, 50_000, budget));
+    let length = run(move |budget| shorten::shorter(&mut simulator.walker, 100, 50_000, budget));
     assert_eq!(length.expect("the search ends").map(|witness| witness.length()), Some(1 + 9 + 1 + 1));
 }

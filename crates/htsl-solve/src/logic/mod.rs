@@ -4,12 +4,14 @@ pub mod atoms;
 mod cube;
 mod eliminate;
 mod skolem;
+mod small;
 mod unroll;
 
 pub(crate) use atoms::{comparison, is_product, small_ranges};
 pub use cube::Cube;
 pub use eliminate::{Elimination, eliminate};
 pub use skolem::skolem_terms;
+pub use small::with_small_numbers;
 pub use unroll::Unrolling;
 
 #[cfg(test)]

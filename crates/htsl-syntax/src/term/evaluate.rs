@@ -1,6 +1,6 @@
 //! The meaning of each operator, and of a term in a state.
 
-use dashu_base::{BitTest, DivEuclid, RemEuclid};
+use dashu_base::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
 use super::{ArrayValue, Kind, Op, Sort, Term, Value, Var, binder};
@@ -41,11 +41,9 @@ impl Term {
         }
         let values = self.arguments().iter().map(|argument| with_stack(|| argument.bounded_value(known)));
         let values: Vec<Value> = values.collect::<Option<_>>()?;
-        let bits = |number: RBig| number.numerator().bit_len() + number.denominator().bit_len();
         // A sum of fractions multiplies their denominators.
         let grows = op == Op::Mul || self.sort() == Sort::Real;
-        if grows && values.iter().filter_map(Value::to_rational).map(bits).sum::<usize>() > MAX_CONSTANT_BITS
-        {
+        if grows && values.iter().map(Value::digits).sum::<usize>() > MAX_CONSTANT_BITS {
             return None;
         }
         let value = op.evaluate(values.len(), |index| values[index].clone());

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use dashu_base::RemEuclid;
+use dashu_base::{BitTest, RemEuclid};
 
 use super::Sort;
 use crate::{IBig, RBig, UBig};
@@ -25,6 +25,15 @@ pub enum Value {
 }
 
 impl Value {
+    /// How many binary digits an `int` or a `real` has; 0 for any other value.
+    pub fn digits(&self) -> usize {
+        match self {
+            Value::Int(number) => number.bit_len(),
+            Value::Real(number) => number.numerator().bit_len() + number.denominator().bit_len(),
+            Value::Bool(_) | Value::BitVec(..) | Value::Array(_) => 0,
+        }
+    }
+
     /// `number` as a value of type `sort`; a bit-vector wraps. `None` for `bool` and for arrays.
     pub fn from_integer(number: IBig, sort: Sort) -> Option<Value> {
         match sort {

@@ -1,7 +1,6 @@
 //! Makes moves in the concrete interpreter and writes them down: the one way from moves to a [`Trace`], for
 //! counterexamples and for simulations.
 
-use dashu_base::BitTest;
 use htsl_syntax::Value;
 use progaut::{Blocked, Interpreter, Move, NodeIndex, ProgramAutomaton};
 
@@ -47,21 +46,12 @@ impl<'a> Recording<'a> {
         }
         self.locations.push(self.interpreter.location());
         let changed = self.trace.record(edge.observes.then_some(edge.line), self.interpreter.values());
-        Ok(changed.into_iter().map(bits).max().unwrap_or(0))
+        Ok(changed.into_iter().map(Value::digits).max().unwrap_or(0))
     }
 
     /// Whether the state after `one` steps is that after `other`.
     pub(super) fn is_same_after(&self, one: usize, other: usize) -> bool {
         let same = |variable: usize| self.trace.after(one, variable) == self.trace.after(other, variable);
         self.locations[one] == self.locations[other] && (0..self.trace.variables().len()).all(same)
-    }
-}
-
-/// The length of a number; 0 for a value that cannot grow.
-pub(super) fn bits(value: &Value) -> usize {
-    match value {
-        Value::Int(number) => number.bit_len(),
-        Value::Real(number) => number.numerator().bit_len() + number.denominator().bit_len(),
-        Value::Bool(_) | Value::BitVec(..) | Value::Array(_) => 0,
     }
 }

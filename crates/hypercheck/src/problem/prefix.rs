@@ -4,6 +4,7 @@
 //! terms over the universal choices, and everything that those terms answer is ruled out at once.
 
 use feasibility::{Budget, Solver, Stop, Unrolling, skolem_terms};
+use htsl_solve::with_small_numbers;
 use htsl_syntax::{Sort, Substitution, Term, Var};
 use progaut::symbolic::{FormulaAutomaton, System, Transition, Valuation, location_variable};
 
@@ -100,16 +101,9 @@ impl PrefixSearch {
     /// they are easier to read and may be the rounds of a loop that has to be replayed.
     pub(crate) fn unmatched(&mut self) -> Result<Option<Prefix>, Stop> {
         let Some(choices) = self.unmatched_where(true.into())? else { return Ok(None) };
-        let integers: Vec<Term> =
-            self.choices(0).into_iter().filter(|choice| choice.sort() == Sort::Int).map(Term::from).collect();
-        let small =
-            Term::and(integers.iter().map(|choice| choice.within(Term::int(-SMALL), Term::int(SMALL))));
-        let smaller = if choices.satisfies(small) {
-            None
-        } else {
-            Stop::tolerate(self.unmatched_where(small))?.flatten()
-        };
-        Ok(self.prefix(smaller.unwrap_or(choices)))
+        let choices =
+            with_small_numbers(choices, &self.choices(0), &[SMALL], |small| self.unmatched_where(small))?;
+        Ok(self.prefix(choices))
     }
 
     fn unmatched_where(&mut self, condition: Term) -> Result<Option<Valuation>, Stop> {

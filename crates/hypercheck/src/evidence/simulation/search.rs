@@ -9,7 +9,6 @@ use rustc_hash::FxHashSet;
 
 use super::chooser::Chooser;
 use super::{Ending, LONGEST_STEP, Script};
-use crate::evidence::recording::bits;
 
 const FRESH_STARTS: usize = 20;
 const FAILURES_WITHOUT_PROGRESS: usize = 400;
@@ -145,7 +144,7 @@ impl<'a> Search<'a> {
                 moves.truncate(reached.moves);
                 Attempt { moves, rows: reached.rows, ending }
             };
-            if taken.is_some() && interpreter.values().iter().any(|value| bits(value) > MOST_BITS) {
+            if taken.is_some() && interpreter.values().iter().any(|value| value.digits() > MOST_BITS) {
                 return finished(moves, before, Some(Ending::Overgrown(line)));
             }
             let after = self.progress_after(before, edge);

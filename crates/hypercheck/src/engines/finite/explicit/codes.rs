@@ -90,11 +90,7 @@ pub fn unpack(row: &mut &[u8]) -> Code {
 /// Roughly how many machine words `value` takes.
 fn words(value: &Value) -> usize {
     let digits = match value {
-        Value::Bool(_) => 0,
-        Value::Int(number) => number.as_sign_words().1.len(),
-        Value::Real(number) => {
-            number.numerator().as_sign_words().1.len() + number.denominator().as_words().len()
-        }
+        Value::Bool(_) | Value::Int(_) | Value::Real(_) => value.digits().div_ceil(64),
         Value::BitVec(_, number) => number.as_words().len(),
         Value::Array(array) => {
             128 + array.entries().map(|(index, element)| words(index) + words(element)).sum::<usize>()
