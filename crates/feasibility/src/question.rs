@@ -17,6 +17,8 @@ pub struct Question {
     pub hints: Vec<Term>,
     /// Whether a proof is likely to need invariants alone. It only shares out the time.
     pub is_safety: bool,
+    /// Which runs of the programs the system has, as a sentence, where it has not all. A proof starts with it.
+    pub scope: Option<&'static str>,
 }
 
 /// A condition on the states that follow the links of a run: `goal` is true in infinitely many of them, or
@@ -31,7 +33,7 @@ pub struct Fairness {
 
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false }
+        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false, scope: None }
     }
 }
 

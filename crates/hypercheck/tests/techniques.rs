@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use hypercheck::{Engine, Options, Verdict, check};
+use hypercheck::{Continuation, Engine, Options, Verdict, check};
 
 const PROVERS: [&str; 6] = ["clauses", "all-indices", "phases", "splits", "control", "spacer"];
 const REFUTERS: [&str; 5] = ["unrolling", "simulation", "drift", "decay", "paths"];
@@ -160,4 +160,28 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
         }
     }
     assert!(violated > 0);
+}
+
+#[test]
+fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
+    let text = "program p { cell x, t, o: int; loop { t := 2; while t > 0 { t--; observe; } t := 7; observe;
+        while * { o := x; x := * where x > o; observe; } o := x; x := * where x > o; } } property p: F x < 0;";
+    let specification = htsl_syntax::parse(text).expect("a valid file");
+    let mut options = Options::default();
+    (options.engine, options.jobs) = (Engine::Automata, NonZeroUsize::MIN);
+    options.without = ["simulation", "unrolling", "paths"].map(str::to_owned).into();
+    let traces = check(&specification, &specification.properties[0], &options)
+        .expect("no alternation")
+        .traces
+        .expect("a run");
+    let Continuation::Recurs { round_start, round_length, condition, .. } = traces.continuation else {
+        panic!("x rises for ever")
+    };
+    let trace = &traces.traces[0];
+    let slot = |var: htsl_syntax::Var| {
+        trace.variables().iter().position(|own| *own == var.without_trace()).expect("a variable")
+    };
+    assert!(
+        condition.evaluate(&|var| trace.value(round_start + round_length - 1, slot(var)).clone()).is_true()
+    );
 }

@@ -79,9 +79,14 @@ impl Proof {
         ranks.map(|(_, rank)| rank).filter(|rank| seen.insert(*rank)).collect()
     }
 
-    /// The queries that the proof rests on.
-    pub fn obligations(&self) -> Vec<Obligation> {
-        Residue::obligations(&self.0.question, &self.0.invariants, &self.0.narrowings).unwrap_or_default()
+    /// The [scope](Question::scope) of the question that it answers.
+    pub fn scope(&self) -> Option<&'static str> {
+        self.0.question.scope
+    }
+
+    /// The queries that the proof rests on; `None` if even they would not prove it, which is a bug.
+    pub fn obligations(&self) -> Option<Vec<Obligation>> {
+        Residue::obligations(&self.0.question, &self.0.invariants, &self.0.narrowings)
     }
 
     /// The same argument with other `invariants` and with other terms in its `progress`, if that checks.

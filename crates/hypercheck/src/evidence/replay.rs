@@ -146,8 +146,8 @@ impl Replay<'_> {
         self.recordings.iter().all(|recording| recording.is_same_after(one, other))
     }
 
-    /// Whether the lasso is fair, and the body is false on it where no partner is in question.
-    fn refutes(&self, loop_start: usize, length: usize) -> bool {
+    /// The value of a term after so many steps.
+    fn evaluator(&self) -> impl Fn(usize, Term) -> Value {
         let mut slots: FxHashMap<Var, (&Trace, usize)> = FxHashMap::default();
         for Recording { trace, .. } in &self.recordings {
             slots.extend(
@@ -158,13 +158,18 @@ impl Replay<'_> {
                     .map(|(slot, var)| (var.on_trace(trace.name()), (trace, slot))),
             );
         }
-        let after = |steps: usize, term: Term| {
+        move |steps: usize, term: Term| {
             term.evaluate(&|var| {
                 slots
                     .get(&var)
                     .map_or_else(|| var.sort().zero(), |(trace, slot)| trace.after(steps, *slot).clone())
             })
-        };
+        }
+    }
+
+    /// Whether the lasso is fair, and the body is false on it where no partner is in question.
+    fn refutes(&self, loop_start: usize, length: usize) -> bool {
+        let after = self.evaluator();
         let recurs = |term: Term| (loop_start..length).any(|position| after(position + 1, term).is_true());
         let mut conditions = self.problem.universal().iter().flat_map(|trace| &trace.fairness);
         let atom = |position: usize, atom: usize| match self.problem.atoms[atom] {
@@ -218,7 +223,10 @@ impl Replay<'_> {
         let boundaries = &boundaries[skip..];
         let drift = self.drift(boundaries);
         let users = |part: &Term| part.variables().iter().all(|var| !var.name().starts_with('#'));
-        let condition = Term::and(self.condition.conjuncts().into_iter().filter(users));
+        // A system keeps no track of a variable while it is dead, so what it says of one may be false of the program.
+        let after = self.evaluator();
+        let is_true = move |part: &Term| boundaries.iter().all(|steps| after(*steps, *part).is_true());
+        let condition = Term::and(self.condition.conjuncts().into_iter().filter(users).filter(is_true));
         let continuation = Continuation::Recurs {
             round_start: boundaries[0],
             round_length: boundaries[1] - boundaries[0],

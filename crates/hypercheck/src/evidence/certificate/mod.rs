@@ -24,7 +24,7 @@ pub struct Certificate {
 pub(crate) fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> {
     let named = |part: &str, text: Result<String, Inexpressible>| {
         let text =
-            text.map_err(|Inexpressible| "the proof needs a term that SMT-LIB lacks, such as a `sum`")?;
+            text.map_err(|Inexpressible| "the proof cannot be written in SMT-LIB, as happens with a `sum`")?;
         Ok(Certificate { part: part.to_owned(), text })
     };
     match argument {
@@ -46,9 +46,10 @@ pub(crate) fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> 
 
 fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
     let names = proof.location_names();
+    let title = &proof.scope().map_or(title.to_owned(), |scope| format!("{title} Trusted: {scope}."));
     let mut script =
         Script::new(title, names.iter().map(String::as_str).zip(proof.invariants().iter().copied()))?;
-    for obligation in proof.obligations() {
+    for obligation in proof.obligations().ok_or(Inexpressible)? {
         let (source, target) = (obligation.source, obligation.target);
         let meaning = match obligation.claim {
             Claim::Preserves => "leads from the first invariant into the second",
