@@ -158,3 +158,32 @@ fn one_job_gives_the_same_evidence_every_time() {
     let formula = "forall A in any. exists B in walk. X X G x[A] <= x[B]";
     assert_eq!(values(&decide(Engine::Auto, formula)), values(&decide(Engine::Auto, formula)));
 }
+
+#[test]
+fn partners_are_derived_from_inverses_paths_and_unread_inputs() {
+    let holds = |engine: Engine, text: &str| {
+        let specification = htsl_syntax::parse(text).expect("a valid file");
+        let mut options = Options::default();
+        (options.engine, options.jobs, options.timeout) =
+            (engine, NonZeroUsize::MIN, Duration::from_secs(600));
+        check(&specification, &specification.properties[0], &options).expect("one alternation").verdict
+            == Verdict::Holds
+    };
+    assert!(holds(
+        Engine::Game,
+        "program p { input x: bv12; cell y: bv12; loop { y := *; observe; } } property q: forall A. exists B. G 5 * y[B] + 1 = x[A];"
+    ));
+    assert!(holds(
+        Engine::Game,
+        "program p { input x: real; cell n: int; loop { n := *; observe; } } property q: forall A. exists B. G (to_real(n[B]) <= x[A] && x[A] < to_real(n[B]) + 1);"
+    ));
+    assert!(holds(
+        Engine::Game,
+        "program p { cell n: int; loop { n := *; observe; } } program r { cell n: int; loop { n := 0; while * { if * { n++; } else { n--; } } observe; } }
+         property q: forall A in p. exists B in r. G n[A] = n[B];"
+    ));
+    let halving = "program p { input a, key: int; cell x: int; loop { x := a; while x % 2 = 0 && x != 0 { x := x / 2; } observe; } }
+        property q: forall A, B. exists C. G (key[C] = key[B] && x[C] = x[A]);";
+    assert!(holds(Engine::Strategy, halving));
+    assert!(!holds(Engine::Auto, &halving.replace("x := a;", "x := 1 + 2 * key;")));
+}

@@ -151,7 +151,7 @@ pub fn prove_briefly(system: &System, budget: &Budget) -> Result<Option<Proof>, 
 }
 
 /// A proof by invariants and plain ranking functions, with `hints` among the candidates, and with
-/// `horn_effort` to spend on Spacer if they fail.
+/// `horn_effort` to spend on Spacer and on clauses about arrays if they fail.
 pub(crate) fn prove_with_hints(
     system: &System,
     hints: &[Term],
@@ -169,7 +169,12 @@ pub(crate) fn prove_with_hints(
     if horn_effort > 0 && horn::exclude_components(&mut residue, horn_effort, &mut solver)? {
         ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
     }
-    Ok(residue.proof())
+    if horn_effort == 0 || residue.components().is_empty() || !budget.allows("all-indices") {
+        return Ok(residue.proof());
+    }
+    budget.attempt(LONG_FIRST_ATTEMPT + horn_effort, move |budget| {
+        clauses::prove(residue, Indices::All, budget)
+    })
 }
 
 /// The proof that no run of `system` is accepted, where an unrolling has shown that none takes `depth` links.

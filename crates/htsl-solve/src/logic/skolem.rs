@@ -133,6 +133,13 @@ impl Projection {
             about = self.about(var);
         }
         let mut candidates = if var.sort().is_number() { self.extremes(var, &about) } else { Vec::new() };
+        candidates.extend(
+            about
+                .iter()
+                .filter(|_| var.sort() == Sort::Int)
+                .filter_map(|literal| rounded(var, *literal))
+                .flatten(),
+        );
         if var.sort() != Sort::Bool {
             Term::walk(about.iter().copied(), |part| {
                 if part.sort() == var.sort() && part.as_value().is_none() && candidates.len() < 24 {
@@ -184,6 +191,15 @@ impl Projection {
     }
 }
 
+/// The integers on either side of the real that `literal` compares `var` with.
+fn rounded(var: Var, literal: Term) -> Option<[Term; 2]> {
+    let (atom, _) = literal.literal();
+    let (Some(_), &[sum, bound]) = (comparison(atom), atom.arguments()) else { return None };
+    let (coefficient, rest) = split(Term::simplified(Op::ToReal, &[var.term()]), sum)?;
+    let floor = Term::simplified(Op::ToInt, &[divide(bound - rest, &coefficient)]);
+    Some([floor, floor + Term::int(1)])
+}
+
 /// The coefficient of `summand` in `sum` and the rest, if it is one of its summands.
 fn split(summand: Term, sum: Term) -> Option<(RBig, Term)> {
     let linear = Linear::of(sum);
@@ -222,6 +238,7 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         (op @ (Op::BvNot | Op::Neg), _) => Term::simplified(op, &[other]),
         (Op::BvXor, _) => Term::simplified(Op::BvXor, &[other, rest[0]]),
         (Op::Add, _) => rest.iter().fold(other, |wanted, part| wanted - *part),
+        (Op::Mul, _) if rest.len() == 1 => other * inverse(rest[0])?,
         (Op::Sub, 0) => other + rest[0],
         (Op::Sub, _) => rest[0] - other,
         (Op::Store, 2) => Term::simplified(Op::Select, &[other, rest[1]]),
@@ -229,6 +246,17 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         _ => return None,
     };
     htsl_syntax::with_stack(|| isolate(var, side.arguments()[position], wanted))
+}
+
+/// What an odd constant bit-vector is to be multiplied by to give one.
+fn inverse(factor: Term) -> Option<Term> {
+    let number = |number: u8| Value::from_integer(number.into(), factor.sort()).map(Term::from);
+    let (one, two) = (number(1)?, number(2)?);
+    // Newton's method doubles the number of right bits each round.
+    let guesses = std::iter::successors(factor.as_value().map(|_| factor), |guess| {
+        Some(*guess * (two - factor * *guess))
+    });
+    guesses.take(16).find(|guess| *guess * factor == one)
 }
 
 /// A multiple of the constant divisors under which `var` stands.

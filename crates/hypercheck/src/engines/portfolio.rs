@@ -7,6 +7,7 @@ use feasibility::{Budget, Search, Stop};
 
 use super::{automata, bounded, finite, game, lasso, product, strategy};
 use crate::Engine;
+use crate::problem::copies::Model;
 use crate::problem::finding::{Argument, Finding};
 use crate::problem::{Problem, Quantified};
 
@@ -92,7 +93,7 @@ pub(crate) fn race<T: Send + 'static>(
 
 /// Gives the product each problem in which the existential traces are copies. Only a proof carries over.
 fn by_copying(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    let search = |copied: Vec<usize>| {
+    let search = |copied: Vec<Model>| {
         let copying = Arc::new(problem.with_copies(&copied));
         Search::new(move |budget| {
             match budget.attempt(u64::MAX, move |budget| product::run(&copying, budget))? {

@@ -50,8 +50,21 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
         },
         Argument::Copies(copied, rest) => {
             let pairs = problem.existential().iter().zip(copied);
-            let strategy = pairs.map(|(partner, original)| {
-                format!("strategy for {}: do as {} does", partner.name, problem.traces[*original].name)
+            let strategy = pairs.map(|(partner, model)| {
+                let mut line = format!(
+                    "strategy for {}: do as {} does",
+                    partner.name, problem.traces[model.original].name
+                );
+                if model.donor != model.original {
+                    let inputs: Vec<&str> =
+                        partner.unread_inputs().into_iter().map(|input| input.name()).collect();
+                    line += &format!(
+                        ", but take from {} what is never read: {}",
+                        problem.traces[model.donor].name,
+                        inputs.join(", ")
+                    );
+                }
+                line
             });
             strategy.chain(argument_lines(problem, rest)).collect()
         }

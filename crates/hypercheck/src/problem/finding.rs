@@ -7,6 +7,8 @@ use htsl_syntax::{Term, Var};
 use progaut::Move;
 use progaut::symbolic::{Abandoned, Transition};
 
+use super::copies::Model;
+
 /// What an engine has shown of a [`Problem`](super::Problem)'s statement.
 pub(crate) enum Finding {
     Proved(Argument),
@@ -23,8 +25,8 @@ pub(crate) enum Argument {
     Inductive { clauses: usize, rounds: usize },
     /// No run violates the body, with a proof for each [case](super::cases::Case).
     Empty(Vec<Proof>),
-    /// Each existential trace is the universal one with the index given for it.
-    Copies(Vec<usize>, Box<Argument>),
+    /// Each existential trace is made of the universal ones given for it.
+    Copies(Vec<Model>, Box<Argument>),
     /// A strategy that always has an answer, and under which no play violates the body.
     Strategy { rules: Vec<Rule>, answers: Proof, wins: Proof },
     /// A strategy that keeps every play within the winning regions.

@@ -4,7 +4,7 @@
 
 pub(crate) mod arena;
 pub(crate) mod cases;
-mod copies;
+pub(crate) mod copies;
 pub(crate) mod finding;
 pub(crate) mod invariance;
 pub(crate) mod monitor;

@@ -3,6 +3,8 @@
 
 use std::convert::Infallible;
 
+use htsl_syntax::Value;
+
 use super::{Acceleration, Link, System, Transition};
 
 impl System {
@@ -36,15 +38,19 @@ impl System {
         })
     }
 
-    /// With a further link for many rounds of each silent self-loop that has a linear acceleration, exact
-    /// or not. A bounded number of links then gets further.
+    /// With a further link for many rounds of each silent self-loop, or way through it, that has a linear
+    /// acceleration, exact or not. A bounded number of links then gets further.
     pub fn with_silent_shortcuts(&self) -> System {
         self.map_links(|_, link| {
-            let faster =
-                (link.source == link.target && !link.marked).then(|| link.transition.accelerated()).flatten();
+            let shortcuts = if link.source == link.target && !link.marked {
+                shortcuts(&link.transition)
+            } else {
+                Vec::new()
+            };
             [link.clone()]
                 .into_iter()
-                .chain(faster.filter(|faster| faster.linear).map(|faster| link.with(faster.transition)))
+                .chain(shortcuts.into_iter().map(|faster| link.with(faster)))
+                .collect::<Vec<_>>()
         })
     }
 
@@ -66,4 +72,26 @@ impl System {
         });
         unrolled.merged()
     }
+}
+
+/// Linear accelerations of `round`, or else of the ways in which its choices can be small constants.
+fn shortcuts(round: &Transition) -> Vec<Transition> {
+    const MOST_CHOICES: usize = 3;
+    const MOST_SHORTCUTS: usize = 4;
+    let linear = |round: &Transition| Some(round.accelerated().filter(|faster| faster.linear)?.transition);
+    if let Some(faster) = linear(round) {
+        return vec![faster];
+    }
+    let mut ways = Vec::from_iter((round.choices().len() <= MOST_CHOICES).then(|| round.clone()));
+    for &choice in round.choices() {
+        let numbers = [1, 2, 0, -1]
+            .into_iter()
+            .filter_map(|number: i8| Value::from_integer(number.into(), choice.sort()));
+        let values = choice.sort().values(2).unwrap_or_else(|| numbers.collect());
+        let made = ways
+            .iter()
+            .flat_map(|way| values.iter().map(move |value| way.resolved([(choice, value.clone().into())])));
+        ways = made.filter(|way| !way.guard().is_false()).collect();
+    }
+    ways.iter().filter_map(linear).take(MOST_SHORTCUTS).collect()
 }
