@@ -57,6 +57,11 @@ impl System {
             .filter(|link| !stays[link.target])
             .for_each(|link| unvisited_links[link.target] += 1);
         let mut joins: Vec<usize> = unvisited_links.iter().map(|links| usize::from(*links > 1)).collect();
+        // To a solver, a choice is a branching too.
+        self.links()
+            .iter()
+            .filter(|link| !link.transition.choices().is_empty())
+            .for_each(|link| joins[link.target] = 1);
         let mut joins_before = vec![0; self.location_count()];
         let inner: Vec<bool> = stays.iter().map(|stays| !stays).collect();
         let mut order: Vec<usize> = (0..self.location_count()).filter(|at| stays[*at]).collect();
