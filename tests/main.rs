@@ -8,6 +8,8 @@ mod files;
 mod graph;
 mod limits;
 mod manual;
+mod nusmv;
+mod nusmv_peer;
 mod simulate;
 mod source;
 mod support;

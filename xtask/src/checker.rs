@@ -140,6 +140,10 @@ impl Checker {
         if let Some(jobs) = self.jobs {
             command.args(["--jobs", &jobs.to_string()]);
         }
+        // Only the first result is judged, and a model may have a hundred specifications.
+        if files.iter().all(|file| file.as_ref().extension().is_some_and(|extension| extension == "smv")) {
+            command.args(["--property", "1"]);
+        }
         command
             .envs(self.environment.iter().cloned())
             .args(&self.flags)

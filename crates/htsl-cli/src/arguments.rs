@@ -71,7 +71,7 @@ pub struct Check {
     #[command(flatten)]
     pub constants: Constants,
 
-    /// Check only this property; may be repeated
+    /// Check only this property, by its name or its number from 1; may be repeated
     #[arg(short, long, value_name = "NAME")]
     pub property: Vec<String>,
 

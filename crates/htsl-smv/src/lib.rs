@@ -31,6 +31,8 @@ mod parse;
 mod program;
 mod properties;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 pub use fault_check::FaultCheck;

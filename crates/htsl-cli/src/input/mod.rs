@@ -107,7 +107,7 @@ impl Input {
         self.models.contains(&self.specification.programs[trace.program].file)
     }
 
-    /// The properties called `names` and that of `--formula`; without either, all.
+    /// The properties that `names` has by name or by number, and that of `--formula`; without either, all.
     pub fn properties(&self, names: &[String]) -> Result<Vec<&Property>, Failure> {
         let all = &self.specification.properties;
         if all.is_empty() {
@@ -119,6 +119,10 @@ impl Input {
             return Err(Failure::Input([&self.warnings[..], &[error]].concat(), self.files.clone()));
         }
         let known: Vec<&str> = all.iter().map(|property| property.name.as_str()).collect();
+        let by_number =
+            |name: &String| Some(all.get(name.parse::<usize>().ok()?.checked_sub(1)?)?.name.clone());
+        let names: Vec<String> =
+            names.iter().map(|name| by_number(name).unwrap_or_else(|| name.clone())).collect();
         let unknown = names.iter().filter(|name| !known.contains(&name.as_str()));
         let problems: Vec<Diagnostic> = unknown.map(|name| no_such("property", name, &known)).collect();
         let is_selected = |index: usize| match self.has_formula {

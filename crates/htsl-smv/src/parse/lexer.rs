@@ -136,9 +136,7 @@ impl<'a> Tokens<'a> {
                     self.span,
                     format!("expected {what}, found `{}`", shortened(self.text)),
                 );
-                if self.text == ">" && self.source[..self.span.start].ends_with('-') {
-                    error.with_help("a name may end in `-`, so put a blank before `->`")
-                } else if is_reserved(self.text) {
+                if is_reserved(self.text) {
                     error.with_help(format!("`{}` is a reserved word", self.text))
                 } else {
                     error

@@ -2,8 +2,10 @@
 //!
 //! That settles most range checks and `case`s of real models in microseconds. The rest is left to the engines.
 
-use htsl_syntax::{IBig, Kind, Op, Sort, Term, Value, Var, with_stack};
+use htsl_syntax::{Kind, Op, Sort, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
+
+use super::set::Set;
 
 /// The subterms that one question, and all about one model, may look at.
 const MOST_WORK: usize = 200_000;
@@ -16,6 +18,8 @@ type Interval = (i64, i64);
 #[derive(Default)]
 pub struct Intervals {
     bounds: FxHashMap<Var, Interval>,
+    /// The stretches of values of each declared variable, in order.
+    stretches: FxHashMap<Var, Vec<Interval>>,
     known: FxHashMap<Term, Estimate>,
     work: usize,
 }
@@ -28,9 +32,20 @@ struct Estimate {
 }
 
 impl Intervals {
-    pub fn declare(&mut self, var: Var, low: &IBig, high: &IBig) {
-        if let (Ok(low), Ok(high)) = (low.try_into(), high.try_into()) {
+    /// `domain` is a set of constants.
+    pub fn declare(&mut self, var: Var, domain: &Set) {
+        let mut stretches = Vec::new();
+        let all_fit = domain.all(&mut |leaf| {
+            let stretch =
+                leaf.as_range().and_then(|(low, high)| low.try_into().ok().zip(high.try_into().ok()));
+            stretches.extend(stretch);
+            stretch.is_some().into()
+        });
+        if let (true, Some(&(low, _)), Some(&(_, high))) =
+            (all_fit.is_true(), stretches.first(), stretches.last())
+        {
             self.bounds.insert(var, (low, high));
+            self.stretches.insert(var, stretches);
         }
     }
 
@@ -55,7 +70,14 @@ impl Intervals {
             return estimate.interval != Some((0, 0));
         };
         let middle = ((i128::from(low) + i128::from(high)) >> 1) as i64;
-        let result = [(middle + 1, high), (low, middle)].into_iter().any(|half| {
+        let stretches = self.stretches.get(&var).map_or(&[][..], Vec::as_slice);
+        let next = stretches.partition_point(|stretch| stretch.1 <= middle);
+        // Where the middle lies between two stretches, the halves end with those.
+        let (below, above) = match (next.checked_sub(1).map(|last| stretches[last]), stretches.get(next)) {
+            (Some(before), Some(after)) if after.0 > middle => (before.1, after.0),
+            _ => (middle, middle + 1),
+        };
+        let result = [(above, high), (low, below)].into_iter().any(|half| {
             self.narrow(var, half);
             self.work >= limit || with_stack(|| self.may_hold(condition, limit))
         });

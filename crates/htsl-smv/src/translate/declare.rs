@@ -187,8 +187,8 @@ impl<'a> Flattening<'a> {
         // The core has a `done` of its own.
         let var = Var::new(if full == Var::done().name() { "self.done" } else { &full }, of.sort());
         let variable = Variable { var, role, of, domain, span };
-        if let Some((low, high)) = variable.bounds() {
-            [var, before(var)].into_iter().for_each(|var| self.scope.intervals.declare(var, &low, &high));
+        if let Some(domain) = &variable.domain {
+            [var, before(var)].into_iter().for_each(|var| self.scope.intervals.declare(var, domain));
         }
         self.declare(full, span, Meaning::Variable(self.scope.variables.len()))?;
         self.scope.variables.push(variable);

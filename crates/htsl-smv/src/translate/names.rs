@@ -190,6 +190,8 @@ impl<'a> Scope<'a> {
             error.with_help(format!(
                 "HyperQB 2.0 reads the `{letter}` of `{letter}{full}` as an operator; rename it"
             ))
+        } else if name.strip_suffix('-').is_some_and(is_declared) {
+            error.with_help("a name may end in `-`, so put a blank before `->`")
         } else if name.contains('-') && name.split('-').all(is_operand) {
             error.with_help("a name may have `-` in it; to subtract, put blanks around it")
         } else {

@@ -179,14 +179,13 @@ impl<'s, 'a> Temporal<'s, 'a> {
         let size = self.size;
         let inner = with_stack(|| self.formula(operand, depth + 2 * high + 1))?;
         self.grow((self.size - size + 2) * high, depth, operand.span)?;
-        let (join, back) = match operator {
-            Operator::Globally | Operator::Historically => (Operator::And, Operator::WeakYesterday),
-            _ => (Operator::Or, Operator::Yesterday),
-        };
+        let is_universal = matches!(operator, Operator::Globally | Operator::Historically);
+        let join = if is_universal { Operator::And } else { Operator::Or };
         let inner = if operator.is_past() { atom(self.in_state(inner)) } else { inner };
         Ok((0..high).rev().fold(inner.clone(), |further, distance| {
             let shifted = match as_term(&further).filter(|_| operator.is_past()) {
-                Some(term) => atom(self.past(back, [term; 2])),
+                // As in NuSMV, `H` too is false if its window starts before position 0.
+                Some(term) => atom(self.past(Operator::Yesterday, [term; 2])),
                 None => Formula::Next(further.into()),
             };
             if distance < low { shifted } else { junction(join, vec![inner.clone(), shifted]) }

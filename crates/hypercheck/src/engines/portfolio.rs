@@ -17,7 +17,7 @@ const LATE_START: u64 = 30_000;
 /// Enumeration alone decides small problems sooner than a circuit is built, and those of bounded variables mostly
 /// sooner than a solver starts. So it has these head starts.
 const AHEAD_OF_CIRCUIT: u64 = 5_000;
-const AHEAD_OF_SOLVERS: u64 = 200_000;
+const AHEAD_OF_SOLVERS: u64 = 500_000;
 /// On bounded variables, the other engines' shares are scaled by this.
 const SOLVERS_ON_BOUNDED: f64 = 0.2;
 

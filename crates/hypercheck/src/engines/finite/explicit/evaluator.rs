@@ -284,3 +284,20 @@ fn in_a_word(op: Op, [operand, result]: [Sort; 2], [left, right]: [Code; 2]) -> 
         _ => is_small(number).then_some(number),
     }
 }
+
+#[test]
+fn random_terms_have_the_values_that_the_core_gives_them() {
+    crate::engines::finite::tests::terms::compare(|sample, budget| {
+        let meter = super::meter::Meter::new(budget, usize::MAX);
+        let codes = Codes::new(&meter);
+        let variables: Vec<Var> = sample.variables.iter().map(|(var, _)| *var).collect();
+        let mut evaluator = Evaluator::new(&variables, &codes);
+        let compiled = evaluator.compile(sample.term);
+        let value = |state: &Vec<htsl_syntax::Value>| {
+            evaluator.registers = state.iter().map(|value| codes.encode(value)).collect::<Result<_, _>>()?;
+            let code = evaluator.evaluate(compiled);
+            evaluator.settle().map(|()| codes.decode(code, sample.term.sort()))
+        };
+        sample.states.iter().map(value).collect()
+    });
+}

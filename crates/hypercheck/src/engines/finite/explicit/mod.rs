@@ -43,15 +43,29 @@ use super::innermost_automaton;
 use crate::problem::Problem;
 use crate::problem::finding::{Argument, Finding, NoPartner};
 
-/// The work of the first turn, in tenths of the budget's unit. Each later one is twice as long.
-const FIRST_TURN: usize = 30_000;
 /// Where the states may be infinitely many: the memory for tables, and how far a program is explored ahead.
 const MOST_BYTES_IF_UNBOUNDED: usize = 200 << 20;
 const MOST_STATES_AHEAD_IF_UNBOUNDED: u32 = 50_000;
 /// Otherwise the tables get one part in so many of the memory limit.
 const PARTS_OF_MEMORY: u64 = 6;
 
+/// How the work is divided. It changes no verdict.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The work of the first turn, in tenths of the budget's unit. Each later one is twice as long.
+    pub first_turn: usize,
+    pub explores_ahead: bool,
+    /// A graph of no more edges grows breadth first alone.
+    pub edges_before_diving: usize,
+}
+
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let pace =
+        Pace { first_turn: 30_000, explores_ahead: problem.traces.len() > 1, edges_before_diving: 5_000 };
+    run_at(pace, problem, budget)
+}
+
+pub(super) fn run_at(pace: Pace, problem: &Problem, budget: &Budget) -> Result<Finding, Stop> {
     let is_bounded = problem.traces.iter().all(|trace| trace.is_bounded());
     let most_bytes = usize::try_from(problem.options.memory_bytes / PARTS_OF_MEMORY).unwrap_or(usize::MAX);
     let meter =
@@ -89,9 +103,9 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
         codes: &codes,
     };
 
-    let (mut search, mut turn) = (None, FIRST_TURN);
+    let (mut search, mut turn) = (None, pace.first_turn);
     loop {
-        for space in spaces.iter().flatten().filter(|_| problem.traces.len() > 1) {
+        for space in spaces.iter().flatten().filter(|_| pace.explores_ahead) {
             let mut space = space.borrow_mut();
             if !space.is_reduced() && (is_bounded || space.state_count() < MOST_STATES_AHEAD_IF_UNBOUNDED) {
                 space.explore(turn)?;
@@ -99,7 +113,8 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             }
         }
         let is_finite = is_bounded || spaces.iter().flatten().all(|space| space.borrow().is_reduced());
-        let order = if is_finite { Order::AlsoDeep } else { Order::BreadthFirst };
+        let order =
+            if is_finite { Order::AlsoDeepAfter(pace.edges_before_diving) } else { Order::BreadthFirst };
         let search = match &mut search {
             Some(search) => search,
             None => search.insert(Search::new(parts.level(0)?, order, &meter)),

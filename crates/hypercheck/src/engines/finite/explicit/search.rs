@@ -15,9 +15,6 @@ use super::level::{Inner, Level};
 use super::meter::{Account, Meter};
 use super::rows::List;
 
-/// A graph of fewer edges grows breadth first alone.
-const EDGES_BEFORE_DIVING: usize = 5_000;
-
 pub enum Searched {
     /// The whole graph has this many states and no accepting run.
     Empty(usize),
@@ -28,7 +25,8 @@ pub enum Searched {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     BreadthFirst,
-    AlsoDeep,
+    /// Once the graph has this many edges.
+    AlsoDeepAfter(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -85,7 +83,7 @@ impl<'a, 's> Search<'a, 's> {
         let (end, mut targets) = (self.meter.tenths().saturating_add(tenths), Vec::new());
         while self.meter.tenths() < end {
             let dives =
-                self.order == Order::AlsoDeep && self.edge_count > EDGES_BEFORE_DIVING && self.lead > 0;
+                matches!(self.order, Order::AlsoDeepAfter(edges) if self.edge_count > edges) && self.lead > 0;
             let Some(state) = dives.then(|| self.most_promising()).flatten().or_else(|| self.oldest()) else {
                 return Ok(Some(self.lasso().unwrap_or(Searched::Empty(self.edges.len() as usize))));
             };
@@ -159,7 +157,7 @@ impl<'a, 's> Search<'a, 's> {
             let work = self.antichains.add(self.level.own_part(state), (state, own), negation, subsumed);
             self.meter.work(work)?;
         }
-        if self.order == Order::AlsoDeep && self.statuses[state as usize] == Status::Open {
+        if self.order != Order::BreadthFirst && self.statuses[state as usize] == Status::Open {
             self.promising.push((Reverse(distance), state));
         }
         Ok(())

@@ -232,3 +232,34 @@ impl<'a> Blaster<'a> {
         })
     }
 }
+
+#[test]
+fn random_terms_have_the_values_that_the_core_gives_them() {
+    crate::engines::finite::tests::terms::compare(|sample, budget| {
+        let mut gates = Gates::new();
+        let free = |(var, [least, greatest]): &(Var, [IBig; 2])| match var.sort() {
+            Sort::Bool => Bits::Word(gates.inputs(1)),
+            Sort::BitVec(width) => Bits::Word(gates.inputs(width.into())),
+            _ => {
+                let above = gates.inputs(words::width(&(greatest - least)));
+                Bits::Number(Number { least: least.clone(), greatest: greatest.clone(), above })
+            }
+        };
+        let inputs: Vec<Bits> = sample.variables.iter().map(free).collect();
+        let valuation = sample.variables.iter().map(|(var, _)| *var).zip(inputs.clone()).collect();
+        let result = Blaster::new(&mut gates, valuation, budget).bits(sample.term)?;
+        let value = |state: &Vec<Value>| {
+            let mut is_set = FxHashMap::default();
+            for ((bits, value), (_, [least, _])) in inputs.iter().zip(state).zip(&sample.variables) {
+                let above =
+                    value.as_int().map(|number| words::constant(&(number - least), bits.word().len()));
+                let word = above.unwrap_or(Bits::constant(value)?.word().to_vec());
+                is_set.extend(
+                    bits.word().iter().zip(word).map(|(input, bit)| (input.gate(), bit == Bit::TRUE)),
+                );
+            }
+            Ok(result.value(sample.term.sort(), &gates.evaluate(|gate| is_set[&gate])))
+        };
+        sample.states.iter().map(value).collect()
+    });
+}

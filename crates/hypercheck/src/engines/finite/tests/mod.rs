@@ -1,4 +1,13 @@
+mod oracle;
+mod random;
+pub(super) mod terms;
+
 use crate::{Engine, Options, Outcome, Verdict, check};
+
+/// The number of random cases: `HTSL_FUZZ_CASES`, or else `usual`.
+fn cases(usual: u64) -> u64 {
+    std::env::var("HTSL_FUZZ_CASES").map_or(usual, |text| text.parse().unwrap())
+}
 
 fn outcome(text: &str) -> Outcome {
     let specification = htsl_syntax::parse(text).unwrap();
