@@ -23,10 +23,8 @@ fn random_models_get_the_verdicts_of_nusmv() {
         let verdict = |claim: &str| {
             std::fs::write(&path, format!("{}\n{claim}\n", rest.join("\n"))).unwrap();
             let report = Command::new(&nusmv).arg("-dcx").arg(&path).output().unwrap().stdout;
-            String::from_utf8_lossy(&report)
-                .lines()
-                .find(|line| line.starts_with("-- "))
-                .map(|line| line.ends_with("true"))
+            let report = String::from_utf8_lossy(&report);
+            [false, true].into_iter().find(|holds| report.contains(&format!(" is {holds}\n")))
         };
         // It refuses an error even where that is not reached.
         let Some(expected) = claims.into_iter().map(verdict).collect::<Option<Vec<bool>>>() else { continue };
@@ -241,12 +239,13 @@ impl Generator {
             return format!("({})", self.filled(form, depth - 1));
         }
         let leaf = self.random.choice(*leaves).unwrap();
+        let is_variable = ORDER.contains(leaf);
         let is_set = !self.unset.contains(leaf);
         match (kind, self.random.u8(..8)) {
             _ if self.reach == Reach::Initial && !is_set => self.expression(kind, 0),
             ('F', _) => self.filled(leaf, 1),
             ('B', 0) if self.reach >= Reach::Input => "i".to_owned(),
-            (_, 1) if self.reach == Reach::Step && is_set => format!("next({leaf})"),
+            (_, 1) if self.reach == Reach::Step && is_set && is_variable => format!("next({leaf})"),
             _ => format!("({leaf})"),
         }
     }
