@@ -102,8 +102,9 @@ fn parse_and_translate(
     };
     if let Some(formula) = &formula {
         let given = given.iter().filter_map(|file| distinct.get_index_of(file)).collect();
-        let property = bound_models(formula, given)
-            .and_then(|bound| properties::hyperproperty(formula, &mut models, &bound, &symbols));
+        let property = bound_models(formula, given).and_then(|bound| {
+            properties::hyperproperty((formula, &files[formula.span.file]), &mut models, &bound, &symbols)
+        });
         translation.specification.properties.push(property.map_err(|error| vec![error])?);
     }
     let (count, mut auxiliary) = (models.len(), Vec::new());

@@ -1,9 +1,12 @@
 //! The properties to check: a formula over traces, or a model's own specifications.
 
-use htsl_syntax::{Binding, Definition, Diagnostic, Formula, Property, Quantifier, Term, Var, with_stack};
+use htsl_syntax::{
+    Binding, Definition, Diagnostic, Formula, Property, Quantifier, SourceFile, Term, Var, with_stack,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::Model;
+use crate::parse::on_one_line;
 use crate::parse::tree::{Claim, Expr, HyperFormula, Item, Kind, Name};
 use crate::program::shown;
 use crate::terms::Renaming;
@@ -14,7 +17,7 @@ use crate::translate::{Checked, Frame, Instance, Scope};
 
 /// The property that `formula` states. `bound` has the index in `models` for each of its quantifiers.
 pub fn hyperproperty<'a>(
-    formula: &'a HyperFormula<'a>,
+    (formula, source): (&'a HyperFormula<'a>, &'a SourceFile),
     models: &mut [Model<'a>],
     bound: &[usize],
     symbols: &'a Symbols,
@@ -39,7 +42,8 @@ pub fn hyperproperty<'a>(
             _ => {}
         }
     }
-    let body = Temporal::new(&mut scope, &mut Monitor::default(), Instance::MAIN).claim(&formula.body)?;
+    let body =
+        Temporal::new(&mut scope, &mut Monitor::default(), Instance::MAIN, source).claim(&formula.body)?;
     let binding = |((quantifier, trace), model): (&(Quantifier, Name), &usize)| {
         Binding::new(*quantifier, trace.text, *model)
     };
@@ -110,7 +114,7 @@ pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> 
                 format!("two specifications are called `{name}`"),
             ));
         }
-        let temporal = Temporal::new(&mut model.scope, &mut model.monitor, instance);
+        let temporal = Temporal::new(&mut model.scope, &mut model.monitor, instance, model.source);
         let is_invariant = claim.keyword.text == "INVARSPEC";
         let mut body =
             if is_invariant { temporal.invariant(&claim.body) } else { temporal.claim(&claim.body) }?;
@@ -119,9 +123,7 @@ pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> 
         (property.quantified, property.span) = (false, claim.keyword.span);
         property.line = model.source.line_of(claim.keyword.span.start);
         let text = &model.source.text()[claim.body.span.start..claim.body.span.end];
-        let words =
-            text.lines().flat_map(|line| line.split("--").next().unwrap_or_default().split_whitespace());
-        property.written = Some([claim.keyword.text].into_iter().chain(words).collect::<Vec<_>>().join(" "));
+        property.written = Some(format!("{} {}", claim.keyword.text, on_one_line(text)));
         specified.push(Specified { property, is_invariant });
     }
     Ok(specified)

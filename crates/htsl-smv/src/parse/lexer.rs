@@ -167,6 +167,12 @@ fn is_reserved(word: &str) -> bool {
         "case" | "esac" | "init" | "next" | "self" | "TRUE" | "FALSE" | "mod" | "union" | "in" | "xor" | "xnor")
 }
 
+/// `text` without its line comments, and with single blanks.
+pub fn on_one_line(text: &str) -> String {
+    let words = text.lines().flat_map(|line| line.split("--").next().unwrap_or_default().split_whitespace());
+    words.collect::<Vec<_>>().join(" ")
+}
+
 pub fn shortened(text: &str) -> String {
     const LONGEST: usize = 60;
     text.chars().take(LONGEST).chain(text.chars().nth(LONGEST).map(|_| '…')).collect()

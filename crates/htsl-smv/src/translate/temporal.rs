@@ -1,11 +1,15 @@
 //! Temporal formulas. The core has no past operators and no `next`, so hidden cells keep track of those.
 
-use htsl_syntax::{Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Sort, Span, Term, Var, with_stack};
+use htsl_syntax::{
+    Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Sort, SourceFile, Span, Term, Var, with_stack,
+};
+use rustc_hash::FxHashMap;
 
 use super::operators::misplaced_temporal;
 use super::{Checked, Fault, Frame, Instance, Scope, before};
 use crate::MAX_FLAT_SIZE;
 use crate::parse::tree::{Expr, Kind, Operator, Role};
+use crate::parse::{on_one_line, shortened};
 use crate::terms::{Renaming, and, equal, or};
 
 /// What a model must keep track of for the sake of its properties.
@@ -16,6 +20,8 @@ pub struct Monitor {
     /// What can go wrong in reading a state, and in reading a step.
     pub state_faults: Vec<Fault>,
     pub step_faults: Vec<Fault>,
+    /// How many ghosts are named after each text.
+    uses: FxHashMap<String, usize>,
 }
 
 /// A hidden Boolean cell.
@@ -30,6 +36,9 @@ pub struct Temporal<'s, 'a> {
     scope: &'s mut Scope<'a>,
     monitor: &'s mut Monitor,
     instance: Instance,
+    /// The file, and the part of it that is being translated.
+    source: &'a SourceFile,
+    place: Span,
     /// That each free ghost says what it stands for.
     premises: Vec<Formula>,
     size: usize,
@@ -62,8 +71,13 @@ fn junction(operator: Operator, parts: Vec<Formula>) -> Formula {
 }
 
 impl<'s, 'a> Temporal<'s, 'a> {
-    pub fn new(scope: &'s mut Scope<'a>, monitor: &'s mut Monitor, instance: Instance) -> Self {
-        Temporal { scope, monitor, instance, premises: Vec::new(), size: 0 }
+    pub fn new(
+        scope: &'s mut Scope<'a>,
+        monitor: &'s mut Monitor,
+        instance: Instance,
+        source: &'a SourceFile,
+    ) -> Self {
+        Temporal { scope, monitor, instance, source, place: Span::default(), premises: Vec::new(), size: 0 }
     }
 
     /// An `LTLSPEC`, or the body of a hyperproperty, which has no past operator.
@@ -88,7 +102,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
 
     /// A condition on a state; or, if it has `next`, on the step from [`Frame::Before`].
     fn condition(&mut self, expr: &'a Expr<'a>) -> Checked<(Term, Frame)> {
-        self.scope.met_next = false;
+        (self.scope.met_next, self.place) = (false, expr.span);
         match self.scope.whole(|scope| scope.condition(expr, self.instance.at(Frame::Now))) {
             Ok((term, faults)) => {
                 self.monitor.state_faults.extend(faults);
@@ -122,7 +136,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
                 });
             }
             Kind::Bounded(operator, bounds, operand) => {
-                return self.bounded(*operator, *bounds, operand, depth);
+                return self.bounded((*operator, *bounds, expr.span), operand, depth);
             }
             Kind::Apply(operator, operands) => (*operator, operands),
             _ => return Err(misplaced_temporal(expr.span)),
@@ -135,6 +149,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
         }
         let parts = operands.iter().map(|operand| with_stack(|| self.formula(operand, depth + 1)));
         let mut parts: Vec<Formula> = parts.collect::<Checked<_>>()?;
+        self.place = expr.span;
         if matches!(operator, And | Or) {
             return Ok(junction(operator, parts));
         }
@@ -171,14 +186,14 @@ impl<'s, 'a> Temporal<'s, 'a> {
 
     fn bounded(
         &mut self,
-        operator: Operator,
-        [low, high]: [usize; 2],
+        (operator, [low, high], span): (Operator, [usize; 2], Span),
         operand: &'a Expr<'a>,
         depth: usize,
     ) -> Checked<Formula> {
         let size = self.size;
         let inner = with_stack(|| self.formula(operand, depth + 2 * high + 1))?;
         self.grow((self.size - size + 2) * high, depth, operand.span)?;
+        self.place = span;
         let is_universal = matches!(operator, Operator::Globally | Operator::Historically);
         let join = if is_universal { Operator::And } else { Operator::Or };
         let inner = if operator.is_past() { atom(self.in_state(inner)) } else { inner };
@@ -209,8 +224,13 @@ impl<'s, 'a> Temporal<'s, 'a> {
         var.term()
     }
 
-    fn new_ghost(&self) -> Var {
-        Var::new(&format!("#ghost{}", self.monitor.ghosts.len()), Sort::Bool)
+    /// It is named after the text that it stands for, so that an explanation reads.
+    fn new_ghost(&mut self) -> Var {
+        let text = shortened(&on_one_line(&self.source.text()[self.place.start..self.place.end]));
+        let uses = self.monitor.uses.entry(text.clone()).or_default();
+        *uses += 1;
+        let name = if *uses == 1 { format!("{{{text}}}") } else { format!("{{{text}}}#{uses}") };
+        Var::new(&name, Sort::Bool)
     }
 
     fn grow(&mut self, by: usize, depth: usize, span: Span) -> Checked<()> {

@@ -87,6 +87,8 @@ pub(super) fn find(
     };
     let reached_by = path.line(path.step_count().checked_sub(1)?);
     let (line, how) = match blocking_line(automaton, point.location, &values) {
+        // As in a NuSMV model, the line would say nothing.
+        _ if program.line == program.last_line => (program.line, "no step can follow".to_owned()),
         Some(line) => (line, format!("it blocks at line {line}")),
         None => (reached_by, format!("nothing can follow line {reached_by}")),
     };

@@ -55,6 +55,7 @@ fn sufficient_guard(edge: &Edge) -> Term {
     let mut has_assigned = false;
     Term::and(edge.statements.iter().map(|statement| {
         let needed = match *statement {
+            _ if !statement.may_block() => true.into(),
             Statement::Assume(condition) => condition.normalised(),
             Statement::Assign(_, Source::Within(low, high)) => low.normalised().at_most(high.normalised()),
             Statement::Assign(..) => true.into(),
