@@ -3,10 +3,13 @@
 use htsl_syntax::Term;
 
 use super::residue::Residue;
-use crate::{Solver, Stop};
+use crate::{Budget, Solver, Stop};
+
+/// A query that takes long here is likely to be the one that proves it all.
+const EFFORT: u64 = 5_000_000;
 
 /// Adds the hints as invariants if they are such. It takes one query a link, and mostly fails at the first.
-pub(super) fn try_hints(residue: &mut Residue, solver: &mut Solver) -> Result<(), Stop> {
+pub(super) fn try_hints(residue: &mut Residue, budget: &Budget) -> Result<(), Stop> {
     let question = residue.question();
     if !question.is_safety || question.hints.is_empty() {
         return Ok(());
@@ -21,5 +24,5 @@ pub(super) fn try_hints(residue: &mut Residue, solver: &mut Solver) -> Result<()
         .iter()
         .flat_map(|component| component.links())
         .for_each(|link| proposed[residue.link(*link).source] = false.into());
-    Stop::tolerate(residue.add_invariants(&proposed, solver)).map(drop)
+    Stop::tolerate(residue.add_invariants(&proposed, &mut Solver::new(budget)?.with_effort(EFFORT))).map(drop)
 }

@@ -209,7 +209,7 @@ fn first_attempt(question: &Question, budget: &Budget) -> Result<Residue, Stop> 
     if !residue.components().is_empty() {
         budget.report("no proof found");
         let mut solver = solver(budget)?;
-        induction::try_hints(&mut residue, &mut solver)?;
+        induction::try_hints(&mut residue, budget)?;
         ranking::rank(&mut residue, Depth::Guesses, &mut solver)?;
         if !residue.components().is_empty() {
             invariants::strengthen(&mut residue, Precision::Intervals, &[], &mut solver)?;

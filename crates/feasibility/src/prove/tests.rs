@@ -156,3 +156,11 @@ fn the_checker_refuses_a_false_invariant_and_a_function_that_rises() {
     });
     assert_eq!(checked, Ok(true));
 }
+
+#[test]
+fn a_counter_that_goes_round_a_circle_of_any_size_meets_its_target() {
+    let circle = system(
+        "cell n, k, t: int = *; requires 0 <= k && k < n && 0 <= t && t < n; initial q; q -> q { assume t != k; t := (t + 1) % n; }",
+    );
+    assert!(run(move |budget| prove(&circle, budget)).is_ok());
+}

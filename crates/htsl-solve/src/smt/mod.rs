@@ -2,6 +2,7 @@
 
 mod binders;
 mod chains;
+mod division;
 pub mod horn;
 mod offsets;
 mod solver;

@@ -8,6 +8,7 @@ use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
 use super::binders;
+use super::division::division_law;
 use super::offsets::bounds_on_branchings;
 use super::z3::{Answer, Context, Fidelity, Handle, Logic};
 use crate::budget::lock;
@@ -275,16 +276,6 @@ impl Solver {
     fn drop_one_shot(&mut self) {
         self.one_shot.take().into_iter().for_each(|handle| lock(&self.context).delete_solver(handle));
     }
-}
-
-/// For a remainder of bit-vectors, that it and the quotient give the dividend back. A SAT solver cannot find that out.
-fn division_law(term: Term) -> Option<Term> {
-    let (Some(Op::Rem), &[dividend, divisor], Sort::BitVec(_)) = (term.op(), term.arguments(), term.sort())
-    else {
-        return None;
-    };
-    let quotient = Term::simplified(Op::Div, &[dividend, divisor]);
-    divisor.as_value().is_none().then(|| (quotient * divisor + term).equals(dividend))
 }
 
 impl Drop for Solver {

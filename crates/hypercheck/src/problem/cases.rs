@@ -12,6 +12,7 @@ use super::Problem;
 use super::monitor::Monitor;
 
 const MOST_CASES: usize = 16;
+const MOST_CLAIMS: usize = 24;
 /// Up to this many of `F p` and `G (p -> F q)` stay in the formula, whose states help the provers.
 const MOST_TRANSLATED: usize = 3;
 
@@ -202,10 +203,13 @@ impl Case {
             goal: position.term() & goal,
         };
         question.fairness = conditions.into_iter().map(at_positions).collect();
-        question.hints =
-            problem.hints.iter().copied().chain(monitor.into_iter().flat_map(Monitor::claims)).collect();
-        question.is_safety =
-            question.fairness.is_empty() && monitor.is_some_and(Monitor::has_bad_prefixes_only);
+        let claims = monitor.map(|monitor| match problem.invariance() {
+            Some(invariance) => (invariance.claim.conjuncts(), true),
+            None => (monitor.claims(), monitor.has_bad_prefixes_only()),
+        });
+        let (claims, is_safety) = claims.unwrap_or_default();
+        question.hints = problem.hints.iter().copied().chain(claims.into_iter().take(MOST_CLAIMS)).collect();
+        question.is_safety = is_safety && question.fairness.is_empty();
         Ok(question)
     }
 }

@@ -10,7 +10,6 @@ use progaut::symbolic::{FormulaAutomaton, System};
 use super::{LINK_COST, Problem};
 
 const LONGEST_LABEL: usize = 48;
-const MOST_CLAIMS: usize = 24;
 
 #[derive(Clone)]
 pub(crate) struct Monitor {
@@ -57,10 +56,7 @@ impl Monitor {
             .filter(is_entered)
             .flat_map(|state| &self.edges[state])
             .filter(|(_, next)| self.is_settled(*next));
-        last.flat_map(|(label, _)| (!*label).conjuncts())
-            .filter(|claim| !claim.is_false())
-            .take(MOST_CLAIMS)
-            .collect()
+        last.flat_map(|(label, _)| (!*label).conjuncts()).filter(|claim| !claim.is_false()).collect()
     }
 }
 

@@ -27,7 +27,8 @@ pub(super) fn from_guards(
 ) -> Result<bool, Stop> {
     let mut checked = 0;
     let distances = distances(paths);
-    for rank in distances.iter().copied().chain(extremes(&distances)) {
+    let circular = around_circles(residue, component);
+    for rank in distances.iter().copied().chain(extremes(&distances)).chain(circular) {
         let Some(link) = promising(residue, paths, rank).filter(|_| checked < MOST_CHECKED) else { continue };
         checked += 1;
         let after = residue.link(link).transition.after(rank);
@@ -95,6 +96,28 @@ pub(super) fn settling(
         }
     }
     Ok(some)
+}
+
+/// The distances to what a guard avoids, counted round each circle on which a variable moves by `%`.
+fn around_circles(residue: &Residue, component: &Component) -> Vec<Term> {
+    let values = component.links().iter().flat_map(|link| residue.link(*link).transition.updates().values());
+    let remainders = values.filter(|value| value.op() == Some(Op::Rem) && value.sort() == Sort::Int);
+    let moduli: BTreeSet<Term> = remainders
+        .map(|value| value.arguments()[1])
+        .filter(|modulus| !modulus.variables().into_iter().any(is_choice))
+        .collect();
+    let guards = component.links().iter().flat_map(|link| residue.link(*link).transition.guard().conjuncts());
+    let avoided = guards.filter_map(|part| {
+        comparison(!part).filter(|(op, sum, _)| *op == Op::Eq && sum.sort() == Sort::Int).map(|_| !part)
+    });
+    let gaps: BTreeSet<Term> = avoided
+        .map(|equation| equation.arguments()[1] - equation.arguments()[0])
+        .filter(|gap| !gap.variables().into_iter().any(is_choice))
+        .collect();
+    let around = |modulus: Term| {
+        gaps.iter().flat_map(move |gap| [*gap, -*gap].map(|way| Term::simplified(Op::Rem, &[way, modulus])))
+    };
+    moduli.into_iter().flat_map(around).take(MOST_CHECKED).collect()
 }
 
 fn extremes(distances: &[Term]) -> impl Iterator<Item = Term> {
