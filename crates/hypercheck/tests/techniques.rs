@@ -185,3 +185,11 @@ fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
         condition.evaluate(&|var| trace.value(round_start + round_length - 1, slot(var)).clone()).is_true()
     );
 }
+
+#[test]
+fn threads_that_interleave_within_a_step_are_related_across_traces() {
+    let meter = "program meter { input now reading, secret: int; cell total, scratch: int;
+        loop { par socket in 1..2 { if secret > 4 { scratch := socket; } atomic { total += socket * reading; } } observe; } }
+        property discreet: forall A, B. G same(A, B: reading) -> G same(A, B: total);";
+    proves("clauses", meter, ["scratch := socket", "total := socket"]);
+}

@@ -179,6 +179,7 @@ impl Problem {
         });
         let mut encoding = Encoding::default();
         encoding.trace = trace;
+        encoding.counters.clone_from(&self.traces[trace].counters);
         encoding.suffix.extend((self.traces.len() > 1).then(|| format!(" of {}", self.traces[trace].name)));
         encoding.observed = Term::variables_of(now).into_iter().filter(own).collect();
         encoding.remembered = Term::variables_of(before).into_iter().filter(own).collect();

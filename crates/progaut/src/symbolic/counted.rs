@@ -7,7 +7,7 @@ use htsl_syntax::{Op, Sort, Substitution, Term, Var};
 use super::System;
 
 /// How many copies of one location there may be.
-const MOST_COPIES: usize = 72;
+const MOST_COPIES: usize = 128;
 
 impl System {
     /// With the value of each counter of a silent loop moved into the locations; `None` if no loop has a counter
@@ -36,8 +36,8 @@ impl System {
         Some(self.knowing(&counters).filter(|_| !counters.is_empty())?.merged_copying(usize::MAX))
     }
 
-    /// The system whose locations know those of `counters` that are live and constant.
-    fn knowing(&self, counters: &[Var]) -> Option<System> {
+    /// The system whose locations know those of `counters` that are live and constant, unless it is large.
+    pub(super) fn knowing(&self, counters: &[Var]) -> Option<System> {
         let live = self.live_variables(&[]);
         let mut copies = vec![0; self.location_count()];
         let successors = |(at, known): &(usize, BTreeMap<Var, Term>)| {

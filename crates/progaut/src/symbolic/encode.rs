@@ -26,6 +26,9 @@ pub struct Encoding {
     /// observed values are then those of the program up to stuttering: the first step stays, and so
     /// does one step of each cycle.
     pub up_to_stuttering: bool,
+    /// Variables with few values, such as the counters of threads, to move into the locations if those stay few.
+    /// A step in which threads without loops interleave then holds no cycle.
+    pub counters: Vec<Var>,
 }
 
 /// The variable that holds, at the end of a step, what `var` held at the position before.
@@ -62,6 +65,9 @@ impl System {
             |(at, _)| graph[*at].name.clone() + &encoding.suffix,
             successors,
         );
+        if !encoding.counters.is_empty() && system.has_silent_cycle() {
+            system = system.knowing(&encoding.counters).unwrap_or(system);
+        }
         if encoding.up_to_stuttering {
             system = system.without_stuttering(&encoding.observed);
         }
