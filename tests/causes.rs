@@ -96,3 +96,13 @@ fn with_a_partner_the_values_that_none_can_match_are_blamed() {
     let step = result["failure"]["step"].as_i64().unwrap();
     assert_eq!(causes(&result, "read"), [format!("usage[A]@{}", step - 1), format!("report[B]@{step}")]);
 }
+
+#[test]
+fn without_a_solver_the_steps_up_to_the_failure_are_blamed() {
+    let result = refuted(
+        "program p { cell secret: bool = *; cell shown: bool; observe; shown := secret; observe; shown := false; }
+         property hidden: forall A. exists B. G (secret[A] != secret[B] && shown[A] = shown[B]);",
+    );
+    assert_eq!(result["failure"]["step"], 1);
+    assert_eq!(causes(&result, "read"), ["secret[A]@0", "shown[A]@0", "secret[A]@1", "shown[A]@1"]);
+}

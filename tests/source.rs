@@ -53,7 +53,9 @@ fn the_page_has_them_too() {
     let path = folder.path().join("report.html");
     htsl_reading(&format!("check - --html {}", path.display()), RELAY);
     let page = std::fs::read_to_string(path).unwrap();
-    assert!(page.contains("With bonus = 7, k = right.") && page.contains(r#"["","left","right","main",""]"#));
+    assert!(page.contains("With bonus = 7, k = right."));
+    let moves = page.split_once(r#""moves":"#).unwrap().1.split_once(r#","name""#).unwrap().0;
+    assert_eq!(moves.split('"').skip(1).step_by(2).collect::<Vec<_>>(), ["left", "right", "main"], "{moves}");
 }
 
 #[test]

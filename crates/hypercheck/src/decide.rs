@@ -9,8 +9,8 @@ use feasibility::{Budget, Limits, Search, Stop, supervise};
 use crate::engines::portfolio;
 use crate::evidence::{advice, certificate, explanation, replay};
 use crate::problem::Problem;
-use crate::problem::finding::{Argument, Finding};
-use crate::{Engine, Outcome, Traces, Verdict};
+use crate::problem::finding::{Argument, Finding, NoPartner};
+use crate::{Engine, Failure, Outcome, Traces, Verdict};
 
 /// The verdict is there already, so a better explanation gets only this much work.
 const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
@@ -23,8 +23,8 @@ const ADVICE_DELAY: u64 = 400_000;
 #[derive(Clone)]
 enum Confirmed {
     Proved(Argument),
-    /// Replayed traces, and why they have no partner.
-    Refuted(Traces, Vec<String>),
+    /// Replayed traces, why they have no partner, and the step by which the last one fails if that is known.
+    Refuted(Traces, Vec<String>, Option<usize>),
 }
 
 /// Each result leaves by this way as soon as it is there, so that a time-out in what follows loses none.
@@ -110,7 +110,8 @@ fn race(
             Finding::Refuted(run, reason) => {
                 let traces = replay::replay(&shared, &run, budget)?;
                 let explanation = explanation::of_refutation(&shared, &traces, &reason, budget);
-                Confirmed::Refuted(traces, explanation)
+                let step = if let NoPartner::FailsBy(step) = reason { Some(step) } else { None };
+                Confirmed::Refuted(traces, explanation, step)
             }
         };
         _ = results.send((engine, confirmed.clone()));
@@ -155,19 +156,14 @@ fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed) -> Outcome {
         }
         _ => Vec::new(),
     };
+    let failure = match &confirmed {
+        Confirmed::Refuted(traces, _, Some(step)) if !problem.negated => Some(Failure::by(*step, traces)),
+        _ => None,
+    };
     let (traces, explanation) = match confirmed {
         Confirmed::Proved(argument) => (None, explanation::of_argument(problem, &argument)),
-        Confirmed::Refuted(traces, explanation) => (Some(traces), explanation),
+        Confirmed::Refuted(traces, explanation, _) => (Some(traces), explanation),
     };
     let verdict = if traces.is_none() == problem.negated { Verdict::Violated } else { Verdict::Holds };
-    Outcome {
-        verdict,
-        engine,
-        traces,
-        explanation,
-        warnings,
-        certificates,
-        cautions: Vec::new(),
-        failure: None,
-    }
+    Outcome { verdict, engine, traces, explanation, warnings, certificates, cautions: Vec::new(), failure }
 }

@@ -15,7 +15,10 @@
  *   traces: Trace[], rows: number, loop: [number, number] | null, failing: number | null, causes: Cause[],
  *   notes: string[],
  * }} Run `loop` gives the first and the last row of the loop, or of its first round.
- * @typedef {{ name: string, title: string, file: number, lines: number[], variables: Variable[] }} Trace
+ * @typedef {{
+ *   name: string, title: string, file: number, lines: number[] | null, moves: Move[][] | null, variables: Variable[],
+ * }} Trace `lines` and `moves` go by step. A NuSMV model has no lines, and a program without threads no moves.
+ * @typedef {[thread: string, line: number]} Move
  * @typedef {{ name: string, since: number[], values: string[] }} Variable Each value, and its first row.
  * @typedef {{ trace: number, row: number, variable: string, role: "chosen" | "read" }} Cause
  */

@@ -1,6 +1,6 @@
 // The traces side by side. Only the rows in sight exist, so the length of a run costs nothing.
 
-/** @import { Run, Variable } from "./report.js" */
+/** @import { Run, Trace, Variable } from "./report.js" */
 import { classes, element } from "./dom.js";
 import { traceClass, valueAt } from "./report.js";
 
@@ -54,10 +54,10 @@ export function tableView(run, choose) {
     const failing = row === run.failing;
     const kinds = { failing, looping: first <= row && row <= last, "loop-start": row === first, "loop-end": row === last };
     const label = row === 0 ? "start" : `${failing ? "✗ " : ""}${row - 1}`;
-    const cells = run.traces.flatMap((trace, index) => [
-      element("td", { class: "first" }, row === 0 ? "" : String(trace.lines[row - 1])),
+    const cells = run.traces.flatMap((trace, index) => opened([
+      ...places(trace).map(({ at }) => element("td", {}, row === 0 ? "" : at(row - 1))),
       ...trace.variables.map((variable) => cell(index, variable, row)),
-    ]);
+    ]));
     const attributes = { class: classes(kinds), "aria-rowindex": row + 3, "aria-selected": String(row === chosen) };
     const made = element("tr", attributes, element("th", { scope: "row" }, label), ...cells);
     made.addEventListener("click", () => choose(row));
@@ -90,6 +90,28 @@ export function tableView(run, choose) {
 }
 
 /**
+ * The columns that say where a trace is.
+ * @param {Trace} trace
+ * @returns {{ name: string, at: (step: number) => string }[]}
+ */
+function places({ lines, moves }) {
+  return [
+    ...(moves ? [{ name: "thread", at: (/** @type {number} */ step) => moves[step].at(-1)?.[0] ?? "" }] : []),
+    ...(lines ? [{ name: "line", at: (/** @type {number} */ step) => String(lines[step]) }] : []),
+  ];
+}
+
+/**
+ * The cells of one trace, with a rule before the first.
+ * @param {HTMLElement[]} cells
+ * @returns {HTMLElement[]}
+ */
+function opened(cells) {
+  cells[0]?.classList.add("first");
+  return cells;
+}
+
+/**
  * @param {number} rows
  * @returns {HTMLElement}
  */
@@ -106,7 +128,8 @@ function columns(run) {
   /** @type {(variable: Variable) => number} */
   const width = ({ name, values }) =>
     values.reduce((most, value) => Math.max(most, Math.min(value.length, WIDEST_VALUE)), name.length);
-  const widths = [String(run.rows).length + 5, ...run.traces.flatMap((trace) => [5, ...trace.variables.map(width)])];
+  const ofTraces = run.traces.flatMap((trace) => [...places(trace).map(({ name }) => name.length), ...trace.variables.map(width)]);
+  const widths = [String(run.rows).length + 5, ...ofTraces];
   return element("colgroup", {}, ...widths.map((each) => element("col", { style: `width: calc(${each}ch + 20px)` })));
 }
 
@@ -115,12 +138,10 @@ function columns(run) {
  * @returns {HTMLElement}
  */
 function heading(run) {
-  const titles = run.traces.map(({ title, variables }, index) =>
-    element("th", { class: `title first ${traceClass(index)}`, colspan: variables.length + 1, scope: "colgroup", title }, title));
-  const names = run.traces.flatMap(({ variables }) => [
-    element("th", { class: "first", scope: "col" }, "line"),
-    ...variables.map(({ name }) => element("th", { scope: "col" }, name)),
-  ]);
+  const named = run.traces.map((trace) => [...places(trace), ...trace.variables]);
+  const titles = run.traces.map(({ title }, index) =>
+    element("th", { class: `title first ${traceClass(index)}`, colspan: named[index].length, scope: "colgroup", title }, title));
+  const names = named.flatMap((each) => opened(each.map(({ name }) => element("th", { scope: "col" }, name))));
   const step = element("th", { scope: "col" }, "step");
   return element("thead", {}, element("tr", {}, element("td", {}), ...titles), element("tr", {}, step, ...names));
 }

@@ -1,6 +1,7 @@
 // One run: its table, its source and its plots, which all follow one chosen row.
 
 /** @import { Place, Run, SourceFile } from "./report.js" */
+/** @import { Highlight } from "./source.js" */
 import { button, element, sentence } from "./dom.js";
 import { plotsView } from "./plots.js";
 import { traceClass } from "./report.js";
@@ -8,6 +9,8 @@ import { sourceView } from "./source.js";
 import { tableView } from "./table.js";
 
 const PAGE_ROWS = 14;
+/** The most moves of one step that the source shows. */
+const MOST_MOVES = 16;
 
 /**
  * @typedef {{ view: HTMLElement, start: () => void, onKey: (event: KeyboardEvent) => void }} Viewer
@@ -44,10 +47,7 @@ export function viewer(title, run, files, cautioned) {
     table.show(chosen);
     plots.show(chosen);
     for (const { file, highlight } of sources) {
-      highlight(run.traces.flatMap((trace, index) => {
-        const chip = run.traces.length > 1 ? element("span", { class: `chip ${traceClass(index)}` }, trace.name) : undefined;
-        return chosen > 0 && trace.file === file ? [{ line: trace.lines[chosen - 1], chip }] : [];
-      }));
+      highlight(run.traces.flatMap((trace, index) => (chosen > 0 && trace.file === file ? visits(run, index, chosen - 1) : [])));
     }
   }
 
@@ -79,6 +79,27 @@ export function viewer(title, run, files, cautioned) {
   const listings = sources.length === 1 ? sources[0].card : element("div", { class: "viewer" }, ...sources.map(({ card }) => card));
   const view = element("div", { class: "viewer" }, element("div", { class: "pair" }, steps, listings), plots.card);
   return { view, start: () => choose(landmark), onKey };
+}
+
+/**
+ * The lines to highlight for one step of a trace: the one on which it ends, or each move of its threads in order.
+ * @param {Run} run
+ * @param {number} index
+ * @param {number} step
+ * @returns {Highlight[]}
+ */
+function visits(run, index, step) {
+  const { name, lines, moves } = run.traces[index];
+  const owner = run.traces.length > 1 ? [name] : [];
+  /** @type {(words: string[]) => HTMLElement | undefined} */
+  const chip = (words) => (words.length > 0 ? element("span", { class: `chip ${traceClass(index)}` }, words.join(" ")) : undefined);
+  if (!moves) return lines ? [{ line: lines[step], chip: chip(owner) }] : [];
+  const last = moves[step].slice(-MOST_MOVES);
+  const skipped = moves[step].length - last.length;
+  return last.map(([thread, line], order) => ({
+    line,
+    chip: chip([...owner, ...(last.length > 1 ? [`#${skipped + order + 1}`] : []), `thread ${thread}`]),
+  }));
 }
 
 /**

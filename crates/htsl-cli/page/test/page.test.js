@@ -92,6 +92,21 @@ test("tabs lead to a proof, and to a caution with its path", () =>
     assert.deepEqual((await texts(page, `.caution ${CHOSEN} td`)).slice(1), ["1", "2"]);
   }));
 
+test("threads and parameters are shown", () => {
+  const input = `param limit: int where limit = 2;
+    program p { cell n: int; par i in 0..1 {
+      n++;
+    } }
+    property low: G n < limit;`;
+  return withPage({ words: ["-"], input }, async (page) => {
+    assert.ok((await texts(page, "p")).includes("With limit = 2."));
+    assert.deepEqual(await texts(page, "th[scope=col]"), ["step", "thread", "line", "n", "done"]);
+    const [thread] = await texts(page, `${CHOSEN} td`);
+    assert.match(thread, /^[01]$/);
+    assert.deepEqual(await texts(page, ".line.current"), [`3      n++;thread ${thread}`]);
+  });
+});
+
 test("the colours follow the system, and the button overrides it", () =>
   withPage({ words: ["fixtures/tutorial/3-masked.htsl"] }, async (page) => {
     const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);

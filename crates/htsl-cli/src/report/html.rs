@@ -7,7 +7,7 @@ use htsl_syntax::Property;
 use serde_json::{Value, json};
 
 use super::{Caution, Failure, Report, Verdict, table};
-use crate::executions::{Execution, Executions, History};
+use crate::executions::{Executions, History};
 use crate::input::Input;
 
 const TEMPLATE: &str = include_str!("../../page/index.html");
@@ -44,18 +44,14 @@ impl<'a> Page<'a> {
         self.summary += &format!("{}: {}\n", property.name, report.verdict.word());
         self.summary.extend(report.warnings.iter().map(|warning| format!("  warning: {warning}\n")));
         let caution = |Caution { kind, message, file, line, path }: &Caution| {
-            let run = path.as_ref().map(|path| self.run(path));
+            let run = path.as_ref().and_then(|path| self.run(path));
             json!({"kind": kind, "message": message, "file": file, "line": line, "run": run})
         };
         let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
-        // Where only values are the evidence, there is no run to step through.
-        let (run, mut diagnosis) = match &report.executions {
-            Some(executions) if executions.named_traces().next().is_none() => {
-                (None, table::captions(executions, self.input).sequel)
-            }
-            other => (other.as_ref(), Vec::new()),
-        };
-        diagnosis.extend(report.failure().into_iter().flat_map(Failure::sentences));
+        let mut diagnosis = report.failure().map(Failure::sentences).unwrap_or_default();
+        // Where only values are the evidence, there is no run to show them beside.
+        let values_alone = report.executions.iter().filter(|each| each.named_traces().next().is_none());
+        diagnosis.extend(values_alone.flat_map(|executions| table::captions(executions, self.input).sequel));
         let result = json!({
             "name": property.name,
             "formula": property.to_string(),
@@ -69,7 +65,7 @@ impl<'a> Page<'a> {
             "cautions": report.cautions.iter().map(caution).collect::<Vec<_>>(),
             "diagnosis": diagnosis,
             "explanation": report.explanation,
-            "run": run.map(|executions| self.run(executions)),
+            "run": report.executions.as_ref().and_then(|executions| self.run(executions)),
         });
         self.results.push(result);
     }
@@ -97,7 +93,10 @@ impl<'a> Page<'a> {
         page + rest
     }
 
-    fn run(&self, executions: &Executions) -> Value {
+    /// `None` if the evidence is parameters alone.
+    fn run(&self, executions: &Executions) -> Option<Value> {
+        let named: Vec<usize> = executions.named_traces().map(|(index, _)| index).collect();
+        named.first()?;
         let steps = executions.step_count().min(MOST_STEPS);
         let table::Captions { titles, looping, mut sequel } = table::captions(executions, self.input);
         if steps < executions.step_count() {
@@ -112,37 +111,36 @@ impl<'a> Page<'a> {
                 changes.map(|(row, datum)| (*row, datum.to_string())).unzip();
             json!({"name": history.name, "since": since, "values": values})
         };
-        let trace = |(trace, title): (&Execution, String)| {
+        let trace = |(index, title): (&usize, String)| {
+            let trace = &executions.traces[*index];
             let shown =
                 trace.variables.iter().filter(|history| !history.built_in || history.changes.len() > 1);
-            let threads = (!trace.threads.is_empty()).then(|| {
-                let ending = (0..steps).map(|step| trace.thread_ending(step).unwrap_or_default());
-                let names = std::iter::once("").chain(ending).enumerate();
-                let mut changes: Vec<(usize, &str)> = names.collect();
-                changes.dedup_by_key(|(_, name)| *name);
-                let (since, values): (Vec<usize>, Vec<&str>) = changes.into_iter().unzip();
-                // With the parentheses it is no name of a variable, and its empty first value keeps it out of the plots.
-                json!({"name": "(thread)", "since": since, "values": values})
-            });
+            let moves = |step| {
+                Value::from_iter(
+                    trace.moves_in(step).iter().map(|each| json!([trace.threads[each.thread], each.line])),
+                )
+            };
             json!({
                 "name": trace.name,
                 "title": title,
                 "file": self.input.specification.programs[trace.program].file,
-                "lines": trace.lines[..steps],
-                "variables": Value::from_iter(threads.into_iter().chain(shown.map(variable))),
+                "lines": (!self.input.is_of_model(trace)).then(|| &trace.lines[..steps]),
+                "moves": (!trace.threads.is_empty()).then(|| Value::from_iter((0..steps).map(moves))),
+                "variables": Value::from_iter(shown.map(variable)),
             })
         };
         let failure = executions.failure.as_ref();
-        let causes = failure.iter().flat_map(|failure| &failure.causes).map(|cause| {
-            json!({"trace": cause.trace, "row": cause.row, "variable": cause.variable, "role": cause.role()})
+        let causes = failure.iter().flat_map(|failure| &failure.causes).filter_map(|cause| {
+            let trace = named.iter().position(|index| *index == cause.trace)?;
+            Some(json!({"trace": trace, "row": cause.row, "variable": cause.variable, "role": cause.role()}))
         });
-        json!({
-            "traces": Value::from_iter(executions.named_traces().map(|(_, trace)| trace).zip(titles).map(trace)),
+        Some(json!({
+            "traces": Value::from_iter(named.iter().zip(titles).map(trace)),
             "rows": steps + 1,
             "loop": (!looping.is_empty() && looping.start < steps).then_some([looping.start + 1, looping.end]),
             "failing": failure.and_then(|failure| failure.step).filter(|step| *step < steps).map(|step| step + 1),
             "causes": Value::from_iter(causes),
             "notes": sequel,
-        })
+        }))
     }
 }

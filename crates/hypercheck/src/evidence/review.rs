@@ -57,13 +57,14 @@ pub(crate) fn review(
     // The properties may be many, and no question is about another.
     let specification = Specification::new(specification.programs.clone(), Vec::new());
     let (property, verdict, traces) = (property.clone(), outcome.verdict.clone(), outcome.traces.clone());
+    let known_step = outcome.failure.as_ref().and_then(|failure| failure.step);
     let (send, notes) = channel();
     let faults = Arc::new(OnceLock::new());
     let seen_faults = Arc::clone(&faults);
     let limits = Limits { timeout: time_left.max(LEAST_TIME), jobs: NonZeroUsize::MIN };
     _ = supervise(limits, &mut |_| {}, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
-        Review { specification, property, problem, budget }.run(&verdict, traces, &send);
+        Review { specification, property, problem, budget }.run(&verdict, traces, known_step, &send);
         Ok(())
     });
     for note in notes.try_iter() {
@@ -81,7 +82,13 @@ pub(crate) fn review(
 }
 
 impl Review<'_> {
-    fn run(&self, verdict: &Verdict, traces: Option<Traces>, notes: &Sender<Note>) {
+    fn run(
+        &self,
+        verdict: &Verdict,
+        traces: Option<Traces>,
+        known_step: Option<usize>,
+        notes: &Sender<Note>,
+    ) {
         let shown = traces.is_some();
         if let Some(mut traces) = traces {
             if let Some(shorter) = shorten::shorter(self, &traces) {
@@ -89,7 +96,7 @@ impl Review<'_> {
                 traces = shorter;
             }
             if *verdict == Verdict::Violated {
-                _ = notes.send(Note::Failure(failure::of(self, &traces)));
+                _ = notes.send(Note::Failure(failure::of(self, &traces, known_step)));
             }
         }
         cautions::find(self, verdict, shown, &mut |caution| _ = notes.send(Note::Caution(caution)));

@@ -49,6 +49,14 @@ fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
     let title = &proof.scope().map_or(title.to_owned(), |scope| format!("{title} Trusted: {scope}."));
     let mut script =
         Script::new(title, names.iter().map(String::as_str).zip(proof.invariants().iter().copied()))?;
+    // The checker drops the links from these places without a query, but a reader of the script must see why.
+    for (place, _) in proof.invariants().iter().enumerate().filter(|(_, invariant)| invariant.is_false()) {
+        let there = script.invariant(place, |var| var.term());
+        script.refute(
+            &format!("No state is at `{}`, so no link from there is ever taken.", names[place]),
+            there,
+        )?;
+    }
     for obligation in proof.obligations().ok_or(Inexpressible)? {
         let (source, target) = (obligation.source, obligation.target);
         let meaning = match obligation.claim {

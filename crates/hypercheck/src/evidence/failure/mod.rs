@@ -52,11 +52,20 @@ pub enum CauseRole {
     Read,
 }
 
-pub(super) fn of(review: &Review, traces: &Traces) -> Failure {
+impl Failure {
+    /// All that an engine knows: that the last partner fails by this step, which may lie in a later round of the loop.
+    pub(crate) fn by(step: usize, traces: &Traces) -> Failure {
+        let step = (step < traces.traces[0].step_count()).then_some(step);
+        Failure { step, subformula: None, causes: Vec::new() }
+    }
+}
+
+/// `known_step` is one by which the last partner is known to fail.
+pub(super) fn of(review: &Review, traces: &Traces, known_step: Option<usize>) -> Failure {
     let positions = Positions::new(traces);
     let mut failure = Failure { step: None, subformula: None, causes: Vec::new() };
     if !review.problem.existential().is_empty() {
-        (failure.step, failure.causes) = partner::unmatched_values(review, &positions);
+        (failure.step, failure.causes) = partner::unmatched_values(review, &positions, known_step);
     } else if let Some(descent) = descent::into(&review.property.body, &positions) {
         failure.step = Some(descent.step);
         failure.subformula = Some(review.text(&descent.subformula));

@@ -14,7 +14,7 @@ use crate::evidence::unrolled::{Unrolled, Word};
 use crate::problem::Problem;
 
 const MOST_STEPS: usize = 12;
-/// Of a failure in the long run, this many of the last steps are blamed.
+/// Without a minimal set, at most this many steps are blamed.
 const MOST_STEPS_BLAMED: usize = 40;
 
 /// A value of the counterexample, with a variable that stands for it in the solver.
@@ -27,8 +27,12 @@ struct Given {
 }
 
 /// The step by which the last partner fails, and the values that see to it. If no short prefix does, all that the
-/// body reads in the end.
-pub(super) fn unmatched_values(review: &Review, positions: &Positions) -> (Option<usize>, Vec<Cause>) {
+/// body reads up to `known_step`, or else in the loop.
+pub(super) fn unmatched_values(
+    review: &Review,
+    positions: &Positions,
+    known_step: Option<usize>,
+) -> (Option<usize>, Vec<Cause>) {
     let problem = Arc::clone(&review.problem);
     let steps: Vec<usize> =
         std::iter::successors(Some(0), |step| positions.following(*step)).take(MOST_STEPS).collect();
@@ -52,11 +56,12 @@ pub(super) fn unmatched_values(review: &Review, positions: &Positions) -> (Optio
     match review.affords_solver(partners).then(|| review.attempt(search)).flatten().flatten() {
         Some((length, causes)) => (Some(steps[length - 1]), causes),
         None => {
-            let from =
-                positions.loop_start.unwrap_or(0).max(positions.length.saturating_sub(MOST_STEPS_BLAMED));
+            let (start, end) = known_step
+                .map_or((positions.loop_start.unwrap_or(0), positions.length), |step| (0, step + 1));
+            let from = start.max(end.saturating_sub(MOST_STEPS_BLAMED));
             let read_at =
                 |step| review.problem.atoms.iter().flat_map(move |atom| positions.read_by(*atom, step));
-            (None, (from..positions.length).flat_map(read_at).collect())
+            (known_step, (from..end).flat_map(read_at).collect())
         }
     }
 }
