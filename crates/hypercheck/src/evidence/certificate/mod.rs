@@ -49,13 +49,16 @@ fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
     let title = &proof.scope().map_or(title.to_owned(), |scope| format!("{title} Trusted: {scope}."));
     let mut script =
         Script::new(title, names.iter().map(String::as_str).zip(proof.invariants().iter().copied()))?;
-    // The checker drops the links from these places without a query, but a reader of the script must see why.
-    for (place, _) in proof.invariants().iter().enumerate().filter(|(_, invariant)| invariant.is_false()) {
+    // The checker asks nothing of links into `true` or out of `false`, but a reader of the script must see why.
+    for (place, invariant) in proof.invariants().iter().enumerate().skip(1) {
+        let Some(truth) = invariant.as_value().map(|value| value.is_true()) else { continue };
+        let name = &names[place];
+        let meaning = match truth {
+            true => format!("Any state may be at `{name}`, so every link to there leads into its invariant."),
+            false => format!("No state is at `{name}`, so no link from there is ever taken."),
+        };
         let there = script.invariant(place, |var| var.term());
-        script.refute(
-            &format!("No state is at `{}`, so no link from there is ever taken.", names[place]),
-            there,
-        )?;
+        script.refute(&meaning, there.signed(!truth))?;
     }
     for obligation in proof.obligations().ok_or(Inexpressible)? {
         let (source, target) = (obligation.source, obligation.target);
