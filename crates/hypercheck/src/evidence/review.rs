@@ -51,7 +51,8 @@ pub(crate) fn review(
     time_left: Duration,
     outcome: &mut Outcome,
 ) {
-    if time_left.is_zero() && matches!(outcome.verdict, Verdict::Unknown(_)) {
+    let is_switched_off = problem.options.without.iter().any(|name| name == "review");
+    if is_switched_off || (time_left.is_zero() && matches!(outcome.verdict, Verdict::Unknown(_))) {
         return;
     }
     // The properties may be many, and no question is about another.
