@@ -63,7 +63,9 @@ pub(crate) fn race<T: Send + 'static>(
             "more than one quantifier alternation is decided only by enumerating finitely many states",
         );
     }
-    let favours_finite = chosen(Engine::Finite) && problem.traces.iter().all(Quantified::is_bounded);
+    let favours_finite = chosen(Engine::Finite)
+        && problem.traces.iter().all(Quantified::is_bounded)
+        && !problem.has_many_premises();
     let start = Instant::now();
     let search = |(place, (engine, share, run)): (usize, (Engine, f64, Entry))| {
         let (share, wait) = match engine {
