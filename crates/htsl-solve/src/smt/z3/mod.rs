@@ -8,6 +8,7 @@
 //! until the context ends, solvers until they are deleted. Z3's error handler is off, so a failed call
 //! returns and leaves a code, which is read after each call that can fail.
 
+mod pages;
 mod read;
 mod write;
 
@@ -114,6 +115,7 @@ impl Context {
         CONFIGURE.call_once(|| {
             ["ctrl_c", "warning"].into_iter().for_each(|name| ::z3::set_global_param(name, "false"))
         });
+        pages::advise();
         // SAFETY: the configuration outlives the call that reads it.
         let raw = unsafe {
             let configuration = Z3_mk_config()?;
