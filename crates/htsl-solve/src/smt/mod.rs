@@ -4,6 +4,7 @@ mod binders;
 mod chains;
 mod division;
 pub mod horn;
+mod integers;
 mod offsets;
 mod solver;
 #[allow(unsafe_code, reason = "the FFI edge")]

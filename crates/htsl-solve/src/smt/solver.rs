@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::binders;
 use super::division::division_law;
+use super::integers::Integers;
 use super::offsets::bounds_on_branchings;
 use super::z3::{Answer, Context, Fidelity, Handle, Logic};
 use crate::budget::lock;
@@ -227,6 +228,9 @@ impl Solver {
                 lock(&self.context).limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
             }
             let mut answer = self.attempt(self.handle, slice)?;
+            if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.fails_as_integers(slice)? {
+                return Ok(false);
+            }
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.suits_one_shot() {
                 answer = match self.attempt_one_shot(slice.saturating_mul(ONE_SHOT_SHARE))? {
                     Answer::Undecided => answer,
@@ -259,8 +263,23 @@ impl Solver {
 
     /// Z3 turns bit-vectors into a plain SAT problem only where it need not keep a stack of assertions.
     fn suits_one_shot(&self) -> bool {
-        let has_bits = self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)));
-        self.logic == Logic::General && has_bits && self.budget.allows("bit-blasting")
+        self.has_bits() && self.budget.allows("bit-blasting")
+    }
+
+    fn has_bits(&self) -> bool {
+        self.logic == Logic::General && self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)))
+    }
+
+    /// Whether the assertions are shown to have no model by a query in which [`Integers`] stand for bit-vectors.
+    fn fails_as_integers(&mut self, slice: u64) -> Result<bool, Stop> {
+        if !self.has_bits() || !self.budget.allows("bits-as-integers") {
+            return Ok(false);
+        }
+        let mut integers = Integers::default();
+        let translated: Vec<Term> = self.assertions.iter().map(|term| integers.of(*term)).collect();
+        let mut solver = Solver::new(&self.budget)?.with_effort(slice.saturating_mul(ONE_SHOT_SHARE));
+        solver.assert(Term::and(translated) & integers.widths())?;
+        Ok(!solver.has_bits() && solver.excludes(true.into())?)
     }
 
     fn attempt_one_shot(&mut self, slice: u64) -> Result<Answer, Stop> {
