@@ -46,7 +46,7 @@ impl Question {
     /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.
     pub fn reduced(&self) -> Question {
         let system = if self.fairness.is_empty() { self.system.reduced() } else { self.system.trimmed() };
-        self.about(system.with_equations_solved())
+        self.about(system.with_conditions_hoisted().with_equations_solved())
     }
 
     /// For each location, the variables whose value there can reach a guard, a condition or one of `others`.

@@ -12,6 +12,7 @@ mod encode;
 mod equalities;
 mod failures;
 mod flatten;
+mod hoist;
 mod merge;
 mod product;
 mod slice;
