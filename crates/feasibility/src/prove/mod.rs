@@ -16,6 +16,7 @@ mod quotients;
 mod ranking;
 mod residue;
 mod split;
+mod sums;
 mod words;
 
 use std::convert::Infallible;
@@ -44,13 +45,14 @@ const MOST_MERGED_LINKS: usize = 3_000;
 type Technique = fn(Residue, &Budget) -> Result<Proof, Stop>;
 
 /// Each technique with its name, and its shares of the time in general and where invariants are likely to do.
-const TECHNIQUES: [(&str, Technique, [f64; 2]); 6] = [
+const TECHNIQUES: [(&str, Technique, [f64; 2]); 7] = [
     ("clauses", |residue, budget| clauses::prove(residue, Indices::Ground, budget), [0.5, 1.0]),
     ("phases", phases::prove, [1.0, 0.3]),
     ("splits", split::prove, [1.0, 0.1]),
     ("control", split::by_control, [4.0, 1.0]),
     ("spacer", horn::prove, [1.0, 0.6]),
-    ("all-indices", |residue, budget| clauses::prove(residue, Indices::All, budget), [0.3, 0.4]),
+    ("all-indices", |residue, budget| clauses::prove(residue, Indices::All, budget), [0.3, 1.0]),
+    ("sums", sums::prove, [0.1, 0.5]),
 ];
 /// A first attempt that takes longer than this gets the clauses as a rival.
 const LONG_FIRST_ATTEMPT: u64 = 60_000;

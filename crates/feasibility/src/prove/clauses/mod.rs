@@ -43,8 +43,8 @@ pub(super) enum Indices {
 
 /// Proves that no open component is reached. It ends at once where a sample reaches one.
 pub(super) fn prove(mut residue: Residue, indices: Indices, budget: &Budget) -> Result<Proof, Stop> {
-    let is_read = |var: &Var| matches!(var.sort(), Sort::Array(_));
-    if indices == Indices::All && !residue.system().variables().iter().any(is_read) {
+    let is_array = |var: &Var| matches!(var.sort(), Sort::Array(_));
+    if indices == Indices::All && !residue.system().variables().iter().any(is_array) {
         return Err(Stop::because(""));
     }
     let mut solver = solver(budget)?;
