@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use hypercheck::{Continuation, Engine, Options, Verdict, check};
 
-const PROVERS: [&str; 6] = ["clauses", "all-indices", "phases", "splits", "control", "spacer"];
-const REFUTERS: [&str; 5] = ["unrolling", "simulation", "drift", "decay", "paths"];
+const PROVERS: [&str; 7] = ["clauses", "all-indices", "sums", "phases", "splits", "control", "spacer"];
+const REFUTERS: [&str; 6] = ["unrolling", "simulation", "novelty", "drift", "walks", "paths"];
 
 fn decide(text: &str, engine: Engine, without: &[&str], timeout: Duration) -> Verdict {
     let specification = htsl_syntax::parse(text).unwrap_or_else(|error| panic!("{error:?} in {text}"));
@@ -79,7 +79,7 @@ fn runs_that_never_repeat_are_found_over_relational_steps() {
             property bounded: F x <= y;")
     };
     assert_eq!(by(&["drift"], &step("u > x + 17 && u < x + 18 && v > y + 13 && v < u")), Verdict::Violated);
-    assert_eq!(by(&["decay"], &step("u < x && u > 13 * v && u < 14 * v && v > 0")), Verdict::Violated);
+    assert_eq!(by(&["drift"], &step("u < x && u > 13 * v && u < 14 * v && v > 0")), Verdict::Violated);
     let saw = "program saw { cell i, top, j, next: int; requires i = 0; loop { observe; j := *; next := *;
         assume (i < top && j = i + 1 && next = top) || (i >= top && j = 0 && next = top + 1); i := j; top := next; } }
         property settles: F G i != 0;";

@@ -3,12 +3,13 @@
 //! The runs stay the same, but invariants and ranking functions may now differ from case to case.
 
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Op, Sort, Substitution, Term, Var};
-use progaut::symbolic::{System, Transition, is_choice};
+use htsl_syntax::{Op, Sort, Term, Var};
+use progaut::symbolic::{System, is_choice};
 
 use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, first_attempt, phases};
+use crate::rewrite::specialised;
 use crate::{Budget, Solver, Stop};
 
 const MOST_LINKS: usize = 400;
@@ -99,19 +100,6 @@ fn candidates(residue: &Residue) -> Vec<Vec<Term>> {
         }
     }
     distinct
-}
-
-/// `transition` where `case` holds, with the values put in that `case` leaves its variables.
-fn specialised(transition: &Transition, case: Term) -> Transition {
-    let fixed = |part: Term| match (part.literal(), part.arguments()) {
-        ((atom, truth), _) if atom.as_var().is_some() => Some((atom.as_var()?, truth.into())),
-        ((atom, true), &[left, right]) if atom.op() == Some(Op::Eq) => {
-            Some((left.as_var()?, Term::from(right.as_value()?.clone())))
-        }
-        _ => None,
-    };
-    let mut known: Substitution = case.conjuncts().into_iter().filter_map(fixed).collect();
-    transition.rewritten(case & known.apply(transition.guard()), |value| known.apply(value))
 }
 
 /// Under fairness, splits on the tests that read only variables with a few constant values. What comes infinitely

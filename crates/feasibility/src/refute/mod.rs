@@ -3,6 +3,7 @@
 mod cycles;
 mod drift;
 mod lasso;
+mod novelty;
 mod paths;
 mod policies;
 mod shorten;
@@ -12,7 +13,6 @@ mod witness;
 
 use progaut::symbolic::System;
 
-use self::drift::Motion;
 pub use self::policies::Policies;
 use self::simulate::Simulator;
 pub use self::witness::{Event, Witness};
@@ -59,22 +59,26 @@ impl Refuters {
             };
         let for_relations = system.links().iter().any(paths::is_relation).then(|| {
             [
-                later("drift", 1.5, |system, budget| drift::search(system, &[Motion::Drift], budget)),
-                later("decay", 0.3, |system, budget| {
-                    drift::search(system, &[Motion::Drift, Motion::Decay], budget)
-                }),
+                later("drift", 1.0, drift::by_unrolling),
+                later("walks", 3.0, drift::by_walking),
                 later("paths", 0.5, |system, budget| {
                     Simulator::new(&paths::resolved(system, budget)?).run_for_ever(budget)
                 }),
             ]
         });
-        let second = simulator.clone();
+        let (second, third) = (simulator.clone(), simulator.clone());
+        let novelty = Search::new(move |budget| novelty::search(third, budget).map(Feasibility::NonEmpty));
+        let novelty = is_safety.then(|| novelty.named("novelty").with_share(0.5).with_delay(LATE_START));
         let simulation = Search::new(move |budget| simulator.run_for_ever(budget).map(Feasibility::NonEmpty));
         let unrolling = Search::new(move |budget| lasso::search(&system, second, budget));
-        [unrolling.named("unrolling"), simulation.named("simulation").with_share(0.5)]
-            .into_iter()
-            .chain(for_relations.into_iter().flatten())
-            .collect()
+        [
+            unrolling.named("unrolling"),
+            simulation.named("simulation").with_share(if is_safety { 0.3 } else { 0.5 }),
+        ]
+        .into_iter()
+        .chain(novelty)
+        .chain(for_relations.into_iter().flatten())
+        .collect()
     }
 }
 
