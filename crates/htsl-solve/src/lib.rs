@@ -25,5 +25,7 @@ mod smt;
 mod testing;
 
 pub use budget::{Budget, Faults, Limits, Search, Stop, supervise};
-pub use logic::{Cube, Elimination, Unrolling, atoms, eliminate, skolem_terms, with_small_numbers};
+pub use logic::{
+    Cube, Elimination, Unrolling, atoms, compacted, eliminate, skolem_terms, with_small_numbers,
+};
 pub use smt::{Solver, horn, solver_name};

@@ -1,6 +1,7 @@
 //! Operations on formulas that the searches share.
 
 pub mod atoms;
+mod compact;
 mod cube;
 mod eliminate;
 mod skolem;
@@ -8,6 +9,7 @@ mod small;
 mod unroll;
 
 pub(crate) use atoms::{comparison, is_product, small_ranges};
+pub use compact::compacted;
 pub use cube::Cube;
 pub use eliminate::{Elimination, eliminate};
 pub use skolem::skolem_terms;

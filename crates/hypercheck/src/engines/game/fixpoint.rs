@@ -5,12 +5,15 @@
 use std::collections::BTreeSet;
 
 use feasibility::{Budget, Solver, Stop, eliminate};
+use htsl_solve::compacted;
 use htsl_syntax::{Term, Var};
 
 use super::positions::{Challenge, Game};
 use super::widen::Widening;
 
 const MOST_CASES: usize = 64;
+/// A losing set of more subterms than this is worth the queries that make it smaller.
+const LARGE: u32 = 60;
 const EFFORT: u64 = 1_000_000;
 
 pub(super) enum Ending {
@@ -78,7 +81,15 @@ pub(super) fn solve(game: &Game, refinements: usize, budget: &Budget) -> Result<
         if at == 0 {
             return Ok(if widenings.iter().any(Widening::has_widened) { Ending::Open } else { Ending::Lost });
         }
-        let losing = widenings[at].extend(losing, position.invariant & solution.regions[at], &mut solver)?;
+        let (known, mut losing) = (position.invariant & solution.regions[at], Term::or(losing));
+        if losing.size() > LARGE {
+            let compact = solver.scoped(|solver| {
+                solver.assert(known)?;
+                compacted(solver, losing, MOST_CASES)
+            })?;
+            losing = compact.filter(|compact| compact.size() < losing.size()).unwrap_or(losing);
+        }
+        let losing = widenings[at].extend(losing, known, &mut solver)?;
         if widenings[at].rounds() > refinements {
             return Ok(Ending::Open);
         }

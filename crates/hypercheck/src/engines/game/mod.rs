@@ -72,7 +72,12 @@ fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<F
             patience,
             budget,
         )
-        .and_then(|game| Ok((fixpoint::solve(&game, level.refinements, budget)?, game)));
+        .and_then(|mut game| {
+            if level.invariants && patience < usize::MAX {
+                game.learn_invariants(budget)?;
+            }
+            Ok((fixpoint::solve(&game, level.refinements, budget)?, game))
+        });
         match Stop::tolerate(ending)? {
             Some((Ending::Won(solution), game)) => {
                 return Ok(Finding::Proved(Argument::Game(check::confirmed(&game, &solution, budget)?)));

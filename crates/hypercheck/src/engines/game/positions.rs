@@ -1,5 +1,7 @@
 //! The finite part of a game: its positions, and the steps and answers between them.
 
+use std::convert::Infallible;
+
 use feasibility::{Budget, Stop};
 use htsl_syntax::{Term, Var};
 use progaut::symbolic::{FormulaAutomaton, System, Transition};
@@ -8,6 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::problem::arena::{Arena, round};
 
 const MOST_ANSWERS: usize = 20_000;
+const MOST_ANALYSED: usize = 60;
 
 /// The positions that the first one reaches.
 pub(super) struct Game {
@@ -104,6 +107,27 @@ impl Game {
             positions.push(Position { name, invariant, challenges });
         }
         Ok(Game { positions })
+    }
+
+    /// Adds to each position what holds of both sides together there. Where steps are counted, that is much more
+    /// than holds of their locations.
+    pub(super) fn learn_invariants(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let successors = |at: &usize| {
+            let answers = self.positions[*at].challenges.iter().flat_map(|challenge| &challenge.answers);
+            let links = answers.flat_map(|Answer { round, edges, .. }| {
+                edges.iter().map(|(label, next)| (round.restricted(round.after(*label)), true, *next))
+            });
+            Ok::<_, Infallible>(links.collect())
+        };
+        let Ok(plays) = System::explore(0, usize::to_string, successors);
+        if plays.links().len() > MOST_ANALYSED {
+            return Ok(());
+        }
+        for (location, invariant) in feasibility::invariants(&plays, &[], budget)?.into_iter().enumerate() {
+            let position = plays.name(location).parse().ok().and_then(|at: usize| self.positions.get_mut(at));
+            position.into_iter().for_each(|position| position.invariant = position.invariant & invariant);
+        }
+        Ok(())
     }
 }
 

@@ -28,15 +28,9 @@ impl Widening {
         self.widened
     }
 
-    /// A condition that covers `losing`, the states of `region` that were just found to lose.
-    pub(super) fn extend(
-        &mut self,
-        losing: Vec<Term>,
-        region: Term,
-        solver: &mut Solver,
-    ) -> Result<Term, Stop> {
+    /// A condition that covers `exact`, the states of `region` that were just found to lose.
+    pub(super) fn extend(&mut self, exact: Term, region: Term, solver: &mut Solver) -> Result<Term, Stop> {
         self.rounds += 1;
-        let exact = Term::or(losing);
         if self.rounds < self.delay {
             return Ok(exact);
         }

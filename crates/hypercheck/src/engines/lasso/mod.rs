@@ -2,9 +2,10 @@
 //!
 //! A candidate is a part of the universal system. If its product with the existential programs and the
 //! body's automaton accepts no feasible trace, then each of its executions is a counterexample. Nothing
-//! is approximated. Candidates are the whole system, the system under a fixed policy, and single runs
+//! is approximated. Candidates are the whole system, the system under a fixed or a greedy policy, and single runs
 //! that beat the partner found last.
 
+mod greedy;
 mod script;
 
 use std::sync::Arc;
@@ -14,12 +15,13 @@ use htsl_syntax::{Term, Var};
 use progaut::symbolic::System;
 use rustc_hash::FxHashSet;
 
+use self::greedy::Greedy;
 use self::script::Script;
 use crate::problem::finding::{Finding, NoPartner, Run};
 use crate::problem::{Problem, lock_step};
 
 const FIRST_ALLOWANCE: u64 = 40_000;
-const CANDIDATES_PER_ROUND: usize = 6;
+const CANDIDATES_PER_ROUND: usize = 8;
 
 struct Candidate {
     system: System,
@@ -38,6 +40,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     let mut source = Candidates {
         problem,
         policies: Policies::new(&universal),
+        greedy: Greedy::new(&universal),
         partner: existential.clone(),
         universal: universal.clone(),
         seen_policies: FxHashSet::default(),
@@ -73,7 +76,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             tried += 1;
             budget.report(format!("no execution without a partner in {tried} trials"));
         }
-        let found = source.seen_policies.len() + source.seen_scripts.len();
+        let found = source.seen_policies.len() + source.seen_scripts.len() + source.greedy.count();
         if open.is_empty() && allowance > FIRST_ALLOWANCE << (4 + found.min(30)) {
             return Err(Stop::because(format!("no execution without a partner in {tried} trials")));
         }
@@ -106,6 +109,7 @@ struct Candidates<'a> {
     problem: &'a Problem,
     universal: System,
     policies: Policies,
+    greedy: Greedy,
     /// The existential runs that the next single run is to beat: at first any, then the last partner.
     partner: System,
     seen_policies: FxHashSet<Vec<Vec<(Var, Term)>>>,
@@ -114,10 +118,12 @@ struct Candidates<'a> {
 
 impl Candidates<'_> {
     fn next(&mut self, number: usize, allowance: u64, budget: &Budget) -> Result<Option<Candidate>, Stop> {
-        if number % 3 == 2 {
-            self.beating_the_partner(allowance, budget)
-        } else {
-            self.under_a_policy(budget)
+        match number % 4 {
+            2 => self.beating_the_partner(allowance, budget),
+            3 => Ok(Stop::tolerate(self.greedy.next(budget))?
+                .flatten()
+                .map(|system| Candidate { system, script: None })),
+            _ => self.under_a_policy(budget),
         }
     }
 

@@ -8,7 +8,7 @@ mod aims;
 
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
+use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
 use crate::problem::Problem;
@@ -22,22 +22,30 @@ const MOST_CASES: usize = 24;
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
     let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
-    let mut open = aims::strategies(problem, &arena);
-    let (count, mut allowance) = (open.len(), FIRST_ALLOWANCE);
-    let report = format!("no strategy found among {count} guesses");
-    while !open.is_empty() && allowance < 1 << 40 {
-        for wishes in std::mem::take(&mut open) {
-            let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
-            match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
-                Some(Some(argument)) => return Ok(Finding::Proved(argument)),
-                Some(None) => {}
-                None => open.push(wishes),
-            }
+    let guesses = aims::strategies(problem, &arena);
+    let report = format!("no strategy found among {} guesses", guesses.len());
+    let mut open = Vec::new();
+    // Most guesses lose a play at once, or win with a simple invariant.
+    for wishes in guesses {
+        let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
+        match budget.attempt(FIRST_ALLOWANCE, move |budget| verify(&problem, &arena, &guess, budget))? {
+            Some(Some(argument)) => return Ok(Finding::Proved(argument)),
+            Some(None) => {}
+            None => open.push(wishes),
         }
-        budget.report(report.clone());
-        allowance *= 4;
     }
-    Err(Stop::because(report))
+    budget.report(report.clone());
+    let search = |(place, wishes): (usize, Vec<Aim>)| {
+        let (problem, arena) = (Arc::clone(problem), Arc::clone(&arena));
+        let search = Search::new(move |budget| {
+            let argument =
+                budget.attempt(u64::MAX, move |budget| verify(&problem, &arena, &wishes, budget))?;
+            argument.flatten().ok_or_else(|| Stop::because(""))
+        });
+        search.with_share(1.0 / ((place + 1) * (place + 1)) as f64).with_delay(FIRST_ALLOWANCE * place as u64)
+    };
+    let won = Stop::tolerate(budget.race(open.into_iter().enumerate().map(search).collect()))?;
+    won.map(Finding::Proved).ok_or_else(|| Stop::because(report))
 }
 
 /// The proof that the strategy wins, or `None` if it loses a play.
