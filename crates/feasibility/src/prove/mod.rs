@@ -33,6 +33,7 @@ pub use self::proof::{Progress, Proof};
 use self::ranking::Depth;
 use self::residue::Residue;
 pub use self::words::conjunction;
+use crate::rewrite::with_parameters;
 use crate::{Budget, Question, Search, Solver, Stop, Unrolling};
 
 /// The work that one query of a proof search may take before it counts as undecided.
@@ -69,9 +70,19 @@ impl Question {
     }
 }
 
+fn prove_question(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
+    if let Some(general) = budget.allows("parameters").then(|| with_parameters(question)).flatten() {
+        let question = question.clone();
+        let any_size = Search::new(move |budget| prove_as_it_is(&general, budget));
+        let this_size = Search::new(move |budget| prove_as_it_is(&question, budget));
+        return budget.race(vec![any_size.named("parameters"), this_size.with_share(0.5)]);
+    }
+    prove_as_it_is(question, budget)
+}
+
 /// The more of its loops' variables turn out to be the same, the better a product is aligned, and the more
 /// time it gets beside other alignments.
-fn prove_question(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
+fn prove_as_it_is(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
     let changes = |system: &System| {
         let cyclic = system.components(0..system.links().len()).concat();
         1.0 + cyclic.iter().map(|index| system.links()[*index].transition.updates().len()).sum::<usize>()

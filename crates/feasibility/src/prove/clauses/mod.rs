@@ -183,14 +183,13 @@ impl Search {
             failures.push((None, self.residue.tail(index)));
         }
         let query = link.transition.guard() & Term::or(failures.iter().map(|(_, failure)| *failure));
-        let Some(model) = self.solve(link.source, query)? else { return Ok(true) };
+        let Some(mut model) = self.solve(link.source, query)? else { return Ok(true) };
         let failed = failures.into_iter().rfind(|(_, failure)| model.satisfies(*failure));
         let (parent, failure) = failed.ok_or_else(|| Stop::because("Z3 gave a model that is none"))?;
         let formula = link.transition.guard() & failure;
-        let choices: Vec<Var> = formula.variables().into_iter().filter(|var| is_choice(*var)).collect();
         let decisions = match link.source {
             System::ENTRY => Vec::new(),
-            _ => skolem_terms(formula, &choices, &model),
+            _ => decisions(formula, self.indices, &mut model),
         };
         let mut cube = Cube::new(&model).through_stores();
         cube.require(Substitution::from_iter(decisions.iter().copied()).apply(formula));
@@ -328,6 +327,27 @@ impl Search {
         self.budget.report("no invariant from sampled states");
         Ok(())
     }
+}
+
+/// Terms for the choices with which `formula` stays true in `model`. A chosen index becomes *the* index, if that is
+/// still free.
+fn decisions(formula: Term, indices: Indices, model: &mut Valuation) -> Vec<(Var, Term)> {
+    let (mut choices, state): (Vec<Var>, Vec<Var>) =
+        formula.variables().into_iter().partition(|var| is_choice(*var));
+    let is_free = indices == Indices::All && !state.into_iter().any(is_index);
+    let mut cube = Cube::new(model).through_stores();
+    if is_free {
+        cube.require(formula);
+    }
+    let read = index::accessed(cube.literals().iter().copied());
+    let Some(chosen) = read.into_iter().filter_map(Term::as_var).find(|var| is_choice(*var)) else {
+        return skolem_terms(formula, &choices, model);
+    };
+    let index = index_variable(chosen.sort());
+    model.set(index, model.get(chosen));
+    choices.retain(|choice| *choice != chosen);
+    [skolem_terms(formula.substitute(chosen, index.term()), &choices, model), vec![(chosen, index.term())]]
+        .concat()
 }
 
 /// `literals` with the index in place of the term at which they read arrays most, and `model` with that index.

@@ -1,0 +1,110 @@
+//! A system over large arrays as one of any size. It has the runs of the given one and more, so it serves proofs.
+//!
+//! A guard that demands something of each index in a [range](super::ranges) no longer does, and one that demands
+//! a failure chooses the index. Each large bound then becomes a variable that is chosen at the start and never
+//! changes, so that a short run shows all that can happen.
+
+use std::collections::BTreeSet;
+
+use htsl_solve::atoms::{atoms, comparison};
+use htsl_syntax::{IBig, Op, Sort, Term, Var, with_stack};
+use progaut::symbolic::{Link, System, Transition, choice};
+use rustc_hash::FxHashMap;
+
+use super::ranges::{Range, rolled_up};
+use crate::Question;
+
+/// A smaller bound stays.
+const LARGE: u8 = 11;
+/// Bounds that are at most this far above a parameter are given in terms of it.
+const NEAR: u8 = 2;
+const MOST_PARAMETERS: usize = 4;
+/// The choices of indices are numbered from here, above those of the links.
+const FIRST_INDEX: u32 = 1 << 26;
+
+/// `question` about the more general system, if it has arrays and large bounds.
+pub(crate) fn with_parameters(question: &Question) -> Option<Question> {
+    let variables = question.system.variables();
+    variables.iter().any(|var| matches!(var.sort(), Sort::Array(_))).then_some(())?;
+    let rolled = question.system.map_links(|_, link| {
+        let guard = Weakening::default().of(link.transition.guard());
+        Some(link.with(Transition::new(guard, link.transition.updates().clone())))
+    });
+    let tests = atoms(rolled.links().iter().flat_map(|link| link.transition.terms()));
+    let bound = |atom: &Term| {
+        comparison(*atom).filter(|(_, sum, _)| sum.sort() == Sort::Int).map(|(.., bound)| bound.floor())
+    };
+    let mut sizes: Vec<IBig> = Vec::new();
+    for bound in
+        tests.iter().filter_map(bound).filter(|bound| *bound >= LARGE.into()).collect::<BTreeSet<IBig>>()
+    {
+        if sizes.last().is_none_or(|last| &bound - last > NEAR.into()) {
+            sizes.push(bound);
+        }
+    }
+    let parameter = |size: &IBig| Var::new(&format!("any_{size}"), Sort::Int);
+    let is_new = |size: &IBig| !variables.contains(&parameter(size));
+    ((1..=MOST_PARAMETERS).contains(&sizes.len()) && sizes.iter().all(is_new)).then_some(())?;
+    let mut general = |atom: Term| {
+        if atom.op().is_some_and(Op::is_binder) {
+            return Some(atom);
+        }
+        let bound = bound(&atom)?;
+        let size = sizes.iter().rfind(|size| **size <= bound)?;
+        let same = parameter(size).term() + Term::int(bound - size);
+        Some(Term::simplified(atom.op()?, &[atom.arguments()[0], same]))
+    };
+    let chosen: Vec<(Var, Term)> = sizes
+        .iter()
+        .zip(0..)
+        .map(|(size, number)| (parameter(size), choice(number, Sort::Int).term()))
+        .collect();
+    let start =
+        Transition::new(Term::and(chosen.iter().map(|(_, value)| Term::int(0).at_most(*value))), chosen);
+    let mut results = FxHashMap::default();
+    let system = rolled.map_links(|_, link| {
+        let mut rewrite = |term: Term| term.rewrite(&mut results, &mut general);
+        let updates: Vec<(Var, Term)> =
+            link.transition.updates().iter().map(|(var, value)| (*var, rewrite(*value))).collect();
+        let own = Transition::new(rewrite(link.transition.guard()), updates);
+        Some(Link { transition: if link.source == System::ENTRY { start.then(&own) } else { own }, ..*link })
+    });
+    let mut question = question.about(system);
+    question.hints.retain(|hint| hint.size() <= 100);
+    question.scope = question
+        .scope
+        .or(Some("each `any_N` stands for the bound N, and the proof holds whatever its value"));
+    Some(question)
+}
+
+/// Weakens a guard: whatever meets the old one meets the new, with some values for its new choices.
+#[derive(Default)]
+struct Weakening {
+    results: FxHashMap<Term, Term>,
+    indices: u32,
+}
+
+impl Weakening {
+    fn of(&mut self, formula: Term) -> Term {
+        if let Some(known) = self.results.get(&formula) {
+            return *known;
+        }
+        let (atom, positive) = formula.literal();
+        let Some(op @ (Op::And | Op::Or)) = atom.op() else { return formula };
+        // As a conjunction that is demanded, or that is to fail.
+        let parts: Vec<Term> = atom.arguments().iter().map(|part| part.signed(op == Op::And)).collect();
+        let is_demanded = (op == Op::And) == positive;
+        let (ranges, rest) = rolled_up(&parts);
+        let rest: Vec<Term> =
+            rest.iter().map(|part| with_stack(|| self.of(part.signed(is_demanded)))).collect();
+        let fails = |Range { index, low, high, body }: Range| {
+            self.indices += 1;
+            let at = choice(FIRST_INDEX + self.indices, Sort::Int).term();
+            at.within(Term::int(low), Term::int(high)) & !body.substitute(index, at)
+        };
+        let weaker =
+            if is_demanded { Term::and(rest) } else { Term::or(ranges.into_iter().map(fails).chain(rest)) };
+        self.results.insert(formula, weaker);
+        weaker
+    }
+}
