@@ -131,7 +131,29 @@ impl Checker {
         })
     }
 
+    /// The same checker with a technique switched off.
+    pub fn without(&self, technique: &str) -> Checker {
+        let flags = [&self.flags[..], &["--without".to_owned(), technique.to_owned()]].concat();
+        Checker { flags, ..self.clone() }
+    }
+
     pub fn check(&self, files: &[impl AsRef<Path>], expected: Verdict) -> Result<Run> {
+        let finished = process::measure(
+            &mut self.command(files),
+            Duration::from_secs_f64(self.timeout + GRACE_SECONDS),
+        )?;
+        let (outcome, detail) = judge(&finished, expected);
+        Ok(Run { outcome, seconds: finished.seconds, peak_memory: finished.peak_memory, detail })
+    }
+
+    /// What a check says of its searches.
+    pub fn log(&self, files: &[impl AsRef<Path>]) -> Result<String> {
+        let mut command = self.command(files);
+        crate::cargo::hide_library_path(command.arg("-v"))?;
+        Ok(String::from_utf8_lossy(&command.output()?.stderr).into_owned())
+    }
+
+    fn command(&self, files: &[impl AsRef<Path>]) -> Command {
         let mut command = Command::new(&self.executable);
         command.args(["check", "--json", "--timeout", &self.timeout.to_string()]);
         if let Some(engine) = &self.engine {
@@ -148,9 +170,7 @@ impl Checker {
             .envs(self.environment.iter().cloned())
             .args(&self.flags)
             .args(files.iter().map(AsRef::as_ref));
-        let finished = process::measure(&mut command, Duration::from_secs_f64(self.timeout + GRACE_SECONDS))?;
-        let (outcome, detail) = judge(&finished, expected);
-        Ok(Run { outcome, seconds: finished.seconds, peak_memory: finished.peak_memory, detail })
+        command
     }
 }
 

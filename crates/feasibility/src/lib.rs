@@ -32,12 +32,16 @@ pub use htsl_solve::{
     Budget, Cube, Elimination, Limits, Search, Solver, Stop, Unrolling, eliminate, skolem_terms, solver_name,
     supervise,
 };
-pub use prove::{
-    Claim, Obligation, Progress, Proof, conjunction, index_variable, invariants, prove, prove_briefly,
-};
+pub use prove::{Claim, Obligation, Progress, Proof, index_variable, invariants, prove, prove_briefly};
 pub use question::{Fairness, Question};
 pub use refute::{Event, Policies, Witness};
-pub use rewrite::{Preference, Threads, partitioned};
+pub use rewrite::partitioned;
+// These serve `hypercheck`, and may change in any release.
+#[doc(hidden)]
+pub use {
+    prove::conjunction,
+    rewrite::{Preference, Threads},
+};
 
 /// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
 #[derive(Clone)]

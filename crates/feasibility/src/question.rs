@@ -17,8 +17,8 @@ pub struct Question {
     pub hints: Vec<Term>,
     /// Whether a proof is likely to need invariants alone. It only shares out the time.
     pub is_safety: bool,
-    /// Which runs of the programs the system has, as a sentence, where it has not all. A proof starts with it.
-    pub scope: Option<&'static str>,
+    /// Which runs of the programs the system has, as a sentence for each way in which they differ. A proof starts with them.
+    pub scope: Vec<String>,
 }
 
 /// A condition on the states that follow the links of a run: `goal` is true in infinitely many of them, or
@@ -33,20 +33,33 @@ pub struct Fairness {
 
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false, scope: None }
+        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false, scope: Vec::new() }
     }
 }
 
 impl Question {
     /// The same conditions and hints about another system.
     pub fn about(&self, system: System) -> Question {
-        Question { system, fairness: self.fairness.clone(), hints: self.hints.clone(), ..*self }
+        Question {
+            system,
+            fairness: self.fairness.clone(),
+            hints: self.hints.clone(),
+            scope: self.scope.clone(),
+            ..*self
+        }
     }
 
     /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.
     pub fn reduced(&self) -> Question {
         let system = if self.fairness.is_empty() { self.system.reduced() } else { self.system.trimmed() };
-        self.about(system.with_conditions_hoisted().with_equations_solved())
+        let Some(hoisted) = system.with_conditions_hoisted() else {
+            return self.about(system.with_equations_solved());
+        };
+        let mut question = self.about(hoisted.with_equations_solved());
+        question
+            .scope
+            .push("a run that starts with values which the property will rule out is left out".to_owned());
+        question
     }
 
     /// For each location, the variables whose value there can reach a guard, a condition or one of `others`.
@@ -55,8 +68,7 @@ impl Question {
             return self.system.live_variables(others);
         }
         let read = Term::variables_of(self.fairness.iter().flat_map(|each| [each.premise, each.goal]));
-        let all_marked = self.system.map_links(|_, link| Some(Link { marked: true, ..link.clone() }));
-        all_marked.live_variables(&[&read[..], others].concat())
+        self.system.live_variables_throughout(&[&read[..], others].concat())
     }
 
     /// A system that accepts exactly the fair runs, with two flags a condition.

@@ -25,7 +25,11 @@ mod smt;
 mod testing;
 
 pub use budget::{Budget, Faults, Limits, Search, Stop, supervise};
-pub use logic::{
-    Cube, Elimination, Unrolling, atoms, compacted, eliminate, skolem_terms, with_small_numbers,
+pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
+pub use smt::{Solver, solver_name};
+// These serve `feasibility` and `hypercheck`, and may change in any release.
+#[doc(hidden)]
+pub use {
+    logic::{atoms, compacted, with_small_numbers},
+    smt::horn,
 };
-pub use smt::{Solver, horn, solver_name};

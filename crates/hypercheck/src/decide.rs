@@ -85,10 +85,7 @@ fn race_with_advice(
     };
     let (shared, start) = (Arc::clone(problem), Instant::now());
     let advice = move |budget: &Budget| {
-        if budget.limits().jobs.get() > 1 {
-            // A lane that has nothing else to do starts a search at once, whatever its delay.
-            budget.idle_until(start + Duration::from_micros(ADVICE_DELAY))?;
-        }
+        budget.idle(start, Duration::from_micros(ADVICE_DELAY), || true)?;
         advice::report(&shared, budget).and(Err(Stop::because("")))
     };
     let advice = problem

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use hypercheck::{Continuation, Engine, Options, Verdict, check};
 
-const PROVERS: [&str; 7] = ["clauses", "all-indices", "sums", "phases", "splits", "control", "spacer"];
+const PROVERS: [&str; 8] =
+    ["clauses", "all-indices", "shifts", "sums", "phases", "splits", "control", "spacer"];
 const REFUTERS: [&str; 6] = ["unrolling", "simulation", "novelty", "drift", "walks", "paths"];
 
 fn decide(text: &str, engine: Engine, without: &[&str], timeout: Duration) -> Verdict {
@@ -56,6 +57,108 @@ fn clauses_speak_of_all_indices() {
 }
 
 #[test]
+fn shifts_compare_two_arrays_at_a_distance_and_around_a_ring() {
+    let ring = "program ring { cell size: int = *; cell slot, log: [int]int; cell first, free, written, read, out: int;
+        requires size > 1;
+        loop { if * { assume written - read < size; slot[free] := *; log[written] := slot[free]; written++;
+                free++; if free = size { free := 0; } }
+            else { assume read < written; out := slot[first] - log[read]; read++; first++; if first = size { first := 0; } }
+            observe; } }
+        property in_order: G out = 0;";
+    proves("shifts", ring, ["read < size", "read <= size"]);
+}
+
+#[test]
+fn each_false_all_fails_at_an_index_of_its_own_beside_hard_bit_vectors() {
+    let text = "program p { cell a: [int]int = *; cell n: int = *; cell x, y: bv32 = *; loop { observe; } }
+        property q: !(x * y = 65521 * 65519 && x > 1 && y > 1 && x < 65536 && y < 65536
+            && (x < 1 || any(i in 0..n % 8: a[i] = 1)) && (y < 1 || any(i in 0..n % 8: a[i] = 1 + 1))
+            && any(i in 0..n % 8: a[i] = 1 + 2));";
+    assert_eq!(decide(text, Engine::Auto, &[], Duration::from_secs(600)), Verdict::Violated);
+}
+
+#[test]
+fn a_huge_range_does_not_stall_the_search() {
+    let text = "program p { cell a: [int]int = *; cell n: int = *; loop { observe; } }
+        property q: n = 4000000000 || !(any(i in 0..n: a[i] = 1) && any(i in 0..n: a[i] = 2) && any(i in 0..n: a[i] = 3));";
+    assert_eq!(by(&REFUTERS, text), Verdict::Violated);
+}
+
+#[test]
+fn a_strategy_sees_one_step_ahead() {
+    let walk = "program walk { cell at, step: int; cell rests: bool;
+        loop { step := * in -1..1; at += step; rests := at = 3 && step = 0; observe; } }
+        property hidden: forall A. exists B. G (!rests[B] && (at[A] = at[B] || (at[A] = 3 && at[B] >= 2 && at[B] <= 4)));";
+    let long = Duration::from_secs(600);
+    assert_eq!(decide(walk, Engine::Strategy, &[], long), Verdict::Holds);
+    let exact = walk.replace("at[B] >= 2", "at[B] >= 3");
+    assert_eq!(decide(&exact, Engine::Bounded, &[], long), Verdict::Violated);
+    assert_ne!(decide(&exact, Engine::Strategy, &[], Duration::from_secs(3)), Verdict::Holds);
+}
+
+#[test]
+fn a_sum_is_guessed_from_the_loop_that_takes_it() {
+    let stock = "program stock { cell bins: int = *; cell held: [int]int; cell bin, all_in, counted, k: int; cell checked: bool;
+        requires bins > 0;
+        loop { checked := false;
+            if * { bin := * in 0..bins - 1; held[bin] += 2; all_in += 2; }
+            else { counted := 0; k := 0; while k < bins { counted += held[k]; k++; } checked := true; }
+            observe; } }
+        property agrees: G (checked -> counted = all_in);";
+    proves("clauses", &stock.replace("counted = all_in", "k = bins"), ["k < bins", "k <= bins"]);
+    assert_eq!(by(&["sums"], stock), Verdict::Holds);
+    assert_eq!(by(&["sums", "simulation"], &stock.replace("0..bins - 1", "0..bins")), Verdict::Violated);
+}
+
+#[test]
+fn a_large_array_is_proved_as_one_of_any_size() {
+    let table = "program table { input extra: int in 0..3; cell a: [int]int; cell k: int;
+        while k < 300 { a[k] := 2 * k + extra; k++; observe; } }
+        property filled: G (done -> all(i in 0..299: a[i] >= 2 * i));";
+    proves("all-indices", table, ["k < 300", "k < 299"]);
+    for wrong in ["a[i] >= 2 * i && a[150] > 300", "a[i] > 2 * i || i != 7", "a[i + 1] >= 2 * i"] {
+        let text = table.replace("a[i] >= 2 * i", wrong);
+        assert_eq!(by(&["all-indices", "simulation"], &text), Verdict::Violated, "{wrong}");
+    }
+}
+
+#[test]
+fn a_premise_at_the_first_position_is_known_in_the_loops_before_it() {
+    let power = "program power { cell n, base: int = *; cell i: int; cell p: int = 1; while i < n { p := p * base; i++; } observe; }
+        property determined: forall A, B. same(A, B: n, base) -> G same(A, B: p);";
+    proves("clauses", power, ["n, base)", "n)"]);
+    let changed = power.replace("observe;", "base := 0; observe;");
+    assert_eq!(by(&["clauses", "simulation", "unrolling"], &changed), Verdict::Violated);
+}
+
+#[test]
+fn sums_of_wide_bit_vectors_are_compared_as_integers() {
+    let mean =
+        "program mean { input x: bv32; cell m: bv32; loop { observe; m := m - m / 4 + min(x, 100000) / 4; } }
+        property monotone: forall A, B. G x[A] <= x[B] -> G (m[A] <= m[B] && m[B] <= 100003);";
+    proves("clauses", mean, ["min(x, 100000) / 4", "x"]);
+}
+
+#[test]
+fn novelty_finds_a_bug_that_needs_many_unlikely_steps() {
+    let lock = "program lock { cell right, key: int; loop { key := * in 0..4;
+        if key = right * right % 5 { right++; } else { right := 0; } observe; } }
+        property shut: G right < 24;";
+    assert_eq!(by(&["novelty"], lock), Verdict::Violated);
+}
+
+#[test]
+fn a_greedy_run_is_never_behind_and_a_partner_wins_within_a_few_steps() {
+    let saver = "program saver { cell coins, goods, pick: int; loop { pick := * in 0..2;
+        if pick = 1 { coins++; } else if pick = 2 && coins >= 1 { coins--; goods++; } observe; } }
+        property best: exists A. forall B. G goods[A] >= goods[B];";
+    let long = Duration::from_secs(600);
+    assert_eq!(decide(saver, Engine::Lasso, &[], long), Verdict::Holds);
+    let bulk = saver.replace("goods++; }", "goods++; } else if coins >= 2 { coins -= 2; goods += 3; }");
+    assert_eq!(decide(&bulk, Engine::Game, &[], long), Verdict::Violated);
+}
+
+#[test]
 fn fairness_conditions_rule_out_runs_and_no_more() {
     let relay = "program relay { input turn: int in 0..2; cell ready: bool; cell left: int = *;
         fair turn = 0; fair turn = 1 if ready;
@@ -80,6 +183,23 @@ fn runs_that_never_repeat_are_found_over_relational_steps() {
     };
     assert_eq!(by(&["drift"], &step("u > x + 17 && u < x + 18 && v > y + 13 && v < u")), Verdict::Violated);
     assert_eq!(by(&["drift"], &step("u < x && u > 13 * v && u < 14 * v && v > 0")), Verdict::Violated);
+    let stages = "program stages { cell stage, next: int; cell x, y, u, v: real = *; requires stage = 0; loop { observe;
+        next := *; u := *; v := *;
+        assume (stage = 0 && next = 1 && u > x && v = y) || (stage = 1 && next = 2 && u = x && v < y && v > 0)
+            || (stage = 2 && next = 0 && u = x + y && v = y);
+        stage := next; x := u; y := v; } }
+        property ends: F G stage != 0;";
+    assert_eq!(by(&["walks"], stages), Verdict::Violated);
+    let falling = stages.replace("v < y &&", "v < y - 1 &&");
+    assert_eq!(by(&["walks", "drift", "phases", "splits"], &falling), Verdict::Holds);
+    // Where the formula's automaton knows `open`, the system no longer keeps it.
+    let latch =
+        "program latch { cell open: bool = true; cell next: bool; cell t, u: real = *; loop { observe;
+        next := *; u := *; assume (open && u = 1) || (!open && u > t); open := next; t := u; } }
+        property reopens: G (open || F open);";
+    ["walks", "drift"]
+        .into_iter()
+        .for_each(|technique| assert_eq!(by(&[technique], latch), Verdict::Violated));
     let saw = "program saw { cell i, top, j, next: int; requires i = 0; loop { observe; j := *; next := *;
         assume (i < top && j = i + 1 && next = top) || (i >= top && j = 0 && next = top + 1); i := j; top := next; } }
         property settles: F G i != 0;";
@@ -162,6 +282,37 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
     assert!(violated > 0);
 }
 
+/// Likewise for arrays of any size and for the premises that are tested at the start.
+#[test]
+fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
+    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(8, |text| text.parse().expect("a number"));
+    let mut violated = 0;
+    for seed in 0..cases {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let [start, end, low, high] = [0, 14, 0, 13].map(|least| least + random.i8(0..3));
+        let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
+        let value = pick(&["k", "k + c", "c", "ite(k = 13, 0, k)", "ite(k < 15, k, c)"]);
+        let claim = pick(&["a[i] >= i", "a[i] <= a[i + 1]", "a[i] = i || a[i] = c", "a[i] != 14"]);
+        let (premise, quantifier) = (pick(&["c = 0", "c > 0", "true"]), pick(&["all", "all", "!all"]));
+        let text = format!(
+            "program p {{ cell c: int = * in 0..1; cell a: [int]int; cell k: int = {start};
+            while k < {end} {{ a[k] := {value}; k++; }} observe; }}
+            property p: {premise} -> G {quantifier}(i in {low}..{high}: {claim});"
+        );
+        if decide(&text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated {
+            violated += 1;
+            let without =
+                [&REFUTERS[..], &["phases", "splits", "spacer", "advice", "counted-loops"]].concat();
+            assert_ne!(
+                decide(&text, Engine::Automata, &without, Duration::from_secs(1)),
+                Verdict::Holds,
+                "{text}"
+            );
+        }
+    }
+    assert!(violated > 0);
+}
+
 #[test]
 fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
     let text = "program p { cell x, t, o: int; loop { t := 2; while t > 0 { t--; observe; } t := 7; observe;
@@ -169,7 +320,7 @@ fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
     let specification = htsl_syntax::parse(text).expect("a valid file");
     let mut options = Options::default();
     (options.engine, options.jobs) = (Engine::Automata, NonZeroUsize::MIN);
-    options.without = ["simulation", "unrolling", "paths"].map(str::to_owned).into();
+    options.without = ["simulation", "unrolling", "paths", "novelty"].map(str::to_owned).into();
     let traces = check(&specification, &specification.properties[0], &options)
         .expect("no alternation")
         .traces

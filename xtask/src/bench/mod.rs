@@ -6,6 +6,7 @@ mod engines;
 mod floor;
 mod peer;
 mod summary;
+mod techniques;
 
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
@@ -52,6 +53,9 @@ pub struct Options {
     /// Compare the portfolio with the best single engine on each decided problem
     #[arg(long, conflicts_with = "engine")]
     engines: bool,
+    /// Count the decided problems that are lost without each technique
+    #[arg(long)]
+    techniques: bool,
 }
 
 /// A problem, and how its check went.
@@ -89,6 +93,9 @@ pub fn run(options: &Options) -> Result<()> {
     let mut faults = rows.iter().filter(|row| row.run.outcome.is_fault()).count();
     if options.engines {
         faults += engines::compare(&rows, &checker)?;
+    }
+    if options.techniques {
+        faults += techniques::compare(&rows, &checker)?;
     }
     ensure!(faults == 0, "wrong verdicts or crashes: {faults}");
     Ok(())

@@ -46,13 +46,14 @@ const MOST_MERGED_LINKS: usize = 3_000;
 type Technique = fn(Residue, &Budget) -> Result<Proof, Stop>;
 
 /// Each technique with its name, and its shares of the time in general and where invariants are likely to do.
-const TECHNIQUES: [(&str, Technique, [f64; 2]); 7] = [
+const TECHNIQUES: [(&str, Technique, [f64; 2]); 8] = [
     ("clauses", |residue, budget| clauses::prove(residue, Indices::Ground, budget), [0.5, 1.0]),
     ("phases", phases::prove, [1.0, 0.3]),
     ("splits", split::prove, [1.0, 0.1]),
     ("control", split::by_control, [4.0, 1.0]),
     ("spacer", horn::prove, [1.0, 0.6]),
     ("all-indices", |residue, budget| clauses::prove(residue, Indices::All, budget), [0.3, 1.0]),
+    ("shifts", clauses::prove_shifted, [0.05, 0.3]),
     ("sums", sums::prove, [0.1, 0.5]),
 ];
 /// A first attempt that takes longer than this gets the clauses as a rival.
@@ -92,6 +93,7 @@ fn prove_as_it_is(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
     match (changes(&question.system) / changes(&merged.system)).powi(2).min(6.0) {
         ..1.2 => by_all_techniques(merged, budget),
         share => {
+            log::debug!("equal-variables has an effect");
             budget.race(vec![Search::new(move |budget| by_all_techniques(merged, budget)).with_share(share)])
         }
     }

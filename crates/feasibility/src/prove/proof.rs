@@ -80,8 +80,8 @@ impl Proof {
     }
 
     /// The [scope](Question::scope) of the question that it answers.
-    pub fn scope(&self) -> Option<&'static str> {
-        self.0.question.scope
+    pub fn scope(&self) -> &[String] {
+        &self.0.question.scope
     }
 
     /// The queries that the proof rests on; `None` if even they would not prove it, which is a bug.

@@ -66,7 +66,7 @@ impl Proof {
                     .to_owned(),
             );
         }
-        self.scope().map(str::to_owned).into_iter().chain(lines).collect()
+        self.scope().iter().cloned().chain(lines).collect()
     }
 }
 

@@ -41,6 +41,9 @@ impl Refuters {
         while witness.is_none() && budget.allows("simulation") && budget.spent() < started + HEAD_START {
             witness = self.simulator.run_from_entry(budget)?;
         }
+        if witness.is_some() {
+            log::debug!("simulation has an effect");
+        }
         Ok(witness)
     }
 

@@ -18,7 +18,7 @@ use crate::{Budget, Stop};
 
 const WALK: usize = 8;
 /// Each walk from a state puts its next one off by as much as this many steps of depth would.
-const PATIENCE: usize = 2;
+const PATIENCE: usize = 8;
 const DRAWS: usize = 4;
 const MOST_FACTS: usize = 96;
 const MOST_NODES: usize = 30_000;

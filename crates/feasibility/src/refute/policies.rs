@@ -30,18 +30,6 @@ struct Choice {
     high: Option<IBig>,
     /// The truth value that the guard demands.
     demanded: Option<bool>,
-    habit: Habit,
-    last: Option<Term>,
-}
-
-/// How a choice is drawn during one run. Many bugs need one thread to go on for long, or a fault to be rare.
-#[derive(Clone, Copy)]
-enum Habit {
-    Fresh,
-    /// Mostly as it was last.
-    Steady,
-    /// Mostly as it was first.
-    Biased(Option<Term>),
 }
 
 impl Policies {
@@ -67,8 +55,6 @@ impl Policies {
                     low: None,
                     high: None,
                     demanded: None,
-                    habit: Habit::Fresh,
-                    last: None,
                 })
                 .collect();
             if !choices.is_empty() {
@@ -104,15 +90,6 @@ impl Policies {
         self.spread = [1, 2, 3, 6, 12, 40, 150, 2_000][self.random.usize(..8)];
     }
 
-    /// Draws a habit for each choice, or none for all.
-    pub(crate) fn vary_habits(&mut self) {
-        let has_habits = self.random.bool();
-        for choice in self.choices.iter_mut().flatten() {
-            let habits = [Habit::Fresh, Habit::Steady, Habit::Biased(None)];
-            choice.habit = habits[if has_habits { self.random.usize(..3) } else { 0 }];
-        }
-    }
-
     /// Like [`vary`](Self::vary), with numbers that often coincide.
     pub(crate) fn vary_slightly(&mut self) {
         self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];
@@ -131,7 +108,7 @@ impl Policies {
     pub fn decide(&mut self, link: usize) -> Vec<(Var, Term)> {
         let mut decisions: Vec<(Var, Term)> = Vec::new();
         for position in 0..self.choices[link].len() {
-            let mut term = self.draw_by_habit(link, position);
+            let mut term = self.draw(link, position);
             if term.as_value().is_none() {
                 let earlier = |var: Var| decisions.binary_search_by_key(&var, |(choice, _)| *choice).ok();
                 term = term.map_variables(|var| earlier(var).map_or(var.term(), |index| decisions[index].1));
@@ -141,24 +118,8 @@ impl Policies {
         decisions
     }
 
-    fn draw_by_habit(&mut self, link: usize, position: usize) -> Term {
-        let Choice { habit, last, .. } = self.choices[link][position];
-        let kept = match habit {
-            Habit::Fresh => None,
-            Habit::Steady => last.filter(|_| self.random.u8(..3) > 0),
-            Habit::Biased(usual) => usual.filter(|_| self.random.u8(..4) > 0),
-        };
-        let term = kept.unwrap_or_else(|| self.draw(link, position));
-        let choice = &mut self.choices[link][position];
-        choice.last = Some(term);
-        if let Habit::Biased(usual @ None) = &mut choice.habit {
-            *usual = Some(term);
-        }
-        term
-    }
-
     fn draw(&mut self, link: usize, position: usize) -> Term {
-        let (Choice { var, boundaries, low, high, demanded, .. }, random) =
+        let (Choice { var, boundaries, low, high, demanded }, random) =
             (&self.choices[link][position], &mut self.random);
         let sort = var.sort();
         let number =

@@ -83,9 +83,6 @@ impl Simulator {
             return Ok(None);
         }
         self.walker.policies.vary();
-        if self.runs >= RUNS_WITHOUT_TABLES {
-            self.walker.policies.vary_habits();
-        }
         let length = stem.len()
             + (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
         let restlessness = [0, 0, 0, 0, 16, 64, 255, 255][self.walker.policies.random().usize(..8)];

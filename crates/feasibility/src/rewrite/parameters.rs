@@ -71,9 +71,12 @@ pub(crate) fn with_parameters(question: &Question) -> Option<Question> {
     });
     let mut question = question.about(system);
     question.hints.retain(|hint| hint.size() <= 100);
-    question.scope = question
-        .scope
-        .or(Some("each `any_N` stands for the bound N, and the proof holds whatever its value"));
+    question.scope.extend(sizes.iter().map(|size| {
+        format!(
+            "`{}` stands for the bound {size}, and the proof holds for every natural number in its place",
+            parameter(size)
+        )
+    }));
     Some(question)
 }
 

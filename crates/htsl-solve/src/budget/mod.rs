@@ -135,9 +135,11 @@ impl Budget {
         if late || self.0.task.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
     }
 
-    /// Lets the other searches go on until `time`.
-    pub fn idle_until(&self, time: Instant) -> Result<(), Stop> {
-        while Instant::now() < time {
+    /// Lets the other searches go on for `time` after `start`, or until they are no longer `expected` to answer.
+    /// A [delay](Search::with_delay) alone does not do that: a lane that is idle starts a search at once.
+    #[doc(hidden)]
+    pub fn idle(&self, start: Instant, time: Duration, expected: impl Fn() -> bool) -> Result<(), Stop> {
+        while !self.is_deterministic() && start.elapsed() < time && expected() {
             std::thread::sleep(NAP);
             self.spend(NAP.as_micros() as u64)?;
         }
@@ -179,11 +181,13 @@ impl Budget {
     }
 
     /// Keeps the techniques with these names out of all later searches for this answer, to measure what they win.
+    #[doc(hidden)]
     pub fn switch_off(&self, names: &[String]) {
         lock(&self.0.run.switched_off).extend_from_slice(names);
     }
 
     /// Whether the technique with this name may be used.
+    #[doc(hidden)]
     pub fn allows(&self, name: &str) -> bool {
         lock(&self.0.run.switched_off).iter().all(|off| off != name)
     }

@@ -34,7 +34,7 @@ impl<T> Search<T> {
         Search { name: "", share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
     }
 
-    /// The search as a technique with this name, which logs show and which can be [switched off](Budget::switch_off).
+    /// The search as a technique with this name, which logs show.
     pub fn named(self, name: &'static str) -> Search<T> {
         Search { name, ..self }
     }

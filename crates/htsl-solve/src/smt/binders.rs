@@ -90,9 +90,10 @@ pub(super) fn instances(terms: &[Term]) -> Vec<Term> {
 
 const WITNESS: &str = "#witness";
 
-/// The index with this number at which an `all` may be false.
-pub(super) fn witness(number: usize) -> Var {
-    Var::new(WITNESS, Sort::Int).with_copy(number as u32)
+/// An index at which an `all` may be false. It is none of `variables`, among which another solver's may be.
+pub(super) fn new_witness(variables: &[Var]) -> Var {
+    let taken = variables.iter().filter(|var| var.name() == WITNESS).map(|var| var.copy() + 1);
+    Var::new(WITNESS, Sort::Int).with_copy(taken.max().unwrap_or(0))
 }
 
 /// That the range of `binder` has at most `length` integers, and what its value then is.

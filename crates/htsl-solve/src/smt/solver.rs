@@ -124,7 +124,7 @@ impl Solver {
             .try_for_each(|formula| lock(&self.context).assert(self.handle, formula))?;
         self.budget.spend(2 * (self.trail.len() - before) as u64)?;
         for number in known_binders..self.binders.len() {
-            for lemma in binders::lemmas(self.binders[number], binders::witness(number)) {
+            for lemma in binders::lemmas(self.binders[number], binders::new_witness(&self.variables)) {
                 htsl_syntax::with_stack(|| self.assert(lemma))?;
             }
         }
@@ -229,6 +229,7 @@ impl Solver {
             }
             let mut answer = self.attempt(self.handle, slice)?;
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.fails_as_integers(slice)? {
+                log::debug!("bits-as-integers has an effect");
                 return Ok(false);
             }
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.suits_one_shot() {
@@ -289,7 +290,11 @@ impl Solver {
         let lemmas = self.lemmas.iter().map(|(_, lemma)| lemma);
         self.assertions.iter().chain(lemmas).try_for_each(|term| context.assert(handle, *term))?;
         drop(context);
-        self.attempt(handle, slice)
+        let answer = self.attempt(handle, slice)?;
+        if matches!(answer, Answer::Satisfiable | Answer::Unsatisfiable) {
+            log::debug!("bit-blasting has an effect");
+        }
+        Ok(answer)
     }
 
     fn drop_one_shot(&mut self) {

@@ -3,6 +3,8 @@
 //! The bound value is no [`Var`](super::Var), so renaming and substitution pass through a binder untouched by it.
 //! It has a *level*, and belongs to the nearest binder of that level around it.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::{Kind, Op, Sort, Term, Value};
@@ -111,21 +113,97 @@ pub(super) fn simplified(op: Op, arguments: &[Term]) -> Term {
     }
 }
 
-/// The value of the binder `op`, from those of its middle arguments and of its `body` at each bound value.
-pub(super) fn evaluate(op: Op, sort: Sort, middle: &[Value], mut body: impl FnMut(Value) -> Value) -> Value {
-    match middle {
-        [Value::Int(low), Value::Int(high)] => {
+/// The arrays that `body` reads at `bound`, if it uses that in no other way and the range is long.
+pub(super) fn tables_alone(bound: Term, ends: &[Value], body: Term) -> Option<Vec<Term>> {
+    let [Value::Int(low), Value::Int(high)] = ends else { return None };
+    (high - low >= IBig::from(LONGEST_UNROLLED)).then_some(())?;
+    let (mut tables, mut is_alone) = (Vec::new(), true);
+    Term::walk([body], |part| match (part.op(), part.arguments()) {
+        (Some(Op::Select), &[table, index]) if index == bound && table.is_closed() => {
+            tables.push(table);
+            false
+        }
+        _ => {
+            is_alone &= part != bound;
+            part.depends_on(bound)
+        }
+    });
+    is_alone.then_some(tables)
+}
+
+/// The value of the binder `op`, from those of its middle arguments and of its `body` at each bound value. With
+/// the values of [`tables_alone`], one index stands for all at which none of them has an entry.
+pub(super) fn evaluate(
+    op: Op,
+    sort: Sort,
+    middle: &[Value],
+    tables: Option<&[Value]>,
+    mut body: impl FnMut(Value) -> Value,
+) -> Value {
+    match (middle, tables) {
+        ([Value::Int(low), Value::Int(high)], Some(tables)) => {
+            let entries = tables
+                .iter()
+                .filter_map(
+                    |table| if let Value::Array(table) = table { Some(table.entries()) } else { None },
+                )
+                .flatten();
+            let own: BTreeSet<&IBig> = entries
+                .filter_map(|(index, _)| index.as_int())
+                .filter(|index| (low..=high).contains(index))
+                .collect();
+            let other = integers(low.clone(), high.clone()).find(|index| !own.contains(index));
+            let counted = own.iter().map(|index| ((*index).clone(), IBig::ONE));
+            let counted =
+                counted.chain(other.map(|index| (index, high - low + IBig::ONE - IBig::from(own.len()))));
+            let mut parts = counted.map(|(index, count)| (body(Value::Int(index)), count));
+            if op == Op::All {
+                return Value::Bool(parts.all(|(part, _)| part.is_true()));
+            }
+            let times = |(part, count)| {
+                Op::Mul.on_two(part, Value::from_integer(count, sort).unwrap_or_else(|| sort.zero()))
+            };
+            parts.map(times).fold(sort.zero(), |sum, part| Op::Add.on_two(sum, part))
+        }
+        ([Value::Int(low), Value::Int(high)], None) => {
             let mut parts = integers(low.clone(), high.clone()).map(|index| body(Value::Int(index)));
             if op == Op::All {
                 return Value::Bool(parts.all(|part| part.is_true()));
             }
             parts.fold(sort.zero(), |sum, part| Op::Add.on_two(sum, part))
         }
-        [Value::Array(array)] => array.map(|element| body(element.clone())).into(),
+        ([Value::Array(array)], _) => array.map(|element| body(element.clone())).into(),
         _ => sort.zero(),
     }
 }
 
 fn integers(low: IBig, high: IBig) -> impl Iterator<Item = IBig> {
     std::iter::successors(Some(low), |last| Some(last + IBig::ONE)).take_while(move |next| *next <= high)
+}
+
+#[test]
+fn a_long_range_over_tables_has_the_value_of_its_instances() {
+    use super::{ArrayValue, Var};
+    let sort = Sort::array(Sort::Int, Sort::Int);
+    let (bound, [a, b]) = (Term::bound(0, Sort::Int), ["a", "b"].map(|name| Var::new(name, sort)));
+    let [x, y] = [a, b].map(|table| Term::simplified(Op::Select, &[table.term(), bound]));
+    for seed in 0..60 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let tables = [(); 2].map(|()| {
+            let mut small = || Value::Int(random.i8(0..3).into());
+            let mut table = ArrayValue::constant(Sort::Int, small());
+            for index in [-1, 0, 1, 150, 299, 300, 301] {
+                table = table.store(Value::Int(index.into()), small());
+            }
+            Value::from(table)
+        });
+        let state = |var: Var| tables[usize::from(var == b)].clone();
+        for (op, body) in [(Op::Sum, x * y + x), (Op::Sum, x + bound), (Op::All, x.at_most(y + Term::int(1)))]
+        {
+            let whole = Term::apply(op, [bound, Term::int(0), Term::int(300), body]);
+            let parts: Vec<Term> = (0..=300).map(|index| whole.instance(Term::int(index))).collect();
+            let written_out = Term::simplified(if op == Op::Sum { Op::Add } else { Op::And }, &parts);
+            assert_eq!(whole.evaluate(&state), written_out.evaluate(&state), "{whole} with {tables:?}");
+        }
+    }
 }

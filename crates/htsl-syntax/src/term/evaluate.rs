@@ -71,7 +71,10 @@ impl Term {
             [variable, middle @ .., body] if op.is_binder() => {
                 let middle: Vec<Value> =
                     middle.iter().map(|part| part.evaluate_within(state, known, bound)).collect();
-                binder::evaluate(op, self.sort(), &middle, |value| {
+                let tables = binder::tables_alone(*variable, &middle, *body).map(|tables| {
+                    tables.iter().map(|table| table.evaluate_within(state, known, bound)).collect::<Vec<_>>()
+                });
+                binder::evaluate(op, self.sort(), &middle, tables.as_deref(), |value| {
                     bound.push((variable.level(), value));
                     // What was known under another bound value need not be true under this one.
                     let result = body.evaluate_within(state, &mut FxHashMap::default(), bound);

@@ -1,6 +1,7 @@
 //! Races the engines that suit a problem.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use feasibility::{Budget, Search, Stop};
@@ -66,21 +67,30 @@ pub(crate) fn race<T: Send + 'static>(
     let favours_finite = chosen(Engine::Finite)
         && problem.traces.iter().all(Quantified::is_bounded)
         && !problem.has_many_premises();
-    let start = Instant::now();
+    let (start, mut engines) = (Instant::now(), engines(problem));
+    engines.retain(|(engine, ..)| chosen(*engine));
+    // How many searches of the finite engine have not given up.
+    let finite_ones =
+        Arc::new(AtomicUsize::new(engines.iter().filter(|(engine, ..)| *engine == Engine::Finite).count()));
     let search = |(place, (engine, share, run)): (usize, (Engine, f64, Entry))| {
         let (share, wait) = match engine {
             Engine::Finite => (share, if place == 0 { 0 } else { AHEAD_OF_CIRCUIT }),
             _ if favours_finite => (share * SOLVERS_ON_BOUNDED, AHEAD_OF_SOLVERS),
             _ => (share, 0),
         };
-        let (problem, confirm) = (Arc::clone(problem), confirm.clone());
+        let (problem, confirm, finite_ones) =
+            (Arc::clone(problem), confirm.clone(), Arc::clone(&finite_ones));
         let search = Search::new(move |budget| {
-            if budget.limits().jobs.get() > 1 && favours_finite {
-                // A lane that has nothing else to do starts a search at once, whatever its delay.
-                budget.idle_until(start + Duration::from_micros(wait))?;
+            if favours_finite {
+                budget.idle(start, Duration::from_micros(wait), || {
+                    finite_ones.load(Ordering::Relaxed) > usize::from(engine == Engine::Finite)
+                })?;
             }
             log::info!("the {engine} engine starts");
-            confirm(engine, run(&problem, budget)?, budget)
+            let finding = run(&problem, budget);
+            finite_ones
+                .fetch_sub(usize::from(engine == Engine::Finite && finding.is_err()), Ordering::Relaxed);
+            confirm(engine, finding?, budget)
         });
         search.named(engine.name()).with_share(share).with_delay(wait.max(if share < 0.5 {
             LATE_START
@@ -88,9 +98,7 @@ pub(crate) fn race<T: Send + 'static>(
             0
         }))
     };
-    budget.race(
-        engines(problem).into_iter().filter(|(engine, ..)| chosen(*engine)).enumerate().map(search).collect(),
-    )
+    budget.race(engines.into_iter().enumerate().map(search).collect())
 }
 
 /// Gives the product each problem in which the existential traces are copies. Only a proof carries over.

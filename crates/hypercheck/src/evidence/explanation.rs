@@ -20,11 +20,16 @@ pub(crate) fn of_argument(problem: &Problem, argument: &Argument) -> Vec<String>
 
 fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
     let partners = Problem::names(problem.existential());
-    let titled = |rules: Vec<String>, which: &str| {
+    let titled = |rules: Vec<String>, which: &str, lookahead: usize| {
         let title = format!(
             "strategy for {partners} (the first line that {which}; x', x'' are the values just chosen for x):"
         );
-        (!rules.is_empty()).then_some(title).into_iter().chain(rules).collect::<Vec<_>>()
+        let plural = if lookahead == 1 { "" } else { "s" };
+        let delay = format!(
+            "the answers for {partners} come {lookahead} step{plural} late: x@k is what x was k steps ago, and the formula reads x@{lookahead}"
+        );
+        let heads = [(lookahead > 0).then_some(delay), (!rules.is_empty()).then_some(title)];
+        heads.into_iter().flatten().chain(rules).collect::<Vec<_>>()
     };
     match argument {
         Argument::Enumerated(states) => {
@@ -68,11 +73,11 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
             });
             strategy.chain(argument_lines(problem, rest)).collect()
         }
-        Argument::Strategy { rules, wins, .. } => {
-            [titled(strategy::lines(problem, rules), "applies"), of_proof(problem, wins)].concat()
+        Argument::Strategy { rules, wins, lookahead, .. } => {
+            [titled(strategy::lines(problem, rules), "applies", *lookahead), of_proof(problem, wins)].concat()
         }
-        Argument::Game(game) => {
-            let mut lines = titled(strategy::lines(problem, &game.rules), "keeps the invariants");
+        Argument::Game { won: game, lookahead } => {
+            let mut lines = titled(strategy::lines(problem, &game.rules), "keeps the invariants", *lookahead);
             let stated = game.regions.iter().filter(|(_, region)| region.as_value().is_none());
             let regions = strategy::grouped(stated.cloned(), |head, region| {
                 conjunction(head, *region, &|term| show(problem, term))

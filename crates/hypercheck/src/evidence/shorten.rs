@@ -36,7 +36,7 @@ const MOST_CHOICES: usize = 24;
 
 const LEAST_ALLOWANCE: u64 = 15_000;
 const ALLOWANCE_PER_STEP: u64 = 800;
-const MOST_ALLOWANCE: u64 = 150_000;
+const MOST_ALLOWANCE: u64 = 40_000;
 
 /// Better traces than `traces`, if some turn up.
 pub(super) fn shorter(review: &Review, traces: &Traces) -> Option<Traces> {

@@ -157,7 +157,7 @@ fn a_strategy_parses_back_to_the_one_that_was_checked() {
         let case = Case::new("forall A in twice. exists B in any.", "G y[A] = y[B]");
         let faithful = case.with_argument(engine, |case, argument, budget| {
             let rules = match argument {
-                Argument::Game(game) => game.rules,
+                Argument::Game { won, .. } => won.rules,
                 Argument::Strategy { rules, .. } => rules,
                 _ => Vec::new(),
             };

@@ -9,7 +9,7 @@ use feasibility::{Budget, Solver, Stop, Unrolling};
 use htsl_syntax::{Term, Var, with_stack};
 use ltl2ba::Ltl;
 use progaut::Approximation;
-use progaut::symbolic::{LongLoops, Transition, location_variable, previous};
+use progaut::symbolic::{LongLoops, Transition, location_variable};
 use rustc_hash::FxHashMap;
 
 use super::review;
@@ -42,12 +42,7 @@ impl Unrolled {
             // This pays for the encoding, which cannot be stopped.
             budget.spend(6 * review::size(&trace.automaton))?;
             let encoding = problem.encoding(index);
-            let observed: Vec<Var> = encoding
-                .observed
-                .iter()
-                .copied()
-                .chain(encoding.remembered.iter().map(|var| previous(*var)))
-                .collect();
+            let observed = encoding.read();
             let system = problem.encode(index, encoding);
             let anything = vec![true.into(); system.location_count()];
             let system = system.stepwise(

@@ -3,10 +3,12 @@
 //!
 //! The universal side has no fewer executions than its programs, and the existential side no more.
 
+use std::collections::BTreeSet;
+
 use feasibility::{Budget, Stop};
 use htsl_syntax::{Substitution, Term, Var};
 use progaut::Approximation;
-use progaut::symbolic::{FormulaAutomaton, Link, LongLoops, System, Transition, choice};
+use progaut::symbolic::{Link, LongLoops, System, Transition, choice};
 
 use crate::problem::Problem;
 use crate::problem::steps::{ClosedForms, Side};
@@ -21,12 +23,15 @@ pub(crate) struct Arenas {
 }
 
 /// Two systems over disjoint variables and choices, in which every link is a step.
+#[derive(Clone)]
 pub(crate) struct Arena {
     pub(crate) universal: System,
     pub(crate) existential: System,
     /// The universal variables that the body reads, each with the one that holds its value for the round.
     shown: Vec<(Var, Var)>,
     observed: [Vec<Var>; 2],
+    /// How many steps the universal side is ahead of the body.
+    pub(crate) lookahead: usize,
 }
 
 impl Arenas {
@@ -55,11 +60,21 @@ impl Arenas {
             }),
             shown: self.universal.observed.iter().map(|var| (*var, *var)).collect(),
             observed: [self.universal.observed.clone(), self.existential.observed.clone()],
+            lookahead: 0,
         })
     }
 }
 
 impl Arena {
+    /// The arena with one step of lookahead, in which each universal variable keeps its value for the round.
+    pub(crate) fn with_all_shown_ahead(&self) -> Arena {
+        let variables = self.universal.variables().into_iter().chain(self.observed[0].iter().copied());
+        let shown = variables.collect::<BTreeSet<Var>>().into_iter().map(|var| (var, var)).collect();
+        let mut arena = Arena { shown, ..self.clone() };
+        arena.look_ahead();
+        arena
+    }
+
     /// Lets the universal side run one step further ahead of the body, so that the answers can see that far.
     pub(crate) fn look_ahead(&mut self) {
         let buffer = |var: Var| var.with_copy(var.copy() + 1);
@@ -74,6 +89,7 @@ impl Arena {
                 link.with(save.then(&link.transition))
             })
         });
+        self.lookahead += 1;
         self.universal = delayed.stepwise(0, LongLoops::Dropped);
         self.shown.iter_mut().for_each(|(_, current)| *current = buffer(*current));
         self.observed[0].extend(self.shown.iter().map(|(_, current)| *current));
@@ -102,13 +118,9 @@ impl Arena {
         Ok([universal, feasibility::invariants(&self.existential, &self.observed[1], budget)?])
     }
 
-    /// `automaton` reading the values that belong to the round.
-    pub(crate) fn reading(&self, automaton: &FormulaAutomaton) -> FormulaAutomaton {
-        let mut shown: Substitution =
-            self.shown.iter().map(|(var, current)| (*var, current.term())).collect();
-        let mut automaton = automaton.clone();
-        automaton.edges.iter_mut().flatten().for_each(|(label, _)| *label = shown.apply(*label));
-        automaton
+    /// From each universal variable that is shown to the value that belongs to the round.
+    pub(crate) fn in_round(&self) -> Substitution {
+        self.shown.iter().map(|(var, current)| (*var, current.term())).collect()
     }
 
     /// What people see for a pair of locations.

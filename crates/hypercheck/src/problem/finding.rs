@@ -28,9 +28,9 @@ pub(crate) enum Argument {
     /// Each existential trace is made of the universal ones given for it.
     Copies(Vec<Model>, Box<Argument>),
     /// A strategy that always has an answer, and under which no play violates the body.
-    Strategy { rules: Vec<Rule>, answers: Proof, wins: Proof },
+    Strategy { rules: Vec<Rule>, answers: Proof, wins: Proof, lookahead: usize },
     /// A strategy that keeps every play within the winning regions.
-    Game(WonGame),
+    Game { won: WonGame, lookahead: usize },
 }
 
 impl Argument {
@@ -40,7 +40,7 @@ impl Argument {
             Argument::Empty(proofs) => proofs.iter_mut().collect(),
             Argument::Copies(_, rest) => rest.proofs_mut(),
             Argument::Strategy { answers, wins, .. } => vec![answers, wins],
-            Argument::Enumerated(_) | Argument::Inductive { .. } | Argument::Game(_) => Vec::new(),
+            Argument::Enumerated(_) | Argument::Inductive { .. } | Argument::Game { .. } => Vec::new(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::Term;
+use htsl_syntax::{Substitution, Term};
 use ltl2ba::{Literal, Ltl};
 use progaut::symbolic::{FormulaAutomaton, System};
 
@@ -36,6 +36,18 @@ impl Monitor {
     /// The runs of `steps` whose positions, the states after the marked links, this accepts.
     pub(crate) fn watching(&self, steps: &System, budget: &Budget) -> Result<System, Stop> {
         steps.monitored_in_phases(&self.automaton, &self.phases, || budget.spend(LINK_COST))
+    }
+
+    /// The same automaton over other terms.
+    pub(crate) fn with_labels(&self, substitution: &mut Substitution) -> Monitor {
+        let mut monitor = self.clone();
+        monitor
+            .automaton
+            .edges
+            .iter_mut()
+            .flatten()
+            .for_each(|(label, _)| *label = substitution.apply(*label));
+        monitor
     }
 
     /// Whether every run from this state is accepted.

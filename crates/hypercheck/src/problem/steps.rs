@@ -9,7 +9,7 @@ use std::sync::Arc;
 use feasibility::{Budget, Search, Stop};
 use htsl_syntax::Var;
 use progaut::Approximation;
-use progaut::symbolic::{LongLoops, System, previous};
+use progaut::symbolic::{LongLoops, System};
 
 use crate::problem::finding::Finding;
 use crate::problem::{Problem, lock_step};
@@ -87,9 +87,7 @@ impl Side {
         let mut observed = Vec::new();
         let mut systems = Vec::new();
         for trace in traces {
-            let encoding = problem.encoding(trace);
-            observed
-                .extend(encoding.observed.into_iter().chain(encoding.remembered.into_iter().map(previous)));
+            observed.extend(problem.encoding(trace).read());
             let system = problem.system(trace);
             let closed =
                 system.with_silent_loops_accelerated(|faster| faster.linear || forms == ClosedForms::All);

@@ -31,6 +31,13 @@ pub struct Encoding {
     pub counters: Vec<Var>,
 }
 
+impl Encoding {
+    /// The variables of the system that are read at the end of each step.
+    pub fn read(&self) -> Vec<Var> {
+        self.observed.iter().copied().chain(self.remembered.iter().copied().map(previous)).collect()
+    }
+}
+
 /// The variable that holds, at the end of a step, what `var` held at the position before.
 pub fn previous(var: Var) -> Var {
     let ghost = Var::new(&format!("previous({})", var.name()), var.sort());
@@ -71,13 +78,7 @@ impl System {
         if encoding.up_to_stuttering {
             system = system.without_stuttering(&encoding.observed);
         }
-        let observed: Vec<Var> = encoding
-            .observed
-            .iter()
-            .copied()
-            .chain(encoding.remembered.iter().map(|var| previous(*var)))
-            .collect();
-        system.trimmed().merged().with_constants_propagated().trimmed().sliced(&observed)
+        system.trimmed().merged().with_constants_propagated().trimmed().sliced(&encoding.read())
     }
 
     /// Only where every link but the entry's is marked does a link alone show what its step changes.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use htsl_syntax::{Linear, Op, RBig, Sort, Substitution, Term, Var};
 use rustc_hash::FxHashMap;
 
-use super::{Link, System, Transition, is_choice};
+use super::{System, Transition, is_choice};
 
 /// Each round may make further conjuncts into equations.
 const MOST_ROUNDS: usize = 4;
@@ -88,8 +88,7 @@ impl System {
     /// Variables are equal after a link that gives them the same term. So two traces that enter a deterministic
     /// stretch with equal values leave it with equal values, whatever it computes.
     pub fn with_equal_variables_merged(&self, observed: &[Var]) -> System {
-        let all_marked = self.map_links(|_, link| Some(Link { marked: true, ..link.clone() }));
-        let (variables, live) = (self.variables(), all_marked.live_variables(observed));
+        let (variables, live) = (self.variables(), self.live_variables_throughout(observed));
         let mut known: Vec<Option<Equalities>> = vec![None; self.location_count()];
         known[System::ENTRY] = Some(variables.iter().map(|var| (*var, var.sort().zero().into())).collect());
         let reading = |known: &Option<Equalities>| -> Substitution {
@@ -129,8 +128,7 @@ impl System {
                 Transition::new(true.into(), copies.map(|(var, term)| (*var, *term))).then(&link.transition),
             ))
         });
-        let live =
-            system.map_links(|_, link| Some(Link { marked: true, ..link.clone() })).live_variables(observed);
+        let live = system.live_variables_throughout(observed);
         system.map_links(|_, link| {
             let matters = |var: Var| live[link.target].binary_search(&var).is_ok() || observed.contains(&var);
             Some(link.with(link.transition.keeping(matters)))

@@ -11,7 +11,8 @@ const MOST_CONDITIONS: usize = 64;
 impl System {
     /// The system whose first links also demand each condition on unchanging variables that every path to a marked
     /// link tests. So a premise about the inputs is known in the loops that come before the first position.
-    pub fn with_conditions_hoisted(&self) -> System {
+    /// `None` if they demand all of that already.
+    pub fn with_conditions_hoisted(&self) -> Option<System> {
         let later = || self.links().iter().filter(|link| link.source != System::ENTRY);
         let changing: BTreeSet<Var> =
             later().flat_map(|link| link.transition.updates().keys()).copied().collect();
@@ -38,14 +39,17 @@ impl System {
             }
             (0..escapes.len()).filter(|at| !escapes[*at]).for_each(|at| demanded[at].push(condition));
         }
-        self.map_links(|_, link| {
+        let mut is_new = false;
+        let system = self.map_links(|_, link| {
+            if link.source != System::ENTRY || demanded[link.target].is_empty() {
+                return Some(link.clone());
+            }
             // A variable that a first link does not set is zero, as `map_links` has it.
-            let conditions = demanded[link.target].iter().filter(|_| link.source == System::ENTRY);
-            let condition = Term::and(conditions.copied());
-            Some(match condition.is_true() {
-                true => link.clone(),
-                false => link.with(link.transition.restricted(link.transition.after(condition))),
-            })
-        })
+            let condition = link.transition.after(Term::and(demanded[link.target].iter().copied()));
+            let stricter = link.transition.restricted(condition);
+            is_new |= stricter.guard() != link.transition.guard();
+            Some(link.with(stricter))
+        });
+        is_new.then_some(system)
     }
 }

@@ -7,6 +7,11 @@ use htsl_syntax::{Substitution, Term, Var};
 use super::{System, Transition};
 
 impl System {
+    /// Like [`live_variables`](Self::live_variables), where `observed` is read at the end of every link.
+    pub fn live_variables_throughout(&self, observed: &[Var]) -> Vec<Vec<Var>> {
+        self.map_links(|_, link| Some(super::Link { marked: true, ..link.clone() })).live_variables(observed)
+    }
+
     /// For each location, the variables whose value there can reach a guard, or an `observed` variable
     /// at the end of a marked link.
     pub fn live_variables(&self, observed: &[Var]) -> Vec<Vec<Var>> {

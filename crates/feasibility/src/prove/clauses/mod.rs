@@ -5,22 +5,25 @@
 //! sample too. The predicates come from the system, from templates and from the preimages met on the way, so
 //! control may live in data. See Conchon et al., *Invariants for Finite Instances and Beyond*, FMCAD 2013.
 
+mod either;
 mod pool;
 mod sampler;
 mod separate;
+mod shift;
 mod table;
 
 use std::collections::BTreeSet;
 
 use htsl_solve::{Cube, skolem_terms};
 use htsl_syntax::{Op, Sort, Substitution, Term, Var};
-use progaut::symbolic::{System, Transition, Valuation, is_choice};
+use progaut::symbolic::{Link, System, Transition, Valuation, is_choice};
 use rustc_hash::FxHashMap;
 
 use self::pool::Pool;
 use self::sampler::Sampler;
 use self::table::Table;
 use super::index::{self, index_variable, is_index};
+use super::invariants::{self, Precision};
 use super::ranking::{self, Depth};
 use super::residue::Residue;
 use super::{Proof, solver};
@@ -31,6 +34,7 @@ const FIRST_SAMPLING: u64 = 30_000;
 const SAMPLING_SHARE: u64 = 3;
 const MOST_SAMPLES: usize = 12_000;
 const MOST_SOLVERS: usize = 12;
+const PROMISING: f64 = 5.0;
 
 /// What the clauses say of an array.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +43,28 @@ pub(super) enum Indices {
     Ground,
     /// They also speak of every index.
     All,
+    /// Likewise, and they guess no predicate: each is part of a preimage, [shifted](shift) along a loop.
+    Shifted,
+}
+
+/// Like [`prove`] with shifted preimages. It gets more time once some counter is shown to wrap around.
+pub(super) fn prove_shifted(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
+    let moves = |link: &Link| link.source == link.target && !link.transition.updates().is_empty();
+    if !residue.system().links().iter().any(moves) {
+        return Err(Stop::because(""));
+    }
+    let mut search = Search::new(&residue, Indices::Ground, budget)?;
+    search.sample(FIRST_SAMPLING / 2)?;
+    let guesses = search.tables.iter_mut().map(|table| either::guesses(table, budget));
+    let guesses = guesses.collect::<Result<Vec<_>, Stop>>()?.concat();
+    if !guesses.is_empty() {
+        invariants::strengthen(&mut residue, Precision::Intervals, &guesses, &mut solver(budget)?)?;
+    }
+    let is_shown = |invariant: &Term| invariant.conjuncts().iter().any(|part| guesses.contains(part));
+    let share = if residue.invariants().iter().any(is_shown) { PROMISING } else { 1.0 };
+    budget.race(vec![
+        crate::Search::new(move |budget| prove(residue, Indices::Shifted, budget)).with_share(share),
+    ])
 }
 
 /// Proves that no open component is reached. It ends at once where a sample reaches one.
@@ -90,6 +116,8 @@ struct Search {
     indices: Indices,
     pool: Pool,
     sampler: Sampler,
+    /// The work that sampling has had.
+    sampled: u64,
     tables: Vec<Table>,
     incoming: Vec<Vec<usize>>,
     goals: Vec<usize>,
@@ -115,6 +143,7 @@ impl Search {
         let pool = Pool::new(residue.question(), indices);
         Ok(Search {
             sampler: Sampler::new(system, matters, live.clone(), pool.index_variables(), budget)?,
+            sampled: 0,
             pool,
             tables: live.into_iter().map(Table::new).collect(),
             alive: vec![Vec::new(); incoming.len()],
@@ -131,15 +160,9 @@ impl Search {
     }
 
     fn run(&mut self) -> Result<(), Stop> {
-        let (start, mut sampled) = (self.budget.spent(), 0);
+        let start = self.budget.spent();
         loop {
-            let due = FIRST_SAMPLING + (self.budget.spent() - start) / SAMPLING_SHARE;
-            while sampled < due && self.tables.iter().map(Table::len).sum::<usize>() < MOST_SAMPLES {
-                let before = self.budget.spent();
-                let samples = self.sampler.walk()?;
-                self.take_in(samples)?;
-                sampled += 20 + self.budget.spent() - before;
-            }
+            self.sample(FIRST_SAMPLING + (self.budget.spent() - start) / SAMPLING_SHARE)?;
             if let Some(&task) = self.tasks.last() {
                 let position = self.tasks.len() - 1;
                 if self.check(task)? {
@@ -154,6 +177,17 @@ impl Search {
                 return Ok(());
             }
         }
+    }
+
+    /// Walks until that has had `due` units of work in all.
+    fn sample(&mut self, due: u64) -> Result<(), Stop> {
+        while self.sampled < due && self.tables.iter().map(Table::len).sum::<usize>() < MOST_SAMPLES {
+            let before = self.budget.spent();
+            let samples = self.sampler.walk()?;
+            self.take_in(samples)?;
+            self.sampled += 20 + self.budget.spent() - before;
+        }
+        Ok(())
     }
 
     fn premises(&self, at: usize) -> impl Iterator<Item = Term> {
@@ -202,6 +236,14 @@ impl Search {
         match reached {
             Some(_) if parent.is_none() => return Err(Stop::because("")),
             Some(state) => self.follow(state, &link.transition, link.target, &decisions, &model)?,
+            None if self.indices == Indices::Shifted && link.source == link.target => {
+                let (literals, mut moved) = (shift::without_index(literals), model.clone());
+                let shifted = shift::earlier(&literals, &link.transition, &mut moved);
+                match shifted.filter(|shifted| self.tables[link.source].satisfying(shifted).is_none()) {
+                    Some(shifted) => self.exclude(link.source, shifted, moved, parent)?,
+                    None => self.exclude(link.source, literals, model, parent)?,
+                }
+            }
             None => self.exclude(link.source, literals, model, parent)?,
         }
         Ok(false)
@@ -222,7 +264,7 @@ impl Search {
             None => (0, solver(&self.budget)?),
         };
         let known = self.residue.invariants()[at];
-        let all = Term::and(self.premises(at).filter(|_| self.indices == Indices::All));
+        let all = Term::and(self.premises(at).filter(|_| self.indices != Indices::Ground));
         let instances = index::instances(all, || vec![query])
             .into_iter()
             .map(|(index, value)| all.substitute(index, value));
@@ -334,7 +376,7 @@ impl Search {
 fn decisions(formula: Term, indices: Indices, model: &mut Valuation) -> Vec<(Var, Term)> {
     let (mut choices, state): (Vec<Var>, Vec<Var>) =
         formula.variables().into_iter().partition(|var| is_choice(*var));
-    let is_free = indices == Indices::All && !state.into_iter().any(is_index);
+    let is_free = indices != Indices::Ground && !state.into_iter().any(is_index);
     let mut cube = Cube::new(model).through_stores();
     if is_free {
         cube.require(formula);

@@ -20,6 +20,9 @@ const LEARNT: f32 = 1.4;
 /// What it adds to compare with a number that the system does not have.
 const ODD_NUMBER: f32 = 1.5;
 
+/// A dearer predicate serves only for a preimage that has it.
+const DEAREST_GUESS: f32 = 2.5;
+
 const BLAME: f32 = 0.15;
 
 pub(super) struct Predicate {
@@ -36,6 +39,8 @@ pub(super) struct Pool {
     quantities: FxHashMap<Holder, Vec<Term>>,
     constants: FxHashSet<RBig>,
     indices: Vec<Var>,
+    /// Whether a cube is made of its preimage's predicates alone.
+    is_strict: bool,
 }
 
 impl Pool {
@@ -50,6 +55,7 @@ impl Pool {
             quantities: FxHashMap::default(),
             constants: (-2..=2).map(RBig::from).collect(),
             indices: Vec::new(),
+            is_strict: indices == Indices::Shifted,
         };
         Term::walk(terms(), |part| {
             let number = part.as_value().and_then(Value::to_rational);
@@ -63,7 +69,7 @@ impl Pool {
         atoms(terms()).into_iter().filter(is_state).for_each(|atom| _ = pool.add(atom, TESTED));
         let variables = question.system.variables();
         variables.iter().for_each(|var| pool.add_quantity(var.term()));
-        for var in variables.iter().filter(|_| indices == Indices::All) {
+        for var in variables.iter().filter(|_| indices != Indices::Ground) {
             let Sort::Array(array) = var.sort() else { continue };
             let index = index_variable(array.index);
             pool.indices.extend((!pool.indices.contains(&index)).then_some(index));
@@ -93,6 +99,11 @@ impl Pool {
         self.indices.clone()
     }
 
+    /// Whether `predicate` may stand in a cube whose preimage does not have it.
+    pub(super) fn may_guess(&self, predicate: &Predicate) -> bool {
+        !self.is_strict && predicate.cost <= DEAREST_GUESS
+    }
+
     /// Takes in the atoms of a preimage, and gives the numbers of the predicates that bear on it.
     pub(super) fn learn(&mut self, literals: &[Term]) -> Vec<usize> {
         let mut relevant = Vec::new();
@@ -100,6 +111,12 @@ impl Pool {
             relevant.extend(self.add(atom, LEARNT));
             // An order may stand for a `!=`.
             if let (Some((Op::Le, ..)), &[sum, bound]) = (comparison(atom), atom.arguments()) {
+                if self.is_strict {
+                    let compares_elements = index::accessed([atom]).len() >= 2;
+                    let equation = compares_elements.then(|| sum.equals(sum.sort().zero().into()));
+                    relevant.extend(equation.and_then(|equation| self.add(equation, TEMPLATE)));
+                    continue;
+                }
                 let next =
                     Value::from_integer(1.into(), sum.sort()).map(|one| sum.equals(bound + one.into()));
                 relevant.extend(

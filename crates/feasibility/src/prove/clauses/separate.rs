@@ -32,7 +32,7 @@ pub(super) fn simplest(
     let (mut literals, mut evaluate) = (Vec::new(), state.evaluator());
     for (number, predicate) in pool.predicates.iter().enumerate() {
         let is_relevant = relevant.contains(&number);
-        if table.len() == 0 || !table.suits(predicate) || (predicate.cost > 2.5 && !is_relevant) {
+        if table.len() == 0 || !table.suits(predicate) || !(is_relevant || pool.may_guess(predicate)) {
             continue;
         }
         let term = predicate.atom.signed(evaluate(predicate.atom).is_true());

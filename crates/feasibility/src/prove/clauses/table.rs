@@ -37,6 +37,18 @@ impl Table {
         self.samples.len()
     }
 
+    pub(super) fn live(&self) -> &[Var] {
+        &self.live
+    }
+
+    /// About `count` of the samples that satisfy `literal`, evenly spaced.
+    pub(super) fn spread(&mut self, literal: Term, count: usize) -> Vec<&Valuation> {
+        let bits = self.of(literal);
+        let numbers: Vec<usize> =
+            (0..self.len()).filter(|number| bits[number / 64] >> (number % 64) & 1 == 1).collect();
+        numbers.iter().step_by((numbers.len() / count).max(1)).map(|number| &self.samples[*number]).collect()
+    }
+
     pub(super) fn push(&mut self, sample: Valuation) {
         self.samples.push(sample);
     }

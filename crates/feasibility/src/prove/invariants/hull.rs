@@ -5,16 +5,16 @@ use htsl_syntax::{Linear, RBig, Term};
 use progaut::symbolic::Valuation;
 
 /// Sums that are zero in every state so far. Each has a summand that no other has.
-pub(super) struct Hull(Vec<Linear>);
+pub(in crate::prove) struct Hull(Vec<Linear>);
 
 impl Hull {
     /// The hull of one state, over the given terms, which are numbers.
-    pub(super) fn of(terms: impl Iterator<Item = Term>, state: &Valuation) -> Hull {
+    pub(in crate::prove) fn of(terms: impl Iterator<Item = Term>, state: &Valuation) -> Hull {
         Hull(terms.map(|term| Linear::new([(term, RBig::ONE)], -number(term, state))).collect())
     }
 
     /// Takes in `state`, and says whether that cost an equation.
-    pub(super) fn include(&mut self, state: &Valuation) -> bool {
+    pub(in crate::prove) fn include(&mut self, state: &Valuation) -> bool {
         let value = |sum: &Linear| {
             sum.summands().iter().fold(sum.constant().clone(), |total, (term, coefficient)| {
                 total + number(*term, state) * coefficient
@@ -34,7 +34,7 @@ impl Hull {
         true
     }
 
-    pub(super) fn equations(&self) -> impl Iterator<Item = Term> + '_ {
+    pub(in crate::prove) fn equations(&self) -> impl Iterator<Item = Term> + '_ {
         self.0.iter().map(number_term).map(|sum| sum.equals(sum.sort().zero().into()))
     }
 

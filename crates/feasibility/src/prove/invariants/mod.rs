@@ -14,6 +14,7 @@ use htsl_syntax::Term;
 use progaut::symbolic::{System, Valuation};
 
 use self::description::Description;
+pub(super) use self::hull::Hull;
 pub(super) use self::templates::Precision;
 use self::templates::Templates;
 use super::residue::Residue;

@@ -32,6 +32,8 @@ struct Outlines {
     /// Its links, which keep `location` and the mark up to date.
     links: Vec<Transition>,
     location: Var,
+    /// For each location, its live variables.
+    live: Vec<Vec<Var>>,
     /// The choice among them.
     selector: Var,
     /// The control variables, the location among them.
@@ -42,7 +44,8 @@ struct Outlines {
     steering: Vec<Var>,
 }
 
-/// The values of the control variables, as one literal for each.
+/// The values of the control variables, as one literal for each, or `true` for one that is dead. A system may
+/// leave a stale value in that, which is not the program's.
 type Place = Vec<Term>;
 
 impl Outlines {
@@ -64,6 +67,7 @@ impl Outlines {
         Ok(Outlines {
             links,
             location,
+            live: system.live_variables(&[]),
             selector: choice(u32::MAX >> 4, Sort::Int),
             control,
             inputs: Vec::new(),
@@ -73,8 +77,14 @@ impl Outlines {
 
     /// Where `path` is after `depth` links in `model`.
     fn place(&self, path: &Unrolling, depth: usize, model: &Valuation) -> Place {
-        let has_value = |var: &Var| var.term().equals(model.evaluate(path.value(depth, *var)).into());
-        self.control.iter().map(has_value).collect()
+        let value = |var: Var| model.evaluate(path.value(depth, var));
+        let at = value(self.location).as_int().and_then(|at| usize::try_from(at).ok());
+        let live = at.and_then(|at| self.live.get(at)).map_or(&[][..], Vec::as_slice);
+        let literal = |var: &Var| match *var == self.location || live.binary_search(var).is_ok() {
+            true => var.term().equals(value(*var).into()),
+            false => true.into(),
+        };
+        self.control.iter().map(literal).collect()
     }
 
     /// Any link that can be taken in `case`, as one transition that does not unfold. What the links have in
@@ -129,9 +139,10 @@ impl Outlines {
         let free: Vec<Var> = self.inputs.iter().filter_map(|input| source(&link, *input, &known)).collect();
         let steers = self.steering.iter().filter(|choice| !free.contains(choice));
         let step = link.resolved(steers.map(|choice| (*choice, known.get(*choice).into())));
-        let values =
-            self.control.iter().map(|var| (*var, model.evaluate(path.value(index + 1, *var)).into()));
-        let arrival = Transition::new(Term::and(self.place(path, index + 1, model)), values);
+        let next = self.place(path, index + 1, model);
+        let live = self.control.iter().zip(&next).filter(|(_, literal)| !literal.is_true());
+        let values = live.map(|(var, _)| (*var, model.evaluate(path.value(index + 1, *var)).into()));
+        let arrival = Transition::new(Term::and(next.iter().copied()), values);
         Ok(step.then(&arrival).with_equations_solved())
     }
 

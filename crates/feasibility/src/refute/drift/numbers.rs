@@ -26,7 +26,11 @@ pub(super) fn witness(
     let mut path = Unrolling::from_zero("#at").naming_large_values();
     let mut conditions: Vec<Term> = stem.iter().map(|step| path.take(step)).collect();
     // In the cycle the state has variables of its own, since their motion is not that of the terms in the stem.
-    let read: BTreeSet<Var> = cycle.iter().flat_map(|step| step.reads()).copied().collect();
+    let read = cycle.iter().rev().fold(BTreeSet::new(), |mut later: BTreeSet<Var>, step| {
+        later.retain(|var| !step.updates().contains_key(var));
+        later.extend(step.reads());
+        later
+    });
     path.take(&havoc(read.iter().copied()));
     let (first, mut lasting) = (path.depth(), Lasting::new(motions));
     for step in cycle {

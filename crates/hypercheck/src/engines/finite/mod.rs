@@ -24,6 +24,6 @@ fn innermost_automaton(problem: &Problem, budget: &Budget) -> Result<ltl2ba::Buc
         return translate();
     }
     // This may take very long, and Spot translates one formula at a time: the others' small ones go first.
-    budget.idle_until(Instant::now() + Duration::from_millis(100))?;
+    budget.idle(Instant::now(), Duration::from_millis(100), || true)?;
     budget.wait_for(translate)?
 }

@@ -67,7 +67,7 @@ fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<F
         let patience = if is_safety(automaton) { usize::MAX } else { level.patience };
         let ending = Game::explore(
             &arena,
-            (&arena.reading(automaton), &automaton.phases),
+            (&automaton.with_labels(&mut arena.in_round()), &automaton.phases),
             invariants.as_ref(),
             patience,
             budget,
@@ -80,7 +80,8 @@ fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<F
         });
         match Stop::tolerate(ending)? {
             Some((Ending::Won(solution), game)) => {
-                return Ok(Finding::Proved(Argument::Game(check::confirmed(&game, &solution, budget)?)));
+                let won = check::confirmed(&game, &solution, budget)?;
+                return Ok(Finding::Proved(Argument::Game { won, lookahead: arena.lookahead }));
             }
             Some((Ending::Lost, _)) => lost_with_lookahead = lost_with_lookahead.max(Some(level.lookahead)),
             _ => {}

@@ -77,11 +77,11 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             budget.report(format!("no execution without a partner in {tried} trials"));
         }
         let found = source.seen_policies.len() + source.seen_scripts.len() + source.greedy.count();
-        if open.is_empty() && allowance > FIRST_ALLOWANCE << (4 + found.min(30)) {
+        if open.is_empty() && allowance > FIRST_ALLOWANCE << (6 + found.min(30)) {
             return Err(Stop::because(format!("no execution without a partner in {tried} trials")));
         }
         open.truncate(CANDIDATES_PER_ROUND);
-        allowance = allowance.saturating_add(allowance / 2);
+        allowance = allowance.saturating_mul(3);
     }
 }
 

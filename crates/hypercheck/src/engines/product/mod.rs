@@ -141,7 +141,7 @@ fn reductions(problem: &Problem) -> Vec<Search<Feasibility>> {
         Search::new(move |budget| {
             let mut question = Question::from(threads.reduced(&preference, budget)?);
             (question.hints, question.is_safety) = (hints, true);
-            question.scope = Some("moves that commute are taken in one order only, which reaches the same states; this is about those runs");
+            question.scope.push("moves that commute are taken in one order only, which reaches the same states; this is about those runs".to_owned());
             question.reduced().prove(budget).map(Feasibility::Empty)
         })
         .named("reductions")

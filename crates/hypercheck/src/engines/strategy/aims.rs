@@ -1,11 +1,12 @@
 //! What an answer may aim for, and the lists of such wishes that are worth a try.
 
+use feasibility::Stop;
 use htsl_syntax::{IBig, Op, Sort, Term, Value, Var};
 use progaut::symbolic::Transition;
 
-use crate::problem::Problem;
 use crate::problem::arena::Arena;
 use crate::problem::finding::Aim;
+use crate::problem::{Problem, Quantified};
 
 const MOST_ATOMS: usize = 6;
 
@@ -76,6 +77,26 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
         }
     }
     distinct
+}
+
+/// Strategies for `ahead`, where the next universal step is known: within what the body allows, copy a universal
+/// trace, or else be where it goes next.
+pub(super) fn with_lookahead(problem: &Problem, arena: &Arena, ahead: &Arena) -> Result<Vec<Vec<Aim>>, Stop> {
+    let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
+    let mut in_round = ahead.in_round();
+    let labels = problem.satisfying()?.edges.iter().flatten().map(|(label, _)| *label);
+    let demanded = in_round.apply(Term::or(labels));
+    let follow = |trace: &Quantified| {
+        let twins = existential.iter().map(|var| (*var, var.on_trace(&trace.name)));
+        let next = Term::and(
+            twins
+                .filter(|(_, twin)| universal.contains(twin))
+                .map(|(var, twin)| var.term().equals(twin.term())),
+        );
+        let wishes = [in_round.apply(next), next, true.into()].map(|wish| Aim::Reach(demanded & wish));
+        (!next.is_true() && !demanded.is_true()).then(|| wishes.into())
+    };
+    Ok(problem.universal().iter().filter_map(follow).collect())
 }
 
 /// Wishes that the comparisons in `condition` get nearer to holding, or at least no further from it.

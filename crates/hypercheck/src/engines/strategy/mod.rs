@@ -22,12 +22,31 @@ const MOST_CASES: usize = 24;
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     budget.report("no strategy found");
     let arena = Arc::new(Arenas::new(problem, ClosedForms::All, budget)?.unrolled([1, 4], budget)?);
-    let guesses = aims::strategies(problem, &arena);
+    let (own, shared) = ((Arc::clone(problem), Arc::clone(&arena)), Arc::clone(problem));
+    let in_step =
+        move |budget: &Budget| first_to_win(&own.0, &own.1, aims::strategies(&own.0, &own.1), budget);
+    let seeing = move |budget: &Budget| {
+        let ahead = Arc::new(arena.with_all_shown_ahead());
+        let guesses = aims::with_lookahead(&shared, &arena, &ahead)?;
+        budget
+            .attempt(u64::MAX, move |budget| first_to_win(&shared, &ahead, guesses, budget))?
+            .ok_or(Stop::because(""))
+    };
+    let seeing = Search::new(seeing).named("lookahead").with_share(1.5).with_delay(2 * FIRST_ALLOWANCE);
+    budget.race(vec![Search::new(in_step), seeing])
+}
+
+fn first_to_win(
+    problem: &Arc<Problem>,
+    arena: &Arc<Arena>,
+    guesses: Vec<Vec<Aim>>,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
     let report = format!("no strategy found among {} guesses", guesses.len());
     let mut open = Vec::new();
     // Most guesses lose a play at once, or win with a simple invariant.
     for wishes in guesses {
-        let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(&arena), wishes.clone());
+        let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(arena), wishes.clone());
         match budget.attempt(FIRST_ALLOWANCE, move |budget| verify(&problem, &arena, &guess, budget))? {
             Some(Some(argument)) => return Ok(Finding::Proved(argument)),
             Some(None) => {}
@@ -36,7 +55,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     }
     budget.report(report.clone());
     let search = |(place, wishes): (usize, Vec<Aim>)| {
-        let (problem, arena) = (Arc::clone(problem), Arc::clone(&arena));
+        let (problem, arena) = (Arc::clone(problem), Arc::clone(arena));
         let search = Search::new(move |budget| {
             let argument =
                 budget.attempt(u64::MAX, move |budget| verify(&problem, &arena, &wishes, budget))?;
@@ -61,9 +80,10 @@ fn verify(
         Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
     });
     let Feasibility::Empty(answers) = feasibility::check(&stuck, budget)? else { return Ok(None) };
-    let violated = problem.question(&plays, Some(problem.violating()?), budget)?;
+    let violating = problem.violating()?.with_labels(&mut arena.in_round());
+    let violated = problem.question(&plays, Some(&violating), budget)?;
     let Feasibility::Empty(wins) = violated.check(budget)? else { return Ok(None) };
-    Ok(Some(Argument::Strategy { rules, answers, wins }))
+    Ok(Some(Argument::Strategy { rules, answers, wins, lookahead: arena.lookahead }))
 }
 
 /// All plays of the strategy. Each round is a marked link. A step without an answer leads, unmarked, to a

@@ -39,14 +39,15 @@ pub(crate) fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> 
             named("answers", of_proof("The strategy has an answer to every step.", answers))?,
             named("wins", of_proof("No play of the strategy violates the formula.", wins))?,
         ]),
-        Argument::Game(game) => Ok(vec![named("game", of_game(game))?]),
+        Argument::Game { won, .. } => Ok(vec![named("game", of_game(won))?]),
         _ => Err("the states were enumerated, and no proof by invariants was found in time"),
     }
 }
 
 fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
     let names = proof.location_names();
-    let title = &proof.scope().map_or(title.to_owned(), |scope| format!("{title} Trusted: {scope}."));
+    let title =
+        &proof.scope().iter().fold(title.to_owned(), |title, scope| format!("{title} Trusted: {scope}."));
     let mut script =
         Script::new(title, names.iter().map(String::as_str).zip(proof.invariants().iter().copied()))?;
     // The checker asks nothing of links into `true` or out of `false`, but a reader of the script must see why.
