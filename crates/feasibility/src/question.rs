@@ -89,6 +89,9 @@ impl Question {
         }
         let clear = Transition::new(true.into(), noted.iter().map(|(flag, _)| (*flag, false.into())));
         let (note, settled) = (Transition::new(true.into(), noted), Term::and(settled));
+        // No stretch that meets one of these premises ever ends.
+        let hopeless = self.fairness.iter().filter(|condition| condition.goal.is_false());
+        let note = note.restricted(!Term::or(hopeless.map(|condition| condition.premise)));
         let has_premise = self.fairness.iter().any(|condition| !condition.premise.is_true());
         // A key says whether the stretches have begun.
         let successors = |&(at, begun): &(usize, bool)| {

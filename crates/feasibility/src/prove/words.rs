@@ -78,13 +78,20 @@ fn without_hidden(goal: Term) -> Term {
 
 /// `head` and then `formula`, whose conjuncts get a line each where they are many.
 pub fn conjunction(head: &str, formula: Term, show: &dyn Fn(Term) -> String) -> Vec<String> {
-    let variables = formula.variables();
-    let taken = |name: &String| variables.iter().any(|var| var.name() == name);
-    let name =
-        (0..).map(|primes| format!("k{}", "_".repeat(primes))).find(|name| !taken(name)).unwrap_or_default();
+    // An index is named by no word that the text has already, be it a variable or a constant.
+    let text = show(formula);
+    let is_free = |name: &String| {
+        text.split(|each: char| !each.is_alphanumeric() && each != '_').all(|word| word != name)
+    };
     let part = |part: Term| {
-        let Some(index) = part.variables().into_iter().find(|var| is_index(*var)) else { return show(part) };
-        format!("for all {name}: {}", show(part.substitute(index, Var::new(&name, index.sort()).term())))
+        let names = (0..).map(|primes| format!("k{}", "_".repeat(primes))).filter(is_free);
+        let indices: Vec<(Var, String)> =
+            part.variables().into_iter().filter(|var| is_index(*var)).zip(names).collect();
+        let named = indices
+            .iter()
+            .fold(part, |part, (index, name)| part.substitute(*index, Var::new(name, index.sort()).term()));
+        let names: Vec<&str> = indices.iter().map(|(_, name)| name.as_str()).collect();
+        if names.is_empty() { show(part) } else { format!("for all {}: {}", names.join(", "), show(named)) }
     };
     let whole = format!("{head} {}", part(formula));
     if whole.chars().count() <= WIDTH {
@@ -95,4 +102,17 @@ pub fn conjunction(head: &str, formula: Term, show: &dyn Fn(Term) -> String) -> 
         .into_iter()
         .chain(formula.conjuncts().into_iter().map(|each| format!("{indent}{}", part(each))))
         .collect()
+}
+
+#[test]
+fn each_index_gets_a_name_that_the_text_does_not_have() {
+    use htsl_syntax::{Op, Sort};
+    let read = |name: &str, sort: Sort| {
+        let array = Var::new(name, Sort::array(sort, Sort::Int));
+        Term::simplified(Op::Select, &[array.term(), super::index_variable(sort).term()])
+    };
+    let formula =
+        read("a", Sort::Int).at_most(Term::int(7)) | read("b", Sort::BitVec(8)).at_most(Term::int(0));
+    let lines = conjunction("here:", formula, &|term| term.to_string().replace('7', "k"));
+    assert!(lines[0].starts_with("here: for all k_, k__: ") && !lines[0].contains('#'), "{lines:?}");
 }

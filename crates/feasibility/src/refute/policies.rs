@@ -90,6 +90,11 @@ impl Policies {
         self.spread = [1, 2, 3, 6, 12, 40, 150, 2_000][self.random.usize(..8)];
     }
 
+    /// The numbers that the system names.
+    pub(crate) fn constants(&self) -> &[IBig] {
+        &self.constants
+    }
+
     /// Like [`vary`](Self::vary), with numbers that often coincide.
     pub(crate) fn vary_slightly(&mut self) {
         self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];

@@ -101,6 +101,7 @@ impl Simulator {
         let mut last_mark = 0;
         while run.steps.len() < length {
             let Some(fingerprint) = self.walker.fingerprint(&run.position) else { break };
+            budget.spend(self.walker.bulk(&run.position))?;
             let first = *seen.entry(fingerprint).or_insert(run.steps.len());
             if first < last_mark {
                 let found = self.without_detours(&run.steps, first);

@@ -65,6 +65,17 @@ impl Names {
         self.variables.get(&var).map(|(origin, _)| *origin)
     }
 
+    /// Whether some variable's type has a value of this name.
+    pub(crate) fn has_value(&self, name: &str) -> bool {
+        fn has(of: &Type, name: &str) -> bool {
+            match of {
+                Type::Enum(values) => values.values().any(|(_, own)| own == name),
+                _ => of.parts().is_some_and(|(index, element)| has(&index, name) || has(&element, name)),
+            }
+        }
+        self.variables.values().any(|(_, of)| has(of, name))
+    }
+
     /// Whether the user writes `var` without a trace.
     pub(crate) fn is_shared(&self, var: Var) -> bool {
         self.shared.contains(&var)
@@ -92,7 +103,11 @@ impl Names {
                 _ => return None,
             };
         }
-        let whole = self.variables.get(&term.as_var()?)?.1.clone();
+        let whole = term
+            .as_var()
+            .and_then(|var| self.variables.get(&var).or(self.variables.get(&var.with_copy(0))))?
+            .1
+            .clone();
         (0..reads).try_fold(whole, |of, _| Some(of.parts()?.1)).filter(|of| !matches!(of, Type::Plain(_)))
     }
 }

@@ -26,7 +26,7 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
         );
         let plural = if lookahead == 1 { "" } else { "s" };
         let delay = format!(
-            "the answers for {partners} come {lookahead} step{plural} late: x@k is what x was k steps ago, and the formula reads x@{lookahead}"
+            "the answers for {partners} come {lookahead} step{plural} late: on the other traces x@k is what x was k steps ago, and the formula reads x@{lookahead}"
         );
         let heads = [(lookahead > 0).then_some(delay), (!rules.is_empty()).then_some(title)];
         heads.into_iter().flatten().chain(rules).collect::<Vec<_>>()

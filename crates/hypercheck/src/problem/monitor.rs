@@ -39,7 +39,7 @@ impl Monitor {
     }
 
     /// The same automaton over other terms.
-    pub(crate) fn with_labels(&self, substitution: &mut Substitution) -> Monitor {
+    pub(crate) fn with_labels(&self, problem: &Problem, substitution: &mut Substitution) -> Monitor {
         let mut monitor = self.clone();
         monitor
             .automaton
@@ -47,7 +47,7 @@ impl Monitor {
             .iter_mut()
             .flatten()
             .for_each(|(label, _)| *label = substitution.apply(*label));
-        monitor
+        Monitor { phases: phases(&monitor.automaton, problem), ..monitor }
     }
 
     /// Whether every run from this state is accepted.

@@ -196,13 +196,13 @@ impl Printer<'_> {
         }
     }
 
-    /// A name for each level that no variable of the whole term has.
+    /// A name for each level that no variable of the whole term has, nor a value of an enum.
     fn bound_name(&self, bound: Term) -> String {
         let level = bound.level();
         let mut name =
             ["i", "j", "k"].get(level).map_or_else(|| format!("i{level}"), |name| (*name).to_owned());
         let variables = self.whole.variables();
-        while variables.iter().any(|var| var.name() == name) {
+        while variables.iter().any(|var| var.name() == name) || self.names.has_value(&name) {
             name.push('\'');
         }
         name

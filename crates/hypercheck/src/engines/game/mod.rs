@@ -65,19 +65,15 @@ fn play(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<F
         (0..level.lookahead).for_each(|_| arena.look_ahead());
         let invariants = level.invariants.then(|| arena.invariants(budget)).transpose()?;
         let patience = if is_safety(automaton) { usize::MAX } else { level.patience };
-        let ending = Game::explore(
-            &arena,
-            (&automaton.with_labels(&mut arena.in_round()), &automaton.phases),
-            invariants.as_ref(),
-            patience,
-            budget,
-        )
-        .and_then(|mut game| {
-            if level.invariants && patience < usize::MAX {
-                game.learn_invariants(budget)?;
-            }
-            Ok((fixpoint::solve(&game, level.refinements, budget)?, game))
-        });
+        let reading = automaton.with_labels(problem, &mut arena.in_round());
+        let ending =
+            Game::explore(&arena, (&reading, &reading.phases), invariants.as_ref(), patience, budget)
+                .and_then(|mut game| {
+                    if level.invariants && patience < usize::MAX {
+                        game.learn_invariants(budget)?;
+                    }
+                    Ok((fixpoint::solve(&game, level.refinements, budget)?, game))
+                });
         match Stop::tolerate(ending)? {
             Some((Ending::Won(solution), game)) => {
                 let won = check::confirmed(&game, &solution, budget)?;

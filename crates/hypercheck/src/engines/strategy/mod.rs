@@ -80,7 +80,7 @@ fn verify(
         Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
     });
     let Feasibility::Empty(answers) = feasibility::check(&stuck, budget)? else { return Ok(None) };
-    let violating = problem.violating()?.with_labels(&mut arena.in_round());
+    let violating = problem.violating()?.with_labels(problem, &mut arena.in_round());
     let violated = problem.question(&plays, Some(&violating), budget)?;
     let Feasibility::Empty(wins) = violated.check(budget)? else { return Ok(None) };
     Ok(Some(Argument::Strategy { rules, answers, wins, lookahead: arena.lookahead }))
