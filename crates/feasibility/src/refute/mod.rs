@@ -60,7 +60,7 @@ impl Refuters {
                     .with_share(share * if is_safety { 0.2 } else { 1.0 })
                     .with_delay(LATE_START)
             };
-        let for_relations = system.links().iter().any(paths::is_relation).then(|| {
+        let for_relations = question.system.links().iter().any(paths::is_relation).then(|| {
             [
                 later("drift", 1.0, drift::by_unrolling),
                 later("walks", 3.0, drift::by_walking),

@@ -3,13 +3,14 @@
 //! Random choices rarely meet a guard that ties them to the state. Each path through the guard gets terms that do.
 
 use htsl_solve::skolem_terms;
-use htsl_syntax::Term;
+use htsl_syntax::{Sort, Term, Value, Var};
 use progaut::symbolic::{Link, System, is_choice};
 
 use super::cycles::path_of;
 use crate::{Budget, Solver, Stop};
 
 const MOST_PATHS: usize = 24;
+const FEW: i8 = 16;
 const EFFORT: u64 = 50_000;
 
 /// A system with some of the runs of `system`, in which the links that were relations have no choices.
@@ -31,12 +32,21 @@ pub(super) fn resolved(system: &System, budget: &Budget) -> Result<System, Stop>
     Ok(system.map_links(|index, _| replacements[index].clone()))
 }
 
-/// Whether the link's guard ties a number that it chooses to the state.
+/// Whether the link's guard ties a number that it chooses to the state. One among a few constants is easy to hit.
 pub(super) fn is_relation(link: &Link) -> bool {
+    let parts = link.transition.guard().conjuncts();
+    let is_narrow = |choice: Var| {
+        let rules_out = |far: Value| {
+            parts
+                .iter()
+                .any(|part| part.variables() == [choice] && !part.evaluate(&|_| far.clone()).is_true())
+        };
+        choice.sort() == Sort::Int && [FEW, -FEW].into_iter().all(|far| rules_out(Value::Int(far.into())))
+    };
     let ties = |part: &Term| {
         let variables = part.variables();
-        variables.iter().any(|var| is_choice(*var) && var.sort().is_number())
+        variables.iter().any(|var| is_choice(*var) && var.sort().is_number() && !is_narrow(*var))
             && !variables.into_iter().all(is_choice)
     };
-    link.transition.guard().conjuncts().iter().any(ties)
+    parts.iter().any(ties)
 }

@@ -10,10 +10,12 @@ use rustc_hash::FxHashMap;
 use super::shorten::shorter;
 use super::walker::Walker;
 use super::witness::{Position, Step, Witness};
-use crate::{Budget, Stop};
+use crate::{Budget, Search, Stop};
 
 /// A lasso with fewer links is left as it is.
 const SHORT_ENOUGH: usize = 6;
+/// The share of the search for a shorter one: the rivals have lost by then.
+const ONCE_FOUND: f64 = 100.0;
 /// Arrays of zeros make the easiest counterexamples to read.
 const RUNS_WITHOUT_TABLES: usize = 48;
 const SHORTEST_RUN: usize = 64;
@@ -110,7 +112,9 @@ impl Simulator {
                 }
                 let allowance = budget.spent().clamp(2_000, 100_000);
                 let length = found.as_ref().map_or(0, Witness::length);
-                return Ok(shorter(&mut self.walker, length, allowance, budget)?.or(found));
+                let mut walker = self.walker.clone();
+                let search = Search::new(move |budget| shorter(&mut walker, length, allowance, budget));
+                return Ok(budget.race(vec![search.with_share(ONCE_FOUND)])?.or(found));
             }
             let change = first < run.steps.len() || self.walker.policies.random().u8(..) < restlessness;
             if !self.advance(&mut run, change, budget)? {

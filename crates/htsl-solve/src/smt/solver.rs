@@ -222,15 +222,21 @@ impl Solver {
         // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
         let mut slice = if self.logic != Logic::General { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
+        let mut tries_integers = true;
         loop {
             self.drop_one_shot();
             if std::mem::replace(&mut self.slice, slice) != slice {
                 lock(&self.context).limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
             }
             let mut answer = self.attempt(self.handle, slice)?;
-            if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.fails_as_integers(slice)? {
-                log::debug!("bits-as-integers has an effect");
-                return Ok(false);
+            if matches!(answer, Answer::Unfinished | Answer::Undecided) && tries_integers {
+                match self.satisfiable_as_integers(slice)? {
+                    Some(false) => {
+                        log::debug!("bits-as-integers has an effect");
+                        return Ok(false);
+                    }
+                    outcome => tries_integers = outcome.is_none(),
+                }
             }
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.suits_one_shot() {
                 answer = match self.attempt_one_shot(slice.saturating_mul(ONE_SHOT_SHARE))? {
@@ -271,16 +277,16 @@ impl Solver {
         self.logic == Logic::General && self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)))
     }
 
-    /// Whether the assertions are shown to have no model by a query in which [`Integers`] stand for bit-vectors.
-    fn fails_as_integers(&mut self, slice: u64) -> Result<bool, Stop> {
+    /// Whether the assertions have a model once [`Integers`] stand for bit-vectors. Only a no carries over.
+    fn satisfiable_as_integers(&mut self, slice: u64) -> Result<Option<bool>, Stop> {
         if !self.has_bits() || !self.budget.allows("bits-as-integers") {
-            return Ok(false);
+            return Ok(None);
         }
         let mut integers = Integers::default();
         let translated: Vec<Term> = self.assertions.iter().map(|term| integers.of(*term)).collect();
         let mut solver = Solver::new(&self.budget)?.with_effort(slice.saturating_mul(ONE_SHOT_SHARE));
         solver.assert(Term::and(translated) & integers.widths())?;
-        Ok(!solver.has_bits() && solver.excludes(true.into())?)
+        if solver.has_bits() { Ok(None) } else { Stop::tolerate(solver.is_satisfiable(true.into())) }
     }
 
     fn attempt_one_shot(&mut self, slice: u64) -> Result<Answer, Stop> {

@@ -38,8 +38,13 @@ pub(super) fn others(plain: &[System]) -> Vec<Alignment> {
             )
         })
     };
-    let mut alignments =
-        Vec::from_iter(rewritten("closed-forms", &|system| system.with_silent_loops_accelerated(|_| true)));
+    let closed = |system: &System| system.with_silent_loops_accelerated(|_| true);
+    let mut alignments = Vec::from_iter(rewritten("closed-forms", &closed));
+    // A loop that remains around an inner one may go in step with another trace's only loop.
+    if plain.iter().filter_map(closed).any(|system| !system.has_silent_cycle()) {
+        alignments
+            .extend(rewritten("closed-forms", &|system| closed(system).filter(System::has_silent_cycle)));
+    }
     alignments.extend(rewritten("counted-loops", &System::with_counted_loops_unrolled));
     let looping: Vec<usize> = (0..plain.len()).filter(|trace| plain[*trace].has_silent_cycle()).collect();
     if looping.len() < 2 {
