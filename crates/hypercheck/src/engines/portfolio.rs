@@ -12,8 +12,8 @@ use crate::problem::copies::Model;
 use crate::problem::finding::{Argument, Finding};
 use crate::problem::{Problem, Quantified};
 
-/// The engines with a small share rarely have the verdict first, so they leave this much work to the others.
-const LATE_START: u64 = 30_000;
+/// With alternation, `bounded` and `game` mostly win at once or not at all. The others leave this much work to them.
+const LATE_START: u64 = 20_000;
 
 /// Enumeration alone decides small problems sooner than a circuit is built, and those of bounded variables mostly
 /// sooner than a solver starts. So it has these head starts.
@@ -41,13 +41,13 @@ fn engines(problem: &Problem) -> Vec<(Engine, f64, Entry)> {
         engines.extend([
             (Engine::Bounded, 1.0, bounded::run as Entry),
             (Engine::Game, 1.0, game::run),
-            (Engine::Lasso, 0.3, lasso::run),
-            (Engine::Strategy, 0.3, by_copying),
-            (Engine::Strategy, 0.3, strategy::run),
+            (Engine::Lasso, 0.4, lasso::run),
+            (Engine::Strategy, 0.5, by_copying),
+            (Engine::Strategy, 1.5, strategy::run),
         ]);
     }
     if alternates {
-        engines.push((Engine::Automata, 0.3, automata::run));
+        engines.push((Engine::Automata, 0.1, automata::run));
     }
     engines
 }
@@ -67,12 +67,14 @@ pub(crate) fn race<T: Send + 'static>(
     let favours_finite = chosen(Engine::Finite)
         && problem.traces.iter().all(Quantified::is_bounded)
         && !problem.has_many_premises();
+    let alternates = !problem.existential().is_empty();
     let (start, mut engines) = (Instant::now(), engines(problem));
     engines.retain(|(engine, ..)| chosen(*engine));
     // How many searches of the finite engine have not given up.
     let finite_ones =
         Arc::new(AtomicUsize::new(engines.iter().filter(|(engine, ..)| *engine == Engine::Finite).count()));
     let search = |(place, (engine, share, run)): (usize, (Engine, f64, Entry))| {
+        let is_late = alternates && !matches!(engine, Engine::Finite | Engine::Bounded | Engine::Game);
         let (share, wait) = match engine {
             Engine::Finite => (share, if place == 0 { 0 } else { AHEAD_OF_CIRCUIT }),
             _ if favours_finite => (share * SOLVERS_ON_BOUNDED, AHEAD_OF_SOLVERS),
@@ -92,7 +94,7 @@ pub(crate) fn race<T: Send + 'static>(
                 .fetch_sub(usize::from(engine == Engine::Finite && finding.is_err()), Ordering::Relaxed);
             confirm(engine, finding?, budget)
         });
-        search.named(engine.name()).with_share(share).with_delay(wait.max(if share < 0.5 {
+        search.named(engine.name()).with_share(share).with_delay(wait.max(if is_late {
             LATE_START
         } else {
             0

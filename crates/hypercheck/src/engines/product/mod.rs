@@ -21,6 +21,8 @@ use crate::problem::{LINK_COST, Problem, lock_step};
 
 /// A link with this many subterms is likely to be a table of modes.
 const LARGE_LINK: usize = 400;
+/// The head start of the split by modes: on such a table the plain product only takes time from the others.
+const AHEAD_OF_PLAIN: u64 = 200_000;
 
 /// Decides the cases side by side: one run refutes, and the last proof proves.
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
@@ -88,14 +90,20 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
             let partitioned = plain.iter().map(|system| feasibility::partitioned(system, conditions, budget));
             violation.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)?.check(budget)
         };
-        searches.push(Search::new(by_modes).named("modes").with_share(8.0));
+        searches.push(Search::new(by_modes).named("modes").with_share(2.0));
     }
     // Where a better bet for a proof exists, the plain product mostly serves to refute.
     let is_outdone =
         !reductions.is_empty() || alignments.iter().any(|alignment| alignment.schedule.exits_first);
     let shared = Arc::clone(&violation);
     let in_lock_step = Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget));
-    searches.push(in_lock_step.with_share(if is_outdone { 0.5 } else { 1.0 }));
+    searches.push(
+        in_lock_step.with_share(if is_outdone { 0.5 } else { 1.0 }).with_delay(if has_large_link {
+            AHEAD_OF_PLAIN
+        } else {
+            0
+        }),
+    );
     searches.extend(alignments.into_iter().map(|Alignment { technique, share, systems, schedule }| {
         let violation = Arc::clone(&violation);
         let search = Search::new(move |budget| {
