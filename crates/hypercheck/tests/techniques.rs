@@ -96,6 +96,48 @@ fn a_strategy_sees_one_step_ahead() {
     assert_ne!(decide(&exact, Engine::Strategy, &[], Duration::from_secs(3)), Verdict::Holds);
 }
 
+/// A counts for as long as it likes, and B has to pick its result at once.
+fn guessing(start: i8, round: &str, picks: &str, claim: &str) -> String {
+    format!(
+        "program slow {{ cell x: int = {start}; observe; while * {{ x := {round}; observe; }} }}
+        program quick {{ cell x: int; observe; x := *; assume {picks}; }}
+        property p: forall A in slow. exists B in quick. G (done[A] && done[B] -> {claim});"
+    )
+}
+
+#[test]
+fn a_strategy_knows_how_the_universal_trace_ends() {
+    let long = Duration::from_secs(600);
+    assert_eq!(
+        decide(&guessing(0, "x + 1", "x >= 0", "x[A] = x[B]"), Engine::Strategy, &[], long),
+        Verdict::Holds
+    );
+    let short_of_one = guessing(0, "x + 1", "x != 7", "x[A] = x[B]");
+    assert_eq!(decide(&short_of_one, Engine::Bounded, &[], long), Verdict::Violated);
+    assert_ne!(decide(&short_of_one, Engine::Strategy, &[], Duration::from_secs(2)), Verdict::Holds);
+}
+
+#[test]
+fn no_prophecy_hides_a_violation_that_enumeration_finds() {
+    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(8, |text| text.parse().expect("a number"));
+    let mut violated = 0;
+    for seed in 0..cases {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let start = random.i8(0..3);
+        let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
+        let round = pick(&["(x + 1) % 4", "min(x + 1, 3)", "3 - x", "(x + 2) % 4"]);
+        let picks = pick(&["x = 0 || x = 2", "x >= 1 && x <= 3", "x >= 0 && x <= 2", "x >= 0 && x <= 3"]);
+        let claim = pick(&["x[A] = x[B]", "x[A] < x[B]", "x[A] + x[B] = 3", "X x[A] = x[B] + 1"]);
+        let text = guessing(start, round, picks, claim).replace("x := *;", "x := * in 0..3;");
+        if decide(&text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated {
+            violated += 1;
+            let verdict = decide(&text, Engine::Strategy, &["lookahead"], Duration::from_secs(1));
+            assert_ne!(verdict, Verdict::Holds, "{text}");
+        }
+    }
+    assert!(violated > 0);
+}
+
 #[test]
 fn a_sum_is_guessed_from_the_loop_that_takes_it() {
     let stock = "program stock { cell bins: int = *; cell held: [int]int; cell bin, all_in, counted, k: int; cell checked: bool;

@@ -11,7 +11,7 @@ use crate::checker::{Checker, Outcome};
 
 /// The names that `--without` takes, except `automata`, which alone decides most problems, and those that come
 /// after the verdict.
-const TECHNIQUES: [&str; 31] = [
+const TECHNIQUES: [&str; 32] = [
     "finite",
     "bounded",
     "lasso",
@@ -22,6 +22,7 @@ const TECHNIQUES: [&str; 31] = [
     "sums",
     "shifts",
     "lookahead",
+    "prophecy",
     "parameters",
     "phases",
     "splits",

@@ -73,8 +73,12 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
             });
             strategy.chain(argument_lines(problem, rest)).collect()
         }
-        Argument::Strategy { rules, wins, lookahead, .. } => {
-            [titled(strategy::lines(problem, rules), "applies", *lookahead), of_proof(problem, wins)].concat()
+        Argument::Strategy { rules, wins, lookahead, has_prophecies, .. } => {
+            let prophecy = has_prophecies.then(|| {
+                "final(x) is chosen at the start as the value of x when its program ends; a run that ends with another is left out".to_owned()
+            });
+            let strategy = titled(strategy::lines(problem, rules), "applies", *lookahead);
+            [Vec::from_iter(prophecy), strategy, of_proof(problem, wins)].concat()
         }
         Argument::Game { won: game, lookahead } => {
             let mut lines = titled(strategy::lines(problem, &game.rules), "keeps the invariants", *lookahead);

@@ -32,6 +32,8 @@ pub(crate) struct Arena {
     observed: [Vec<Var>; 2],
     /// How many steps the universal side is ahead of the body.
     pub(crate) lookahead: usize,
+    /// Whether the universal side tells its final values at the start.
+    pub(crate) has_prophecies: bool,
 }
 
 impl Arenas {
@@ -61,6 +63,7 @@ impl Arenas {
             shown: self.universal.observed.iter().map(|var| (*var, *var)).collect(),
             observed: [self.universal.observed.clone(), self.existential.observed.clone()],
             lookahead: 0,
+            has_prophecies: false,
         })
     }
 }

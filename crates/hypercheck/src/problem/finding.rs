@@ -28,7 +28,7 @@ pub(crate) enum Argument {
     /// Each existential trace is made of the universal ones given for it.
     Copies(Vec<Model>, Box<Argument>),
     /// A strategy that always has an answer, and under which no play violates the body.
-    Strategy { rules: Vec<Rule>, answers: Proof, wins: Proof, lookahead: usize },
+    Strategy { rules: Vec<Rule>, answers: Proof, wins: Proof, lookahead: usize, has_prophecies: bool },
     /// A strategy that keeps every play within the winning regions.
     Game { won: WonGame, lookahead: usize },
 }

@@ -1,7 +1,7 @@
 //! What an answer may aim for, and the lists of such wishes that are worth a try.
 
 use feasibility::Stop;
-use htsl_syntax::{IBig, Op, Sort, Term, Value, Var};
+use htsl_syntax::{IBig, Op, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Transition;
 
 use crate::problem::arena::Arena;
@@ -97,6 +97,22 @@ pub(super) fn with_lookahead(problem: &Problem, arena: &Arena, ahead: &Arena) ->
         (!next.is_true() && !demanded.is_true()).then(|| wishes.into())
     };
     Ok(problem.universal().iter().filter_map(follow).collect())
+}
+
+/// The plain strategies, with each aim about what the universal traces will be `in_the_end`.
+pub(super) fn with_prophecies(
+    problem: &Problem,
+    arena: &Arena,
+    in_the_end: &mut Substitution,
+) -> Vec<Vec<Aim>> {
+    let mut foretold = |aim: &Aim| match *aim {
+        Aim::Anything => Aim::Anything,
+        Aim::Reach(condition) => Aim::Reach(in_the_end.apply(condition)),
+        Aim::AtMost(later, earlier) => Aim::AtMost(in_the_end.apply(later), in_the_end.apply(earlier)),
+    };
+    let changed =
+        |plain: Vec<Aim>| Some(plain.iter().map(&mut foretold).collect()).filter(|new| *new != plain);
+    strategies(problem, arena).into_iter().filter_map(changed).collect()
 }
 
 /// Wishes that the comparisons in `condition` get nearer to holding, or at least no further from it.

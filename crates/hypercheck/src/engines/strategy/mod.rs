@@ -5,6 +5,7 @@
 //! remain: that the strategy is never without an answer, and that no play violates the body.
 
 mod aims;
+mod prophecy;
 
 use std::sync::Arc;
 
@@ -25,6 +26,16 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     let (own, shared) = ((Arc::clone(problem), Arc::clone(&arena)), Arc::clone(problem));
     let in_step =
         move |budget: &Budget| first_to_win(&own.0, &own.1, aims::strategies(&own.0, &own.1), budget);
+    let foretelling = prophecy::of_final_values(problem, &arena).map(|(knowing, mut in_the_end)| {
+        let guesses = aims::with_prophecies(problem, &arena, &mut in_the_end);
+        let (problem, knowing) = (Arc::clone(problem), Arc::new(knowing));
+        let search = Search::new(move |budget| {
+            let finding =
+                budget.attempt(u64::MAX, move |budget| first_to_win(&problem, &knowing, guesses, budget))?;
+            finding.ok_or(Stop::because(""))
+        });
+        search.named("prophecy").with_share(0.5).with_delay(FIRST_ALLOWANCE)
+    });
     let seeing = move |budget: &Budget| {
         let ahead = Arc::new(arena.with_all_shown_ahead());
         let guesses = aims::with_lookahead(&shared, &arena, &ahead)?;
@@ -33,7 +44,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             .ok_or(Stop::because(""))
     };
     let seeing = Search::new(seeing).named("lookahead").with_share(1.5).with_delay(2 * FIRST_ALLOWANCE);
-    budget.race(vec![Search::new(in_step), seeing])
+    budget.race([Search::new(in_step), seeing].into_iter().chain(foretelling).collect())
 }
 
 fn first_to_win(
@@ -83,7 +94,8 @@ fn verify(
     let violating = problem.violating()?.with_labels(problem, &mut arena.in_round());
     let violated = problem.question(&plays, Some(&violating), budget)?;
     let Feasibility::Empty(wins) = violated.check(budget)? else { return Ok(None) };
-    Ok(Some(Argument::Strategy { rules, answers, wins, lookahead: arena.lookahead }))
+    let (lookahead, has_prophecies) = (arena.lookahead, arena.has_prophecies);
+    Ok(Some(Argument::Strategy { rules, answers, wins, lookahead, has_prophecies }))
 }
 
 /// All plays of the strategy. Each round is a marked link. A step without an answer leads, unmarked, to a
