@@ -201,6 +201,14 @@ fn a_greedy_run_is_never_behind_and_a_partner_wins_within_a_few_steps() {
 }
 
 #[test]
+fn a_position_that_no_play_reaches_asks_nothing_of_the_winning_region() {
+    let text = "automaton p { cell x: int = 1; cell y: int; cell k: bool; initial a;
+            a -> b { assume k; } a -> b { x := y; } b -> a { y := * in 0..2; } b -> a { y := x / x; } }
+        property p: forall A. exists B. F (x[B] != x[A] && F x[B] != 1);";
+    assert_eq!(decide(text, Engine::Game, &[], Duration::from_secs(600)), Verdict::Holds);
+}
+
+#[test]
 fn fairness_conditions_rule_out_runs_and_no_more() {
     let relay = "program relay { input turn: int in 0..2; cell ready: bool; cell left: int = *;
         fair turn = 0; fair turn = 1 if ready;

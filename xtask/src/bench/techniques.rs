@@ -11,7 +11,7 @@ use crate::checker::{Checker, Outcome};
 
 /// The names that `--without` takes, except `automata`, which alone decides most problems, and those that come
 /// after the verdict.
-const TECHNIQUES: [&str; 32] = [
+const TECHNIQUES: [&str; 31] = [
     "finite",
     "bounded",
     "lasso",
@@ -42,7 +42,6 @@ const TECHNIQUES: [&str; 32] = [
     "modes",
     "reductions",
     "equal-variables",
-    "bit-blasting",
     "bits-as-integers",
 ];
 

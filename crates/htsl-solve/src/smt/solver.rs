@@ -24,19 +24,14 @@ const OVERHEAD: u64 = 60;
 const EFFORT_PER_TERM: u64 = 100;
 /// Z3's steps in a unit of work.
 const STEPS_PER_UNIT: u64 = 3;
-
-/// The same for its SAT solver.
-const SAT_STEPS_PER_UNIT: u64 = 10;
-/// How much more work a solver for one query gets than the attempt before it.
-const ONE_SHOT_SHARE: u64 = 4;
+/// How much more work a query over integers gets than the attempt on bit-vectors before it.
+const INTEGER_SHARE: u64 = 4;
 
 /// A stack of assertions, which are normal terms. A query that Z3 cannot decide ends in [`Stop::Inconclusive`].
 pub struct Solver {
     budget: Budget,
     context: Arc<Mutex<Context>>,
     handle: Handle,
-    /// A solver made for the last query alone, where that has the answer.
-    one_shot: Option<Handle>,
     logic: Logic,
     effort: u64,
     slice: u64,
@@ -45,8 +40,6 @@ pub struct Solver {
     trail: Vec<Term>,
     variables: Vec<Var>,
     assertions: Vec<Term>,
-    /// What was asserted along with them, each with how many of them there were.
-    lemmas: Vec<(usize, Term)>,
     /// The `sum`s and `all`s in the trail, whose insides are not.
     binders: Vec<Term>,
 }
@@ -67,7 +60,6 @@ impl Solver {
             budget: budget.clone(),
             context,
             handle,
-            one_shot: None,
             logic,
             effort: u64::MAX,
             slice: 0,
@@ -75,7 +67,6 @@ impl Solver {
             trail: Vec::new(),
             variables: Vec::new(),
             assertions: Vec::new(),
-            lemmas: Vec::new(),
             binders: Vec::new(),
         })
     }
@@ -117,7 +108,6 @@ impl Solver {
             lemmas.extend(small_ranges(term));
         }
         lemmas.extend(self.trail[before..].iter().filter_map(|part| division_law(*part)));
-        self.lemmas.extend(lemmas.iter().map(|lemma| (self.assertions.len(), *lemma)));
         [term]
             .into_iter()
             .chain(lemmas)
@@ -138,7 +128,6 @@ impl Solver {
         let (assertions, binders) = (self.assertions.len(), self.binders.len());
         let result = work(self);
         self.assertions.truncate(assertions);
-        self.lemmas.truncate(self.lemmas.partition_point(|(count, _)| *count <= assertions));
         self.binders.truncate(binders);
         self.trail.drain(terms..).for_each(|term| _ = self.seen.remove(&term));
         self.variables.truncate(variables);
@@ -205,8 +194,7 @@ impl Solver {
     }
 
     fn model(&mut self) -> Result<Valuation, Stop> {
-        let (model, fidelity) =
-            lock(&self.context).values(self.one_shot.unwrap_or(self.handle), &self.variables, &self.trail)?;
+        let (model, fidelity) = lock(&self.context).values(self.handle, &self.variables, &self.trail)?;
         self.budget.spend(20 + self.variables.len() as u64)?;
         if fidelity == Fidelity::Tabulated && !self.assertions.iter().all(|term| model.satisfies(*term)) {
             return Err(Stop::because("Z3's model holds an array that is no finite table"));
@@ -224,11 +212,10 @@ impl Solver {
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
         let mut tries_integers = true;
         loop {
-            self.drop_one_shot();
             if std::mem::replace(&mut self.slice, slice) != slice {
                 lock(&self.context).limit_steps(self.handle, slice.saturating_mul(STEPS_PER_UNIT))?;
             }
-            let mut answer = self.attempt(self.handle, slice)?;
+            let answer = self.attempt(slice)?;
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && tries_integers {
                 match self.satisfiable_as_integers(slice)? {
                     Some(false) => {
@@ -237,12 +224,6 @@ impl Solver {
                     }
                     outcome => tries_integers = outcome.is_none(),
                 }
-            }
-            if matches!(answer, Answer::Unfinished | Answer::Undecided) && self.suits_one_shot() {
-                answer = match self.attempt_one_shot(slice.saturating_mul(ONE_SHOT_SHARE))? {
-                    Answer::Undecided => answer,
-                    other => other,
-                };
             }
             left = left.saturating_sub(slice);
             match answer {
@@ -257,20 +238,15 @@ impl Solver {
         }
     }
 
-    fn attempt(&self, handle: Handle, slice: u64) -> Result<Answer, Stop> {
+    fn attempt(&self, slice: u64) -> Result<Answer, Stop> {
         self.budget.proceed()?;
         let patience = if self.budget.is_deterministic() { 12 } else { 3 };
         let allowed = Duration::from_micros(slice.saturating_mul(patience));
         let (answer, steps) =
-            lock(&self.context).check(handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
+            lock(&self.context).check(self.handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
         let counted = OVERHEAD + steps / STEPS_PER_UNIT;
         self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
         Ok(answer)
-    }
-
-    /// Z3 turns bit-vectors into a plain SAT problem only where it need not keep a stack of assertions.
-    fn suits_one_shot(&self) -> bool {
-        self.has_bits() && self.budget.allows("bit-blasting")
     }
 
     fn has_bits(&self) -> bool {
@@ -284,33 +260,14 @@ impl Solver {
         }
         let mut integers = Integers::default();
         let translated: Vec<Term> = self.assertions.iter().map(|term| integers.of(*term)).collect();
-        let mut solver = Solver::new(&self.budget)?.with_effort(slice.saturating_mul(ONE_SHOT_SHARE));
+        let mut solver = Solver::new(&self.budget)?.with_effort(slice.saturating_mul(INTEGER_SHARE));
         solver.assert(Term::and(translated) & integers.widths())?;
         if solver.has_bits() { Ok(None) } else { Stop::tolerate(solver.is_satisfiable(true.into())) }
-    }
-
-    fn attempt_one_shot(&mut self, slice: u64) -> Result<Answer, Stop> {
-        let mut context = lock(&self.context);
-        let handle = *self.one_shot.insert(context.new_solver(Logic::OneShot)?);
-        context.limit_steps(handle, slice.saturating_mul(SAT_STEPS_PER_UNIT))?;
-        let lemmas = self.lemmas.iter().map(|(_, lemma)| lemma);
-        self.assertions.iter().chain(lemmas).try_for_each(|term| context.assert(handle, *term))?;
-        drop(context);
-        let answer = self.attempt(handle, slice)?;
-        if matches!(answer, Answer::Satisfiable | Answer::Unsatisfiable) {
-            log::debug!("bit-blasting has an effect");
-        }
-        Ok(answer)
-    }
-
-    fn drop_one_shot(&mut self) {
-        self.one_shot.take().into_iter().for_each(|handle| lock(&self.context).delete_solver(handle));
     }
 }
 
 impl Drop for Solver {
     fn drop(&mut self) {
-        self.drop_one_shot();
         lock(&self.context).delete_solver(self.handle);
     }
 }

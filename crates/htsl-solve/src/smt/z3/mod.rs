@@ -49,8 +49,6 @@ pub(super) struct Handle(usize);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Logic {
     General,
-    /// For one query, with the tactics that Z3 picks for it.
-    OneShot,
     Horn(Generalisation),
 }
 
@@ -166,7 +164,6 @@ impl Context {
         let solver = unsafe {
             let solver = self.checked(match logic {
                 Logic::General => Z3_mk_simple_solver(self.raw),
-                Logic::OneShot => Z3_mk_solver(self.raw),
                 Logic::Horn(_) => Z3_mk_solver_for_logic(self.raw, self.symbol(c"HORN")?),
             })?;
             Z3_solver_inc_ref(self.raw, solver);

@@ -123,9 +123,14 @@ impl Game {
         if plays.links().len() > MOST_ANALYSED {
             return Ok(());
         }
+        // What holds elsewhere need not follow from a position that no play reaches.
+        let mut learnt = vec![false.into(); self.positions.len()];
         for (location, invariant) in feasibility::invariants(&plays, &[], budget)?.into_iter().enumerate() {
-            let position = plays.name(location).parse().ok().and_then(|at: usize| self.positions.get_mut(at));
-            position.into_iter().for_each(|position| position.invariant = position.invariant & invariant);
+            let own = plays.name(location).parse().ok().and_then(|at: usize| learnt.get_mut(at));
+            own.into_iter().for_each(|own| *own = invariant);
+        }
+        for (position, invariant) in self.positions.iter_mut().zip(learnt) {
+            position.invariant = position.invariant & invariant;
         }
         Ok(())
     }
