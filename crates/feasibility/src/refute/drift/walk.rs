@@ -3,6 +3,8 @@
 //! A walk seeks new places, but leaves alone what it has not changed yet. So among many processes one goes all
 //! the way round, which an unrolling finds only at a depth that is beyond it.
 
+use std::collections::BTreeSet;
+
 use htsl_solve::Unrolling;
 use htsl_syntax::{Sort, Term, Value, Var};
 use progaut::symbolic::{System, Transition, Valuation, mark_variable};
@@ -22,15 +24,18 @@ const LEARNING: usize = 6;
 const MOST_REVISITS: usize = 2;
 /// It ends after this many loops that cannot go on for ever.
 const MOST_LOOPS: usize = 3;
+/// A loop is tried this often before the walks begin to avoid it.
+const CHANCES: u32 = 2;
 
 pub(in crate::refute) fn by_walking(system: &System, budget: &Budget) -> Result<Witness, Stop> {
     let mut outlines = Outlines::new(system)?;
     let (mut leaving, mut random) = (FxHashMap::default(), fastrand::Rng::with_seed(1));
-    let mut looks_ahead = false;
+    let (mut looks_ahead, mut failures) = (false, Failures::default());
     loop {
         let path = Unrolling::from_zero("#walk").naming_large_values();
         let walk = Walk {
             outlines: &outlines,
+            failures: &mut failures,
             last_move: 0,
             places: vec![outlines.place(&path, 0, &Valuation::default())],
             path,
@@ -55,6 +60,9 @@ pub(in crate::refute) fn by_walking(system: &System, budget: &Budget) -> Result<
     }
 }
 
+/// How often a loop could not go on for ever, by the set of the program's places in it.
+type Failures = FxHashMap<BTreeSet<Term>, u32>;
+
 enum Ending {
     Found(Witness),
     /// These variables have turned out to be set at will. They make no place new.
@@ -66,6 +74,7 @@ enum Ending {
 
 struct Walk<'a> {
     outlines: &'a Outlines,
+    failures: &'a mut Failures,
     /// The index of the last step that changed a control variable of the program.
     last_move: usize,
     path: Unrolling,
@@ -132,14 +141,30 @@ impl Walk<'_> {
             }
             let start = self.places[..self.last_mark].iter().rposition(|earlier| *earlier == next);
             self.places.push(next);
-            if let Some(start) = start {
+            if let Some(start) = start.filter(|start| !self.avoids(*start)) {
                 loops += 1;
+                *self.failures.entry(self.visited(start)).or_default() += 1;
                 if let Some(witness) = self.outlines.witness(&self.steps, start, &budget)? {
                     return Ok(Ending::Found(witness));
                 }
             }
         }
         Ok(Ending::Nothing)
+    }
+
+    /// The places from the one with index `start` on, without their ghosts.
+    fn visited(&self, start: usize) -> BTreeSet<Term> {
+        let own = |place: &Place| {
+            let literals = self.outlines.control.iter().zip(place);
+            Term::and(literals.filter(|(var, _)| !is_ghost(**var)).map(|(_, literal)| *literal))
+        };
+        self.places[start..].iter().map(own).collect()
+    }
+
+    /// Whether to pass by the loop through the places from `start` on: the more often it has failed, the likelier.
+    fn avoids(&mut self, start: usize) -> bool {
+        let failures = self.failures.get(&self.visited(start)).copied().unwrap_or(0);
+        self.random.u32(..=failures) >= CHANCES
     }
 
     /// The control variables to which `step`, the last of `ahead`, might as well give another value than in `model`.
@@ -189,8 +214,12 @@ impl Walk<'_> {
         let mut route = lately.to_vec();
         route.dedup();
         let revisits = (0..route.len()).rev().take_while(|at| route[..*at].contains(&route[*at])).count();
+        let leaves = !ahead.at(depth + 1, Term::and(self.visited(depth))) & self.avoids(depth).into();
         let mut sometimes = |eighths: u8, goal: Term| goal & (self.random.u8(..8) < eighths).into();
         vec![
+            sometimes(7, leaves & closes),
+            leaves & stays & is_new,
+            leaves & is_new,
             sometimes(7, closes),
             sometimes(6, progress & is_new),
             sometimes(1, waits),
