@@ -6,6 +6,7 @@ use progaut::symbolic::is_choice;
 use super::explanation::show;
 use super::legible;
 use crate::problem::Problem;
+use crate::problem::arena::is_final_value;
 use crate::problem::finding::{Aim, Rule};
 
 const MOST_GROUPS: usize = 40;
@@ -27,7 +28,10 @@ pub(super) fn lines(problem: &Problem, rules: &[Rule]) -> Vec<String> {
                 } else {
                     format!(" if {}", show(problem, condition))
                 };
-                format!("{} := {}{when}", show(problem, var.term()), show(problem, value))
+                let value = value
+                    .as_value()
+                    .map_or_else(|| show(problem, value), |value| problem.names.value(var, value));
+                format!("{} := {value}{when}", show(problem, var.term()))
             };
             legible::cases(names.apply(value)).into_iter().map(case)
         };
@@ -60,12 +64,18 @@ pub(super) fn assignments(rule: &Rule) -> Vec<(Var, Term)> {
 }
 
 /// A name of its own for each choice of the universal step: `x'`, then `x''`, and `branch1'` or
-/// `rounds1'` for one that picks a branch or stands for the rounds of a loop.
+/// `rounds1'` for one that picks a branch or stands for the rounds of a loop. A prophecy keeps its name.
 pub(super) fn choice_names(rule: &Rule) -> Vec<(Var, Var)> {
     let assigned = rule.step.assigned_choices();
     let mut names: Vec<(Var, Var)> = Vec::new();
     let mut branches = 0;
     for &choice in rule.step.choices() {
+        if let Some((prophecy, _)) =
+            rule.step.updates().iter().find(|(var, value)| is_final_value(**var) && **value == choice.term())
+        {
+            names.push((choice, *prophecy));
+            continue;
+        }
         let base = assigned.iter().find(|(own, _)| *own == choice).map_or_else(
             || {
                 branches += 1;

@@ -167,3 +167,18 @@ fn a_strategy_parses_back_to_the_one_that_was_checked() {
         assert_eq!(faithful, Ok(true), "{engine}");
     }
 }
+
+#[test]
+fn a_strategy_calls_prophecies_and_constants_by_their_names() {
+    let text = "enum Light { red, amber, green }
+        program late { cell x: Light; observe; x := *; }
+        program early { cell x: Light = *; assume x != green; }
+        property p: forall A in late. exists B in early. G (done[A] && x[A] != green -> x[A] = x[B]);";
+    let specification = htsl_syntax::parse(text).expect("a valid file");
+    let (without, jobs) = (vec!["lookahead".to_owned()], NonZeroUsize::MIN);
+    let options = Options { engine: Engine::Strategy, without, jobs, ..Options::default() };
+    let outcome =
+        crate::check(&specification, &specification.properties[0], &options).expect("one alternation");
+    let lines = outcome.explanation.join("\n");
+    assert!(lines.contains("x[B] := final(x)[A]") && lines.contains("x[B] := red"), "{lines}");
+}

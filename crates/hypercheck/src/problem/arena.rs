@@ -135,6 +135,15 @@ impl Arena {
     }
 }
 
+/// The prophecy of the value with which `var` will end. No user's variable has such a name.
+pub(crate) fn final_value(var: Var) -> Option<Var> {
+    Some(Var::new(&format!("final({})", var.name()), var.sort()).on_trace(var.trace()?))
+}
+
+pub(crate) fn is_final_value(var: Var) -> bool {
+    var.name().starts_with("final(")
+}
+
 /// A step and its answer as one transition, which does not unfold.
 pub(crate) fn round(step: &Transition, answer: &Transition) -> Transition {
     Transition::new(

@@ -357,7 +357,15 @@ impl Search {
         let relevant = self.pool.learn(&literals);
         let cube = separate::simplest(&mut self.tables[at], &self.pool, &relevant, &model, &self.budget)?;
         let guessed = self.pool.guessed(cube.as_deref().unwrap_or_default(), &relevant);
-        let cube = Term::and(cube.unwrap_or(literals));
+        // Samples have few indices, so they cannot tell how far a range may grow.
+        let bounds_index = |literal: &Term| {
+            literal.variables().into_iter().any(is_index) && index::accessed([*literal]).is_empty()
+        };
+        let range = literals
+            .iter()
+            .copied()
+            .filter(|literal| self.indices == Indices::Shifted && bounds_index(literal));
+        let cube = Term::and(range) & Term::and(cube.unwrap_or(literals));
         if self.alive[at].iter().any(|known| self.exclusions[*known].cube == cube) {
             return Err(Stop::because("no invariant with one index"));
         }

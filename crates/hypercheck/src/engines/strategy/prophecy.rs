@@ -7,7 +7,7 @@ use htsl_syntax::{Substitution, Term, Var};
 use progaut::symbolic::{System, Transition, choice};
 
 use crate::problem::Problem;
-use crate::problem::arena::Arena;
+use crate::problem::arena::{Arena, final_value};
 
 /// `arena` with a prophecy for each changing variable that the body reads on a trace whose end it asks about, and
 /// what the body's variables will be once those traces have ended. `None` if there is nothing to foretell.
@@ -19,7 +19,7 @@ pub(super) fn of_final_values(problem: &Problem, arena: &Arena) -> Option<(Arena
     let foretold: Vec<Prophecy> = (read.iter().copied().filter(changes))
         .filter_map(|var| {
             let end = end_of(var).filter(|end| *end != var && read.contains(end) && changes(end))?;
-            let value = Var::new(&format!("final({})", var.name()), var.sort()).on_trace(var.trace()?);
+            let value = final_value(var)?;
             (var.copy() == 0).then_some(Prophecy { var, end, value })
         })
         .collect();
