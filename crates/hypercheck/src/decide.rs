@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use feasibility::{Budget, Limits, Search, Stop, supervise};
 
 use crate::engines::portfolio;
-use crate::evidence::{advice, certificate, explanation, replay};
-use crate::problem::Problem;
-use crate::problem::finding::{Argument, Finding, NoPartner};
 use crate::{Engine, Failure, Outcome, Traces, Verdict};
+use htsl_evidence::{advice, certificate, explanation, replay};
+use htsl_problem::Problem;
+use htsl_problem::finding::{Argument, Finding, NoPartner};
 
 /// The verdict is there already, so a better explanation gets only this much work.
 const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
@@ -162,5 +162,11 @@ fn outcome(problem: &Problem, engine: Engine, confirmed: Confirmed) -> Outcome {
         Confirmed::Refuted(traces, explanation, _) => (Some(traces), explanation),
     };
     let verdict = if traces.is_none() == problem.negated { Verdict::Violated } else { Verdict::Holds };
-    Outcome { verdict, engine, traces, explanation, warnings, certificates, cautions: Vec::new(), failure }
+    let mut outcome = Outcome::new(verdict, engine);
+    outcome.traces = traces;
+    outcome.explanation = explanation;
+    outcome.warnings = warnings;
+    outcome.certificates = certificates;
+    outcome.failure = failure;
+    outcome
 }

@@ -20,28 +20,26 @@
 
 mod decide;
 mod engines;
-mod evidence;
-mod options;
-mod outcome;
-mod problem;
+mod refusal;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::time::Instant;
 
+use htsl_evidence::review::{Race, review};
 use htsl_syntax::{Property, Specification};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
-pub use evidence::cautions::{Caution, CautionKind, Place};
-pub use evidence::certificate::Certificate;
-pub use evidence::failure::{Cause, CauseRole, Failure};
-pub use evidence::simulation::{
-    Ending, LONGEST_STEP, Script, ScriptRow, Simulation, SimulationOptions, simulate,
-};
-pub use evidence::traces::{Continuation, ThreadMove, Trace, Traces};
 pub use feasibility::solver_name;
+pub use htsl_evidence::{
+    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Failure, LONGEST_STEP,
+    Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace, Traces, Verdict,
+    simulate,
+};
+pub use htsl_problem::{Engine, Options};
 pub use ltl2ba::translator_name;
-pub use options::{Engine, Options};
-pub use outcome::{Outcome, Refusal, Verdict};
+pub use refusal::Refusal;
 
 /// Decides `property`, which belongs to `specification`.
 ///
@@ -87,12 +85,15 @@ pub fn check_with_events(
     observer: &mut dyn FnMut(CheckEvent),
 ) -> Result<Outcome, Refusal> {
     let start = Instant::now();
-    let problem = Arc::new(problem::Problem::new(specification, property, options));
+    let problem = Arc::new(htsl_problem::Problem::new(specification, property, options));
     let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));
     observer(CheckEvent::Decided(&outcome));
     let time_left = options.timeout.saturating_sub(start.elapsed());
     if options.review {
-        evidence::review::review(specification, property, problem, time_left, &mut outcome);
+        let race: Race = |problem, chosen, budget| {
+            engines::portfolio::race(problem, chosen, |_, finding, _| Ok(finding), budget)
+        };
+        review(specification, property, problem, race, time_left, &mut outcome);
     }
     Ok(outcome)
 }

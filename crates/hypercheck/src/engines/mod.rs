@@ -2,7 +2,6 @@
 
 mod automata;
 mod bounded;
-mod finite;
 mod game;
 mod lasso;
 pub(crate) mod portfolio;

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use feasibility::{Budget, Search, Stop};
 
-use super::{automata, bounded, finite, game, lasso, product, strategy};
+use super::{automata, bounded, game, lasso, product, strategy};
 use crate::Engine;
-use crate::problem::copies::Model;
-use crate::problem::finding::{Argument, Finding};
-use crate::problem::{Problem, Quantified};
+use htsl_problem::copies::Model;
+use htsl_problem::finding::{Argument, Finding};
+use htsl_problem::{Problem, Quantified};
 
 /// With alternation, `bounded` and `game` mostly win at once or not at all. The others leave this much work to them.
 const LATE_START: u64 = 20_000;
@@ -27,13 +27,13 @@ type Entry = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
 /// The engines that can speak about `problem`, in the order in which they start, each with its share of the time.
 fn engines(problem: &Problem) -> Vec<(Engine, f64, Entry)> {
-    let mut engines: Vec<(Engine, f64, Entry)> = vec![(Engine::Finite, 0.5, finite::explicit::run)];
+    let mut engines: Vec<(Engine, f64, Entry)> = vec![(Engine::Finite, 0.5, htsl_finite::explicit::run)];
     if problem.blocks.len() > 2 {
         return engines;
     }
     let alternates = !problem.existential().is_empty();
     if !alternates {
-        engines.push((Engine::Finite, 0.5, finite::symbolic::run));
+        engines.push((Engine::Finite, 0.5, htsl_finite::symbolic::run));
         engines.push((Engine::Automata, 1.0, product::run));
     }
     // Without alternation these would only repeat the product's work, so they run when asked for by name.

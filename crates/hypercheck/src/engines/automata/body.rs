@@ -6,7 +6,7 @@ use ltl2ba::{Buchi, Label, Literal, Ltl};
 
 use super::stage::{StageError, in_time};
 use crate::Options;
-use crate::problem::Problem;
+use htsl_problem::Problem;
 
 /// The automaton of the traces that satisfy a property's body, over its atoms.
 #[derive(Clone, Debug)]

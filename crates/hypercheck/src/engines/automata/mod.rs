@@ -20,8 +20,8 @@ use progaut::{Letter, Move, Statement, StepAutomaton};
 pub use self::body::{BodyAutomaton, formula_automaton};
 use self::pipeline::Pipeline;
 pub use self::stage::{Stage, StageError, stage};
-use crate::problem::Problem;
-use crate::problem::finding::{Finding, NoPartner, Receive, Run};
+use htsl_problem::Problem;
+use htsl_problem::finding::{Finding, NoPartner, Receive, Run};
 
 /// The least work that the search for a feasible trace of one difference gets.
 const SMALLEST_ALLOWANCE: u64 = 100_000;

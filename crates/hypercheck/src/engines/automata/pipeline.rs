@@ -9,7 +9,7 @@ use progaut::{Approximation, GaveUp, Limits, StepAutomaton};
 
 use super::oracles::Oracles;
 use crate::Engine;
-use crate::problem::Problem;
+use htsl_problem::Problem;
 
 /// The most transitions and statements in any one automaton.
 const LARGEST: usize = 400_000;

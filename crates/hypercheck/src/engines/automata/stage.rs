@@ -8,8 +8,8 @@ use htsl_syntax::{Property, Specification};
 use progaut::{ProgramAutomaton, StepAutomaton};
 
 use super::pipeline::Pipeline;
-use crate::problem::Problem;
 use crate::{Options, Refusal};
+use htsl_problem::Problem;
 
 /// An automaton of the construction for ∀ᵐ ∃ⁿ⁻ᵐ ψ. A property that starts with `exists` is negated first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

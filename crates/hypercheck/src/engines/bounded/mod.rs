@@ -12,10 +12,10 @@ use feasibility::{Budget, Feasibility, Search, Stop};
 use progaut::Approximation;
 use progaut::symbolic::System;
 
-use crate::problem::Problem;
-use crate::problem::finding::{Finding, NoPartner};
-use crate::problem::prefix::{Prefix, PrefixSearch};
-use crate::problem::steps::{ClosedForms, Side};
+use htsl_problem::Problem;
+use htsl_problem::finding::{Finding, NoPartner};
+use htsl_problem::prefix::{Prefix, PrefixSearch};
+use htsl_problem::steps::{ClosedForms, Side};
 
 /// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
 const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];

@@ -6,7 +6,7 @@ use progaut::symbolic::Transition;
 
 use super::fixpoint::Solution;
 use super::positions::Game;
-use crate::problem::finding::{Round, Rule, WonGame};
+use htsl_problem::finding::{Round, Rule, WonGame};
 
 const MOST_RULES: usize = 200;
 

@@ -16,10 +16,10 @@ use progaut::symbolic::FormulaAutomaton;
 
 use self::fixpoint::Ending;
 use self::positions::Game;
-use crate::problem::Problem;
-use crate::problem::arena::Arenas;
-use crate::problem::finding::{Argument, Finding};
-use crate::problem::steps::ClosedForms;
+use htsl_problem::Problem;
+use htsl_problem::arena::Arenas;
+use htsl_problem::finding::{Argument, Finding};
+use htsl_problem::steps::ClosedForms;
 
 /// The settings of one game.
 struct Level {

@@ -7,7 +7,7 @@ use htsl_syntax::{Term, Var};
 use progaut::symbolic::{FormulaAutomaton, System, Transition};
 use rustc_hash::FxHashMap;
 
-use crate::problem::arena::{Arena, round};
+use htsl_problem::arena::{Arena, round};
 
 const MOST_ANSWERS: usize = 20_000;
 const MOST_ANALYSED: usize = 60;

@@ -17,8 +17,8 @@ use rustc_hash::FxHashSet;
 
 use self::greedy::Greedy;
 use self::script::Script;
-use crate::problem::finding::{Finding, NoPartner, Run};
-use crate::problem::{Problem, lock_step};
+use htsl_problem::finding::{Finding, NoPartner, Run};
+use htsl_problem::{Problem, lock_step};
 
 const FIRST_ALLOWANCE: u64 = 40_000;
 const CANDIDATES_PER_ROUND: usize = 8;

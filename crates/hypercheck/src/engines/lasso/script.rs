@@ -7,7 +7,7 @@ use htsl_syntax::{Source, Term};
 use progaut::symbolic::{Abandoned, System};
 use progaut::{Edge, Location, Move, ProgramAutomaton, Statement};
 
-use crate::problem::{Problem, lock_step};
+use htsl_problem::{Problem, lock_step};
 
 const MOST_MOVES: usize = 2_000;
 

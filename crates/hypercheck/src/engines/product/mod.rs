@@ -13,11 +13,11 @@ use htsl_syntax::Atom;
 use progaut::symbolic::System;
 
 use self::alignments::Alignment;
-use crate::problem::cases::Case;
-use crate::problem::finding::{Argument, Finding, NoPartner};
-use crate::problem::invariance::Invariance;
-use crate::problem::monitor::Monitor;
-use crate::problem::{LINK_COST, Problem, lock_step};
+use htsl_problem::cases::Case;
+use htsl_problem::finding::{Argument, Finding, NoPartner};
+use htsl_problem::invariance::Invariance;
+use htsl_problem::monitor::Monitor;
+use htsl_problem::{LINK_COST, Problem, lock_step};
 
 /// A link with this many subterms is likely to be a table of modes.
 const LARGE_LINK: usize = 400;

@@ -4,9 +4,9 @@ use feasibility::Stop;
 use htsl_syntax::{IBig, Op, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Transition;
 
-use crate::problem::arena::Arena;
-use crate::problem::finding::Aim;
-use crate::problem::{Problem, Quantified};
+use htsl_problem::arena::Arena;
+use htsl_problem::finding::Aim;
+use htsl_problem::{Problem, Quantified};
 
 const MOST_ATOMS: usize = 6;
 

@@ -12,10 +12,10 @@ use std::sync::Arc;
 use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
-use crate::problem::Problem;
-use crate::problem::arena::{Arena, Arenas, round};
-use crate::problem::finding::{Aim, Argument, Finding, Rule};
-use crate::problem::steps::ClosedForms;
+use htsl_problem::Problem;
+use htsl_problem::arena::{Arena, Arenas, round};
+use htsl_problem::finding::{Aim, Argument, Finding, Rule};
+use htsl_problem::steps::ClosedForms;
 
 const FIRST_ALLOWANCE: u64 = 60_000;
 const MOST_CASES: usize = 24;

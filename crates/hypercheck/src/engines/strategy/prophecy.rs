@@ -6,8 +6,8 @@
 use htsl_syntax::{Substitution, Term, Var};
 use progaut::symbolic::{System, Transition, choice};
 
-use crate::problem::Problem;
-use crate::problem::arena::{Arena, final_value};
+use htsl_problem::Problem;
+use htsl_problem::arena::{Arena, final_value};
 
 /// `arena` with a prophecy for each changing variable that the body reads on a trace whose end it asks about, and
 /// what the body's variables will be once those traces have ended. `None` if there is nothing to foretell.
