@@ -1,7 +1,7 @@
 //! Prints errors and warnings to standard error, with the source underlined.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use htsl_syntax::{Diagnostic, Severity, SourceFile, Span};
+use htsl_syntax::{Diagnostic, Severity, SourceFile};
 
 use crate::terminal;
 
@@ -23,12 +23,6 @@ pub fn print<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, files: &
 /// Prints an error that points at no source.
 pub fn print_error(message: String) {
     print([&Diagnostic::error(None, message)], &[]);
-}
-
-/// The line and the column at which `span` starts, both from 1.
-pub fn position(span: Span, file: &SourceFile) -> (u32, usize) {
-    let before = file.text()[..span.start].chars().rev().take_while(|character| *character != '\n');
-    (file.line_of(span.start), before.count() + 1)
 }
 
 fn render(diagnostic: &Diagnostic, files: &[SourceFile]) -> String {

@@ -3,18 +3,9 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use anstyle::{AnsiColor, Style};
+use htsl_report::Layout;
+use htsl_report::style::{FAINT, shortened};
 use log::LevelFilter;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-
-pub const PLAIN: Style = Style::new();
-pub const STRONG: Style = Style::new().bold();
-pub const FAINT: Style = Style::new().dimmed();
-pub const GOOD: Style = AnsiColor::Green.on_default().bold();
-pub const BAD: Style = AnsiColor::Red.on_default().bold();
-pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
-pub const BLAMED: Style = BAD.underline();
-pub const CHANGED: Style = AnsiColor::Cyan.on_default().bold();
 
 /// Applies `--color` and `--verbose` to the whole process.
 pub fn set_up(color: clap::ColorChoice, verbosity: u8) {
@@ -38,14 +29,23 @@ pub fn plain_output() -> impl Write {
     BufWriter::with_capacity(1 << 16, io::stdout())
 }
 
+/// Writes `bytes` to standard output as they are.
+pub fn print_data(bytes: &[u8]) -> io::Result<()> {
+    let mut out = plain_output();
+    out.write_all(bytes)?;
+    out.flush()
+}
+
 /// Writes styled text to standard error. A failure there has nowhere to be reported.
 pub fn print_to_error(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
-/// How many columns a line of standard output may take.
-pub fn output_width() -> usize {
-    width_of(io::stdout())
+/// The layout that fits standard output.
+pub fn layout() -> Layout {
+    let mut layout = Layout::default();
+    layout.width = width_of(io::stdout());
+    layout
 }
 
 /// How many columns a line of standard error may take.
@@ -54,21 +54,7 @@ pub fn error_width() -> usize {
 }
 
 fn width_of(stream: impl std::os::fd::AsFd) -> usize {
-    terminal_size::terminal_size_of(stream).map_or(120, |(width, _)| width.0.into())
-}
-
-/// `text` on one line of at most `width` columns, with `…` where it was cut.
-pub fn shortened(text: &str, width: usize) -> String {
-    let text = text.replace(char::is_control, " ");
-    if text.width() <= width {
-        return text;
-    }
-    let mut used = 1;
-    let fits = |character: &char| {
-        used += character.width().unwrap_or(0);
-        used <= width
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
+    terminal_size::terminal_size_of(stream).map_or(Layout::default().width, |(width, _)| width.0.into())
 }
 
 /// A line on a terminal's standard error that says how far a long job is. Dropping it wipes it.

@@ -3,21 +3,23 @@
 use std::io;
 use std::time::{Duration, Instant};
 
+use htsl_report::{JsonWriter, Layout, Report, TextWriter};
 use htsl_syntax::Property;
-use hypercheck::{CheckEvent, Options};
+use hypercheck::{CheckEvent, Options, Verdict};
 
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
+use crate::files::Files;
 use crate::input::Input;
-use crate::report::{Files, Layout, Report, Verdict, json, text, write_executions};
+use crate::status::{Failure, Status};
 use crate::worker::{self, Supervisor};
-use crate::{Failure, Status, diagnostics, terminal};
+use crate::{diagnostics, terminal};
 
 pub fn check(arguments: &Check) -> Result<Status, Failure> {
     let result = load_and_check(arguments);
     if let (Err(Failure::Input(found, files)), true) = (&result, arguments.json) {
         // The diagnostics go to standard error whether or not this can be written.
-        let _ = json::write_errors(&mut terminal::plain_output(), found, files, None);
+        let _ = htsl_report::write_errors(&mut terminal::plain_output(), found, files);
     }
     result
 }
@@ -25,8 +27,9 @@ pub fn check(arguments: &Check) -> Result<Status, Failure> {
 fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
     let properties = input.properties(&arguments.property)?;
-    diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.files);
-    let layout = Layout { width: terminal::output_width(), whole: arguments.all_steps };
+    diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.subject.files);
+    let mut layout = terminal::layout();
+    (layout.whole, layout.explain) = (arguments.all_steps, arguments.explain);
     let doubts = match model_errors::rule_out(&input, &options(arguments), arguments.limits.limits()) {
         Ok(doubts) => doubts,
         Err(reached) => return report_error(&reached, &input, arguments.json, layout),
@@ -49,13 +52,13 @@ fn check_and_print(
 ) -> io::Result<Status> {
     let status;
     if arguments.json {
-        let mut results = json::Results::start(terminal::plain_output(), &input.files)?;
+        let mut results = JsonWriter::new(terminal::plain_output(), &input.subject);
         status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
             results.add(each, report, time)
         })?;
         results.finish()?;
     } else {
-        let mut results = text::Results::new(terminal::styled_output(), input, layout, arguments.explain);
+        let mut results = TextWriter::new(terminal::styled_output(), &input.subject, layout);
         status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
             results.add(each, report, time)
         })?;
@@ -65,13 +68,12 @@ fn check_and_print(
 }
 
 fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout) -> Result<Status, Failure> {
-    diagnostics::print([&reached.error], &input.files);
-    let mut table = b"  The last step of this run has the error (* marks a change)\n\n".to_vec();
-    write_executions(&mut table, &reached.path, input, layout)?;
+    diagnostics::print([&reached.error], &input.subject.files);
+    let mut table = Vec::new();
+    reached.path.write_text(&mut table, &input.subject, layout)?;
     terminal::print_to_error(&String::from_utf8_lossy(&table));
     if as_json {
-        let errors = std::slice::from_ref(&reached.error);
-        json::write_errors(&mut terminal::plain_output(), errors, &input.files, Some(&reached.path))?;
+        reached.path.write_json(&mut terminal::plain_output(), &reached.error, &input.subject)?;
     }
     Ok(Status::BadInput)
 }
@@ -97,7 +99,7 @@ fn check_each(
         status = match report.verdict {
             Verdict::Violated => Status::Violated,
             Verdict::Unknown(_) if status == Status::Success => Status::Unknown,
-            _ if status == Status::Success && arguments.deny_cautions && !report.cautions.is_empty() => {
+            _ if status == Status::Success && arguments.deny_cautions && report.has_cautions() => {
                 Status::Unknown
             }
             _ => status,
@@ -113,12 +115,12 @@ fn check_one(supervisor: &Supervisor, input: &Input, property: &Property, option
             CheckEvent::Progress(text) => parent.progress(text),
             CheckEvent::Decided(outcome) => {
                 parent.finishing();
-                parent.provisional(Report::new(outcome, property, input));
+                parent.provisional(Report::new(outcome, property, &input.subject));
             }
             _ => {}
         };
-        match hypercheck::check_with_events(&input.specification, property, options, observer) {
-            Ok(outcome) => Report::new(&outcome, property, input),
+        match hypercheck::check_with_events(&input.subject.specification, property, options, observer) {
+            Ok(outcome) => Report::new(&outcome, property, &input.subject),
             Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
         }
     });

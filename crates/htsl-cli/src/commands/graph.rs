@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::arguments::{Format, Graph, Stage};
 use crate::input::Input;
+use crate::status::{Failure, Status};
 use crate::worker::Supervisor;
-use crate::{Failure, Status, diagnostics};
+use crate::{diagnostics, terminal};
 
 /// What the worker hands back.
 #[derive(Serialize, Deserialize)]
@@ -35,7 +36,7 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
     let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
     let supervisor = Supervisor::new(arguments.limits.limits());
     let answer = if stage == Stage::Program {
-        let program = &input.specification.programs[input.program(arguments.program.as_deref())?];
+        let program = &input.subject.specification.programs[input.program(arguments.program.as_deref())?];
         supervisor.run(&program.name, |_| Drawing::Text(progaut::draw(program)))
     } else {
         let property = input.property(arguments.property.as_ref())?;
@@ -57,7 +58,10 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
                 Err(Diagnostic::error(None, format!("cannot write `{}`: {error}", path.display())).into())
             }
         },
-        _ => super::print_data(&bytes),
+        _ => {
+            terminal::print_data(&bytes)?;
+            Ok(Status::Success)
+        }
     }
 }
 
@@ -80,7 +84,7 @@ fn draw(arguments: &Graph, input: &Input, property: &Property, stage: Stage, for
     options.timeout = arguments.limits.limits().time;
     options.k = arguments.k;
     options.cycle_rounds = arguments.cycle_rounds;
-    let specification = &input.specification;
+    let specification = &input.subject.specification;
     let construction =
         |stage| hypercheck::stage(specification, property, stage, &options).map(|built| built.to_dot());
     let text = match stage {

@@ -1,13 +1,12 @@
 //! Decides whether a NuSMV model reaches an error, such as a value out of range, and finds the path to one.
 
+use htsl_report::{ErrorPath, Subject};
 use htsl_smv::FaultCheck;
 use htsl_syntax::Diagnostic;
 use hypercheck::{Engine, Options, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::executions::Executions;
 use crate::input::Input;
-use crate::report::{executions, first_step};
 use crate::worker::{Limits, Supervisor};
 
 /// The question gets one part in so many of a property's time.
@@ -16,7 +15,7 @@ const PARTS_OF_TIME: u32 = 2;
 /// An error of a model, and a run whose last step has it.
 pub struct Reached {
     pub error: Diagnostic,
-    pub path: Executions,
+    pub path: ErrorPath,
 }
 
 /// The first error that a model reaches; or else a warning for each model of which that is not known.
@@ -29,12 +28,9 @@ pub fn rule_out(input: &Input, options: &Options, limits: Limits) -> Result<Vec<
     for check in &input.fault_checks {
         let supervisor = Supervisor::new(Limits { time: options.timeout, ..limits });
         let name = &check.specification().programs[0].name;
-        match supervisor.run(name, |_| decide(check, &options)) {
+        match supervisor.run(name, |_| decide(check, &input.subject, &options)) {
             Ok(Answer::Never) => {}
-            Ok(Answer::Reached(error, mut path)) => {
-                let index = input.specification.programs.iter().position(|program| program.name == *name);
-                path.traces.iter_mut().for_each(|trace| trace.program = index.unwrap_or_default());
-                path.start_models_at_zero(input);
+            Ok(Answer::Reached(error, path)) => {
                 return Err(Reached { error: check.diagnostic(error), path: *path }.into());
             }
             _ => warnings.push(check.undecided()),
@@ -46,21 +42,17 @@ pub fn rule_out(input: &Input, options: &Options, limits: Limits) -> Result<Vec<
 #[derive(Serialize, Deserialize)]
 enum Answer {
     Never,
-    Reached((usize, String), Box<Executions>),
+    Reached((usize, String), Box<ErrorPath>),
     Unknown,
 }
 
 /// This runs in the worker.
-fn decide(check: &FaultCheck, options: &Options) -> Answer {
+fn decide(check: &FaultCheck, subject: &Subject, options: &Options) -> Answer {
     let (specification, property) = (check.specification(), &check.specification().properties[0]);
     let Ok(outcome) = hypercheck::check(specification, property, options) else { return Answer::Unknown };
-    match (&outcome.traces, first_step(&outcome, |state| check.error_in(state))) {
-        (Some(traces), Some((step, error))) => {
-            let mut path = executions(traces, property, specification);
-            path.stop_after(step);
-            Answer::Reached(error, path.into())
-        }
-        _ if outcome.verdict == Verdict::Holds => Answer::Never,
-        _ => Answer::Unknown,
+    match ErrorPath::find(&outcome, specification, subject, |state| check.error_in(state)) {
+        Some((error, path)) => Answer::Reached(error, path.into()),
+        None if outcome.verdict == Verdict::Holds => Answer::Never,
+        None => Answer::Unknown,
     }
 }

@@ -1,30 +1,25 @@
 //! Reads the files that the command line names, and picks properties and programs from them.
 
+pub mod script;
 mod sources;
 
 use std::path::PathBuf;
 
+use htsl_report::Subject;
 use htsl_smv::{Claims, FaultCheck};
-use htsl_syntax::{Diagnostic, Loader, Property, SourceFile, Specification};
+use htsl_syntax::{Diagnostic, Loader, Property, Specification};
 
 use self::sources::Sources;
-use crate::Failure;
 use crate::arguments::Constants;
-use crate::executions::Execution;
+use crate::status::Failure;
 
-/// A specification and the text that it came from.
+/// What the files of a command line hold.
 pub struct Input {
-    pub specification: Specification,
-    /// What spans and [`Program::file`](htsl_syntax::Program::file) index.
-    pub files: Vec<SourceFile>,
+    pub subject: Subject,
     /// What must be decided of NuSMV models before their properties mean anything.
     pub fault_checks: Vec<FaultCheck>,
-    /// The names of the properties that are `INVARSPEC`s.
-    pub invariants: Vec<String>,
     /// What is about no one property.
     warnings: Vec<Diagnostic>,
-    /// The indices of the files that are NuSMV models.
-    models: Vec<usize>,
     has_formula: bool,
 }
 
@@ -32,18 +27,13 @@ impl Input {
     /// Reads each path once, however often it is named. `formula` becomes the last property.
     pub fn load(paths: &[PathBuf], formula: Option<&str>, constants: &Constants) -> Result<Input, Failure> {
         let Sources { files, texts, option, models, formulas } = Sources::read(paths, formula)?;
-        let mut input = Input {
-            specification: Specification::default(),
-            files,
-            fault_checks: Vec::new(),
-            invariants: Vec::new(),
-            warnings: Vec::new(),
-            models,
-            has_formula: formula.is_some(),
-        };
+        let mut subject = Subject::new(Specification::default(), files);
+        subject.models = models;
+        let mut input =
+            Input { subject, fault_checks: Vec::new(), warnings: Vec::new(), has_formula: formula.is_some() };
         match input.translate(texts, option, &formulas, constants) {
             Ok(()) => Ok(input),
-            Err(diagnostics) => Err(Failure::Input(diagnostics, input.files)),
+            Err(diagnostics) => Err(Failure::Input(diagnostics, input.subject.files)),
         }
     }
 
@@ -55,14 +45,14 @@ impl Input {
         formulas: &[usize],
         constants: &Constants,
     ) -> Result<(), Vec<Diagnostic>> {
-        let name = |file: usize| self.files[file].name();
+        let name = |file: usize| self.subject.files[file].name();
         let refuse =
             |message: String, help: &str| Err(vec![Diagnostic::error(None, message).with_help(help)]);
         let other_property = option.or((texts > 0).then_some(0));
         let claims = match (formulas, other_property) {
             ([], None) => Claims::Specifications,
             ([], Some(_)) => Claims::Elsewhere,
-            ([first, ..], _) if self.models.is_empty() => {
+            ([first, ..], _) if self.subject.models.is_empty() => {
                 let help = "name the model too, as in `htsl check model.smv formula.hq`";
                 return refuse(format!("the formula in `{}` needs a NuSMV model", name(*first)), help);
             }
@@ -84,39 +74,36 @@ impl Input {
         }
         let mut loader = Loader::default();
         constants.definitions.iter().for_each(|(name, value)| _ = loader.define(name, value));
-        if !self.models.is_empty() {
-            let translation = htsl_smv::load(&self.files, &self.models, claims)?;
+        if !self.subject.models.is_empty() {
+            let translation = htsl_smv::load(&self.subject.files, &self.subject.models, claims)?;
             let properties = &translation.specification.properties;
-            self.invariants =
+            self.subject.invariants =
                 translation.invariants.iter().map(|index| properties[*index].name.clone()).collect();
-            (self.specification, self.fault_checks) = (translation.specification, translation.fault_checks);
-            match self.specification.properties.first_mut() {
+            (self.subject.specification, self.fault_checks) =
+                (translation.specification, translation.fault_checks);
+            match self.subject.specification.properties.first_mut() {
                 Some(first) => first.warnings.extend(translation.warnings),
                 None => self.warnings = translation.warnings,
             }
         }
         if matches!(claims, Claims::Elsewhere) {
-            self.specification.programs.drain(..).for_each(|program| _ = loader.program(program));
-            self.specification = loader.load(&self.files[..texts], option.map(|file| &self.files[file]))?;
+            self.subject.specification.programs.drain(..).for_each(|program| _ = loader.program(program));
+            self.subject.specification =
+                loader.load(&self.subject.files[..texts], option.map(|file| &self.subject.files[file]))?;
         }
         Ok(())
     }
 
-    /// Whether `trace` is one of a NuSMV model, which has no state before position 0 and no lines to step through.
-    pub fn is_of_model(&self, trace: &Execution) -> bool {
-        self.models.contains(&self.specification.programs[trace.program].file)
-    }
-
     /// The properties that `names` has by name or by number, and that of `--formula`; without either, all.
     pub fn properties(&self, names: &[String]) -> Result<Vec<&Property>, Failure> {
-        let all = &self.specification.properties;
+        let all = &self.subject.specification.properties;
         if all.is_empty() {
-            let example = match self.models[..] {
+            let example = match self.subject.models[..] {
                 [] => "add one, such as `property ends: F done;`, or give one with --formula",
                 _ => "add an `LTLSPEC` or an `INVARSPEC`, name an `.hq` file, or give --formula",
             };
             let error = Diagnostic::error(None, "there is no property to check").with_help(example);
-            return Err(Failure::Input([&self.warnings[..], &[error]].concat(), self.files.clone()));
+            return Err(Failure::Input([&self.warnings[..], &[error]].concat(), self.subject.files.clone()));
         }
         let known: Vec<&str> = all.iter().map(|property| property.name.as_str()).collect();
         let by_number =
@@ -131,7 +118,11 @@ impl Input {
         };
         let selected: Vec<&Property> =
             (0..all.len()).filter(|index| is_selected(*index)).map(|index| &all[index]).collect();
-        if problems.is_empty() { Ok(selected) } else { Err(Failure::Input(problems, self.files.clone())) }
+        if problems.is_empty() {
+            Ok(selected)
+        } else {
+            Err(Failure::Input(problems, self.subject.files.clone()))
+        }
     }
 
     /// The property called `name`, that of `--formula`, or the only one.
@@ -147,7 +138,7 @@ impl Input {
 
     /// The index of the program called `name`, or of the only one.
     pub fn program(&self, name: Option<&str>) -> Result<usize, Diagnostic> {
-        let own = self.specification.programs.iter().filter(|each| !each.auxiliary);
+        let own = self.subject.specification.programs.iter().filter(|each| !each.auxiliary);
         let known: Vec<&str> = own.map(|each| each.name.as_str()).collect();
         match (name, known.len()) {
             (_, 0) => Err(Diagnostic::error(None, "there is no program")),

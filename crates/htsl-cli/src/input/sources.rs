@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use htsl_smv::Format;
 use htsl_syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 
-use crate::Failure;
+use crate::status::Failure;
 
 /// The other fields index `files`.
 pub struct Sources {

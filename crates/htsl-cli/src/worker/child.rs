@@ -12,10 +12,10 @@ use std::time::Duration;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::signal::{SigSet, Signal};
 use nix::unistd::{Pid, dup2_stdout};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use signal_hook::low_level::exit;
 
-use super::{Message, system_limits};
+use super::system_limits;
 
 /// The exit status that tells the parent that the memory limit was reached.
 pub const OUT_OF_MEMORY: i32 = 75;
@@ -27,6 +27,18 @@ pub const NO_THREAD: i32 = 71;
 const BROKEN: i32 = 70;
 
 const WATCHDOG_PERIOD: Duration = Duration::from_millis(10);
+
+/// On the pipe, each is eight bytes of length and then its `postcard` encoding.
+#[derive(Serialize, Deserialize)]
+pub enum Message<T> {
+    Progress(String),
+    /// The answer is known and the job keeps its own time from here, so the clock stops.
+    Finishing,
+    /// An answer that will do if no better one comes.
+    Provisional(T),
+    Answer(T),
+    Panic(String),
+}
 
 /// The whole life of a worker.
 pub fn run<T: Serialize>(

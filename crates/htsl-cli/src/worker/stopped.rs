@@ -6,8 +6,9 @@ use std::{fmt, io};
 use nix::sys::signal::Signal;
 use nix::sys::wait::WaitStatus;
 
+use super::child;
+use super::limits::{Limits, Size};
 use super::system_limits::{self, MappingLimit};
-use super::{Limits, child};
 
 /// The status with which Z3 exits when it is refused memory (`ERR_MEMOUT`).
 const Z3_OUT_OF_MEMORY: i32 = 101;
@@ -121,18 +122,6 @@ impl fmt::Display for Cause {
             Cause::Ended(WaitStatus::Exited(_, code)) => write!(f, "the checker crashed with status {code}"),
             Cause::Ended(_) => write!(f, "the checker crashed"),
             Cause::System(error) => write!(f, "the checker's process failed: {error}"),
-        }
-    }
-}
-
-/// A number of bytes, shown in whole GiB or MiB.
-pub(super) struct Size(pub u64);
-
-impl fmt::Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            bytes if bytes % (1 << 30) == 0 => write!(f, "{} GiB", bytes >> 30),
-            bytes => write!(f, "{} MiB", bytes.div_ceil(1 << 20)),
         }
     }
 }

@@ -17,7 +17,7 @@ use nix::sys::time::TimeValLike;
 use signal_hook::consts::{SIGABRT, SIGXCPU};
 use signal_hook::low_level::exit;
 
-use super::stopped::Size;
+use super::limits::Size;
 
 /// The exit status when the system gives no more memory.
 pub const NO_ROOM: i32 = 76;

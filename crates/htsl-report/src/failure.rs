@@ -1,24 +1,11 @@
-//! What a report says beside its verdict and traces: the cautions, and where and why a counterexample fails.
+//! Where and why a counterexample fails.
 
 use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::executions::Executions;
-
 /// The most values that a sentence lists.
 const MOST_LISTED: usize = 8;
-
-/// See [`hypercheck::Caution`].
-#[derive(Serialize, Deserialize)]
-pub struct Caution {
-    pub kind: String,
-    pub message: String,
-    /// An index into the input's files.
-    pub file: usize,
-    pub line: u32,
-    pub path: Option<Executions>,
-}
 
 /// See [`hypercheck::Failure`].
 #[derive(Serialize, Deserialize)]

@@ -4,33 +4,39 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use htsl_syntax::Property;
+use hypercheck::Verdict;
 
-use super::{Caution, Layout, Report, Verdict, write_executions};
-use crate::input::Input;
-use crate::terminal::{BAD, DOUBTFUL, FAINT, GOOD, STRONG};
+use crate::layout::Layout;
+use crate::report::{Caution, Report};
+use crate::style::{BAD, DOUBTFUL, FAINT, GOOD, STRONG};
+use crate::subject::Subject;
+use crate::table::write_executions;
 
-/// Writes results as they become known, and a tally if there are several.
-pub struct Results<'a, W> {
+/// Writes reports for people, and a tally if there are several.
+///
+/// The text has ANSI styles. A stream of the crate `anstream` drops them where colour is off.
+pub struct TextWriter<'a, W> {
     out: W,
-    input: &'a Input,
+    subject: &'a Subject,
     layout: Layout,
-    explain: bool,
     verdicts: Vec<&'static str>,
     /// Whether the last result took more than a few lines, so that a blank one should follow.
     needs_gap: bool,
 }
 
-impl<'a, W: Write> Results<'a, W> {
-    pub fn new(out: W, input: &'a Input, layout: Layout, explain: bool) -> Results<'a, W> {
-        Results { out, input, layout, explain, verdicts: Vec::new(), needs_gap: false }
+impl<'a, W: Write> TextWriter<'a, W> {
+    /// A writer that has written nothing yet.
+    pub fn new(out: W, subject: &'a Subject, layout: Layout) -> TextWriter<'a, W> {
+        TextWriter { out, subject, layout, verdicts: Vec::new(), needs_gap: false }
     }
 
+    /// Writes and flushes the report of `property`, whose check took `time`.
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
         let out = &mut self.out;
         if std::mem::take(&mut self.needs_gap) {
             writeln!(out)?;
         }
-        let word = report.verdict.word();
+        let word = report.verdict_word();
         let style = match report.verdict {
             Verdict::Holds => GOOD,
             Verdict::Violated => BAD,
@@ -49,10 +55,10 @@ impl<'a, W: Write> Results<'a, W> {
                 writeln!(out)?;
             }
             writeln!(out, "  {DOUBTFUL}warning[{kind}]{DOUBTFUL:#}: {message}")?;
-            writeln!(out, "    {FAINT}--> {}:{line}{FAINT:#}", self.input.files[*file].name())?;
+            writeln!(out, "    {FAINT}--> {}:{line}{FAINT:#}", self.subject.files[*file].name())?;
             if let Some(path) = path {
                 writeln!(out)?;
-                write_executions(out, path, self.input, self.layout)?;
+                write_executions(out, path, self.subject, self.layout)?;
                 self.needs_gap = true;
             }
         }
@@ -60,10 +66,10 @@ impl<'a, W: Write> Results<'a, W> {
             let title = if report.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
             let failing = report.failure().and_then(|failure| failure.step).map_or("", |_| ", ✗ the failure");
             writeln!(out, "\n  {title} {FAINT}(* marks a change{failing}){FAINT:#}\n")?;
-            write_executions(out, executions, self.input, self.layout)?;
+            write_executions(out, executions, self.subject, self.layout)?;
             self.needs_gap = true;
         }
-        if !report.explanation.is_empty() && (self.explain || report.executions.is_some()) {
+        if !report.explanation.is_empty() && (self.layout.explain || report.executions.is_some()) {
             if report.executions.is_some() {
                 writeln!(out)?;
             }
@@ -74,6 +80,7 @@ impl<'a, W: Write> Results<'a, W> {
         out.flush()
     }
 
+    /// Writes the tally.
     pub fn finish(mut self) -> io::Result<()> {
         if self.verdicts.len() > 1 {
             let tally = ["holds", "violated", "unknown"].into_iter().filter_map(|word| {

@@ -3,6 +3,9 @@
 //! A table that is too long keeps its two ends, the start of its loop and its notable steps. One that
 //! is too wide first lists the variables that never change apart, and then breaks into panels.
 
+mod grid;
+mod interleaving;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::ops::Range;
@@ -10,11 +13,13 @@ use std::ops::Range;
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::Failure;
-use super::interleaving::interleavings;
+use self::grid::{Column, Group, panels, write_line, write_wrapped};
+use self::interleaving::interleavings;
 use crate::executions::{Datum, Drift, Execution, Executions, History, Parameter, Sequel};
-use crate::input::Input;
-use crate::terminal::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
+use crate::failure::Failure;
+use crate::layout::Layout;
+use crate::style::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
+use crate::subject::Subject;
 
 /// A table of more steps than this is shortened.
 const LONGEST_WHOLE: usize = 40;
@@ -25,22 +30,14 @@ const KEPT_AT_ENDS: usize = 6;
 /// The most columns that a value takes in a table that is not printed whole.
 const WIDEST_VALUE: usize = 48;
 
-/// How much room a table has.
-#[derive(Clone, Copy)]
-pub struct Layout {
-    pub width: usize,
-    /// Whether every step and every digit is printed.
-    pub whole: bool,
-}
-
 /// Writes the table, indented by two spaces.
 pub fn write_executions(
     out: &mut impl Write,
     executions: &Executions,
-    input: &Input,
+    subject: &Subject,
     layout: Layout,
 ) -> io::Result<()> {
-    let table = Table::new(executions, input, layout);
+    let table = Table::new(executions, subject, layout);
     let parameters = table.parameters();
     write_wrapped(out, "With", &parameters, layout.width)?;
     if executions.named_traces().next().is_none() {
@@ -73,14 +70,14 @@ pub fn write_executions(
 }
 
 /// What another rendering takes from the table.
-pub(super) struct Captions {
+pub struct Captions {
     pub titles: Vec<String>,
     pub looping: Range<usize>,
     pub sequel: Vec<String>,
 }
 
-pub(super) fn captions(executions: &Executions, input: &Input) -> Captions {
-    let table = Table::new(executions, input, Layout { width: usize::MAX, whole: false });
+pub fn captions(executions: &Executions, subject: &Subject) -> Captions {
+    let table = Table::new(executions, subject, Layout { width: usize::MAX, ..Layout::default() });
     let titles: Vec<String> = executions.named_traces().map(|(_, trace)| table.title(trace)).collect();
     let lists = [("With".to_owned(), table.parameters())].into_iter().chain(interleavings(
         executions,
@@ -96,7 +93,7 @@ pub(super) fn captions(executions: &Executions, input: &Input) -> Captions {
 
 struct Table<'a> {
     executions: &'a Executions,
-    input: &'a Input,
+    subject: &'a Subject,
     layout: Layout,
     rows: Vec<Row>,
     /// The steps of the loop, or of its first round.
@@ -115,21 +112,8 @@ enum Row {
     },
 }
 
-/// The columns of one trace.
-struct Group {
-    title: String,
-    columns: Vec<Column>,
-}
-
-/// A heading and a cell for each row, all padded to `width`.
-struct Column {
-    heading: String,
-    cells: Vec<(String, Style)>,
-    width: usize,
-}
-
 impl<'a> Table<'a> {
-    fn new(executions: &'a Executions, input: &'a Input, layout: Layout) -> Table<'a> {
+    fn new(executions: &'a Executions, subject: &'a Subject, layout: Layout) -> Table<'a> {
         let count = executions.step_count();
         let looping = match executions.sequel {
             Sequel::Open => 0..0,
@@ -146,7 +130,7 @@ impl<'a> Table<'a> {
                 kept.extend(step.saturating_sub(2)..count.min(step + 2));
             }
         }
-        let has_start = !executions.traces.iter().all(|trace| input.is_of_model(trace));
+        let has_start = !executions.traces.iter().all(|trace| subject.is_model(trace.program));
         let mut rows = Vec::from_iter(has_start.then_some(Row::Initial));
         let mut next = 0;
         for step in kept {
@@ -159,7 +143,7 @@ impl<'a> Table<'a> {
             next = step + 1;
         }
         let step_width = (count.to_string().len() + "✗ ".width()).max("start".len());
-        Table { executions, input, layout, rows, looping, step_width }
+        Table { executions, subject, layout, rows, looping, step_width }
     }
 
     /// What is left for the groups beside the indentation, the loop's bracket and the step.
@@ -188,7 +172,7 @@ impl<'a> Table<'a> {
                 })
             });
             let values: Vec<Column> = values.collect();
-            let lines = (values.is_empty() || !self.input.is_of_model(trace)).then_some(lines);
+            let lines = (values.is_empty() || !self.subject.is_model(trace.program)).then_some(lines);
             Group {
                 title: self.title(trace),
                 columns: threads.into_iter().chain(lines).chain(values).collect(),
@@ -217,14 +201,14 @@ impl<'a> Table<'a> {
 
     /// The trace's name, with its program and its file where there is a choice of those.
     fn title(&self, trace: &Execution) -> String {
-        let programs = &self.input.specification.programs;
+        let programs = &self.subject.specification.programs;
         let program = &programs[trace.program];
         let mut title = trace.name.clone();
         if programs.iter().filter(|each| !each.auxiliary).count() > 1 && program.name != trace.name {
             title += &format!(" in {}", program.name);
         }
         if programs.iter().any(|other| !other.auxiliary && other.file != program.file) {
-            title += &format!(" ({})", self.input.files[program.file].name());
+            title += &format!(" ({})", self.subject.files[program.file].name());
         }
         title
     }
@@ -233,11 +217,11 @@ impl<'a> Table<'a> {
     fn add_source_text(&self, groups: &mut Vec<Group>) {
         let ([trace], [group]) = (&self.executions.traces[..], &groups[..]) else { return };
         let room = self.room().saturating_sub(group.width() + 3).min(60);
-        let program = &self.input.specification.programs[trace.program];
+        let program = &self.subject.specification.programs[trace.program];
         if room < 20 || trace.lines.iter().all(|line| *line == trace.lines[0] || *line == program.last_line) {
             return;
         }
-        let file = &self.input.files[program.file];
+        let file = &self.subject.files[program.file];
         let source: Vec<&str> = file.text().lines().collect();
         let cells = self.rows.iter().map(|row| {
             let Row::Step(step) = row else { return (String::new(), PLAIN) };
@@ -279,7 +263,7 @@ impl<'a> Table<'a> {
     /// `x[A]`, or `x` where the trace is named after its program.
     fn variable_name(&self, trace: &str, variable: &str) -> String {
         match &self.executions.traces[..] {
-            [only] if self.input.specification.programs[only.program].name == trace => variable.to_owned(),
+            [only] if self.subject.specification.programs[only.program].name == trace => variable.to_owned(),
             _ => format!("{variable}[{trace}]"),
         }
     }
@@ -361,77 +345,4 @@ impl<'a> Table<'a> {
             None => format!("`{name}` rises by {amount} each round shown."),
         }
     }
-}
-
-impl Group {
-    /// With the bar on its left and the spaces between its columns.
-    fn width(&self) -> usize {
-        let columns: usize = self.columns.iter().map(|column| column.width + 1).sum();
-        1 + columns.max(self.title.width() + 2)
-    }
-}
-
-/// Deals the groups out to panels of at most `room` columns, and splits a group only if it alone is too wide.
-fn panels(groups: Vec<Group>, room: usize) -> Vec<Vec<Group>> {
-    let mut panels: Vec<Vec<Group>> = Vec::new();
-    for group in groups.into_iter().flat_map(|group| split(group, room)) {
-        match panels.last_mut() {
-            Some(panel) if panel.iter().chain([&group]).map(Group::width).sum::<usize>() <= room => {
-                panel.push(group);
-            }
-            _ => panels.push(vec![group]),
-        }
-    }
-    panels
-}
-
-fn split(group: Group, room: usize) -> Vec<Group> {
-    let mut parts: Vec<Group> = Vec::new();
-    for column in group.columns {
-        match parts.last_mut() {
-            Some(part) if part.width() + column.width < room => part.columns.push(column),
-            _ => parts.push(Group { title: group.title.clone(), columns: vec![column] }),
-        }
-    }
-    parts
-}
-
-/// Writes `start` and then each group's cells behind a bar, with no spaces at the end of the line.
-fn write_line<'a>(
-    out: &mut impl Write,
-    start: &str,
-    groups: &[Group],
-    cells: impl Iterator<Item = Vec<(&'a str, Style)>>,
-) -> io::Result<()> {
-    write!(out, "  {start}")?;
-    let mut owed_spaces = 1;
-    for (group, cells) in groups.iter().zip(cells) {
-        write!(out, "{}{FAINT}│{FAINT:#}", " ".repeat(owed_spaces))?;
-        owed_spaces = 0;
-        let mut used = 1;
-        for (text, style) in cells {
-            let visible = text.trim_end();
-            used += 1 + text.width();
-            owed_spaces += 1;
-            if !visible.is_empty() {
-                write!(out, "{}{style}{visible}{style:#}", " ".repeat(std::mem::take(&mut owed_spaces)))?;
-            }
-            owed_spaces += text.len() - visible.len();
-        }
-        owed_spaces += group.width().saturating_sub(used);
-    }
-    writeln!(out)
-}
-
-/// Writes `label` and the comma-separated `items` on as many lines as it takes; nothing if there are none.
-fn write_wrapped(out: &mut impl Write, label: &str, items: &[String], width: usize) -> io::Result<()> {
-    let mut line = format!("  {label}");
-    for (index, item) in items.iter().enumerate() {
-        if index > 0 && line.width() + item.width() + 2 > width {
-            writeln!(out, "{line}")?;
-            line = "   ".to_owned();
-        }
-        line += &format!(" {item}{}", if index + 1 < items.len() { ',' } else { '.' });
-    }
-    if items.is_empty() { Ok(()) } else { writeln!(out, "{line}") }
 }

@@ -4,30 +4,35 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use htsl_syntax::{Diagnostic, Property, Severity, SourceFile};
+use htsl_syntax::{Diagnostic, Property, Severity, SourceFile, Span};
+use hypercheck::Verdict;
 
-use super::{Caution, Failure, Report, Verdict};
-use crate::diagnostics::position;
 use crate::executions::{Datum, Execution, Executions, Parameter, Sequel};
+use crate::failure::Failure;
+use crate::report::{Caution, Report};
+use crate::subject::Subject;
 
-/// The object `{"results": […]}`, whose entries are written as they become known.
-pub struct Results<'a, W> {
+/// Writes the object `{"results": […]}`, whose form `docs/command-line.md` gives.
+pub struct JsonWriter<'a, W> {
     out: W,
     files: &'a [SourceFile],
     is_empty: bool,
 }
 
-impl<'a, W: Write> Results<'a, W> {
-    pub fn start(mut out: W, files: &'a [SourceFile]) -> io::Result<Results<'a, W>> {
-        out.write_all(b"{\"results\": [")?;
-        Ok(Results { out, files, is_empty: true })
+const OPENING: &str = "{\"results\": [";
+
+impl<'a, W: Write> JsonWriter<'a, W> {
+    /// A writer that has written nothing yet.
+    pub fn new(out: W, subject: &'a Subject) -> JsonWriter<'a, W> {
+        JsonWriter { out, files: &subject.files, is_empty: true }
     }
 
+    /// Writes and flushes the report of `property`, whose check took `time`.
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
         let out = &mut self.out;
-        let separator = if std::mem::take(&mut self.is_empty) { "" } else { "," };
+        let separator = if std::mem::take(&mut self.is_empty) { OPENING } else { "," };
         write!(out, "{separator}\n  {{\"property\": {}", quoted(&property.name))?;
-        write!(out, ", \"verdict\": \"{}\", \"engine\": {}", report.verdict.word(), quoted(&report.engine))?;
+        write!(out, ", \"verdict\": \"{}\", \"engine\": {}", report.verdict_word(), quoted(&report.engine))?;
         write!(out, ", \"seconds\": {:.4}", time.as_secs_f64())?;
         if let Verdict::Unknown(reason) = &report.verdict {
             write!(out, ",\n   \"reason\": {}", quoted(reason))?;
@@ -51,7 +56,11 @@ impl<'a, W: Write> Results<'a, W> {
         out.flush()
     }
 
+    /// Ends the object.
     pub fn finish(mut self) -> io::Result<()> {
+        if self.is_empty {
+            self.out.write_all(OPENING.as_bytes())?;
+        }
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()
     }
@@ -87,8 +96,17 @@ fn write_failure(out: &mut impl Write, report: &Report) -> io::Result<()> {
     out.write_all(b"]")
 }
 
-/// The object that stands for the results when the input is bad. `path` leads to an error of a model.
+/// The object that stands for the results when the input is bad.
 pub fn write_errors(
+    out: &mut impl Write,
+    diagnostics: &[Diagnostic],
+    files: &[SourceFile],
+) -> io::Result<()> {
+    write_errors_with_path(out, diagnostics, files, None)
+}
+
+/// `path` leads to an error of a model.
+pub fn write_errors_with_path(
     out: &mut impl Write,
     diagnostics: &[Diagnostic],
     files: &[SourceFile],
@@ -110,6 +128,12 @@ pub fn write_errors(
     })?;
     out.write_all(b"\n]}\n")?;
     out.flush()
+}
+
+/// The line and the column at which `span` starts, both from 1.
+fn position(span: Span, file: &SourceFile) -> (u32, usize) {
+    let before = file.text()[..span.start].chars().rev().take_while(|character| *character != '\n');
+    (file.line_of(span.start), before.count() + 1)
 }
 
 /// The key `parameters` and a comma, if there are any.

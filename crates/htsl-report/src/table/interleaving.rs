@@ -1,7 +1,7 @@
 //! The order in which threads move within one step, in words.
 
-use super::Layout;
 use crate::executions::{Execution, Executions, Move};
+use crate::layout::Layout;
 
 /// The most turns that are told of one step, and the most stretches of lines of one turn, unless the table is whole.
 const MOST_TURNS: usize = 24;

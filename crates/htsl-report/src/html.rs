@@ -4,44 +4,49 @@
 use std::time::Duration;
 
 use htsl_syntax::Property;
+use hypercheck::Verdict;
 use serde_json::{Value, json};
 
-use super::{Caution, Failure, Report, Verdict, table};
 use crate::executions::{Executions, History};
-use crate::input::Input;
+use crate::failure::Failure;
+use crate::report::{Caution, Report};
+use crate::subject::Subject;
+use crate::table;
 
-const TEMPLATE: &str = include_str!("../../page/index.html");
-const STYLE: &str = include_str!("../../page/style.css");
+const TEMPLATE: &str = include_str!("../page/index.html");
+const STYLE: &str = include_str!("../page/style.css");
 
 /// The script's modules, each after those that it imports. They become one, so their names must differ.
 const MODULES: [&str; 7] = [
-    include_str!("../../page/src/report.js"),
-    include_str!("../../page/src/dom.js"),
-    include_str!("../../page/src/source.js"),
-    include_str!("../../page/src/table.js"),
-    include_str!("../../page/src/plots.js"),
-    include_str!("../../page/src/viewer.js"),
-    include_str!("../../page/src/main.js"),
+    include_str!("../page/src/report.js"),
+    include_str!("../page/src/dom.js"),
+    include_str!("../page/src/source.js"),
+    include_str!("../page/src/table.js"),
+    include_str!("../page/src/plots.js"),
+    include_str!("../page/src/viewer.js"),
+    include_str!("../page/src/main.js"),
 ];
 
 /// Browsers limit the height of an element, and so the rows of a table.
 const MOST_STEPS: usize = 200_000;
 
-/// Gathers the results for the page.
+/// Gathers reports into one HTML page, which also holds the text of the subject's files.
 pub struct Page<'a> {
-    input: &'a Input,
+    subject: &'a Subject,
     results: Vec<Value>,
     /// For a reader without JavaScript.
     summary: String,
 }
 
 impl<'a> Page<'a> {
-    pub fn new(input: &'a Input) -> Page<'a> {
-        Page { input, results: Vec::new(), summary: String::new() }
+    /// A page without results.
+    pub fn new(subject: &'a Subject) -> Page<'a> {
+        Page { subject, results: Vec::new(), summary: String::new() }
     }
 
+    /// Adds the report of `property`, whose check took `time`.
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) {
-        self.summary += &format!("{}: {}\n", property.name, report.verdict.word());
+        self.summary += &format!("{}: {}\n", property.name, report.verdict_word());
         self.summary.extend(report.warnings.iter().map(|warning| format!("  warning: {warning}\n")));
         let caution = |Caution { kind, message, file, line, path }: &Caution| {
             let run = path.as_ref().and_then(|path| self.run(path));
@@ -51,13 +56,14 @@ impl<'a> Page<'a> {
         let mut diagnosis = report.failure().map(Failure::sentences).unwrap_or_default();
         // Where only values are the evidence, there is no run to show them beside.
         let values_alone = report.executions.iter().filter(|each| each.named_traces().next().is_none());
-        diagnosis.extend(values_alone.flat_map(|executions| table::captions(executions, self.input).sequel));
+        diagnosis
+            .extend(values_alone.flat_map(|executions| table::captions(executions, self.subject).sequel));
         let result = json!({
             "name": property.name,
             "formula": property.to_string(),
             "file": property.span.file,
             "line": property.line,
-            "verdict": report.verdict.word(),
+            "verdict": report.verdict_word(),
             "engine": report.engine,
             "seconds": time.as_secs_f64(),
             "reason": if let Verdict::Unknown(reason) = &report.verdict { Some(reason) } else { None },
@@ -72,7 +78,7 @@ impl<'a> Page<'a> {
 
     /// The text of the page.
     pub fn finish(self) -> String {
-        let files = self.input.files.iter().map(|file| json!({"name": file.name(), "text": file.text()}));
+        let files = self.subject.files.iter().map(|file| json!({"name": file.name(), "text": file.text()}));
         let report = json!({"version": env!("CARGO_PKG_VERSION"), "files": Value::from_iter(files), "results": self.results});
         let lines =
             MODULES.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
@@ -98,7 +104,7 @@ impl<'a> Page<'a> {
         let named: Vec<usize> = executions.named_traces().map(|(index, _)| index).collect();
         named.first()?;
         let steps = executions.step_count().min(MOST_STEPS);
-        let table::Captions { titles, looping, mut sequel } = table::captions(executions, self.input);
+        let table::Captions { titles, looping, mut sequel } = table::captions(executions, self.subject);
         if steps < executions.step_count() {
             sequel.push(format!(
                 "Only the first {steps} of {} steps are shown; `--json` has all.",
@@ -123,8 +129,8 @@ impl<'a> Page<'a> {
             json!({
                 "name": trace.name,
                 "title": title,
-                "file": self.input.specification.programs[trace.program].file,
-                "lines": (!self.input.is_of_model(trace)).then(|| &trace.lines[..steps]),
+                "file": self.subject.specification.programs[trace.program].file,
+                "lines": (!self.subject.is_model(trace.program)).then(|| &trace.lines[..steps]),
                 "moves": (!trace.threads.is_empty()).then(|| Value::from_iter((0..steps).map(moves))),
                 "variables": Value::from_iter(shown.map(variable)),
             })

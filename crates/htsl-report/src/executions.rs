@@ -1,4 +1,4 @@
-//! Executions as plain data, which a worker can send and a report can print.
+//! Executions as plain data, which one process can send and another can show.
 //!
 //! Only changes are stored, so that millions of steps stay small. *Row* 0 is the initial state and row
 //! `n + 1` is step `n`.
@@ -10,8 +10,8 @@ use hypercheck::Trace;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::input::Input;
-use crate::report::Failure;
+use crate::failure::Failure;
+use crate::subject::Subject;
 
 /// Executions that move together: all have the same number of steps.
 #[derive(Serialize, Deserialize)]
@@ -120,13 +120,21 @@ pub struct ArrayDatum {
 }
 
 impl Executions {
+    /// Runs of which nothing more is claimed.
+    pub fn open(traces: Vec<Execution>, subject: &Subject) -> Executions {
+        let mut executions =
+            Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
+        executions.start_models_at_zero(subject);
+        executions
+    }
+
     pub fn step_count(&self) -> usize {
         self.traces.first().map_or(0, |trace| trace.lines.len())
     }
 
     /// Gives each trace of a NuSMV model the values of step 0 as its initial state, for it has no other.
-    pub fn start_models_at_zero(&mut self, input: &Input) {
-        let traces = self.traces.iter_mut().filter(|trace| input.is_of_model(trace));
+    pub fn start_models_at_zero(&mut self, subject: &Subject) {
+        let traces = self.traces.iter_mut().filter(|trace| subject.is_model(trace.program));
         for History { changes, .. } in traces.flat_map(|trace| &mut trace.variables) {
             if let [_, (row @ 1, _), ..] = &mut changes[..] {
                 *row = 0;

@@ -1,4 +1,4 @@
-// The data that `htsl check --html` embeds; src/report/html.rs writes it. Row 0 is the initial state, and row
+// The data that `htsl check --html` embeds; src/html.rs writes it. Row 0 is the initial state, and row
 // n + 1 is step n.
 
 /**

@@ -7,10 +7,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use htsl_report::{Page, Report};
 use htsl_syntax::{Diagnostic, Property};
 
-use super::Report;
-use super::html::Page;
 use crate::arguments::Check;
 use crate::input::Input;
 
@@ -41,7 +40,7 @@ impl<'a> Files<'a> {
             }
             OpenOptions::new().append(true).create(true).open(path).map_err(|error| refusal(path, &error))?;
         }
-        let page = arguments.html.as_deref().map(|path| (path, Page::new(input)));
+        let page = arguments.html.as_deref().map(|path| (path, Page::new(&input.subject)));
         Ok(Files { page, certificates: arguments.certificate.as_deref(), first_error: None })
     }
 

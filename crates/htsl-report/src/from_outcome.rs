@@ -1,14 +1,14 @@
-//! Turns the checker's outcome into a [`Report`]. This runs in the worker.
+//! Turns the checker's outcome into a [`Report`].
 
 use htsl_syntax::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
-use super::remarks::{Cause, Caution, Failure};
-use super::{Report, Verdict};
 use crate::executions::{Datum, Drift, Execution, Executions, Sequel};
-use crate::input::Input;
-use crate::terminal::shortened;
+use crate::failure::{Cause, Failure};
+use crate::report::{Caution, Report};
+use crate::style::shortened;
+use crate::subject::Subject;
 
 /// How many of the property's predicates are followed along the traces.
 const PREDICATES_FOLLOWED: usize = 4;
@@ -20,23 +20,20 @@ const CHANGES_KEPT: usize = 2;
 const WIDEST_VALUE: usize = 32;
 
 impl Report {
-    pub fn new(outcome: &Outcome, property: &Property, input: &Input) -> Report {
-        let names = Names::of_property(&input.specification, property);
+    /// The report of `outcome`, which is that of `property`, one of the properties of `subject`.
+    pub fn new(outcome: &Outcome, property: &Property, subject: &Subject) -> Report {
+        let names = Names::of_property(&subject.specification, property);
         let evidence = |traces: &Traces| {
-            let mut shown = executions(traces, property, &input.specification);
+            let mut shown = executions(traces, property, &subject.specification);
             shown.failure = outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names));
-            shown.start_models_at_zero(input);
-            if input.invariants.contains(&property.name) {
+            shown.start_models_at_zero(subject);
+            if subject.invariants.contains(&property.name) {
                 violation_of_invariant(outcome, property).into_iter().for_each(|step| shown.stop_after(step));
             }
             shown
         };
         Report {
-            verdict: match &outcome.verdict {
-                hypercheck::Verdict::Holds => Verdict::Holds,
-                hypercheck::Verdict::Violated => Verdict::Violated,
-                hypercheck::Verdict::Unknown(reason) => Verdict::Unknown(reason.clone()),
-            },
+            verdict: outcome.verdict.clone(),
             engine: outcome.engine.to_string(),
             executions: outcome.traces.as_ref().map(evidence),
             explanation: outcome.explanation.clone(),
@@ -46,28 +43,26 @@ impl Report {
                 .iter()
                 .map(|each| (each.part.clone(), each.text.clone()))
                 .collect(),
-            cautions: outcome.cautions.iter().map(|found| caution(found, property, input)).collect(),
+            cautions: outcome.cautions.iter().map(|found| caution(found, property, subject)).collect(),
         }
     }
 }
 
-fn caution(found: &hypercheck::Caution, property: &Property, input: &Input) -> Caution {
+fn caution(found: &hypercheck::Caution, property: &Property, subject: &Subject) -> Caution {
     let (file, line) = match found.place {
         Place::Line { file, line } => (file, line),
-        Place::Span(span) => (span.file, input.files[span.file].line_of(span.start)),
+        Place::Span(span) => (span.file, subject.files[span.file].line_of(span.start)),
     };
     // A path of one program alone is named after it, and any other after the property's traces.
     let of_trace = |trace: &Trace| {
         let by_trace = property.prefix.iter().find(|binding| binding.trace == trace.name());
-        let programs = &input.specification.programs;
+        let programs = &subject.specification.programs;
         let binding = by_trace
             .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
-        binding.map(|binding| execution(trace, binding, property, &input.specification))
+        binding.map(|binding| execution(trace, binding, property, &subject.specification))
     };
     let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
-    let mut path = Executions { traces, sequel: Sequel::Open, notable_steps: Vec::new(), failure: None };
-    path.start_models_at_zero(input);
-    let path = (!path.traces.is_empty()).then_some(path);
+    let path = if traces.is_empty() { None } else { Some(Executions::open(traces, subject)) };
     Caution { kind: found.kind.to_string(), message: found.message.clone(), file, line, path }
 }
 
