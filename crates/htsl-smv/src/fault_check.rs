@@ -1,6 +1,6 @@
 //! The question whether a model reaches an error, as an ordinary property.
 
-use htsl_syntax::{
+use htsl_core::{
     Atom, Binding, Declaration, Diagnostic, Formula, Program, Property, Quantifier, Specification, Type,
     Value, Var,
 };

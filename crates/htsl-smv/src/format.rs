@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use htsl_syntax::SourceFile;
+use htsl_core::SourceFile;
 
 use crate::parse::{starts_formula, starts_model};
 

@@ -1,11 +1,11 @@
-//! NuSMV models and `.hq` formulas, read into the core language of [`htsl_syntax`].
+//! NuSMV models and `.hq` formulas, read into the core language of [`htsl_core`].
 //!
 //! This crate is pure Rust and does no I/O. It reads the synchronous language of NuSMV 2.6 with nuXmv's `integer`
 //! and `real`, and the formulas of AutoHyper 1 and 2.0 and of HyperQB 1 and 2.0.
 //!
 //! ```
 //! use htsl_smv::{Claims, load};
-//! use htsl_syntax::SourceFile;
+//! use htsl_core::SourceFile;
 //!
 //! let model = "
 //!     MODULE main

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use htsl_syntax::{Diagnostic, SourceFile, Specification};
+use htsl_core::{Diagnostic, SourceFile, Specification};
 
 use crate::parse::tree::{HyperFormula, Module};
 use crate::program::rules::Behaviour;
@@ -20,7 +20,7 @@ pub enum Claims {
     Specifications,
     /// The `.hq` formula in the file with this index.
     Formula(usize),
-    /// None of these files. The programs get [definitions](htsl_syntax::Program::definitions) for `.htsl` properties.
+    /// None of these files. The programs get [definitions](htsl_core::Program::definitions) for `.htsl` properties.
     Elsewhere,
 }
 

@@ -1,6 +1,6 @@
 //! The properties to check: a formula over traces, or a model's own specifications.
 
-use htsl_syntax::{
+use htsl_core::{
     Binding, Definition, Diagnostic, Formula, Property, Quantifier, SourceFile, Term, Var, with_stack,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -132,7 +132,7 @@ pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> 
 fn put_on_trace(formula: &mut Formula, trace: &str, renaming: &mut Renaming) {
     let parts: Vec<&mut Formula> = match formula {
         Formula::Atom(atom) => {
-            if let htsl_syntax::Atom::Predicate(term) = atom {
+            if let htsl_core::Atom::Predicate(term) = atom {
                 *term = renaming.apply(*term, &|var| var.on_trace(trace));
             }
             return;
@@ -174,5 +174,5 @@ pub fn identifier(name: &str) -> String {
     if !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
         name.insert(0, '_');
     }
-    if htsl_syntax::is_reserved(&name) { name + "_" } else { name }
+    if htsl_core::is_reserved(&name) { name + "_" } else { name }
 }

@@ -2,6 +2,7 @@
 //!
 //! This crate is pure Rust and does no I/O. [`parse()`] takes one text and [`load()`] several files. Both give a
 //! [`Specification`], in which every name is resolved and every expression typed, or [`Diagnostic`]s.
+//! These types belong to [`htsl_core`], and are re-exported here.
 //!
 //! ```
 //! use htsl_syntax::{Quantifier, Value};
@@ -36,43 +37,22 @@
 //! Blocks and terms may nest [`MAX_NESTING`] levels deep, so a recursion over them belongs in [`with_stack`].
 
 mod check;
-mod diagnostic;
 mod expand;
-mod formula;
-mod limits;
 mod load;
-mod names;
 mod parse;
 mod print;
-mod program;
-mod source;
 mod taken;
-mod term;
-mod types;
 
-pub use dashu_int::{IBig, UBig};
-pub use dashu_ratio::RBig;
-pub use diagnostic::{Diagnostic, Severity, Span};
-pub use formula::{Atom, Binding, Formula, Hint, Property, Quantifier, RigidValue};
-pub use limits::{
-    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_CALL_NESTING, MAX_CONSTANT_BITS, MAX_EXPANSION, MAX_FILE_BYTES,
-    MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
+pub use htsl_core::{
+    Action, ArraySort, ArrayValue, Atom, AutomatonEdge, Binding, Body, Branch, Declaration, Definition,
+    Diagnostic, Enumeration, Fairness, Formula, Hint, IBig, Kind, Linear, MAX_BINDER_NESTING, MAX_BIT_WIDTH,
+    MAX_CALL_NESTING, MAX_CONSTANT_BITS, MAX_EXPANSION, MAX_FILE_BYTES, MAX_NESTING, MAX_RANGE,
+    MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING, Names, Op, Origin, Program, Property,
+    Quantifier, RBig, RigidValue, Role, Severity, Sort, Source, SourceFile, Span, Specification, Statement,
+    StatementKind, Substitution, Term, Test, Thread, Type, UBig, Value, Var, VarKind, is_reserved,
+    with_stack,
 };
 pub use load::{Loader, load, parse, reprint};
-pub use names::Names;
-pub use parse::is_reserved;
-pub use program::{
-    Action, AutomatonEdge, Body, Branch, Declaration, Definition, Fairness, Origin, Program, Role, Source,
-    Specification, Statement, StatementKind, Test, Thread,
-};
-pub use source::SourceFile;
-pub use term::{ArraySort, ArrayValue, Kind, Linear, Op, Sort, Substitution, Term, Value, Var};
-pub use types::{Enumeration, Type};
-
-/// Runs one level of a recursion whose depth the input decides, on a new stack segment if need be.
-pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
-}
 
 #[cfg(test)]
 mod tests;

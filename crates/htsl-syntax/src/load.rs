@@ -105,7 +105,7 @@ pub fn parse(text: &str) -> Result<Specification, Vec<Diagnostic>> {
 ///
 /// The first syntax error, whose span has the file index 0.
 pub fn reprint(file: &SourceFile) -> Result<String, Diagnostic> {
-    parse::items(0, file).map(|items| crate::print::tree::items(&items))
+    parse::items(0, file).map(|items| crate::print::items(&items))
 }
 
 /// The caller has no text for the spans in `definitions`, whose file indices start at `first`, so the message says it.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use htsl_syntax::{Op, Source, Term, Var};
+use htsl_core::{Op, Source, Term, Var};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -85,7 +85,7 @@ impl ProgramAutomaton {
         self.threads[edge.index()] = Some(thread);
     }
 
-    /// The thread that `edge` belongs to, as an index into [`htsl_syntax::Program::threads`].
+    /// The thread that `edge` belongs to, as an index into [`htsl_core::Program::threads`].
     pub fn thread(&self, edge: EdgeIndex) -> Option<usize> {
         self.threads.get(edge.index()).copied().flatten()
     }

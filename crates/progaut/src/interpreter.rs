@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use htsl_syntax::{Source, Term, Value, Var};
+use htsl_core::{Source, Term, Value, Var};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::{Source, Term, Var};
+use htsl_core::{Source, Term, Var};
 use petgraph::Direction;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;

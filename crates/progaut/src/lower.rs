@@ -2,7 +2,7 @@
 //!
 //! Each simple statement and each outcome of a test is one edge. Terms stay as the user wrote them.
 
-use htsl_syntax::{Action, AutomatonEdge, Body, Program, Source, StatementKind, Test, Var, with_stack};
+use htsl_core::{Action, AutomatonEdge, Body, Program, Source, StatementKind, Test, Var, with_stack};
 use petgraph::graph::NodeIndex;
 
 use crate::{Edge, Input, Location, ProgramAutomaton, Statement};
@@ -101,7 +101,7 @@ struct Jumps {
 }
 
 impl Lowering {
-    fn structured(&mut self, statements: &[htsl_syntax::Statement], last_line: u32) -> NodeIndex {
+    fn structured(&mut self, statements: &[htsl_core::Statement], last_line: u32) -> NodeIndex {
         let end = self.location("end".to_owned());
         let finish = Statement::Assign(Var::done(), Source::Term(true.into()));
         self.connect(end, end, Edge { statements: vec![finish], observes: true, line: last_line });
@@ -109,13 +109,13 @@ impl Lowering {
     }
 
     /// The location from which `statements` run and then go on at `next`.
-    fn block(&mut self, statements: &[htsl_syntax::Statement], next: NodeIndex, jumps: Jumps) -> NodeIndex {
+    fn block(&mut self, statements: &[htsl_core::Statement], next: NodeIndex, jumps: Jumps) -> NodeIndex {
         with_stack(|| {
             statements.iter().rev().fold(next, |next, statement| self.statement(statement, next, jumps))
         })
     }
 
-    fn statement(&mut self, statement: &htsl_syntax::Statement, next: NodeIndex, jumps: Jumps) -> NodeIndex {
+    fn statement(&mut self, statement: &htsl_core::Statement, next: NodeIndex, jumps: Jumps) -> NodeIndex {
         let line = statement.line;
         match &statement.kind {
             StatementKind::Break => jumps.after_loop,

@@ -1,6 +1,6 @@
 //! NuSMV's expressions, by precedence climbing.
 
-use htsl_syntax::{Diagnostic, MAX_NESTING, MAX_TEMPORAL_NESTING, with_stack};
+use htsl_core::{Diagnostic, MAX_NESTING, MAX_TEMPORAL_NESTING, with_stack};
 
 use super::lexer::{Class, Tokens};
 use super::tree::{Expr, Kind, Operator, too_deep};
@@ -260,7 +260,7 @@ impl<'a> Tokens<'a> {
         self.close(closing, opening).map(|()| items)
     }
 
-    fn close(&mut self, closing: &str, opening: htsl_syntax::Span) -> Result<(), Diagnostic> {
+    fn close(&mut self, closing: &str, opening: htsl_core::Span) -> Result<(), Diagnostic> {
         if self.eat(closing)? {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! `.hq` files. What a token is depends on the dialect and the place, so this reads characters.
 
-use htsl_syntax::{Diagnostic, MAX_NESTING, MAX_TRACES, Quantifier, SourceFile, Span, UBig, with_stack};
+use htsl_core::{Diagnostic, MAX_NESTING, MAX_TRACES, Quantifier, SourceFile, Span, UBig, with_stack};
 
 use super::dialect::{BRACES, Dialect, Grammar, STARS, Side, is_comment, is_usual};
 use super::expression::Logic;

@@ -1,6 +1,6 @@
 //! The tokens of NuSMV's language, read one at a time.
 
-use htsl_syntax::{Diagnostic, MAX_BIT_WIDTH, RBig, Span, UBig};
+use htsl_core::{Diagnostic, MAX_BIT_WIDTH, RBig, Span, UBig};
 
 use super::tree::{Kind, Name};
 

@@ -1,6 +1,6 @@
 //! The modules of a NuSMV file, and their sections.
 
-use htsl_syntax::{Diagnostic, MAX_TYPE_NESTING, SourceFile, Span};
+use htsl_core::{Diagnostic, MAX_TYPE_NESTING, SourceFile, Span};
 
 use super::expression::{Level, Logic};
 use super::lexer::{Class, Tokens, is_section};

@@ -1,6 +1,6 @@
 //! The syntax of models and formulas. Both have the same expressions.
 
-use htsl_syntax::{Diagnostic, IBig, MAX_NESTING, Quantifier, RBig, Span, UBig, with_stack};
+use htsl_core::{Diagnostic, IBig, MAX_NESTING, Quantifier, RBig, Span, UBig, with_stack};
 
 /// `MODULE name(parameters) …`
 pub struct Module<'a> {

@@ -6,7 +6,7 @@
 pub mod rules;
 mod schedule;
 
-use htsl_syntax::{
+use htsl_core::{
     Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, Term, Var,
 };
 
@@ -160,10 +160,10 @@ pub fn is_sound() -> Term {
 }
 
 /// How the core shows the values of a type.
-pub fn shown(of: Type, symbols: &Symbols) -> htsl_syntax::Type {
+pub fn shown(of: Type, symbols: &Symbols) -> htsl_core::Type {
     match of {
         Type::Symbolic => symbols.shown.clone(),
-        Type::Word { width, signed: true } => htsl_syntax::Type::Signed(width),
+        Type::Word { width, signed: true } => htsl_core::Type::Signed(width),
         _ => of.sort().into(),
     }
 }

@@ -1,6 +1,6 @@
 //! What a model's assignments and constraints say, about its first state and about each later one.
 
-use htsl_syntax::{Diagnostic, Fairness, SourceFile, Span, Term};
+use htsl_core::{Diagnostic, Fairness, SourceFile, Span, Term};
 use rustc_hash::FxHashMap;
 
 use crate::parse::tree::{Expr, Item, Moment, Role};

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use htsl_syntax::{Diagnostic, Op, Sort, Source, Span, Term, Var};
+use htsl_core::{Diagnostic, Op, Sort, Source, Span, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::rules::{Assignment, Constraint, Rules};

@@ -2,7 +2,7 @@
 //!
 //! That settles most range checks and `case`s of real models in microseconds. The rest is left to the engines.
 
-use htsl_syntax::{Kind, Op, Sort, Term, Value, Var, with_stack};
+use htsl_core::{Kind, Op, Sort, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::set::Set;

@@ -5,7 +5,7 @@ pub mod intervals;
 pub mod set;
 pub mod word;
 
-use htsl_syntax::{Op, Sort, Term, Var, with_stack};
+use htsl_core::{Op, Sort, Term, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 /// `op` on `arguments`, or its value if they are constants.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use htsl_syntax::{IBig, Op, Sort, Term, with_stack};
+use htsl_core::{IBig, Op, Sort, Term, with_stack};
 
 use super::{and, apply, at_most, equal, first_of, folded, less, or};
 

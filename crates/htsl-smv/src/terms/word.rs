@@ -1,6 +1,6 @@
 //! What NuSMV does with words and signed numbers, in terms of the core's unsigned and Euclidean operators.
 
-use htsl_syntax::{Op, Sort, Term, UBig, Value};
+use htsl_core::{Op, Sort, Term, UBig, Value};
 
 use super::{apply, at_most, equal, ite, less, zero};
 

@@ -1,4 +1,4 @@
-use htsl_syntax::{MAX_NESTING, SourceFile};
+use htsl_core::{MAX_NESTING, SourceFile};
 
 use super::{error, read};
 use crate::{Claims, Format, load};
@@ -115,7 +115,7 @@ fn there_is_one_model_or_one_for_each_quantifier() {
     let files =
         [model("x/m.smv"), model("y/m.smv"), SourceFile::new("f", "forall A. exists B. exists C. b[A]")];
     let specification = load(&files, &[1, 0, 1], Claims::Formula(2)).unwrap().specification;
-    let file = |binding: &htsl_syntax::Binding| specification.programs[binding.program].file;
+    let file = |binding: &htsl_core::Binding| specification.programs[binding.program].file;
     assert_eq!(specification.properties[0].prefix.iter().map(file).collect::<Vec<_>>(), [1, 0, 1]);
     assert_ne!(specification.programs[0].name, specification.programs[1].name);
     assert_eq!(

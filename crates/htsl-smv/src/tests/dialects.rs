@@ -1,4 +1,4 @@
-use htsl_syntax::Formula;
+use htsl_core::Formula;
 
 use super::{MODEL, error, read};
 

@@ -4,7 +4,7 @@ mod diagnostics;
 mod dialects;
 mod fuzz;
 
-use htsl_syntax::{Diagnostic, Severity, SourceFile};
+use htsl_core::{Diagnostic, Severity, SourceFile};
 
 use crate::{Claims, Translation, load};
 

@@ -1,6 +1,6 @@
 //! Expressions that choose among values: `case`, sets and the elements of arrays.
 
-use htsl_syntax::{Diagnostic, IBig, Op, Span, Term, with_stack};
+use htsl_core::{Diagnostic, IBig, Op, Span, Term, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::faults::Guard;

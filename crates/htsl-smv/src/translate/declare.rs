@@ -1,6 +1,6 @@
 //! Flattens a model: every instance, parameter, `DEFINE` and variable gets its full name.
 
-use htsl_syntax::{Diagnostic, IBig, MAX_NESTING, Span, Term, Var, with_stack};
+use htsl_core::{Diagnostic, IBig, MAX_NESTING, Span, Term, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::names::{Entity, Meaning, Resolved, joined};

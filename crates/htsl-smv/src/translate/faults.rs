@@ -2,7 +2,7 @@
 //!
 //! They collect in the scope while an expression is translated. What guards a part also guards its faults.
 
-use htsl_syntax::{Span, Term, Var};
+use htsl_core::{Span, Term, Var};
 use indexmap::IndexMap;
 
 use super::{Checked, Scope};

@@ -10,7 +10,7 @@ mod operators;
 pub mod temporal;
 pub mod types;
 
-use htsl_syntax::{Diagnostic, Span, Term, Var};
+use htsl_core::{Diagnostic, Span, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::faults::{Fault, Site};

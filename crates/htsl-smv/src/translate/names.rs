@@ -1,6 +1,6 @@
 //! What names stand for. A parameter is a reference to its argument, and a `DEFINE` a macro.
 
-use htsl_syntax::{Diagnostic, IBig, MAX_TYPE_NESTING, Span, with_stack};
+use htsl_core::{Diagnostic, IBig, MAX_TYPE_NESTING, Span, with_stack};
 
 use super::types::{Type, Typed, array_too_deep};
 use super::{Checked, Context, Fault, Frame, Instance, Scope};

@@ -1,6 +1,6 @@
 //! The meaning and the type of each operator on values.
 
-use htsl_syntax::{Diagnostic, IBig, Op, Span, Term, Value};
+use htsl_core::{Diagnostic, IBig, Op, Span, Term, Value};
 
 use super::faults::Guard;
 use super::types::{Scalar, Type, Typed};

@@ -1,6 +1,6 @@
 //! Temporal formulas. The core has no past operators and no `next`, so hidden cells keep track of those.
 
-use htsl_syntax::{
+use htsl_core::{
     Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Sort, SourceFile, Span, Term, Var, with_stack,
 };
 use rustc_hash::FxHashMap;

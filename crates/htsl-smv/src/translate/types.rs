@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use htsl_syntax::{Diagnostic, Enumeration, IBig, MAX_TYPE_NESTING, Sort, Span, Term};
+use htsl_core::{Diagnostic, Enumeration, IBig, MAX_TYPE_NESTING, Sort, Span, Term};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -142,7 +142,7 @@ pub struct Symbols {
     names: IndexSet<String, FxBuildHasher>,
     pub first: i64,
     /// How the core shows them.
-    pub shown: htsl_syntax::Type,
+    pub shown: htsl_core::Type,
 }
 
 impl Symbols {

@@ -29,12 +29,12 @@ impl Checker<'_> {
                     .is_some_and(|scope| scope.unknowns.binary_search(index).is_ok())
             };
             let copies = prefix[1..].iter().filter(reads).map(|binding| var.on_trace(&binding.trace));
-            RigidValue { var: var.on_trace(&prefix[0].trace), copies: copies.collect() }
+            RigidValue::new(var.on_trace(&prefix[0].trace), copies.collect())
         };
         unknowns
             .iter()
             .map(unknown)
-            .chain(claim.values.iter().map(|var| RigidValue { var: *var, copies: Vec::new() }))
+            .chain(claim.values.iter().map(|var| RigidValue::new(*var, Vec::new())))
             .collect()
     }
 
@@ -78,7 +78,8 @@ impl Checker<'_> {
                 add_idle_execution(&mut program);
             }
             *copy = self.programs.len();
-            self.programs.push(Program { auxiliary: true, ..program });
+            program.auxiliary = true;
+            self.programs.push(program);
         }
         prefix.iter_mut().for_each(|binding| binding.program = copies[&binding.program]);
         Ok(())
@@ -92,7 +93,9 @@ const COPIED_PER_UNIT: usize = 16;
 fn holder_of_values(span: Span, line: u32) -> Program {
     let edges = vec![AutomatonEdge::new(0, 0, vec![Action::Observe], line)];
     let body = Body::Automaton { locations: vec!["fixed".to_owned()], initial: vec![0], edges };
-    Program { file: span.file, line, last_line: line, ..Program::new("values", Vec::new(), body) }
+    let mut program = Program::new("values", Vec::new(), body);
+    (program.file, program.line, program.last_line) = (span.file, line, line);
+    program
 }
 
 /// `body` under what each block of quantifiers must meet: that its copies of the parameters agree, that its
@@ -152,12 +155,12 @@ pub fn idle_programs(prefix: &[Binding], values: &[RigidValue]) -> Vec<usize> {
 }
 
 fn idle_flag() -> Var {
-    Var::new("#idle", Sort::Bool)
+    Var::of_kind(crate::VarKind::Bookkeeping, "#idle", Sort::Bool)
 }
 
 fn add_idle_execution(program: &mut Program) {
     let flag = Declaration::new(idle_flag(), Role::Cell, Source::Term(false.into()));
-    program.declarations.push(Declaration { origin: Origin::Hidden, frozen: true, ..flag });
+    program.declarations.push(flag.standing_for(Origin::Hidden, Sort::Bool.into()).frozen());
     // Its variables are zero, whatever has been promised of them.
     program.declarations.iter_mut().for_each(|declaration| declaration.bounds = None);
     program

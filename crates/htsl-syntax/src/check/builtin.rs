@@ -4,8 +4,8 @@ use super::expression::Domain;
 use super::globals::bit_width;
 use super::{Checked, Checker, Typed, check_arity};
 use crate::parse::ast::Expr;
-use crate::term::signed;
 use crate::{Diagnostic, Op, Sort, Span, Term, Type};
+use htsl_core::internal::signed;
 
 /// Each function with its number of arguments.
 #[rustfmt::skip]

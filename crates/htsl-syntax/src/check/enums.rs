@@ -36,12 +36,14 @@ impl Checker<'_> {
     pub(super) fn arbitrary_first_value(&mut self, var: Var, of: &Type) -> (Vec<Declaration>, Source) {
         let mut parts = Vec::new();
         let source = self.arbitrary(of, &mut |source, sort| {
-            let part = Var::new(&format!("#{} part {}", var.name(), parts.len()), sort);
-            parts.push(Declaration {
-                frozen: true,
-                origin: Origin::Hidden,
-                ..Declaration::new(part, Role::Cell, source)
-            });
+            let part = Var::of_kind(
+                crate::VarKind::Bookkeeping,
+                &format!("#{} part {}", var.name(), parts.len()),
+                sort,
+            );
+            parts.push(
+                Declaration::new(part, Role::Cell, source).standing_for(Origin::Hidden, sort.into()).frozen(),
+            );
             part.term()
         });
         (parts, source)

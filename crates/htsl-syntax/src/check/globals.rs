@@ -242,7 +242,7 @@ impl<'a> Checker<'a> {
                         Role::Cell,
                         Source::Any,
                     );
-                    (Vec::new(), Declaration { frozen: true, origin, written_type: of, ..cell })
+                    (Vec::new(), cell.standing_for(origin, of).frozen())
                 };
                 let index = self.add_unknown(Unknown { cell, parts, condition: None });
                 self.globals.callables.insert(&name.text, Callable::Function(index, arguments.len()));
@@ -268,15 +268,7 @@ impl<'a> Checker<'a> {
     ) -> (Vec<Declaration>, Declaration) {
         let var = Var::new(&names.fresh(name), of.sort());
         let (parts, initial) = self.arbitrary_first_value(var, of);
-        (
-            parts,
-            Declaration {
-                frozen: true,
-                origin,
-                written_type: of.clone(),
-                ..Declaration::new(var, Role::Cell, initial)
-            },
-        )
+        (parts, Declaration::new(var, Role::Cell, initial).standing_for(origin, of.clone()).frozen())
     }
 
     fn refuse_idle_override(&mut self, name: &str, value: &Expr<'_>) {

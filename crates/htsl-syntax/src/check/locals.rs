@@ -86,8 +86,9 @@ impl Checker<'_> {
 }
 
 fn declared(declarations: &mut Vec<Declaration>, name: &str, of: Type, origin: Origin) -> Var {
-    let var = Var::new(name, of.sort());
+    let kind = if origin == Origin::Hidden { crate::VarKind::Temporary } else { crate::VarKind::Program };
+    let var = Var::of_kind(kind, name, of.sort());
     let cell = Declaration::new(var, Role::Cell, Source::Term(var.sort().zero().into()));
-    declarations.push(Declaration { origin, written_type: of, ..cell });
+    declarations.push(cell.standing_for(origin, of));
     var
 }

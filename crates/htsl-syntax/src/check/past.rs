@@ -56,7 +56,7 @@ impl Ghosts {
 
     fn add(&mut self, var: Var, of: Type, initial: Term, next: Source) {
         let cell = Declaration::new(var, Role::Cell, Source::Term(initial));
-        self.cells.push((Declaration { origin: Origin::Hidden, written_type: of, ..cell }, Some(next)));
+        self.cells.push((cell.standing_for(Origin::Hidden, of), Some(next)));
     }
 
     fn earlier(&mut self, term: Term, of: Type, text: &str) -> Var {
@@ -71,7 +71,8 @@ impl Ghosts {
 
     fn started(&mut self) -> Var {
         self.started.unwrap_or_else(|| {
-            let var = self.variable("#started", &Type::BOOL);
+            let var =
+                Var::of_kind(crate::VarKind::Bookkeeping, &self.names.fresh("#started"), crate::Sort::Bool);
             self.add(var, Type::BOOL, false.into(), Source::Term(true.into()));
             *self.started.insert(var)
         })

@@ -37,11 +37,9 @@ impl<'a> Checker<'a> {
                     Quantified::Values(written) => block.values.push((name, written)),
                     Quantified::Traces(written) => {
                         let program = self.program_of(written.as_ref(), binder)?;
-                        let written_in = written.as_ref().map(|program| program.text.to_string());
-                        block.traces.push(Binding {
-                            written_in,
-                            ..Binding::new(binder.quantifier, &*name.text, program)
-                        });
+                        let mut binding = Binding::new(binder.quantifier, &*name.text, program);
+                        binding.written_in = written.as_ref().map(|program| program.text.to_string());
+                        block.traces.push(binding);
                         let owner = Owner { program, trace: Some(&name.text) };
                         claim.traces.push(owner);
                         claim.bound.insert(&name.text, Local::Trace(owner));
@@ -64,12 +62,13 @@ impl<'a> Checker<'a> {
             .for_each(|binding| _ = trace_names.take(&binding.trace));
         for block in &mut blocks {
             if block.traces.is_empty() {
-                let holder = Binding::new(
+                let mut holder = Binding::new(
                     block.quantifier,
                     trace_names.fresh(if block.values.is_empty() { "parameters" } else { "values" }),
                     NO_PROGRAM,
                 );
-                block.traces.push(Binding { holds_only_values: true, ..holder });
+                holder.holds_only_values = true;
+                block.traces.push(holder);
             }
             claim
                 .hosts

@@ -65,14 +65,9 @@ impl<'a> Checker<'a> {
         self.scopes.push(ProgramScope { name: &written.name.text, ..ProgramScope::default() });
         self.workspace = Workspace { taken: self.globals.taken_names(), ..Workspace::default() };
         self.frame = Frame::new(Home::Program(Owner { program: index, trace: None }));
-        let (file, line, last_line) =
+        let mut program = Program::new(&*written.name.text, Vec::new(), Body::Structured(Vec::new()));
+        (program.file, program.line, program.last_line) =
             (written.span.file, self.line(written.span), self.last_line(written.span));
-        let mut program = Program {
-            file,
-            line,
-            last_line,
-            ..Program::new(&*written.name.text, Vec::new(), Body::Structured(Vec::new()))
-        };
         self.declare_members(written, &mut program)?;
         match &written.body {
             ast::Body::Structured(statements) => self.structured(written, statements, &mut program),

@@ -10,7 +10,7 @@ use super::past::{Ghosts, Guess};
 use super::scope::{Frame, Home, Local, Member, Owner};
 use super::{Checked, Checker};
 use crate::parse::ast::{self, Junction};
-use crate::print::tree;
+use crate::print;
 use crate::{
     Atom, Binding, Diagnostic, Formula, Hint, Property, Span, Substitution, Term, Type, Var, with_stack,
 };
@@ -103,21 +103,16 @@ impl<'a> Checker<'a> {
             claim.spellings.iter_mut().for_each(|(term, _)| *term = substitution.apply(*term));
         }
         self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, &idle, span)?;
-        Ok(Property {
-            quantified: claim.implied.is_none(),
-            line: self.line(property.span),
-            span,
-            warnings: claim.warnings,
-            hints,
-            spellings: claim
-                .spellings
-                .into_iter()
-                .filter(|(term, _)| super::spelling::is_expansion(*term))
-                .collect(),
-            written: (is_expanded || !values.is_empty()).then(|| tree::claim(&property.claim)),
-            values,
-            ..Property::new(&*property.name.text, prefix, body)
-        })
+        let mut checked = Property::new(&*property.name.text, prefix, body);
+        checked.quantified = claim.implied.is_none();
+        (checked.line, checked.span) = (self.line(property.span), span);
+        checked.warnings = claim.warnings;
+        checked.hints = hints;
+        checked.spellings = claim.spellings;
+        checked.spellings.retain(|(term, _)| super::spelling::is_expansion(*term));
+        checked.written = (is_expanded || !values.is_empty()).then(|| print::claim(&property.claim));
+        checked.values = values;
+        Ok(checked)
     }
 
     /// The parameters and functions that the property's text so far, or one of its programs, mentions.
@@ -145,7 +140,7 @@ impl<'a> Checker<'a> {
                 .with_help("write what is true at every position, without the `G`")
         })?;
         if self.needed_unknowns(prefix) == unknowns {
-            return Ok(Some(Hint { term: term.term, text: tree::expression(hint), span: hint.span }));
+            return Ok(Some(Hint::new(term.term, print::expression(hint), hint.span)));
         }
         let message = "this hint is left out: it has a parameter or a function that neither the formula nor a program mentions";
         self.claim = before;

@@ -5,7 +5,7 @@ use super::scope::{Home, Local};
 use super::temporal::Meaning;
 use crate::Term;
 use crate::parse::ast::{Expr, ExprKind};
-use crate::print::tree;
+use crate::print;
 
 /// A longer text is no help in a message.
 const LONGEST_SPELLING: usize = 100;
@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
         // The index that a range binds is not filled in, so it must hide no other.
         let hides = matches!(&expr.kind, ExprKind::Over(over) if self.frame.get(&over.index.text).is_some());
         if let (Some(text), Some(claim)) =
-            (tree::expression_with(expr, &meaning_of).filter(|_| !hides), &mut self.claim)
+            (print::expression_with(expr, &meaning_of).filter(|_| !hides), &mut self.claim)
         {
             claim.spellings.push((term, text));
         }

@@ -3,10 +3,10 @@
 use super::Checker;
 use super::globals::Callable;
 use super::scope::{Home, Local, Member, Owner};
-use crate::diagnostic::closest;
 use crate::parse::ast::Expr;
 use crate::parse::foreign_operator;
 use crate::{Diagnostic, Span};
+use htsl_core::internal::closest;
 
 impl<'a> Checker<'a> {
     /// The error for a name without arguments that stands for nothing.

@@ -61,10 +61,9 @@ impl Progress {
                 }
                 _ => continue,
             };
-            builder
-                .program
-                .fairness
-                .push(Fairness { thread: Some(thread), ..Fairness::new(None, goal, plan.line) });
+            let mut fairness = Fairness::new(None, goal, plan.line);
+            fairness.thread = Some(thread);
+            builder.program.fairness.push(fairness);
         }
         if !notes.is_empty() {
             progress.due = builder.location("move due");

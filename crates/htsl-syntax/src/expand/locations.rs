@@ -24,9 +24,7 @@ pub fn track_location(program: &mut Program, location: Var) {
     };
     let written_type =
         counter_type(-1, std::iter::once("an edge".to_owned()).chain(locations.iter().cloned()));
-    program.declarations.push(Declaration {
-        origin: Origin::Counter,
-        written_type,
-        ..Declaration::new(location, Role::Cell, first)
-    });
+    program
+        .declarations
+        .push(Declaration::new(location, Role::Cell, first).standing_for(Origin::Counter, written_type));
 }

@@ -101,11 +101,9 @@ impl Builder<'_> {
     }
 
     fn declare(&mut self, var: Var, initial: Term, origin: Origin, written_type: Type) {
-        self.program.declarations.push(Declaration {
-            origin,
-            written_type,
-            ..Declaration::new(var, Role::Cell, Source::Term(initial))
-        });
+        self.program.declarations.push(
+            Declaration::new(var, Role::Cell, Source::Term(initial)).standing_for(origin, written_type),
+        );
     }
 
     /// A Boolean cell that is false at the start of each step.

@@ -41,9 +41,10 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
     let mut direct = vec![Vec::new(); builder.plan.labelled.len()];
     for &index in points.reachable.iter().filter(|point| !counters.is_passed_through(**point)) {
         let point = &points[index];
-        let edge = |target, actions| AutomatonEdge {
-            thread: Some(point.thread),
-            ..AutomatonEdge::new(locations[index], target, actions, point.line)
+        let edge = |target, actions| {
+            let mut edge = AutomatonEdge::new(locations[index], target, actions, point.line);
+            edge.thread = Some(point.thread);
+            edge
         };
         let tests = if point.is_within_move() { Vec::new() } else { counters.tests(index) };
         match point.kind {
@@ -103,8 +104,9 @@ impl<'a> Counters<'a> {
             let counter =
                 (!resting.is_empty()).then(|| builder.variable(&format!("thread({})", plan.name), Sort::Int));
             counters.variables.push(counter);
-            let (name, parent, line) = (plan.name.clone(), plan.parent, plan.line);
-            builder.program.threads.push(Thread { name, parent, counter, last_point: resting.len(), line });
+            let mut thread = Thread::new(&plan.name, plan.parent, plan.line);
+            (thread.counter, thread.last_point) = (counter, resting.len());
+            builder.program.threads.push(thread);
         }
         counters.declare(builder);
         for (thread, plan) in plans.iter().enumerate().rev() {

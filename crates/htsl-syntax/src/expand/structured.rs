@@ -12,9 +12,7 @@ pub fn statements(code: &[Code], plan: &Plan) -> Option<Vec<Statement>> {
 
 fn block(code: &[Code], observes: &mut bool) -> Option<Vec<Statement>> {
     with_stack(|| {
-        code.iter()
-            .map(|each| Some(Statement { kind: statement(&each.kind, observes)?, line: each.line }))
-            .collect()
+        code.iter().map(|each| Some(Statement::new(statement(&each.kind, observes)?, each.line))).collect()
     })
 }
 
@@ -26,9 +24,9 @@ fn statement(kind: &CodeKind, observes: &mut bool) -> Option<StatementKind> {
             StatementKind::Action(action)
         }
         CodeKind::If(branches, otherwise) => {
-            let branches = branches.iter().map(|each| {
-                Some(Branch { test: each.test, body: block(&each.body, observes)?, line: each.line })
-            });
+            let branches = branches
+                .iter()
+                .map(|each| Some(Branch::new(each.test, block(&each.body, observes)?, each.line)));
             StatementKind::If {
                 branches: branches.collect::<Option<_>>()?,
                 otherwise: block(otherwise, observes)?,

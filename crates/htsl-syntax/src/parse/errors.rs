@@ -3,8 +3,8 @@
 use lalrpop_util::ParseError;
 
 use super::lexer::{AMBIVALENT, Lexer, OPENERS, RESERVED, Token};
-use crate::diagnostic::closest;
 use crate::{Diagnostic, Span};
+use htsl_core::internal::closest;
 
 pub fn explain(
     file: usize,

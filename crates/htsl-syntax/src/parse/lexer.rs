@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+pub use htsl_core::internal::RESERVED;
+
 use super::ast::Decimal;
 use crate::{Diagnostic, RBig, Span, UBig};
 
@@ -16,13 +18,6 @@ pub enum Token<'a> {
     Integer(UBig),
     Decimal(Box<Decimal<'a>>),
 }
-
-#[rustfmt::skip]
-pub const RESERVED: &[&str] = &[
-    "program", "automaton", "property", "initial", "forall", "exists", "in", "cell", "input", "requires",
-    "bool", "int", "real", "assume", "assert", "skip", "observe", "if", "else", "while", "loop", "break",
-    "continue", "return", "true", "false", "done", "G", "F", "X", "U", "W", "R",
-];
 
 /// Words that start an item, a declaration or a statement, or go on with one after a `}`. They are not reserved.
 #[rustfmt::skip]

@@ -38,7 +38,7 @@ pub fn expression(file: usize, source: &SourceFile) -> Result<ast::Expr<'_>, Dia
 
 fn tokens(file: usize, source: &SourceFile) -> Result<Lexer<'_>, Diagnostic> {
     if source.text().len() > MAX_FILE_BYTES {
-        return Err(crate::source::too_large(source.name()));
+        return Err(htsl_core::internal::too_large(source.name()));
     }
     if source.text().chars().all(lexer::is_blank) {
         return Err(Diagnostic::error(None, format!("`{}` is empty", source.name())));
@@ -64,9 +64,4 @@ pub fn foreign_operator(name: &str) -> Option<String> {
         )),
         _ => None,
     }
-}
-
-/// Whether `word` is one that the language does not allow as a name.
-pub fn is_reserved(word: &str) -> bool {
-    lexer::RESERVED.contains(&word)
 }

@@ -3,7 +3,7 @@
 //! The paper asserts a value for every atom. Here the label is any Boolean term and only it is asserted,
 //! which stands for all the valuations that satisfy it.
 
-use htsl_syntax::{Source, Term, Var};
+use htsl_core::{Source, Term, Var};
 
 use super::{Letter, flatten};
 use crate::{Input, Statement};

@@ -2,7 +2,7 @@
 //!
 //! The result has up to |P| · |A| states.
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 

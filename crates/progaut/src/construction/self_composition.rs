@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::Var;
+use htsl_core::Var;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::Var;
+use htsl_core::Var;
 
 use crate::{
     Buchi, Edge, EdgeIndex, Exploration, Input, Location, NodeIndex, ProgramAutomaton, Statement, Transition,

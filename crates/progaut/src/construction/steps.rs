@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::{Source, Var};
+use htsl_core::{Source, Var};
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::visit::{EdgeFiltered, EdgeRef};

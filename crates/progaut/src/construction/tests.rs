@@ -1,6 +1,6 @@
 use std::num::NonZeroUsize;
 
-use htsl_syntax::{Sort, Source, Term, Var};
+use htsl_core::{Sort, Source, Term, Var};
 
 use super::infeasible_cycles::without_endings;
 use super::*;

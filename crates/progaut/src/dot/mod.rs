@@ -2,7 +2,7 @@
 
 mod threads;
 
-use htsl_syntax::{Action, Names, Program};
+use htsl_core::{Action, Names, Program};
 use petgraph::visit::EdgeRef;
 
 use crate::{ProgramAutomaton, Statement, lower};

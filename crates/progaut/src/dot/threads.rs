@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{Names, Program, Source, Term, Value, Var};
+use htsl_core::{Names, Program, Source, Term, Value, Var};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{Linear, Op, Sort, Substitution, Term, Var};
+use htsl_core::{Linear, Op, Sort, Substitution, Term, Var};
 
 use super::unfold::Origin;
 use super::{Transition, choice, is_choice};

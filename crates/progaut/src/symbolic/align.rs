@@ -3,7 +3,7 @@
 
 use std::convert::Infallible;
 
-use htsl_syntax::Value;
+use htsl_core::Value;
 
 use super::{Acceleration, Link, System, Transition};
 

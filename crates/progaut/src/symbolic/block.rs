@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use htsl_syntax::{Op, Sort, Substitution, Term, Var};
+use htsl_core::{Op, Sort, Substitution, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::unfold::{Origin, Part};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_syntax::{Op, Sort, Substitution, Term, Var};
+use htsl_core::{Op, Sort, Substitution, Term, Var};
 
 use super::System;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 
-use htsl_syntax::{Source, Term, Var};
+use htsl_core::{Source, Term, Var};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use super::unfold::{Origin, ProgramEdge};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_syntax::{Linear, Op, RBig, Sort, Substitution, Term, Var};
+use htsl_core::{Linear, Op, RBig, Sort, Substitution, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::{System, Transition, is_choice};

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 
 use super::{System, Transition};
 

@@ -1,6 +1,6 @@
 //! A whole system as one transition, with the location in a variable.
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 
 use super::block::{Block, Flow};
 use super::{System, Transition};

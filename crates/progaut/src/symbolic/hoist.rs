@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 
 use super::{System, is_choice};
 

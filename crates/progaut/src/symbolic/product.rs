@@ -2,7 +2,7 @@
 //!
 //! Each takes a `proceed` that is called once for each link that it builds and may end the work.
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 
 use super::{Link, System, Transition};
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var};
 
 use super::{System, Transition};
 

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 use std::convert::Infallible;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 
 use super::{Link, System, Transition, choice};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::hash::Hash;
 
-use htsl_syntax::Var;
+use htsl_core::Var;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,6 @@
 //! The symbolic encoding against the concrete interpreter.
 
-use htsl_syntax::{Op, Sort, Term, Value, Var};
+use htsl_core::{Op, Sort, Term, Value, Var};
 
 use super::*;
 use crate::{Interpreter, ProgramAutomaton, lower};

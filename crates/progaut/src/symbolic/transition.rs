@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use htsl_syntax::{Sort, Substitution, Term, Var};
+use htsl_core::{Sort, Substitution, Term, Var};
 
 use super::block::Block;
 use super::unfold::{Origin, Part};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::{Term, Value, Var, with_stack};
+use htsl_core::{Term, Value, Var, with_stack};
 use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,6 @@
 //! The states of a program as the crates see it: loaded, lowered, and run by the core's interpreter.
 
-use htsl_syntax::{Term, Value, Var};
+use htsl_core::{Term, Value, Var};
 use progaut::{EdgeIndex, Interpreter, Liveness, ProgramAutomaton, lower};
 
 use crate::graph::{Edge, Graph};
@@ -52,7 +52,7 @@ fn outcomes<'a>(
     edge: EdgeIndex,
 ) -> Vec<Interpreter<'a>> {
     let is_choice = |statement: &progaut::Statement| {
-        matches!(statement, progaut::Statement::Assign(_, htsl_syntax::Source::Within(..)))
+        matches!(statement, progaut::Statement::Assign(_, htsl_core::Source::Within(..)))
     };
     let with_bits = |mut bits: u32| {
         let mut after = before.clone();

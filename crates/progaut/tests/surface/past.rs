@@ -1,7 +1,7 @@
 //! The ghost cells of the past operators, against their definitions over the positions of a random run.
 
 use fastrand::Rng;
-use htsl_syntax::{Sort, Value, Var};
+use htsl_core::{Sort, Value, Var};
 use progaut::{Interpreter, lower};
 
 const NAMES: [&str; 3] = ["cell_value", "plain_input", "new_input"];

@@ -5,8 +5,7 @@ mod random;
 mod simplify;
 
 use self::random::Generator;
-use crate::tests::seeds;
-use crate::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 
 /// Asserts that two terms have one type, and one value in each of some random states.
 #[track_caller]
@@ -21,4 +20,10 @@ fn assert_equivalent(generator: &mut Generator, expected: Term, actual: Term) {
 
 fn integers() -> [Term; 3] {
     ["x", "y", "z"].map(|name| Var::new(name, Sort::Int).term())
+}
+
+/// The seeds of one test. `HTSL_TEST_EFFORT=100` runs a hundred times as many.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let effort = std::env::var("HTSL_TEST_EFFORT").ok().and_then(|effort| effort.parse().ok());
+    0..count * effort.unwrap_or(1)
 }

@@ -2,9 +2,9 @@
 //! one scale of precedence, so each sets parentheses where the grammar needs them.
 
 mod formula;
-pub mod tree;
 
 /// How tightly a form binds, loosest first.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Iff,
@@ -21,6 +21,7 @@ pub enum Level {
 }
 
 /// An expression's text, and the level of its top operator.
+#[doc(hidden)]
 pub struct Printed {
     pub text: String,
     pub level: Level,

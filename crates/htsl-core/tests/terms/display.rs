@@ -2,12 +2,12 @@
 
 use super::random::{Generator, sorts, variables};
 use super::{assert_equivalent, integers, seeds};
-use crate::{Action, Body, Op, Sort, Source, StatementKind, Term};
+use htsl_core::{Action, Body, Op, Sort, Source, StatementKind, Term};
 
 /// The raw term of `text` at type `sort`.
 fn read(declarations: &str, sort: Sort, text: &str) -> Term {
     let program = format!("program p {{ {declarations} cell result: {sort}; result := {text}; }}");
-    let specification = crate::parse(&program).unwrap_or_else(|errors| panic!("{text}: {errors:?}"));
+    let specification = htsl_syntax::parse(&program).unwrap_or_else(|errors| panic!("{text}: {errors:?}"));
     let Body::Structured(statements) = &specification.programs[0].body else { panic!("not a program") };
     match statements[0].kind {
         StatementKind::Action(Action::Assign(_, Source::Term(term))) => term,

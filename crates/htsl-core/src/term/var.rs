@@ -12,16 +12,49 @@ use super::{Kind, Sort, Term};
 
 /// A variable: a name and a type, perhaps on a trace, perhaps one of several numbered copies.
 ///
-/// A name that starts with `#` cannot be written in the language, so it clashes with no user's name.
+/// Its [kind](VarKind) says what it is for. Variables of two kinds differ even if they have one name.
 #[derive(Clone, Copy)]
 pub struct Var(&'static Data);
 
-#[derive(PartialEq, Eq, Hash, PartialOrd, Ord, Clone, Copy)]
+/// What a variable is for. Its name is only for show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum VarKind {
+    /// A cell or an input of a program.
+    Program,
+    /// A cell that holds a value between two actions of one statement.
+    Temporary,
+    /// A cell that holds what the variable of its name was before the step, while the step overwrites that.
+    Old,
+    /// Any other cell that a front end adds for its own bookkeeping.
+    Bookkeeping,
+    /// A value that a step chooses freely.
+    Choice,
+    /// Stands for every index of an array.
+    Index,
+    /// The location of a system, as a number.
+    Location,
+    /// Whether an accepting step has been taken.
+    Mark,
+    /// Whether a state is a position of the traces.
+    Position,
+    /// A variable's value at the position before.
+    Previous,
+    /// A variable's value once its program has ended.
+    FinalValue,
+    /// State that a check adds, such as a flag for fairness.
+    Ghost,
+    /// A solver's own unknown, or a copy in an unrolling.
+    Unknown,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Clone, Copy)]
 struct Identity {
     name: &'static str,
     trace: Option<&'static str>,
     copy: u32,
     sort: Sort,
+    kind: VarKind,
 }
 
 struct Data {
@@ -34,13 +67,20 @@ static NAMES: Interner<String> = Interner::new();
 static VARIABLES: Interner<Data> = Interner::new();
 
 impl Var {
-    /// The variable with this name and type.
+    /// The variable of a program with this name and type.
     pub fn new(name: &str, sort: Sort) -> Var {
-        Var::intern(Identity { name: NAMES.intern(name.to_owned()), trace: None, copy: 0, sort })
+        Var::of_kind(VarKind::Program, name, sort)
+    }
+
+    /// The variable with this kind, name and type.
+    pub fn of_kind(kind: VarKind, name: &str, sort: Sort) -> Var {
+        Var::intern(Identity { name: NAMES.intern(name.to_owned()), trace: None, copy: 0, sort, kind })
     }
 
     fn intern(identity: Identity) -> Var {
-        let hash = scramble(FxBuildHasher.hash_one(identity));
+        // The hash orders terms, and that order does not depend on kinds.
+        let Identity { name, trace, copy, sort, kind: _ } = identity;
+        let hash = scramble(FxBuildHasher.hash_one((name, trace, copy, sort)));
         Var(VARIABLES.intern(Data { identity, hash, term: OnceLock::new() }))
     }
 
@@ -67,6 +107,11 @@ impl Var {
     /// The name, without trace or copy.
     pub fn name(self) -> &'static str {
         self.0.identity.name
+    }
+
+    /// What the variable is for.
+    pub fn kind(self) -> VarKind {
+        self.0.identity.kind
     }
 
     /// The trace that the variable is on.

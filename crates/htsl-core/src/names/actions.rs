@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Names;
-use crate::{Action, Op, Origin, Source, Term, Var};
+use crate::{Action, Op, Origin, Source, Term, Var, VarKind};
 
 /// A value, with the position of the action that reads or chooses it.
 type Read = (usize, Source);
@@ -28,7 +28,7 @@ impl Names {
                 Action::Skip | Action::Observe => continue,
             };
             match self.origin(var) {
-                Some(Origin::Hidden) if var.name().starts_with('#') => {
+                Some(Origin::Hidden) if var.kind() == VarKind::Temporary => {
                     _ = temporaries.insert(var, (position, source))
                 }
                 Some(Origin::Hidden | Origin::Counter) => {}

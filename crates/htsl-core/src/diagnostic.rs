@@ -30,7 +30,7 @@ pub enum Severity {
 /// A stretch of one file's [text](crate::SourceFile::text). Both ends lie on character boundaries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
-    /// The file's index among those given to [`load`](crate::load).
+    /// The file's index among those given to the front end.
     pub file: usize,
     /// The offset of the first byte.
     pub start: usize,
@@ -77,13 +77,14 @@ impl Diagnostic {
     }
 
     /// Gives this advice unless there is some already.
-    pub(crate) fn or_help(self, help: impl Into<String>) -> Diagnostic {
+    #[doc(hidden)]
+    pub fn or_help(self, help: impl Into<String>) -> Diagnostic {
         if self.help.is_some() { self } else { self.with_help(help) }
     }
 }
 
 /// The candidate that is a typing slip away from `word`; the first in the alphabet, in a tie.
-pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORD: usize = 100;
     if word.len() > LONGEST_WORD {
         return None;

@@ -67,7 +67,8 @@ impl SourceFile {
     }
 }
 
-pub(crate) fn too_large(name: &str) -> Diagnostic {
+/// The error for a file of more than [`MAX_FILE_BYTES`].
+pub fn too_large(name: &str) -> Diagnostic {
     Diagnostic::error(None, format!("`{name}` is too large: the limit is {} MiB", MAX_FILE_BYTES >> 20))
 }
 

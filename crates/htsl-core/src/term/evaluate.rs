@@ -22,13 +22,15 @@ impl Term {
     }
 
     /// Whether the term has no variable and no unbound value, and so one value.
-    pub(crate) fn is_constant(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_constant(self) -> bool {
         self.0.variable_bits == 0 && self.is_closed()
     }
 
     /// The value of a [constant](Self::is_constant) term; `None` for any other, and where a product on the way has
     /// more than [`MAX_CONSTANT_BITS`].
-    pub(crate) fn constant_value(self) -> Option<Value> {
+    #[doc(hidden)]
+    pub fn constant_value(self) -> Option<Value> {
         self.is_constant().then(|| self.bounded_value(&mut FxHashMap::default()))?
     }
 

@@ -35,7 +35,7 @@ pub struct Program {
     pub requires: Vec<Term>,
     /// What the program does.
     pub body: Body,
-    /// The index of its file among those given to [`load`](crate::load).
+    /// The index of its file among those given to the front end.
     pub file: usize,
     /// The line of the keyword, from 1.
     pub line: u32,
@@ -116,6 +116,13 @@ pub struct Thread {
     pub line: u32,
 }
 
+impl Thread {
+    /// A thread with no move of its own.
+    pub fn new(name: impl Into<String>, parent: Option<usize>, line: u32) -> Thread {
+        Thread { name: name.into(), parent, counter: None, last_point: 0, line }
+    }
+}
+
 /// A name for a term over a program's variables.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -155,7 +162,8 @@ pub struct Declaration {
     /// from which the value is still read. Nothing checks this.
     pub bounds: Option<(IBig, IBig)>,
     /// The range of a `real` input, whose ends [`Role::Input`] cannot hold.
-    pub(crate) real_range: Option<(Term, Term)>,
+    #[doc(hidden)]
+    pub real_range: Option<(Term, Term)>,
 }
 
 impl Declaration {
@@ -172,6 +180,16 @@ impl Declaration {
             bounds: None,
             real_range: None,
         }
+    }
+
+    /// The same variable, standing for `origin` and with this type in the source.
+    pub fn standing_for(self, origin: Origin, written_type: Type) -> Declaration {
+        Declaration { origin, written_type, ..self }
+    }
+
+    /// The same variable, which keeps its first value for ever.
+    pub fn frozen(self) -> Declaration {
+        Declaration { frozen: true, ..self }
     }
 
     /// What an input may become at the end of a step; `None` for a cell.
@@ -301,6 +319,13 @@ pub struct Statement {
     pub line: u32,
 }
 
+impl Statement {
+    /// A statement that starts on this line.
+    pub fn new(kind: StatementKind, line: u32) -> Statement {
+        Statement { kind, line }
+    }
+}
+
 // Blocks nest deeper than the derived recursions could follow.
 impl Clone for Statement {
     fn clone(&self) -> Statement {
@@ -354,6 +379,13 @@ pub struct Branch {
     pub body: Vec<Statement>,
     /// The line of the test, from 1.
     pub line: u32,
+}
+
+impl Branch {
+    /// `if test { body }` on this line.
+    pub fn new(test: Test, body: Vec<Statement>, line: u32) -> Branch {
+        Branch { test, body, line }
+    }
 }
 
 /// The test of an `if` or a `while`.

@@ -36,13 +36,15 @@ impl fmt::Debug for Term {
 
 /// Whether variables print as `x[A]` or as `x`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Traces {
+#[doc(hidden)]
+pub enum Traces {
     Shown,
     Hidden,
 }
 
 impl Term {
-    pub(crate) fn printed(self, traces: Traces) -> Printed {
+    #[doc(hidden)]
+    pub fn printed(self, traces: Traces) -> Printed {
         self.printed_with(traces, &Names::default(), None)
     }
 

@@ -4,7 +4,7 @@ use dashu_base::Gcd;
 
 use super::random::{Generator, array_sorts, variables};
 use super::{assert_equivalent, integers, seeds};
-use crate::{ArrayValue, IBig, Linear, Op, RBig, Sort, Substitution, Term, UBig, Value};
+use htsl_core::{ArrayValue, IBig, Linear, Op, RBig, Sort, Substitution, Term, UBig, Value};
 
 #[test]
 fn a_comparison_and_its_opposite_differ_by_one_negation() {

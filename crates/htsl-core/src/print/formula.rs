@@ -8,7 +8,7 @@ use std::fmt;
 use super::{Level, Printed};
 use crate::{Atom, Formula, Names, Property, Quantifier, with_stack};
 
-/// The quantifiers and the body, without the name: a text that [`load`](crate::load) takes as a formula.
+/// The quantifiers and the body, without the name: a text that `htsl_syntax::load` takes as a formula.
 impl fmt::Display for Property {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(written) = &self.written {

@@ -1,12 +1,12 @@
 //! The untyped tree as text: parsing the result gives the same tree, apart from its spans.
 
-use super::Level;
 use crate::parse::ast::{
     Action, Binary, Body, Branch, Claim, Declaration, Definition, Domain, Expr, ExprKind, Group, Indexed,
     Item, Junction, Name, Program, Property, Quantified, Range, Role, Scheduling, Sign, Source, Statement,
     StatementKind, Target, Type, Unary, Values,
 };
 use crate::with_stack;
+use htsl_core::internal::Level;
 
 /// Deeper blocks are indented no further, so that the text stays linear in the tree.
 const DEEPEST_INDENT: usize = 20;

@@ -28,7 +28,8 @@ pub struct Property {
     /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
     pub written: Option<String>,
     /// Terms of `body` that are expansions, each with what it was written as.
-    pub(crate) spellings: Vec<(Term, String)>,
+    #[doc(hidden)]
+    pub spellings: Vec<(Term, String)>,
 }
 
 impl Property {
@@ -62,6 +63,13 @@ pub struct Hint {
     pub span: Span,
 }
 
+impl Hint {
+    /// The hint `term`, written as `text` at `span`.
+    pub fn new(term: Term, text: impl Into<String>, span: Span) -> Hint {
+        Hint { term, text: text.into(), span }
+    }
+}
+
 /// A value that is fixed for all time and all traces. It lives in a [frozen](crate::Declaration::frozen) cell.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -71,6 +79,13 @@ pub struct RigidValue {
     /// The same cell on the other traces whose programs read it. The body says that they equal `var`: as a premise
     /// for a universal trace, and as a demand for an existential one.
     pub copies: Vec<Var>,
+}
+
+impl RigidValue {
+    /// The value in `var`, which `copies` repeat.
+    pub fn new(var: Var, copies: Vec<Var>) -> RigidValue {
+        RigidValue { var, copies }
+    }
 }
 
 /// One quantified trace.
@@ -84,7 +99,8 @@ pub struct Binding {
     /// Its program, as an index into [`Specification::programs`](crate::Specification::programs).
     pub program: usize,
     /// The name after `in`, where the text has one.
-    pub(crate) written_in: Option<String>,
+    #[doc(hidden)]
+    pub written_in: Option<String>,
     /// Whether the user has bound no such trace, and it only holds [values](Property::values).
     pub holds_only_values: bool,
 }

@@ -21,14 +21,14 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub(crate) use self::display::Traces;
+pub use self::display::Traces;
 use self::intern::Interner;
 pub use self::linear::Linear;
-pub(crate) use self::signed::signed;
+pub use self::signed::signed;
 pub use self::sort::{ArraySort, Sort};
 pub use self::substitute::Substitution;
 pub use self::value::{ArrayValue, Value};
-pub use self::var::Var;
+pub use self::var::{Var, VarKind};
 use crate::IBig;
 
 /// An expression over variables.
@@ -336,6 +336,3 @@ impl PartialOrd for Term {
         Some(self.cmp(other))
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -38,7 +38,8 @@ impl Enumeration {
     }
 
     /// An `enum` of the language, whose values are numbered from 0.
-    pub(crate) fn exhaustive(name: &str, values: impl IntoIterator<Item = String>) -> Enumeration {
+    #[doc(hidden)]
+    pub fn exhaustive(name: &str, values: impl IntoIterator<Item = String>) -> Enumeration {
         Enumeration { exhaustive: true, ..Enumeration::new(name, (0..).zip(values)) }
     }
 
@@ -69,8 +70,10 @@ impl Type {
         }
     }
 
-    pub(crate) const BOOL: Type = Type::Plain(Sort::Bool);
-    pub(crate) const INT: Type = Type::Plain(Sort::Int);
+    #[doc(hidden)]
+    pub const BOOL: Type = Type::Plain(Sort::Bool);
+    #[doc(hidden)]
+    pub const INT: Type = Type::Plain(Sort::Int);
 
     /// The sort of the terms of this type.
     pub fn sort(&self) -> Sort {

@@ -115,3 +115,16 @@ impl Names {
 fn entry(declaration: &Declaration) -> (Var, (Origin, Type)) {
     (declaration.var, (declaration.origin, declaration.written_type.clone()))
 }
+
+/// The words that the language does not allow as names.
+#[rustfmt::skip]
+pub const RESERVED: &[&str] = &[
+    "program", "automaton", "property", "initial", "forall", "exists", "in", "cell", "input", "requires",
+    "bool", "int", "real", "assume", "assert", "skip", "observe", "if", "else", "while", "loop", "break",
+    "continue", "return", "true", "false", "done", "G", "F", "X", "U", "W", "R",
+];
+
+/// Whether `word` is one that the language does not allow as a name.
+pub fn is_reserved(word: &str) -> bool {
+    RESERVED.contains(&word)
+}

@@ -5,7 +5,7 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::{ArrayValue, IBig, Op, RBig, Sort, Term, Value, Var};
+use htsl_core::{ArrayValue, IBig, Op, RBig, Sort, Term, Value, Var};
 
 pub struct Generator {
     pub rng: Rng,

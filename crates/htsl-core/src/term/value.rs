@@ -120,7 +120,8 @@ impl ArrayValue {
     }
 
     /// This map with each of these elements at its index.
-    pub(crate) fn with_entries(&self, entries: impl IntoIterator<Item = (Value, Value)>) -> ArrayValue {
+    #[doc(hidden)]
+    pub fn with_entries(&self, entries: impl IntoIterator<Item = (Value, Value)>) -> ArrayValue {
         let mut array = self.clone();
         for (index, element) in entries {
             if element == array.default {
