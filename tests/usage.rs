@@ -28,6 +28,15 @@ fn the_version_names_the_solver_and_the_translator() {
 }
 
 #[test]
+fn only_a_technique_can_be_switched_off() {
+    let check = |names: &str| htsl(&format!("check fixtures/tutorial/3-masked.htsl --without {names}"));
+    assert_eq!(check("spacer,novelty").status, 0);
+    let refused = check("spacer,nonsense");
+    assert_eq!(refused.status, 2);
+    assert!(refused.stderr.contains("expected one of finite, "), "{}", refused.stderr);
+}
+
+#[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(htsl(&format!("completions {shell}")).stdout.contains("cycle-rounds"), "{shell}");

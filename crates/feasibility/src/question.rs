@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var, VarKind};
 use progaut::symbolic::{Link, System, Transition};
 
 /// Does `system` accept a run that meets every [`Fairness`] condition?
@@ -81,8 +81,8 @@ impl Question {
         }
         let (mut noted, mut settled) = (Vec::new(), Vec::new());
         for (number, Fairness { premise, goal }) in self.fairness.iter().enumerate() {
-            let [asked, met] =
-                ["#asked", "#met"].map(|name| Var::new(name, Sort::Bool).with_copy(number as u32));
+            let [asked, met] = ["#asked", "#met"]
+                .map(|name| Var::of_kind(VarKind::Ghost, name, Sort::Bool).with_copy(number as u32));
             noted.push((met, met.term() | *goal));
             noted.extend((!premise.is_true()).then(|| (asked, asked.term() | *premise)));
             settled.push(if premise.is_true() { met.term() } else { asked.term().implies(met.term()) });

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{
     ArgAction, Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, ValueHint,
 };
-use hypercheck::{Engine, Options};
+use hypercheck::{Engine, Options, Technique};
 
 use crate::worker::Limits;
 
@@ -123,7 +123,7 @@ pub struct Check {
     pub cycle_rounds: Option<usize>,
 
     /// Techniques not to use, for measuring what they win
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', hide = true)]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', hide = true, value_parser = technique)]
     pub without: Vec<String>,
 }
 
@@ -261,6 +261,13 @@ fn engine() -> impl TypedValueParser<Value = Engine> {
     PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name())).try_map(|name| {
         Engine::ALL.iter().copied().find(|engine| engine.name() == name).ok_or("no such engine")
     })
+}
+
+fn technique(text: &str) -> Result<String, String> {
+    if Technique::named(text).is_some() {
+        return Ok(text.to_owned());
+    }
+    Err(format!("expected one of {}", Technique::all().map(Technique::name).collect::<Vec<_>>().join(", ")))
 }
 
 fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {

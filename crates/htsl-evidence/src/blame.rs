@@ -31,7 +31,7 @@ pub(super) fn failing_step(problem: &Arc<Problem>, traces: &Traces, budget: &Bud
                 return search.first_failure(&prefix);
             }
         }
-        Err(Stop::because(""))
+        Err(Stop::GaveUp)
     };
     budget.attempt(ALLOWANCE, search).ok()?
 }

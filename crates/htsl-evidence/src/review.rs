@@ -55,7 +55,8 @@ pub fn review(
     time_left: Duration,
     outcome: &mut Outcome,
 ) {
-    let is_switched_off = problem.options.without.iter().any(|name| name == "review");
+    let is_switched_off =
+        problem.options.switched_off().any(|technique| technique == htsl_solve::Technique::Review);
     if is_switched_off || (time_left.is_zero() && matches!(outcome.verdict, Verdict::Unknown(_))) {
         return;
     }

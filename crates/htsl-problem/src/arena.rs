@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var, VarKind};
 use progaut::Approximation;
 use progaut::symbolic::{Link, LongLoops, System, Transition, choice};
 
@@ -133,11 +133,14 @@ impl Arena {
 
 /// The prophecy of the value with which `var` will end. No user's variable has such a name.
 pub fn final_value(var: Var) -> Option<Var> {
-    Some(Var::new(&format!("final({})", var.name()), var.sort()).on_trace(var.trace()?))
+    Some(
+        Var::of_kind(VarKind::FinalValue, &format!("final({})", var.name()), var.sort())
+            .on_trace(var.trace()?),
+    )
 }
 
 pub fn is_final_value(var: Var) -> bool {
-    var.name().starts_with("final(")
+    var.kind() == VarKind::FinalValue
 }
 
 /// A step and its answer as one transition, which does not unfold.

@@ -4,7 +4,7 @@
 //! of a system they cost a flag each. The cases together have exactly the runs of the negated body.
 
 use feasibility::{Budget, Fairness, Question, Stop};
-use htsl_syntax::{Sort, Term, Var, with_stack};
+use htsl_core::{Sort, Term, Var, VarKind, with_stack};
 use ltl2ba::Ltl;
 use progaut::symbolic::{System, Transition};
 
@@ -125,7 +125,7 @@ impl Problem {
         let with_ghosts = parts.iter().filter(needs_ghost).count() > MOST_TRANSLATED;
         let (mut case, mut rest) = (Case::whole(), Vec::new());
         for part in parts {
-            let flag = Var::new("#owed", Sort::Bool).with_copy(case.ghosts.len() as u32);
+            let flag = Var::of_kind(VarKind::Ghost, "#owed", Sort::Bool).with_copy(case.ghosts.len() as u32);
             let (value, goal) = match (self.condition(part), self.eventuality(part), self.response(part)) {
                 (Some(condition), ..) => {
                     case.fairness.push(condition);
@@ -183,7 +183,7 @@ impl Case {
         let of_programs = problem.universal().iter().flat_map(|trace| &trace.fairness);
         let conditions: Vec<Fairness> = of_programs.chain(&self.fairness).copied().collect();
         // The conditions are read after every link, so a flag tells which of those states are positions.
-        let position = Var::new("#position", Sort::Bool);
+        let position = Var::of_kind(VarKind::Position, "#position", Sort::Bool);
         let start = Transition::new(true.into(), self.ghosts.iter().map(|(flag, _)| (*flag, false.into())));
         let flagged = || {
             steps.map_links(|_, link| {

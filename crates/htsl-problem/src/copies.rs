@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use htsl_syntax::{Atom, Term, Var};
+use htsl_core::{Atom, Term, Var};
 use progaut::Statement;
 
 use crate::problem::{Problem, Quantified, condition};

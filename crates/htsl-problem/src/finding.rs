@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use feasibility::{Event, Proof, Witness};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::Move;
 use progaut::symbolic::{Abandoned, Transition};
 

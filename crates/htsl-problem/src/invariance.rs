@@ -1,6 +1,6 @@
 //! Bodies that claim an invariant, perhaps under premises.
 
-use htsl_syntax::{Term, with_stack};
+use htsl_core::{Term, with_stack};
 use ltl2ba::Ltl;
 
 use crate::Problem;

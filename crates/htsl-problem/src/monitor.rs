@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Substitution, Term};
+use htsl_core::{Substitution, Term};
 use ltl2ba::{Literal, Ltl};
 use progaut::symbolic::{FormulaAutomaton, System};
 

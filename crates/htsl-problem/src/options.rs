@@ -4,6 +4,8 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use htsl_solve::Technique;
+
 /// The settings of one check.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -30,6 +32,13 @@ pub struct Options {
     pub review: bool,
     /// Techniques that are not used, to measure what they win. Their names are in the manual, and may change.
     pub without: Vec<String>,
+}
+
+impl Options {
+    /// The techniques that [`without`](Options::without) names.
+    pub fn switched_off(&self) -> impl Iterator<Item = Technique> + '_ {
+        self.without.iter().filter_map(|name| Technique::named(name))
+    }
 }
 
 impl Default for Options {

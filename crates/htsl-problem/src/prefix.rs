@@ -4,8 +4,8 @@
 //! terms over the universal choices, and everything that those terms answer is ruled out at once.
 
 use feasibility::{Budget, Solver, Stop, Unrolling, skolem_terms};
+use htsl_core::{Sort, Substitution, Term, Var, VarKind};
 use htsl_solve::with_small_numbers;
-use htsl_syntax::{Sort, Substitution, Term, Var};
 use progaut::symbolic::{FormulaAutomaton, System, Transition, Valuation, location_variable};
 
 /// Universal steps that have no partner.
@@ -47,7 +47,7 @@ impl PrefixSearch {
         budget: &Budget,
     ) -> Result<PrefixSearch, Stop> {
         // The set of the automaton's possible states, one Boolean each, starting from all false.
-        let flag = |state: usize| Var::new("#state", Sort::Bool).with_copy(state as u32);
+        let flag = |state: usize| Var::of_kind(VarKind::Ghost, "#state", Sort::Bool).with_copy(state as u32);
         let holds = |state: usize| flag(state).term().signed(state != automaton.initial);
         let mut arrivals = vec![Vec::new(); automaton.edges.len()];
         for (state, edges) in automaton.edges.iter().enumerate() {
@@ -123,7 +123,7 @@ impl PrefixSearch {
                 let answered =
                     Substitution::from_iter(skolem_terms(matched, &existential, &model)).apply(matched);
                 if !model.satisfies(answered) {
-                    return Err(Stop::because("Z3 gave a model that is none"));
+                    return Err(Stop::false_model());
                 }
                 proposer.budget().spend(cost)?;
                 proposer.assert(!answered)?;

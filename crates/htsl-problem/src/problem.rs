@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use feasibility::{Budget, Fairness, Stop};
-use htsl_syntax::{
+use htsl_core::{
     Atom, Formula, IBig, Names, Property, Quantifier, Sort, Specification, Term, Var, with_stack,
 };
 use ltl2ba::Ltl;

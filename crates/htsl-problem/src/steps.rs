@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use feasibility::{Budget, Search, Stop};
-use htsl_syntax::Var;
+use htsl_core::Var;
 use progaut::Approximation;
 use progaut::symbolic::{LongLoops, System};
 
@@ -55,7 +55,7 @@ impl ClosedForms {
 pub struct Side {
     systems: Vec<System>,
     /// For an over-approximation, the invariants of each system.
-    invariants: Option<Vec<Vec<htsl_syntax::Term>>>,
+    invariants: Option<Vec<Vec<htsl_core::Term>>>,
     /// The variables that the body reads.
     pub observed: Vec<Var>,
 }

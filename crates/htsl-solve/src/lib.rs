@@ -7,7 +7,7 @@
 //! use std::{num::NonZeroUsize, time::Duration};
 //!
 //! use htsl_solve::{Limits, Solver, supervise};
-//! use htsl_syntax::{Sort, Term, Var};
+//! use htsl_core::{Sort, Term, Var};
 //!
 //! let x = Var::new("x", Sort::Int);
 //! let limits = Limits { timeout: Duration::from_secs(60), jobs: NonZeroUsize::MIN };
@@ -18,18 +18,24 @@
 //! assert_eq!(root, Ok(Some(Term::int(3))));
 //! ```
 
+#[doc(hidden)]
+pub mod atoms;
 mod budget;
 mod logic;
 mod smt;
+mod stop;
+mod technique;
 #[cfg(test)]
 mod testing;
 
-pub use budget::{Budget, Faults, Limits, Search, Stop, supervise};
+pub use budget::{Budget, Faults, Limits, Search, supervise};
 pub use logic::{Cube, Elimination, Unrolling, eliminate, skolem_terms};
 pub use smt::{Solver, solver_name};
+pub use stop::Stop;
+pub use technique::Technique;
 // These serve `feasibility` and `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
-    logic::{atoms, compacted, with_small_numbers},
+    logic::{compacted, with_small_numbers},
     smt::horn,
 };

@@ -39,7 +39,7 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let (shared, seen_faults) = (Arc::clone(problem), Arc::clone(&faults));
     let ending = supervise(limits, progress, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
-        budget.switch_off(&shared.options.without);
+        budget.switch_off(shared.options.switched_off());
         let (engine, confirmed) = race_with_advice(&shared, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
         _ = send.send((engine, confirmed.clone()));
@@ -86,11 +86,14 @@ fn race_with_advice(
     let (shared, start) = (Arc::clone(problem), Instant::now());
     let advice = move |budget: &Budget| {
         budget.idle(start, Duration::from_micros(ADVICE_DELAY), || true)?;
-        advice::report(&shared, budget).and(Err(Stop::because("")))
+        advice::report(&shared, budget).and(Err(Stop::GaveUp))
     };
-    let advice = problem
-        .invariance()
-        .map(|_| Search::new(advice).named("advice").with_share(ADVICE_SHARE).with_delay(ADVICE_DELAY));
+    let advice = problem.invariance().map(|_| {
+        Search::new(advice)
+            .by(htsl_solve::Technique::Advice)
+            .with_share(ADVICE_SHARE)
+            .with_delay(ADVICE_DELAY)
+    });
     budget.race([Search::new(engines)].into_iter().chain(advice).collect())?
 }
 

@@ -27,17 +27,17 @@ mod tests;
 use std::sync::Arc;
 use std::time::Instant;
 
+use htsl_core::{Property, Specification};
 use htsl_evidence::review::{Race, review};
-use htsl_syntax::{Property, Specification};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
-pub use feasibility::solver_name;
 pub use htsl_evidence::{
     Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Failure, LONGEST_STEP,
     Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace, Traces, Verdict,
     simulate,
 };
 pub use htsl_problem::{Engine, Options};
+pub use htsl_solve::{Technique, solver_name};
 pub use ltl2ba::translator_name;
 pub use refusal::Refusal;
 

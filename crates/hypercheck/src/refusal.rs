@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use htsl_syntax::Property;
+use htsl_core::Property;
 
 /// Why a property has no [stages](crate::stage). [`check`](crate::check) refuses none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

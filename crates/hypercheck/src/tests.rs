@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use feasibility::{Budget, Limits, Progress, Proof, Solver, Stop, supervise};
-use htsl_syntax::{Atom, Formula, Term, Var};
+use htsl_core::{Atom, Formula, Term, Var};
 
 use crate::engines::portfolio;
 use crate::{Engine, Options};
@@ -69,7 +69,7 @@ impl Case {
             formula = left;
         }
         let Formula::Atom(Atom::Predicate(term)) = formula else { panic!("`{text}` is no term") };
-        if term.op() == Some(htsl_syntax::Op::Eq) {
+        if term.op() == Some(htsl_core::Op::Eq) {
             term.arguments()[0].normalised()
         } else {
             term.normalised()

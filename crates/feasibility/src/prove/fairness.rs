@@ -1,6 +1,6 @@
 //! Finds where a run would be unfair: regions that it never leaves, and in which some goal is out of reach.
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::is_choice;
 
 use super::residue::{Component, Narrowing, Ranking, Residue};

@@ -1,7 +1,7 @@
 //! Invariants on demand: asks Spacer to show that what a proof cannot handle is never reached.
 
+use htsl_core::Term;
 use htsl_solve::horn::{Clause, Generalisation, Relation, solve_clauses};
-use htsl_syntax::Term;
 use progaut::symbolic::{Link, System};
 
 use super::quotients::Quotients;

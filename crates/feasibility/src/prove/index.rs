@@ -3,18 +3,18 @@
 //! Such an invariant reads a variable that no link writes, the *index*, and holds whatever its value. A query
 //! concludes it for an arbitrary index, and assumes it for that one and for each index that the query reads.
 
-use htsl_syntax::{Op, Sort, Term, Var};
+use htsl_core::{Op, Sort, Term, Var, VarKind};
 
 const NAME: &str = "#index";
 const MOST_INSTANCES: usize = 24;
 
 /// The variable that stands for every index of this type.
 pub fn index_variable(sort: Sort) -> Var {
-    Var::new(NAME, sort)
+    Var::of_kind(VarKind::Index, NAME, sort)
 }
 
 pub(super) fn is_index(var: Var) -> bool {
-    var.name() == NAME
+    var.kind() == VarKind::Index
 }
 
 /// The terms at which `roots` read or write an array, each once.

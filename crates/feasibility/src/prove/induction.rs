@@ -1,6 +1,6 @@
 //! Plain induction: the claim and the user's hints hold everywhere, and no open component is reached.
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 
 use super::residue::Residue;
 use crate::{Budget, Solver, Stop};

@@ -22,7 +22,7 @@ mod words;
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 use progaut::symbolic::{System, Transition, choice, location_variable};
 
 use self::clauses::Indices;
@@ -72,11 +72,13 @@ impl Question {
 }
 
 fn prove_question(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
-    if let Some(general) = budget.allows("parameters").then(|| with_parameters(question)).flatten() {
+    if let Some(general) =
+        budget.allows(htsl_solve::Technique::Clauses).then(|| with_parameters(question)).flatten()
+    {
         let question = question.clone();
         let any_size = Search::new(move |budget| prove_as_it_is(&general, budget));
         let this_size = Search::new(move |budget| prove_as_it_is(&question, budget));
-        return budget.race(vec![any_size.named("parameters"), this_size.with_share(0.5)]);
+        return budget.race(vec![any_size.by(htsl_solve::Technique::Clauses), this_size.with_share(0.5)]);
     }
     prove_as_it_is(question, budget)
 }
@@ -107,7 +109,7 @@ fn by_all_techniques(question: Question, budget: &Budget) -> Result<Proof, Stop>
     let opening = match is_safety {
         true => budget.race(vec![
             Search::new(first),
-            rival.named("clauses").with_delay(LONG_FIRST_ATTEMPT).with_share(0.5),
+            rival.by(htsl_solve::Technique::Clauses).with_delay(LONG_FIRST_ATTEMPT).with_share(0.5),
         ]),
         false => first(budget),
     };
@@ -129,7 +131,7 @@ fn by_all_techniques(question: Question, budget: &Budget) -> Result<Proof, Stop>
     let search = |(name, technique, shares): (&'static str, Technique, [f64; 2])| {
         let residue = residue.clone();
         Search::new(move |budget| technique(residue, budget))
-            .named(name)
+            .by(htsl_solve::Technique::named(name).unwrap_or(htsl_solve::Technique::Automata))
             .with_share(shares[usize::from(is_safety)])
     };
     budget.race(TECHNIQUES.map(search).into())
@@ -141,7 +143,7 @@ fn with_fewer_variables(question: &Question, budget: &Budget) -> Question {
     let system = &question.system;
     let variables = system.variables();
     let is_linear = |var: &Var| var.sort().is_number() || var.sort() == Sort::Bool;
-    if !budget.allows("equal-variables")
+    if !budget.allows(htsl_solve::Technique::EqualVariables)
         || system.links().len() > MOST_MERGED_LINKS
         || (variables.len() <= FEW_VARIABLES && variables.iter().all(is_linear))
     {
@@ -184,7 +186,7 @@ pub(crate) fn prove_with_hints(
     if horn_effort > 0 && horn::exclude_components(&mut residue, horn_effort, &mut solver)? {
         ranking::rank(&mut residue, Depth::Plain, &mut solver)?;
     }
-    if horn_effort == 0 || residue.components().is_empty() || !budget.allows("all-indices") {
+    if horn_effort == 0 || residue.components().is_empty() || !budget.allows(htsl_solve::Technique::Clauses) {
         return Ok(residue.proof());
     }
     budget.attempt(LONG_FIRST_ATTEMPT + horn_effort, move |budget| {

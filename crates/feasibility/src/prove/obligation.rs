@@ -1,6 +1,6 @@
 //! The queries that a proof rests on, in a form that can be solved here or written out for another solver.
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{Link, Transition};
 
 use super::index;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 use progaut::symbolic::System;
 
 use super::obligation::Obligation;

@@ -1,6 +1,6 @@
 //! Names each quotient by a constant, which leaves linear arithmetic: Spacer does poorly on division.
 
-use htsl_syntax::{IBig, Op, Sort, Term, Var};
+use htsl_core::{IBig, Op, Sort, Term, Var, VarKind};
 use rustc_hash::FxHashMap;
 
 /// How many quotients a location's invariant may speak of.
@@ -41,9 +41,10 @@ impl Quotients {
         let (&[dividend, divisor], false) = (quotient.arguments(), self.named.contains(&quotient)) else {
             return;
         };
-        let name = Var::new("#quotient", Sort::Int).with_copy(self.named.len() as u32).term();
+        let name =
+            Var::of_kind(VarKind::Unknown, "#quotient", Sort::Int).with_copy(self.named.len() as u32).term();
         self.named.push(quotient);
-        let remainder = htsl_syntax::with_stack(|| self.named(dividend)) - name * divisor;
+        let remainder = htsl_core::with_stack(|| self.named(dividend)) - name * divisor;
         self.results.extend([(quotient, name), (Term::apply(Op::Rem, [dividend, divisor]), remainder)]);
     }
 

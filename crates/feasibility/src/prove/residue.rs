@@ -13,7 +13,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use htsl_syntax::{Sort, Substitution, Term, Value, Var};
+use htsl_core::{Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::{Link, System, Valuation, choice, is_choice};
 
 use super::obligation::{Claim, Obligation};

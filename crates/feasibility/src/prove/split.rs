@@ -2,8 +2,8 @@
 //!
 //! The runs stay the same, but invariants and ranking functions may now differ from case to case.
 
+use htsl_core::{Op, Sort, Term, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Op, Sort, Term, Var};
 use progaut::symbolic::{System, is_choice};
 
 use super::ranking::{self, Depth};
@@ -118,7 +118,7 @@ pub(super) fn by_control(residue: Residue, budget: &Budget) -> Result<Proof, Sto
             || residue.system().links().iter().all(|link| is_constant(link.transition.next_value(*var), *var))
     };
     if residue.question().fairness.is_empty() {
-        return Err(Stop::because(""));
+        return Err(Stop::GaveUp);
     }
     let links = residue.components().into_iter().flat_map(|component| component.links().to_vec());
     let mut tests = atoms(links.flat_map(|link| residue.link(link).transition.terms()));

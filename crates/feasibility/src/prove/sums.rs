@@ -1,7 +1,7 @@
 //! Guesses of sums over an array, read off the loops that add its elements up.
 
+use htsl_core::{Linear, Op, Sort, Term, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Linear, Op, Sort, Term, Var};
 use progaut::symbolic::{System, Transition, is_choice};
 
 use super::clauses::{self, Indices};
@@ -16,7 +16,7 @@ const MOST_EQUATIONS: usize = 60;
 pub(super) fn prove(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
     let guesses = equations(residue.system());
     if guesses.is_empty() {
-        return Err(Stop::because(""));
+        return Err(Stop::GaveUp);
     }
     invariants::strengthen(&mut residue, Precision::Octagons, &guesses, &mut solver(budget)?)?;
     clauses::prove(residue, Indices::Ground, budget)

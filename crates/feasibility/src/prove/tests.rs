@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 use progaut::symbolic::System;
 
 use super::*;

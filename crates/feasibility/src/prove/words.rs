@@ -1,6 +1,6 @@
 //! How a proof reads.
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var, VarKind};
 
 use super::index::is_index;
 use super::{Progress, Proof};
@@ -72,7 +72,7 @@ impl Proof {
 
 /// `goal` without the flags that only say where it is read.
 fn without_hidden(goal: Term) -> Term {
-    let is_flag = |part: &Term| part.as_var().is_some_and(|var| var.name() == "#position");
+    let is_flag = |part: &Term| part.as_var().is_some_and(|var| var.kind() == VarKind::Position);
     Term::and(goal.conjuncts().into_iter().filter(|part| !is_flag(part)))
 }
 
@@ -106,7 +106,7 @@ pub fn conjunction(head: &str, formula: Term, show: &dyn Fn(Term) -> String) -> 
 
 #[test]
 fn each_index_gets_a_name_that_the_text_does_not_have() {
-    use htsl_syntax::{Op, Sort};
+    use htsl_core::{Op, Sort};
     let read = |name: &str, sort: Sort| {
         let array = Var::new(name, Sort::array(sort, Sort::Int));
         Term::simplified(Op::Select, &[array.term(), super::index_variable(sort).term()])

@@ -3,9 +3,9 @@
 //! The set starts as the path's guard. Where a bound of it is not preserved, the set is narrowed to the
 //! states that move away from that bound, and so on for a few rounds.
 
+use htsl_core::{Op, Term, Var};
 use htsl_solve::atoms::comparison;
 use htsl_solve::{Cube, skolem_terms};
-use htsl_syntax::{Op, Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, mark_variable};
 
 use crate::{Solver, Stop};

@@ -7,8 +7,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use htsl_core::{Term, Var};
 use htsl_solve::{Unrolling, with_small_numbers};
-use htsl_syntax::{Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice, location_variable, mark_variable};
 
 use super::cycles::{Cycles, Recurrence, path_of};

@@ -38,7 +38,10 @@ impl Refuters {
     /// A few short simulations. They often spare the start of a solver.
     pub(crate) fn glance(&mut self, budget: &Budget) -> Result<Option<Witness>, Stop> {
         let (started, mut witness) = (budget.spent(), None);
-        while witness.is_none() && budget.allows("simulation") && budget.spent() < started + HEAD_START {
+        while witness.is_none()
+            && budget.allows(htsl_solve::Technique::Simulation)
+            && budget.spent() < started + HEAD_START
+        {
             witness = self.simulator.run_from_entry(budget)?;
         }
         if witness.is_some() {
@@ -56,7 +59,7 @@ impl Refuters {
             |name: &'static str, share: f64, search: fn(&System, &Budget) -> Result<Witness, Stop>| {
                 let system = system.clone();
                 Search::new(move |budget| search(&system, budget).map(Feasibility::NonEmpty))
-                    .named(name)
+                    .by(htsl_solve::Technique::named(name).unwrap_or(htsl_solve::Technique::Automata))
                     .with_share(share * if is_safety { 0.2 } else { 1.0 })
                     .with_delay(LATE_START)
             };
@@ -71,12 +74,13 @@ impl Refuters {
         });
         let (second, third) = (simulator.clone(), simulator.clone());
         let novelty = Search::new(move |budget| novelty::search(third, budget).map(Feasibility::NonEmpty));
-        let novelty = is_safety.then(|| novelty.named("novelty").with_share(0.5).with_delay(LATE_START));
+        let novelty = is_safety
+            .then(|| novelty.by(htsl_solve::Technique::Simulation).with_share(0.5).with_delay(LATE_START));
         let simulation = Search::new(move |budget| simulator.run_for_ever(budget).map(Feasibility::NonEmpty));
         let unrolling = Search::new(move |budget| lasso::search(&system, second, budget));
         [
-            unrolling.named("unrolling"),
-            simulation.named("simulation").with_share(if is_safety { 0.3 } else { 0.5 }),
+            unrolling.by(htsl_solve::Technique::Unrolling),
+            simulation.by(htsl_solve::Technique::Simulation).with_share(if is_safety { 0.3 } else { 0.5 }),
         ]
         .into_iter()
         .chain(novelty)

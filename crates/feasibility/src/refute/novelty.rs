@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use htsl_syntax::Value;
+use htsl_core::Value;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::simulate::Simulator;
@@ -64,7 +64,7 @@ pub(super) fn search(mut simulator: Simulator, budget: &Budget) -> Result<Witnes
             }
         }
     }
-    Err(Stop::because(""))
+    Err(Stop::GaveUp)
 }
 
 fn some_step(walker: &mut Walker, position: &mut Position, budget: &Budget) -> Result<Option<Step>, Stop> {

@@ -2,8 +2,8 @@
 //!
 //! Random choices rarely meet a guard that ties them to the state. Each path through the guard gets terms that do.
 
+use htsl_core::{Sort, Term, Value, Var};
 use htsl_solve::skolem_terms;
-use htsl_syntax::{Sort, Term, Value, Var};
 use progaut::symbolic::{Link, System, is_choice};
 
 use super::cycles::path_of;
@@ -21,7 +21,7 @@ pub(super) fn resolved(system: &System, budget: &Budget) -> Result<System, Stop>
         let (mut paths, mut unseen) = (Vec::new(), link.transition.guard() & is_relation(link).into());
         while let Some(model) = solver.solve(unseen)? {
             if paths.len() == MOST_PATHS {
-                return Err(Stop::because(""));
+                return Err(Stop::GaveUp);
             }
             let path = path_of(&link.transition, &model);
             unseen = unseen & !path.guard();

@@ -1,7 +1,7 @@
 //! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
 
+use htsl_core::{ArrayValue, IBig, Linear, Op, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison, constant_ranges};
-use htsl_syntax::{ArrayValue, IBig, Linear, Op, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 use rustc_hash::FxHashMap;
 

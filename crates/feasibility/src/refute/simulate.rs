@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{Link, System, Valuation};
 use rustc_hash::FxHashMap;
 

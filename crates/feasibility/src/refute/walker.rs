@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use htsl_syntax::{Sort, Value, Var};
+use htsl_core::{Sort, Value, Var};
 use progaut::symbolic::System;
 use rustc_hash::FxHasher;
 

@@ -6,7 +6,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::Move;
 use progaut::symbolic::{Abandoned, Link, System, Transition, Valuation, mark_variable};
 

@@ -1,6 +1,6 @@
 //! A transition in one case.
 
-use htsl_syntax::{Op, Substitution, Term};
+use htsl_core::{Op, Substitution, Term};
 use progaut::symbolic::Transition;
 
 /// `transition` where `case` holds, with the values put in that `case` leaves its variables.

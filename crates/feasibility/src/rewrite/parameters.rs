@@ -6,8 +6,8 @@
 
 use std::collections::BTreeSet;
 
+use htsl_core::{IBig, Op, Sort, Term, Var, with_stack};
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{IBig, Op, Sort, Term, Var, with_stack};
 use progaut::symbolic::{Link, System, Transition, choice};
 use rustc_hash::FxHashMap;
 

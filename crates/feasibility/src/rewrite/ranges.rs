@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{IBig, Op, Sort, Term, Var, with_stack};
+use htsl_core::{IBig, Op, Sort, Term, Var, VarKind, with_stack};
 
 /// A shorter conjunction is better left as it is.
 const SHORTEST: usize = 12;
@@ -25,7 +25,7 @@ pub(super) fn rolled_up(parts: &[Term]) -> (Vec<Range>, Vec<Term>) {
             None => rest.push(part),
         }
     }
-    let index = Var::new("#each", Sort::Int);
+    let index = Var::of_kind(VarKind::Unknown, "#each", Sort::Int);
     while let Some((middle, own)) = by_index.iter().nth(by_index.len() / 2) {
         let (middle, first) = (middle.clone(), own[0]);
         let offset = index.term() - Term::int(middle.clone());

@@ -22,7 +22,7 @@ pub type Valuation = FxHashMap<Var, Bits>;
 
 /// Why a problem has no circuit. Other engines say more of it, so this says nothing.
 pub fn unsuitable() -> Stop {
-    Stop::because("")
+    Stop::GaveUp
 }
 
 impl Bits {

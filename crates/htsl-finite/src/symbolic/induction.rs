@@ -46,7 +46,7 @@ pub fn prove(mut circuit: Circuit, budget: &Budget) -> Result<Finding, Stop> {
             }
         }
     }
-    Err(Stop::because(""))
+    Err(Stop::GaveUp)
 }
 
 struct Induction<'a> {

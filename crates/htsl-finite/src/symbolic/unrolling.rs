@@ -35,7 +35,7 @@ pub fn refute(mut circuit: Circuit, most_bytes: u64, budget: &Budget) -> Result<
         }
         state = circuit.latches.iter().map(|latch| sat.literal(copy, latch.next)).collect();
     }
-    Err(Stop::because(""))
+    Err(Stop::GaveUp)
 }
 
 /// Gives whether a step is in the loop, and whether it closes it.

@@ -1,10 +1,11 @@
 //! A lane: the right to run, passed among threads in the order of their progress.
 
+use std::any::Any;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::lock;
-use crate::smt::{Context, Watch};
+use super::watch::Watch;
 
 /// What lets a search go on: it starts its thread or wakes it. It gets the progress to go on from.
 pub(super) type Turn = Box<dyn FnOnce(f64) + Send>;
@@ -12,8 +13,9 @@ pub(super) type Turn = Box<dyn FnOnce(f64) + Send>;
 #[derive(Default)]
 pub(crate) struct Lane {
     queue: Mutex<Queue>,
-    pub(crate) context: OnceLock<Option<Arc<Mutex<Context>>>>,
-    pub(crate) watch: Watch,
+    /// What the searches of the lane share: the solver keeps its context here.
+    pub(crate) shared: OnceLock<Option<Arc<dyn Any + Send + Sync>>>,
+    pub(super) watch: Watch,
 }
 
 #[derive(Default)]

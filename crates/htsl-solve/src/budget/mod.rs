@@ -9,6 +9,7 @@
 
 mod lane;
 mod race;
+mod watch;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -20,8 +21,9 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub(crate) use self::lane::Lane;
+use self::lane::Lane;
 pub use self::race::{Search, supervise};
+use crate::{Stop, Technique};
 
 /// A search runs at least this much work before it makes way.
 const QUANTUM: u64 = 1_500;
@@ -50,10 +52,10 @@ struct Run {
     lanes: Vec<Lane>,
     reports: Mutex<BTreeMap<Vec<usize>, String>>,
     faults: Faults,
-    switched_off: Mutex<Vec<String>>,
+    switched_off: Mutex<Vec<Technique>>,
 }
 
-/// The [faults](Stop::fault) with which searches have ended, whether or not anyone waited for them.
+/// The [faults](Stop::Fault) with which searches have ended, whether or not anyone waited for them.
 #[derive(Clone, Debug, Default)]
 pub struct Faults(Arc<Mutex<Vec<String>>>);
 
@@ -72,10 +74,8 @@ impl Faults {
     }
 }
 
-const FAULT: &str = "internal error: ";
-
 /// A search's place in the tree of races.
-pub(crate) struct Task {
+struct Task {
     name: &'static str,
     path: Vec<usize>,
     parent: Option<Arc<Task>>,
@@ -91,16 +91,6 @@ pub struct Limits {
     pub timeout: Duration,
     /// How many threads work at once.
     pub jobs: NonZeroUsize,
-}
-
-/// Why a search ends without its answer. It proves nothing.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// The time is up, or another search has the answer.
-    Cancelled,
-    /// The solver failed or could not decide a query, or the search met a limit of its own.
-    Inconclusive(String),
 }
 
 impl Budget {
@@ -180,16 +170,16 @@ impl Budget {
         }
     }
 
-    /// Keeps the techniques with these names out of all later searches for this answer, to measure what they win.
+    /// Keeps `techniques` out of all later searches for this answer, to measure what they win.
     #[doc(hidden)]
-    pub fn switch_off(&self, names: &[String]) {
-        lock(&self.0.run.switched_off).extend_from_slice(names);
+    pub fn switch_off(&self, techniques: impl IntoIterator<Item = Technique>) {
+        lock(&self.0.run.switched_off).extend(techniques);
     }
 
-    /// Whether the technique with this name may be used.
+    /// Whether `technique` may be used.
     #[doc(hidden)]
-    pub fn allows(&self, name: &str) -> bool {
-        lock(&self.0.run.switched_off).iter().all(|off| off != name)
+    pub fn allows(&self, technique: Technique) -> bool {
+        !lock(&self.0.run.switched_off).contains(&technique)
     }
 
     /// The faults of all searches for this answer.
@@ -213,8 +203,16 @@ impl Budget {
         &self.0.run.lanes[self.0.lane]
     }
 
-    pub(crate) fn task(&self) -> Arc<Task> {
-        Arc::clone(&self.0.task)
+    /// Runs `call`, which `interrupt` ends from another thread once it has taken longer than `allowed` or this search
+    /// is cancelled. Says whether that has happened.
+    pub(crate) fn watched<T>(
+        &self,
+        allowed: Duration,
+        interrupt: impl Fn() + Send + 'static,
+        call: impl FnOnce() -> T,
+    ) -> (T, bool) {
+        let due = Instant::now().checked_add(allowed);
+        self.lane().watch.during(Arc::clone(&self.0.task), due, Box::new(interrupt), call)
     }
 }
 
@@ -230,7 +228,7 @@ impl fmt::Display for Budget {
 }
 
 impl Task {
-    pub(crate) fn is_cancelled(&self) -> bool {
+    fn is_cancelled(&self) -> bool {
         self.lineage()
             .any(|task| task.cancelled.load(Ordering::Relaxed) || task.allowance.load(Ordering::Relaxed) < 0)
     }
@@ -239,43 +237,6 @@ impl Task {
         std::iter::successors(Some(self), |task| task.parent.as_deref())
     }
 }
-
-impl Stop {
-    /// `Ok(None)` in place of an inconclusive end, for a search that has something else to try.
-    /// A [fault](Stop::fault) is not tolerated.
-    pub fn tolerate<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
-        match result {
-            Ok(value) => Ok(Some(value)),
-            Err(Stop::Inconclusive(reason)) if !reason.starts_with(FAULT) => {
-                log::trace!("inconclusive: {reason}");
-                Ok(None)
-            }
-            Err(stop) => Err(stop),
-        }
-    }
-
-    /// An inconclusive end with this reason.
-    pub fn because(reason: impl Into<String>) -> Stop {
-        Stop::Inconclusive(reason.into())
-    }
-
-    /// The end of a search that has shown a bug, as when a checker rejects what was taken for certain. It is
-    /// inconclusive like any other, and stays on record among the [`Faults`].
-    pub fn fault(what: impl fmt::Display) -> Stop {
-        Stop::Inconclusive(format!("{FAULT}{what}"))
-    }
-}
-
-impl fmt::Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Stop::Cancelled => f.write_str("the time is up"),
-            Stop::Inconclusive(reason) => f.write_str(reason),
-        }
-    }
-}
-
-impl std::error::Error for Stop {}
 
 /// A search that panics is reported and the others go on, so poison says nothing new.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

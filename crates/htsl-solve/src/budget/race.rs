@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::lane::{Turn, waker};
-use super::{Budget, FAULT, Faults, Lane, Limits, Run, Share, Stop, Task, lock};
+use super::{Budget, Faults, Lane, Limits, Run, Share, Task, lock};
+use crate::{Stop, Technique};
 
 /// Z3 and Spot recurse on the depth of their input. A limit on the address space counts whole stacks, so
 /// this is only twice what a main thread usually has.
@@ -22,6 +23,7 @@ type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
 /// One runner in a [race](Budget::race).
 pub struct Search<T> {
     name: &'static str,
+    technique: Option<Technique>,
     share: f64,
     delay: u64,
     allowance: i64,
@@ -31,10 +33,16 @@ pub struct Search<T> {
 impl<T> Search<T> {
     /// A search that gets as much time as the one that starts it.
     pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
-        Search { name: "", share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
+        Search { name: "", technique: None, share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
     }
 
-    /// The search as a technique with this name, which logs show.
+    /// The search as a use of `technique`. It does not run where that is switched off.
+    #[doc(hidden)]
+    pub fn by(self, technique: Technique) -> Search<T> {
+        Search { name: technique.name(), technique: Some(technique), ..self }
+    }
+
+    /// The search with this name, which logs show.
     pub fn named(self, name: &'static str) -> Search<T> {
         Search { name, ..self }
     }
@@ -123,9 +131,9 @@ impl Budget {
     /// A search that ends inconclusive leaves its reason as its report. If all do, so does the race.
     pub fn race<T: Send + 'static>(&self, mut searches: Vec<Search<T>>) -> Result<T, Stop> {
         self.proceed()?;
-        searches.retain(|search| self.allows(search.name));
+        searches.retain(|search| search.technique.is_none_or(|technique| self.allows(technique)));
         if searches.is_empty() {
-            return Err(Stop::because(""));
+            return Err(Stop::GaveUp);
         }
         let Share { run, task, lane, weight, .. } = &*self.0;
         self.forget_reports_below();
@@ -165,7 +173,7 @@ impl Budget {
         self.0.resumed.set(Instant::now());
         self.lane().add_load(*weight);
         let answer = lock(&race).answer.take();
-        answer.ok_or_else(|| self.proceed().err().unwrap_or(Stop::because("")))
+        answer.ok_or_else(|| self.proceed().err().unwrap_or(Stop::GaveUp))
     }
 
     /// Runs `work` until it has its answer or has used up `allowance`, and ignores what it reports. This
@@ -217,16 +225,15 @@ fn start<T: Send + 'static>(
             false => Err(Stop::because("no thread could be started")),
         });
         let result = catch_unwind(attempt).unwrap_or_else(|_| Err(Stop::fault("a search panicked")));
-        if let Err(Stop::Inconclusive(reason)) = &result
-            && reason.starts_with(FAULT)
-        {
-            budget.0.run.faults.record(reason);
-        }
-        if let Err(Stop::Inconclusive(reason)) = &result
-            && !reason.is_empty()
-            && !budget.0.task.is_cancelled()
-        {
-            budget.report(reason.clone());
+        match &result {
+            Err(fault @ Stop::Fault(_)) => {
+                budget.0.run.faults.record(&fault.to_string());
+                budget.report(fault.to_string());
+            }
+            Err(Stop::Inconclusive(reason)) if !reason.is_empty() && !budget.0.task.is_cancelled() => {
+                budget.report(reason.clone());
+            }
+            _ => {}
         }
         if !budget.0.task.name.is_empty() {
             let ending = result.as_ref().map_or_else(Stop::to_string, |_| "it has an answer".to_owned());

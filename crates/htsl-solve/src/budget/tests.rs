@@ -69,8 +69,11 @@ fn a_fault_stays_on_record_when_an_attempt_or_a_lost_race_swallows_it() {
 #[test]
 fn a_technique_that_is_switched_off_does_not_run() {
     let winner = run(|budget| {
-        budget.switch_off(&["first".to_owned()]);
-        budget.race(vec![Search::new(|_| Ok(1)).named("first"), Search::new(|_| Ok(2)).named("second")])
+        budget.switch_off([Technique::Game]);
+        budget.race(vec![
+            Search::new(|_| Ok(1)).by(Technique::Game),
+            Search::new(|_| Ok(2)).by(Technique::Lasso),
+        ])
     });
     assert_eq!(winner, Ok(2));
 }

@@ -1,6 +1,6 @@
 //! A formula as a few short cubes, so that a fixpoint's terms do not grow with each round.
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 
 use super::Cube;
 use crate::{Solver, Stop};

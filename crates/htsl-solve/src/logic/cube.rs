@@ -1,10 +1,10 @@
 //! The one path through a formula that a model takes.
 
-use htsl_syntax::{Kind, Op, Sort, Term, Value, with_stack};
+use htsl_core::{Kind, Op, Sort, Term, Value, with_stack};
 use progaut::symbolic::Valuation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::comparison;
+use crate::atoms::comparison;
 
 /// Literals without `ite` that a model satisfies, and that imply what was [required](Cube::require).
 pub struct Cube<'a> {

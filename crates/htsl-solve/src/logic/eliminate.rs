@@ -4,7 +4,7 @@
 //! formula itself with terms put in, so it implies the quantified formula by construction, and the loop
 //! ends only when the solver has shown that the cases cover everything.
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var};
 
 use super::{Cube, skolem_terms};
 use crate::{Solver, Stop};
@@ -57,7 +57,7 @@ pub fn eliminate(
             let terms = skolem_terms(formula, variables, &model);
             let mut condition = Substitution::from_iter(terms.iter().copied()).apply(formula);
             if !model.satisfies(condition) {
-                return Err(Stop::because("Z3 gave a model that is none"));
+                return Err(Stop::false_model());
             }
             if variables.is_empty() {
                 return Ok(Elimination { cases: vec![(formula, terms)] });

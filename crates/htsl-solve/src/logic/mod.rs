@@ -1,6 +1,5 @@
 //! Operations on formulas that the searches share.
 
-pub mod atoms;
 mod compact;
 mod cube;
 mod eliminate;
@@ -8,7 +7,6 @@ mod skolem;
 mod small;
 mod unroll;
 
-pub(crate) use atoms::{comparison, is_product, small_ranges};
 pub use compact::compacted;
 pub use cube::Cube;
 pub use eliminate::{Elimination, eliminate};

@@ -4,10 +4,11 @@
 //! nothing here can make a result wrong. A good term only makes the approximation wider. For linear
 //! arithmetic the terms are those of Loos and Weispfenning, of which there are finitely many.
 
-use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Substitution, Term, Value, Var};
+use htsl_core::{IBig, Linear, Op, RBig, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Valuation;
 
-use super::{Cube, comparison, is_product};
+use super::Cube;
+use crate::atoms::{comparison, is_product};
 
 /// A term for each of `variables`, over the other variables, with which `formula` is still true in `model`.
 pub fn skolem_terms(formula: Term, variables: &[Var], model: &Valuation) -> Vec<(Var, Term)> {
@@ -227,7 +228,7 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         let is_remainder = |summand: &Term| summand.op() == Some(Op::Rem) && summand.mentions(var);
         let remainder = Linear::of(side).summands().iter().map(|(summand, _)| *summand).find(is_remainder)?;
         let (coefficient, rest) = split(remainder, side)?;
-        let unreduced = htsl_syntax::with_stack(|| {
+        let unreduced = htsl_core::with_stack(|| {
             isolate(var, remainder.arguments()[0], divide(other - rest, &coefficient))
         })?;
         return Some(Term::simplified(Op::Rem, &[unreduced, remainder.arguments()[1]]));
@@ -245,7 +246,7 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         (Op::BvAnd | Op::BvOr, _) => other,
         _ => return None,
     };
-    htsl_syntax::with_stack(|| isolate(var, side.arguments()[position], wanted))
+    htsl_core::with_stack(|| isolate(var, side.arguments()[position], wanted))
 }
 
 /// What an odd constant bit-vector is to be multiplied by to give one.

@@ -1,6 +1,6 @@
 //! Models with small numbers, which are easier to read and may be the rounds of a loop that has to be replayed.
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 use progaut::symbolic::Valuation;
 
 use crate::Stop;

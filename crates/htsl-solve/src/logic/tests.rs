@@ -1,6 +1,6 @@
 //! Elimination against enumeration, and the solver against the language's own evaluation.
 
-use htsl_syntax::{Op, Sort, Substitution, Term, Value, Var};
+use htsl_core::{Op, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Valuation;
 
 use super::eliminate;

@@ -1,6 +1,6 @@
 //! The one unrolling: transitions taken one after another, over numbered copies of the variables.
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var, VarKind};
 use progaut::symbolic::{Transition, Valuation};
 use rustc_hash::FxHashMap;
 
@@ -63,7 +63,7 @@ impl Unrolling {
 
     fn copy(&mut self, var: Var) -> Var {
         self.copies += 1;
-        Var::new(self.name, var.sort()).with_copy(self.copies)
+        Var::of_kind(VarKind::Unknown, self.name, var.sort()).with_copy(self.copies)
     }
 
     /// The value of `var` after `depth` transitions.

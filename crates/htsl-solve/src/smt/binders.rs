@@ -3,7 +3,7 @@
 //! Z3 sees each such term as an unknown function of its ends. With true lemmas about it, *unsatisfiable* is
 //! exact. *Satisfiable* is said only where the ranges are short and written out, which is exact too.
 
-use htsl_syntax::{Linear, Op, Sort, Term, Var};
+use htsl_core::{Linear, Op, Sort, Term, Var, VarKind};
 use rustc_hash::FxHashMap;
 
 /// The lengths up to which ranges are written out, in turn, to find a model.
@@ -93,7 +93,7 @@ const WITNESS: &str = "#witness";
 /// An index at which an `all` may be false. It is none of `variables`, among which another solver's may be.
 pub(super) fn new_witness(variables: &[Var]) -> Var {
     let taken = variables.iter().filter(|var| var.name() == WITNESS).map(|var| var.copy() + 1);
-    Var::new(WITNESS, Sort::Int).with_copy(taken.max().unwrap_or(0))
+    Var::of_kind(VarKind::Unknown, WITNESS, Sort::Int).with_copy(taken.max().unwrap_or(0))
 }
 
 /// That the range of `binder` has at most `length` integers, and what its value then is.

@@ -3,9 +3,9 @@
 //! Z3 gives each `ite` of numbers a variable and two equations, and its time then grows faster than the
 //! square of the chain's length. A chain of comparisons takes about linear time.
 
-use htsl_syntax::{Linear, Op, Term};
+use htsl_core::{Linear, Op, Term};
 
-use crate::logic::comparison;
+use crate::atoms::comparison;
 
 const SHORTEST_CHAIN: usize = 12;
 /// Larger parts could hold chains of their own, and the cases would multiply.

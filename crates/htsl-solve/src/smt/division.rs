@@ -1,6 +1,6 @@
 //! What Z3 is slow to find out about a remainder by a variable.
 
-use htsl_syntax::{Op, Sort, Term};
+use htsl_core::{Op, Sort, Term};
 
 /// A formula about `term` that is true in every state, if it is such a remainder. For bit-vectors, it and the
 /// quotient give the dividend back. For integers, it is linear where the dividend is near the divisor.

@@ -1,36 +1,12 @@
 //! Linear Horn clauses, solved by Spacer. Its answers are proposals: callers check them.
 
-use htsl_syntax::{Op, Sort, Term, Var};
+use htsl_core::{Op, Sort, Term};
 
-use super::Solver;
+pub use super::clauses::{Clause, Generalisation, Relation};
+use super::solver::Solver;
 use super::z3::Logic;
-use crate::logic::is_product;
+use crate::atoms::is_product;
 use crate::{Budget, Stop};
-
-/// An unknown condition on some variables.
-pub struct Relation {
-    /// The variables.
-    pub parameters: Vec<Var>,
-}
-
-/// `premise && condition -> conclusion`, for all values of the variables.
-pub struct Clause {
-    /// A relation, on its own parameters.
-    pub premise: Option<usize>,
-    /// A formula.
-    pub condition: Term,
-    /// A relation and its arguments; `false` if absent.
-    pub conclusion: Option<(usize, Vec<Term>)>,
-}
-
-/// How Spacer widens what it learns. Each way solves problems on which the other diverges.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Generalisation {
-    /// Each lemma by itself.
-    Local,
-    /// Also across similar lemmas, which Z3 calls global guidance. Used for linear integer clauses only.
-    Global,
-}
 
 /// A term for each relation that should make every clause true, or `None` if Spacer says there is none.
 pub fn solve_clauses(

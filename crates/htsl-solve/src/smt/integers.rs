@@ -3,7 +3,7 @@
 //! What has no linear meaning becomes an unknown number of its width. So the new formula has a model if the old
 //! one has, and only *unsatisfiable* carries over.
 
-use htsl_syntax::{IBig, Linear, Op, Sort, Term, Value, Var, with_stack};
+use htsl_core::{IBig, Linear, Op, Sort, Term, Value, Var, VarKind, with_stack};
 use rustc_hash::FxHashMap;
 
 /// Translates formulas, with the same unknowns for all.
@@ -31,7 +31,8 @@ impl Integers {
         }
         let result = with_stack(|| match (term.op(), term.arguments()) {
             _ if is_bits(term) => self.number(term).unwrap_or_else(|| {
-                let var = Var::new("#unsigned", Sort::Int).with_copy(self.unknowns.len() as u32);
+                let var = Var::of_kind(VarKind::Unknown, "#unsigned", Sort::Int)
+                    .with_copy(self.unknowns.len() as u32);
                 self.unknowns.push((term, var));
                 var.term()
             }),

@@ -2,6 +2,7 @@
 
 mod binders;
 mod chains;
+mod clauses;
 mod division;
 pub mod horn;
 mod integers;
@@ -10,7 +11,5 @@ mod solver;
 #[allow(unsafe_code, reason = "the FFI edge")]
 mod z3;
 
-use self::horn::{Clause, Generalisation, Relation};
 pub use self::solver::Solver;
 pub use self::z3::solver_name;
-pub(crate) use self::z3::{Context, Watch};

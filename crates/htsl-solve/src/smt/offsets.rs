@@ -3,7 +3,7 @@
 //! After sixty `if`s that each add one or two, Z3 would try the paths one by one to learn that the sum has
 //! grown. With `x + 1 <= ite(c, x + 1, x + 2) <= x + 2` for each, one linear program shows it.
 
-use htsl_syntax::{Linear, Op, RBig, Term};
+use htsl_core::{Linear, Op, RBig, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// With fewer, trying the paths is cheaper.

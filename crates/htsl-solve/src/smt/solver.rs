@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use htsl_syntax::{Op, Sort, Term, Var};
+use htsl_core::{Op, Sort, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
@@ -12,9 +12,9 @@ use super::division::division_law;
 use super::integers::Integers;
 use super::offsets::bounds_on_branchings;
 use super::z3::{Answer, Context, Fidelity, Handle, Logic};
+use crate::atoms::{is_product, small_ranges};
 use crate::budget::lock;
-use crate::logic::{is_product, small_ranges};
-use crate::{Budget, Stop};
+use crate::{Budget, Stop, Technique};
 
 /// The work of a query's first attempt. A query that needs more makes way and tries again with twice as much.
 const FIRST_SLICE: u64 = 30_000;
@@ -52,9 +52,9 @@ impl Solver {
 
     pub(super) fn for_logic(budget: &Budget, logic: Logic) -> Result<Solver, Stop> {
         budget.spend(200)?;
-        let context =
-            budget.lane().context.get_or_init(|| Context::new().map(|context| Arc::new(Mutex::new(context))));
-        let context = context.clone().ok_or_else(|| Stop::because("Z3 could not start"))?;
+        let shared = budget.lane().shared.get_or_init(|| Some(Arc::new(Mutex::new(Context::new()?))));
+        let context: Option<Arc<Mutex<Context>>> = shared.clone().and_then(|shared| shared.downcast().ok());
+        let context = context.ok_or_else(|| Stop::because("Z3 could not start"))?;
         let handle = lock(&context).new_solver(logic)?;
         Ok(Solver {
             budget: budget.clone(),
@@ -115,7 +115,7 @@ impl Solver {
         self.budget.spend(2 * (self.trail.len() - before) as u64)?;
         for number in known_binders..self.binders.len() {
             for lemma in binders::lemmas(self.binders[number], binders::new_witness(&self.variables)) {
-                htsl_syntax::with_stack(|| self.assert(lemma))?;
+                htsl_core::with_stack(|| self.assert(lemma))?;
             }
         }
         Ok(())
@@ -219,7 +219,7 @@ impl Solver {
             if matches!(answer, Answer::Unfinished | Answer::Undecided) && tries_integers {
                 match self.satisfiable_as_integers(slice)? {
                     Some(false) => {
-                        log::debug!("bits-as-integers has an effect");
+                        log::debug!("{} has an effect", Technique::Words);
                         return Ok(false);
                     }
                     outcome => tries_integers = outcome.is_none(),
@@ -242,8 +242,7 @@ impl Solver {
         self.budget.proceed()?;
         let patience = if self.budget.is_deterministic() { 12 } else { 3 };
         let allowed = Duration::from_micros(slice.saturating_mul(patience));
-        let (answer, steps) =
-            lock(&self.context).check(self.handle, &self.budget.lane().watch, self.budget.task(), allowed)?;
+        let (answer, steps) = lock(&self.context).check(self.handle, &self.budget, allowed)?;
         let counted = OVERHEAD + steps / STEPS_PER_UNIT;
         self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
         Ok(answer)
@@ -255,7 +254,7 @@ impl Solver {
 
     /// Whether the assertions have a model once [`Integers`] stand for bit-vectors. Only a no carries over.
     fn satisfiable_as_integers(&mut self, slice: u64) -> Result<Option<bool>, Stop> {
-        if !self.has_bits() || !self.budget.allows("bits-as-integers") {
+        if !self.has_bits() || !self.budget.allows(Technique::Words) {
             return Ok(None);
         }
         let mut integers = Integers::default();

@@ -94,11 +94,10 @@ pub(crate) fn race<T: Send + 'static>(
                 .fetch_sub(usize::from(engine == Engine::Finite && finding.is_err()), Ordering::Relaxed);
             confirm(engine, finding?, budget)
         });
-        search.named(engine.name()).with_share(share).with_delay(wait.max(if is_late {
-            LATE_START
-        } else {
-            0
-        }))
+        search
+            .by(htsl_solve::Technique::named(engine.name()).unwrap_or(htsl_solve::Technique::Automata))
+            .with_share(share)
+            .with_delay(wait.max(if is_late { LATE_START } else { 0 }))
     };
     budget.race(engines.into_iter().enumerate().map(search).collect())
 }
@@ -110,7 +109,7 @@ fn by_copying(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> 
         Search::new(move |budget| {
             match budget.attempt(u64::MAX, move |budget| product::run(&copying, budget))? {
                 Some(Finding::Proved(rest)) => Ok(Finding::Proved(Argument::Copies(copied, Box::new(rest)))),
-                _ => Err(Stop::because("")),
+                _ => Err(Stop::GaveUp),
             }
         })
     };

@@ -2,7 +2,7 @@
 //!
 //! The equations are those of the samples in which one variable is below another.
 
-use htsl_syntax::{Sort, Term};
+use htsl_core::{Sort, Term};
 
 use super::table::Table;
 use crate::prove::invariants::Hull;

@@ -14,8 +14,8 @@ mod table;
 
 use std::collections::BTreeSet;
 
+use htsl_core::{Op, Sort, Substitution, Term, Var};
 use htsl_solve::{Cube, skolem_terms};
-use htsl_syntax::{Op, Sort, Substitution, Term, Var};
 use progaut::symbolic::{Link, System, Transition, Valuation, is_choice};
 use rustc_hash::FxHashMap;
 
@@ -51,7 +51,7 @@ pub(super) enum Indices {
 pub(super) fn prove_shifted(mut residue: Residue, budget: &Budget) -> Result<Proof, Stop> {
     let moves = |link: &Link| link.source == link.target && !link.transition.updates().is_empty();
     if !residue.system().links().iter().any(moves) {
-        return Err(Stop::because(""));
+        return Err(Stop::GaveUp);
     }
     let mut search = Search::new(&residue, Indices::Ground, budget)?;
     search.sample(FIRST_SAMPLING / 2)?;
@@ -71,7 +71,7 @@ pub(super) fn prove_shifted(mut residue: Residue, budget: &Budget) -> Result<Pro
 pub(super) fn prove(mut residue: Residue, indices: Indices, budget: &Budget) -> Result<Proof, Stop> {
     let is_array = |var: &Var| matches!(var.sort(), Sort::Array(_));
     if indices == Indices::All && !residue.system().variables().iter().any(is_array) {
-        return Err(Stop::because(""));
+        return Err(Stop::GaveUp);
     }
     let mut solver = solver(budget)?;
     let mut search = Search::new(&residue, indices, budget)?;
@@ -85,7 +85,7 @@ pub(super) fn prove(mut residue: Residue, indices: Indices, budget: &Budget) -> 
         Some(_) => {}
         None => ranking::rank(&mut residue, Depth::Guesses, &mut solver)?,
     }
-    residue.proof().ok_or_else(|| Stop::because(""))
+    residue.proof().ok_or(Stop::GaveUp)
 }
 
 /// A cube that is taken to be unreachable at a location.
@@ -219,7 +219,7 @@ impl Search {
         let query = link.transition.guard() & Term::or(failures.iter().map(|(_, failure)| *failure));
         let Some(mut model) = self.solve(link.source, query)? else { return Ok(true) };
         let failed = failures.into_iter().rfind(|(_, failure)| model.satisfies(*failure));
-        let (parent, failure) = failed.ok_or_else(|| Stop::because("Z3 gave a model that is none"))?;
+        let (parent, failure) = failed.ok_or_else(Stop::false_model)?;
         let formula = link.transition.guard() & failure;
         let decisions = match link.source {
             System::ENTRY => Vec::new(),
@@ -234,7 +234,7 @@ impl Search {
             at => self.tables[at].satisfying(&literals).cloned(),
         };
         match reached {
-            Some(_) if parent.is_none() => return Err(Stop::because("")),
+            Some(_) if parent.is_none() => return Err(Stop::GaveUp),
             Some(state) => self.follow(state, &link.transition, link.target, &decisions, &model)?,
             None if self.indices == Indices::Shifted && link.source == link.target => {
                 let (literals, mut moved) = (shift::without_index(literals), model.clone());
@@ -299,11 +299,7 @@ impl Search {
             let later = self.sampler.walk_from(target, state.clone())?;
             self.take_in([(target, state)].into_iter().chain(later).collect())?;
         }
-        if self.alive[target].len() == before {
-            Err(Stop::because("Z3 gave a model that is none"))
-        } else {
-            Ok(())
-        }
+        if self.alive[target].len() == before { Err(Stop::false_model()) } else { Ok(()) }
     }
 
     /// Adds samples, and drops each exclusion that holds one, with those that were made for its sake.
@@ -314,7 +310,7 @@ impl Search {
                 self.residue.link(*goal).source == at && state.satisfies(self.residue.condition(*goal))
             };
             if self.goals.iter().any(is_met) {
-                return Err(Stop::because(""));
+                return Err(Stop::GaveUp);
             }
             self.budget.spend(1 + self.alive[at].len() as u64 / 2)?;
             let mut evaluate = state.evaluator();

@@ -1,7 +1,7 @@
 //! The predicates that clauses are made of, each with how far-fetched it is.
 
+use htsl_core::{Linear, Op, RBig, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Linear, Op, RBig, Sort, Term, Value, Var};
 use progaut::symbolic::is_choice;
 use rustc_hash::{FxHashMap, FxHashSet};
 

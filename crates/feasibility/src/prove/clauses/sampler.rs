@@ -5,7 +5,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use htsl_syntax::{Op, Sort, Substitution, Term, Value, Var};
+use htsl_core::{Op, Sort, Substitution, Term, Value, Var, VarKind};
 use progaut::symbolic::{System, Valuation, is_choice};
 use rustc_hash::{FxHashSet, FxHasher};
 
@@ -226,7 +226,7 @@ impl Sampler {
                 (entry, array.sort(), node.read.contains(&(array, at.clone())))
             {
                 unknowns += 1;
-                let cell = Var::new("#cell", sort.element).with_copy(unknowns);
+                let cell = Var::of_kind(VarKind::Unknown, "#cell", sort.element).with_copy(unknowns);
                 *table = Term::simplified(Op::Store, &[*table, at.into(), cell.term()]);
             }
         }

@@ -1,6 +1,6 @@
 //! The simplest cube that holds one state and no sample: a weighted hitting set, by branch and bound.
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 

@@ -3,9 +3,9 @@
 //! A state that goes wrong now stands for all that do so k rounds later. That k is no variable of the system: an
 //! equation of the cube fixes it, or else the index does. So two arrays can be compared at a distance.
 
+use htsl_core::{IBig, Linear, Op, Sort, Substitution, Term, Var};
 use htsl_solve::Cube;
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{IBig, Linear, Op, Sort, Substitution, Term, Var};
 use progaut::symbolic::{Transition, Valuation};
 
 use crate::prove::index::{self, index_variable, is_index};

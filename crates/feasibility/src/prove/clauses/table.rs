@@ -1,7 +1,7 @@
 //! The samples of one location, and which predicates each satisfies.
 
+use htsl_core::{Linear, Op, Sort, Term, Var};
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{Linear, Op, Sort, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashMap;
 
@@ -109,7 +109,7 @@ impl Table {
 
     /// The truth of a comparison of integers in the samples from `first` on, as far as machine integers tell.
     fn compare(&mut self, atom: Term, first: usize) -> Vec<Option<bool>> {
-        let small = |number: &htsl_syntax::RBig| i32::try_from(number.floor()).ok().map(i128::from);
+        let small = |number: &htsl_core::RBig| i32::try_from(number.floor()).ok().map(i128::from);
         let Some((op, sum, bound)) = comparison(atom).filter(|(_, sum, _)| sum.sort() == Sort::Int) else {
             return Vec::new();
         };

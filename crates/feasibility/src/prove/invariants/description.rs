@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use htsl_syntax::{RBig, Term, Var};
+use htsl_core::{RBig, Term, Var};
 use progaut::symbolic::Valuation;
 
 use super::hull::{Hull, number};

@@ -1,7 +1,7 @@
 //! The affine hull of some states: all linear equations that they satisfy.
 
+use htsl_core::{Linear, RBig, Term};
 use htsl_solve::atoms::number_term;
-use htsl_syntax::{Linear, RBig, Term};
 use progaut::symbolic::Valuation;
 
 /// Sums that are zero in every state so far. Each has a summand that no other has.

@@ -10,7 +10,7 @@ mod templates;
 
 use std::collections::BTreeSet;
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 use progaut::symbolic::{System, Valuation};
 
 use self::description::Description;

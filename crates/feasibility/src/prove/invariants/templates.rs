@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use htsl_core::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison, is_product};
-use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 use progaut::symbolic::{System, is_choice};
 
 const MOST_ATOMS: usize = 150;

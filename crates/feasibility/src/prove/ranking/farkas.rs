@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
+use htsl_core::{Linear, RBig, Sort, Term, UBig, Var, VarKind};
 use htsl_solve::atoms::number_term;
-use htsl_syntax::{Linear, RBig, Sort, Term, UBig, Var};
 use progaut::symbolic::{Valuation, is_choice};
 
 use super::path::Path;
@@ -103,7 +103,7 @@ impl Program {
 
     fn unknown(&mut self, sort: Sort) -> Term {
         self.unknowns += 1;
-        Var::new("#unknown", sort).with_copy(self.unknowns).term()
+        Var::of_kind(VarKind::Unknown, "#unknown", sort).with_copy(self.unknowns).term()
     }
 
     /// Adds `sign` times the function of this level and location, on the given values of the variables.
@@ -196,7 +196,7 @@ impl Program {
                 * &RBig::from(scale.clone());
             let term = number_term(&sum);
             if any_real && term.sort() == Sort::Int {
-                Term::simplified(htsl_syntax::Op::ToReal, &[term])
+                Term::simplified(htsl_core::Op::ToReal, &[term])
             } else {
                 term
             }

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use htsl_core::{Op, Sort, Term, Value};
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{Op, Sort, Term, Value};
 use progaut::symbolic::is_choice;
 use rustc_hash::FxHashSet;
 

@@ -7,7 +7,7 @@ mod farkas;
 mod guess;
 mod path;
 
-use htsl_syntax::Term;
+use htsl_core::Term;
 use rustc_hash::FxHashSet;
 
 use self::path::Path;

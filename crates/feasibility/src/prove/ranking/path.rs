@@ -3,9 +3,9 @@
 //! What is not linear becomes a dimension of its own, tied to the others by facts that hold near the
 //! model. The polyhedron covers the path; since every function is checked afterwards, it need not be exact.
 
+use htsl_core::{Linear, Op, RBig, Sort, Term, Var};
 use htsl_solve::Cube;
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{Linear, Op, RBig, Sort, Term, Var};
 use progaut::symbolic::Valuation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -123,7 +123,7 @@ impl Linearisation<'_> {
         let linear = Linear::of(term);
         for &(summand, _) in linear.summands() {
             if summand.as_var().is_none() && self.seen.insert(summand) {
-                htsl_syntax::with_stack(|| self.describe(summand));
+                htsl_core::with_stack(|| self.describe(summand));
             }
         }
         linear

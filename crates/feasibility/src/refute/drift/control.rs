@@ -1,7 +1,7 @@
 //! The variables that say where a system is, as opposed to those that count or measure.
 
+use htsl_core::{Linear, Op, Sort, Term, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use htsl_syntax::{Linear, Op, Sort, Term, Var};
 use progaut::symbolic::{Transition, is_choice};
 use rustc_hash::FxHashSet;
 

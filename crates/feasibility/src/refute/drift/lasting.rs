@@ -3,8 +3,8 @@
 //! A comparison stays true if its *drift* points the right way. A real may also have a part that *decays*, by half
 //! each round; then a comparison must hold in the limit too. For linear formulas all of this is linear.
 
+use htsl_core::{Linear, Op, Sort, Term, Value, Var, VarKind, with_stack};
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{Linear, Op, Sort, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 /// How a number moves. In round n it is its first value, plus n drifts, minus 1 - 1/2ⁿ of its decay.
@@ -80,7 +80,9 @@ impl Lasting {
         let name = if motion == Motion::Drift { "#drift" } else { "#decay" };
         let result = with_stack(|| match (term.as_var(), term.op(), term.arguments()) {
             _ if !motion.suits(term.sort()) => (zero, true.into()),
-            (Some(var), ..) => (Var::new(name, var.sort()).with_copy(var.copy()).term(), true.into()),
+            (Some(var), ..) => {
+                (Var::of_kind(VarKind::Unknown, name, var.sort()).with_copy(var.copy()).term(), true.into())
+            }
             (_, Some(Op::Ite), &[test, then, otherwise]) => {
                 let [(first, first_steady), (second, second_steady)] =
                     [then, otherwise].map(|branch| self.change(motion, branch));

@@ -13,8 +13,8 @@ mod walk;
 
 use std::collections::BTreeSet;
 
+use htsl_core::{Op, Sort, Term, Var};
 use htsl_solve::Unrolling;
-use htsl_syntax::{Op, Sort, Term, Var};
 use progaut::symbolic::{
     Link, System, Transition, Valuation, choice, is_choice, location_variable, mark_variable,
 };
@@ -52,7 +52,7 @@ impl Outlines {
     fn new(system: &System) -> Result<Outlines, Stop> {
         let later = system.links().iter().filter(|link| link.source != System::ENTRY);
         if !later.flat_map(|link| link.transition.choices()).any(|choice| choice.sort().is_number()) {
-            return Err(Stop::because(""));
+            return Err(Stop::GaveUp);
         }
         let location = location_variable("");
         let placed = |link: &Link| {
@@ -133,7 +133,7 @@ impl Outlines {
     ) -> Result<Transition, Stop> {
         let selected = path.choices_in(index, model).get(self.selector);
         let link = selected.as_int().and_then(|number| self.links.get(usize::try_from(number).ok()?));
-        let link = link.ok_or_else(|| Stop::because("Z3 gave a model that is none"))?;
+        let link = link.ok_or_else(Stop::false_model)?;
         let link = specialised(link, Term::and(place.iter().copied()));
         let known = before(&link, path, index, model);
         let free: Vec<Var> = self.inputs.iter().filter_map(|input| source(&link, *input, &known)).collect();

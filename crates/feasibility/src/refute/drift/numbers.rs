@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use htsl_core::{Op, Sort, Term, Value, Var, VarKind};
 use htsl_solve::Unrolling;
-use htsl_syntax::{Op, Sort, Term, Value, Var};
 use progaut::symbolic::{Link, Transition, Valuation, mark_variable};
 
 use super::lasting::{Lasting, Motion, half};
@@ -93,7 +93,10 @@ struct Rounds<'a> {
 
 impl Rounds<'_> {
     fn ghosts() -> (Var, Var) {
-        (Var::new("#round", Sort::Int), Var::new("#decayed", Sort::Real))
+        (
+            Var::of_kind(VarKind::Ghost, "#round", Sort::Int),
+            Var::of_kind(VarKind::Ghost, "#decayed", Sort::Real),
+        )
     }
 
     /// What a round does to the ghosts.

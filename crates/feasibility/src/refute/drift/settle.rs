@@ -1,8 +1,8 @@
 //! Makes a step of an outline small, so that a path of them is nearly a conjunction of linear constraints.
 
+use htsl_core::{Term, Var};
 use htsl_solve::Unrolling;
 use htsl_solve::atoms::atoms;
-use htsl_syntax::{Term, Var};
 use progaut::symbolic::{Transition, choice, is_choice};
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,7 @@ pub(super) fn settled(
             let count = outcomes.len();
             outcomes.retain(|outcome| other.satisfies(path.at(2, *outcome)));
             if outcomes.len() == count {
-                return Err(Stop::because("Z3 gave a model that is none"));
+                return Err(Stop::false_model());
             }
         }
         Ok(outcomes)

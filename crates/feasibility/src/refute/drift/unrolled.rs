@@ -1,7 +1,7 @@
 //! Outlines from an unrolling, the shortest first.
 
+use htsl_core::{Term, Var};
 use htsl_solve::Unrolling;
-use htsl_syntax::{Term, Var};
 use progaut::symbolic::{System, Transition, mark_variable};
 
 use super::settle::settled;

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use htsl_core::{Sort, Term, Value, Var, VarKind};
 use htsl_solve::Unrolling;
-use htsl_syntax::{Sort, Term, Value, Var};
 use progaut::symbolic::{System, Transition, Valuation, mark_variable};
 use rustc_hash::FxHashMap;
 
@@ -236,7 +236,7 @@ impl Walk<'_> {
 
 /// Whether it is the location, a flag of fairness or the like.
 fn is_ghost(var: Var) -> bool {
-    var.name().starts_with('#')
+    matches!(var.kind(), VarKind::Location | VarKind::Mark | VarKind::Position | VarKind::Ghost)
 }
 
 /// A model of the first of `goals` that has one, with as many of `wishes` as can be added in turn.

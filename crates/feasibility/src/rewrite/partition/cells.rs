@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use htsl_core::{IBig, Op, Sort, Term, Var};
 use htsl_solve::atoms::comparison;
-use htsl_syntax::{IBig, Op, Sort, Term, Var};
 use progaut::symbolic::{System, Transition, is_choice};
 use rustc_hash::FxHashMap;
 

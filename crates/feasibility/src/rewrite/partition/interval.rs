@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{IBig, Kind, Op, Sort, Substitution, Term, Value, Var, with_stack};
+use htsl_core::{IBig, Kind, Op, Sort, Substitution, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 /// Never empty; an end that is absent is infinite.

@@ -10,7 +10,7 @@ mod interval;
 
 use std::collections::BTreeSet;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{System, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -121,7 +121,7 @@ impl Analysis<'_> {
             };
             successors = successors.iter().flat_map(with_each).collect();
             if successors.len() > MOST_SUCCESSORS {
-                return Err(Stop::because(""));
+                return Err(Stop::GaveUp);
             }
         }
         Ok(successors)
@@ -139,11 +139,7 @@ impl Analysis<'_> {
             self.nodes.push(Node { at, cells: key.1.clone(), reached, growths: 0, cases: Vec::new() });
             self.numbers.insert(key, self.nodes.len() - 1);
             pending.insert(self.nodes.len() - 1);
-            return if self.nodes.len() > MOST_NODES {
-                Err(Stop::because(""))
-            } else {
-                Ok(self.nodes.len() - 1)
-            };
+            return if self.nodes.len() > MOST_NODES { Err(Stop::GaveUp) } else { Ok(self.nodes.len() - 1) };
         };
         let node = &mut self.nodes[number];
         let joined = node.reached.join(&reached);

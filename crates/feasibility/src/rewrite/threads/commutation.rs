@@ -1,6 +1,6 @@
 //! When one move could as well have come before another.
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{Transition, choice, is_choice};
 use rustc_hash::FxHashMap;
 

@@ -9,7 +9,7 @@
 mod commutation;
 mod moves;
 
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{System, Transition};
 use progaut::{NodeIndex, ProgramAutomaton};
 
@@ -88,7 +88,7 @@ impl Threads {
             };
             count += 1;
             if count > MOST_LOCATIONS {
-                return Err(Stop::because(""));
+                return Err(Stop::GaveUp);
             }
             let mut enabled = moves.enabled(*at, counters)?;
             enabled.sort_by_key(|next| {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var};
 use progaut::symbolic::Transition;
 use progaut::{NodeIndex, ProgramAutomaton};
 
@@ -68,7 +68,7 @@ impl Moves {
             let transition = Transition::sequence(path.iter().map(|edge| &transitions[edge.index()]));
             let advance = counters.iter().find_map(|counter| {
                 let is_test = |part: &Term| {
-                    part.op() == Some(htsl_syntax::Op::Eq) && part.arguments()[0] == counter.term()
+                    part.op() == Some(htsl_core::Op::Eq) && part.arguments()[0] == counter.term()
                 };
                 let before = transition.guard().conjuncts().into_iter().find(is_test)?.arguments()[1];
                 let after = transition.updates().get(counter).copied().unwrap_or(before);
@@ -130,7 +130,7 @@ impl Moves {
             let counters: Vec<Term> =
                 self.counters.iter().map(|counter| known.apply(transition.next_value(*counter))).collect();
             if counters.iter().any(|value| value.as_value().is_none()) {
-                return Err(Stop::because(""));
+                return Err(Stop::GaveUp);
             }
             let updates = transition.updates().iter().filter(|(var, _)| !self.counters.contains(var));
             let transition = Transition::new(guard, updates.map(|(var, value)| (*var, known.apply(*value))));

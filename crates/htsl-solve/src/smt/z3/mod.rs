@@ -13,20 +13,19 @@ mod read;
 mod write;
 
 use std::ffi::{CStr, c_char};
-use std::sync::{Arc, Mutex, Once};
-use std::time::{Duration, Instant};
+use std::sync::Once;
+use std::time::Duration;
 
-use htsl_syntax::{Op, Sort, Term};
+use htsl_core::{Op, Sort, Term};
 use rustc_hash::FxHashMap;
 use z3_link as _;
 use z3_sys::*;
 
 pub(super) use self::read::Fidelity;
-use super::Generalisation;
-use crate::Stop;
-use crate::budget::{Task, lock};
+use super::clauses::Generalisation;
+use crate::{Budget, Stop};
 
-pub(crate) struct Context {
+pub(super) struct Context {
     raw: Z3_context,
     asts: FxHashMap<Term, Z3_ast>,
     /// The variables of the constants made so far.
@@ -62,31 +61,16 @@ pub(super) enum Answer {
     Undecided,
 }
 
-/// Lets another thread end the query that is running.
-#[derive(Default)]
-pub(crate) struct Watch(Mutex<Option<Query>>);
-
-struct Query {
-    context: Z3_context,
-    solver: Z3_solver,
-    task: Arc<Task>,
-    due: Option<Instant>,
-    interrupted: bool,
-}
+/// A running query, for another thread to end.
+struct Query(Z3_context, Z3_solver);
 
 // SAFETY: the pointers are only passed to `Z3_solver_interrupt`, which is meant for other threads.
 unsafe impl Send for Query {}
 
-impl Watch {
-    /// Interrupts the query if it is overdue or its search is cancelled.
-    pub(crate) fn interrupt_if_due(&self) {
-        if let Some(query) = &mut *lock(&self.0)
-            && (query.task.is_cancelled() || query.due.is_some_and(|due| Instant::now() >= due))
-        {
-            query.interrupted = true;
-            // SAFETY: `Context::check` keeps both alive until it has taken the query back under this lock.
-            unsafe { Z3_solver_interrupt(query.context, query.solver) };
-        }
+impl Query {
+    fn interrupt(&self) {
+        // SAFETY: `Context::check` keeps both alive for as long as `Budget::watched` may call this.
+        unsafe { Z3_solver_interrupt(self.0, self.1) };
     }
 }
 
@@ -260,17 +244,15 @@ impl Context {
     pub(super) fn check(
         &mut self,
         handle: Handle,
-        watch: &Watch,
-        task: Arc<Task>,
+        budget: &Budget,
         allowed: Duration,
     ) -> Result<(Answer, u64), Stop> {
         let solver = self.solver(handle)?;
-        let due = Instant::now().checked_add(allowed);
-        *lock(&watch.0) = Some(Query { context: self.raw, solver, task, due, interrupted: false });
+        let query = Query(self.raw, solver);
         // SAFETY: see the module's header.
-        let answer = unsafe { Z3_solver_check(self.raw, solver) };
+        let check = || unsafe { Z3_solver_check(self.raw, solver) };
+        let (answer, interrupted) = budget.watched(allowed, move || query.interrupt(), check);
         let outcome = self.checked(Some(()));
-        let interrupted = lock(&watch.0).take().is_some_and(|query| query.interrupted);
         let reason = match (outcome, answer) {
             (Ok(()), Z3_L_TRUE) => return Ok((Answer::Satisfiable, self.steps_taken(solver)?)),
             (Ok(()), Z3_L_FALSE) => return Ok((Answer::Unsatisfiable, self.steps_taken(solver)?)),

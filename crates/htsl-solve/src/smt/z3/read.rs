@@ -2,14 +2,14 @@
 //!
 //! Operators are told apart by name, since their numbers differ between versions of Z3.
 
-use htsl_syntax::{ArrayValue, IBig, Op, RBig, Sort, Term, Value, Var, with_stack};
+use htsl_core::{ArrayValue, IBig, Op, RBig, Sort, Term, Value, Var, with_stack};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashMap;
 use z3_sys::*;
 
 use super::{Context, Handle, owned};
 use crate::Stop;
-use crate::smt::Relation;
+use crate::smt::clauses::Relation;
 
 fn unreadable(what: &str) -> Stop {
     Stop::because(format!("Z3's model holds {what}"))

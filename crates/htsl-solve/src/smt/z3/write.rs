@@ -2,13 +2,13 @@
 
 use std::ffi::CString;
 
-use htsl_syntax::{Kind, Op, Sort, Term, Value, with_stack};
+use htsl_core::{Kind, Op, Sort, Term, Value, with_stack};
 use z3_sys::*;
 
 use super::{Context, Handle};
 use crate::Stop;
 use crate::smt::chains::comparison_by_cases;
-use crate::smt::{Clause, Relation};
+use crate::smt::clauses::{Clause, Relation};
 
 impl Context {
     pub(super) fn asts(&mut self, terms: &[Term]) -> Result<Vec<Z3_ast>, Stop> {

@@ -1,7 +1,7 @@
 //! The Büchi automaton of a property's body, for people to look at.
 
 use feasibility::Stop;
-use htsl_syntax::{Atom, Formula, Property, Specification};
+use htsl_core::{Atom, Formula, Property, Specification};
 use ltl2ba::{Buchi, Label, Literal, Ltl};
 
 use super::stage::{StageError, in_time};

@@ -13,7 +13,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use feasibility::{Budget, Event, Feasibility, Stop, Witness};
-use htsl_syntax::Source;
+use htsl_core::Source;
 use progaut::symbolic::{Encoding, System};
 use progaut::{Letter, Move, Statement, StepAutomaton};
 
@@ -28,7 +28,7 @@ const SMALLEST_ALLOWANCE: u64 = 100_000;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     if problem.has_universal_fairness() {
-        return Err(Stop::because(""));
+        return Err(Stop::GaveUp);
     }
     budget.report("the automata construction did not finish");
     let mut progress = Progress { problem, budget, tried: None, undecided: None };

@@ -5,7 +5,7 @@
 use std::num::NonZeroUsize;
 
 use feasibility::{Budget, Limits, Solver, Stop, prove_briefly, supervise};
-use htsl_syntax::{Source, Term, Var};
+use htsl_core::{Source, Term, Var};
 use progaut::symbolic::{System, Transition, Valuation, choice};
 use progaut::{Input, Statement};
 use rayon::prelude::*;

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::previous;
 use progaut::{Approximation, GaveUp, Limits, StepAutomaton};
 

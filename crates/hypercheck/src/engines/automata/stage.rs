@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroUsize;
 
 use feasibility::{Budget, Limits, Stop, supervise};
-use htsl_syntax::{Property, Specification};
+use htsl_core::{Property, Specification};
 use progaut::{ProgramAutomaton, StepAutomaton};
 
 use super::pipeline::Pipeline;

@@ -1,7 +1,7 @@
 //! Confirms a winning region by plain queries.
 
 use feasibility::{Budget, Solver, Stop};
-use htsl_syntax::Term;
+use htsl_core::Term;
 use progaut::symbolic::Transition;
 
 use super::fixpoint::Solution;

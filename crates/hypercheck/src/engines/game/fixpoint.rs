@@ -5,8 +5,8 @@
 use std::collections::BTreeSet;
 
 use feasibility::{Budget, Solver, Stop, eliminate};
+use htsl_core::{Term, Var};
 use htsl_solve::compacted;
-use htsl_syntax::{Term, Var};
 
 use super::positions::{Challenge, Game};
 use super::widen::Widening;

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{FormulaAutomaton, System, Transition};
 use rustc_hash::FxHashMap;
 

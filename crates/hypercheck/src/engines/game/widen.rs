@@ -1,7 +1,7 @@
 //! Guesses where a losing set that keeps growing is headed: a bound that has moved is dropped.
 
 use feasibility::{Cube, Solver, Stop};
-use htsl_syntax::{Op, Term};
+use htsl_core::{Op, Term};
 
 const MOST_CUBES: usize = 8;
 

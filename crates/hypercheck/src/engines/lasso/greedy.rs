@@ -1,7 +1,7 @@
 //! Greedy policies: raise one number if that can be done, or else the next, and so on.
 
 use feasibility::{Budget, Solver, Stop, eliminate};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{Link, System};
 use rustc_hash::FxHashSet;
 

@@ -11,7 +11,7 @@ mod script;
 use std::sync::Arc;
 
 use feasibility::{Budget, Feasibility, Policies, Proof, Stop, Witness};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::System;
 use rustc_hash::FxHashSet;
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use feasibility::{Budget, Event, Stop, Witness};
-use htsl_syntax::{Source, Term};
+use htsl_core::{Source, Term};
 use progaut::symbolic::{Abandoned, System};
 use progaut::{Edge, Location, Move, ProgramAutomaton, Statement};
 

@@ -9,7 +9,7 @@ mod alignments;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use feasibility::{Budget, Feasibility, Preference, Proof, Question, Search, Stop, Threads};
-use htsl_syntax::Atom;
+use htsl_core::Atom;
 use progaut::symbolic::System;
 
 use self::alignments::Alignment;
@@ -36,7 +36,7 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
                 let mut proofs = proofs.lock().unwrap_or_else(PoisonError::into_inner);
                 proofs[number] = Some(proof);
                 let all: Option<Vec<Proof>> = proofs.iter().cloned().collect();
-                all.map(|all| Finding::Proved(Argument::Empty(all))).ok_or_else(|| Stop::because(""))
+                all.map(|all| Finding::Proved(Argument::Empty(all))).ok_or(Stop::GaveUp)
             }
         }
     };
@@ -90,7 +90,7 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
             let partitioned = plain.iter().map(|system| feasibility::partitioned(system, conditions, budget));
             violation.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)?.check(budget)
         };
-        searches.push(Search::new(by_modes).named("modes").with_share(2.0));
+        searches.push(Search::new(by_modes).by(htsl_solve::Technique::Splits).with_share(2.0));
     }
     // Where a better bet for a proof exists, the plain product mostly serves to refute.
     let is_outdone =
@@ -112,7 +112,9 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
             })?;
             violation.by(&steps, budget)?.reduced().prove(budget).map(Feasibility::Empty)
         });
-        search.named(technique).with_share(share)
+        search
+            .by(htsl_solve::Technique::named(technique).unwrap_or(htsl_solve::Technique::Automata))
+            .with_share(share)
     }));
     searches.extend(reductions);
     budget.race(searches)
@@ -152,7 +154,7 @@ fn reductions(problem: &Problem) -> Vec<Search<Feasibility>> {
             question.scope.push("moves that commute are taken in one order only, which reaches the same states; this is about those runs".to_owned());
             question.reduced().prove(budget).map(Feasibility::Empty)
         })
-        .named("reductions")
+        .by(htsl_solve::Technique::Schedules)
     };
     threads.preferences().into_iter().map(search).collect()
 }

@@ -1,7 +1,7 @@
 //! What an answer may aim for, and the lists of such wishes that are worth a try.
 
 use feasibility::Stop;
-use htsl_syntax::{IBig, Op, Sort, Substitution, Term, Value, Var};
+use htsl_core::{IBig, Op, Sort, Substitution, Term, Value, Var};
 use progaut::symbolic::Transition;
 
 use htsl_problem::arena::Arena;

@@ -32,18 +32,21 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
         let search = Search::new(move |budget| {
             let finding =
                 budget.attempt(u64::MAX, move |budget| first_to_win(&problem, &knowing, guesses, budget))?;
-            finding.ok_or(Stop::because(""))
+            finding.ok_or(Stop::GaveUp)
         });
-        search.named("prophecy").with_share(0.5).with_delay(FIRST_ALLOWANCE)
+        search.by(htsl_solve::Technique::Strategy).with_share(0.5).with_delay(FIRST_ALLOWANCE)
     });
     let seeing = move |budget: &Budget| {
         let ahead = Arc::new(arena.with_all_shown_ahead());
         let guesses = aims::with_lookahead(&shared, &arena, &ahead)?;
         budget
             .attempt(u64::MAX, move |budget| first_to_win(&shared, &ahead, guesses, budget))?
-            .ok_or(Stop::because(""))
+            .ok_or(Stop::GaveUp)
     };
-    let seeing = Search::new(seeing).named("lookahead").with_share(1.5).with_delay(2 * FIRST_ALLOWANCE);
+    let seeing = Search::new(seeing)
+        .by(htsl_solve::Technique::Strategy)
+        .with_share(1.5)
+        .with_delay(2 * FIRST_ALLOWANCE);
     budget.race([Search::new(in_step), seeing].into_iter().chain(foretelling).collect())
 }
 
@@ -70,7 +73,7 @@ fn first_to_win(
         let search = Search::new(move |budget| {
             let argument =
                 budget.attempt(u64::MAX, move |budget| verify(&problem, &arena, &wishes, budget))?;
-            argument.flatten().ok_or_else(|| Stop::because(""))
+            argument.flatten().ok_or(Stop::GaveUp)
         });
         search.with_share(1.0 / ((place + 1) * (place + 1)) as f64).with_delay(FIRST_ALLOWANCE * place as u64)
     };

@@ -3,7 +3,7 @@
 //! Each such value is chosen at the start, and a run that ends with another is dropped there. A program ends at most
 //! once, so every execution stays, with the right choice.
 
-use htsl_syntax::{Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var};
 use progaut::symbolic::{System, Transition, choice};
 
 use htsl_problem::Problem;

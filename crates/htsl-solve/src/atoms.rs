@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_syntax::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
+use htsl_core::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 
 /// The Boolean subterms of `roots` that are no connective and no constant, those within an `ite` too.
 pub fn atoms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
