@@ -90,3 +90,37 @@ fn repeated_squaring_stops_before_it_fills_the_memory() {
         "too large"
     );
 }
+
+#[test]
+fn a_saved_trace_is_followed_in_any_encoding() {
+    const FOLLOW: &str = "simulate fixtures/tutorial/2-noisy.htsl --json --follow -";
+    let saved = htsl("simulate fixtures/tutorial/2-noisy.htsl --json --seed 7");
+    let marked = format!("\u{feff}{}", saved.stdout.replace('\n', "\r\n"));
+    let variants: [Vec<u8>; 5] = [
+        saved.stdout.clone().into_bytes(),
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        saved.stdout.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for bytes in variants {
+        let run = htsl_reading(FOLLOW, bytes).json();
+        assert_eq!((run.get("departure"), &run["traces"]), (Some(&Value::Null), &saved.json()["traces"]));
+    }
+}
+
+#[test]
+fn a_trace_that_cannot_be_followed_is_refused_with_the_cause() {
+    for (flags, trace, status, cause) in [
+        ("", "\0\0\0\0", 2, "it is a binary file"),
+        ("", r#"{"steps": ["#, 2, "it is not JSON"),
+        ("", "{}", 2, "it has no trace"),
+        ("", r#"{"steps": [{"usage": true}]}"#, 2, "at step 0, the value of `usage` is no `int`"),
+        ("-", "", 2, "cannot both be on standard input"),
+        ("--memory 1K", &" ".repeat(2000), 3, "larger than the memory limit"),
+    ] {
+        let finished =
+            htsl_reading(&format!("simulate fixtures/tutorial/1-plain.htsl --follow - {flags}"), trace);
+        assert!(finished.status == status && finished.stderr.contains(cause), "{finished:#?}");
+    }
+}

@@ -1,14 +1,17 @@
 //! Starts `htsl` in the repository's root, and reads what it prints.
 
 use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use nix::libc::{SIGHUP, SIGTERM};
 use serde_json::Value;
 
 /// What a finished `htsl` left behind.
 #[derive(Debug)]
 pub struct Finished {
+    /// As a shell gives it: 128 and the number of the signal, for one that asks a process to end.
     pub status: i32,
     pub stdout: String,
     pub stderr: String,
@@ -21,7 +24,7 @@ pub fn htsl(arguments: &str) -> Finished {
 
 /// Like [`htsl`], with `input` on standard input.
 pub fn htsl_reading(arguments: &str, input: impl AsRef<[u8]>) -> Finished {
-    start(&mut command(arguments), input).wait_with_output().unwrap().into()
+    finish(&mut command(arguments), input)
 }
 
 /// The command, with every stream piped and no colour setting inherited.
@@ -33,6 +36,26 @@ pub fn command(arguments: &str) -> Command {
     }
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
+}
+
+/// Like [`command`], in a shell that first runs `set_up`.
+pub fn command_after(set_up: &str, arguments: &str) -> Command {
+    let mut shell = Command::new("bash");
+    shell.arg("-c").arg(format!(r#"{set_up}; exec "$0" {arguments}"#)).arg(env!("CARGO_BIN_EXE_htsl"));
+    shell.current_dir(root()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    shell
+}
+
+/// Runs `command` to its end, with `input` on standard input.
+pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Finished {
+    start(command, input).wait_with_output().unwrap().into()
+}
+
+/// The data of a page, which must be whole.
+pub fn data_of_page(page: &str) -> Value {
+    assert!(page.starts_with("<!doctype html>") && page.ends_with("</html>\n"), "{page}");
+    let data = page.split_once(r#"id="report">"#).unwrap().1.split_once("</script>").unwrap().0;
+    serde_json::from_str(data).unwrap()
 }
 
 /// Starts `command` and gives it all of `input`, which it need not read.
@@ -92,7 +115,11 @@ impl Finished {
 impl From<Output> for Finished {
     fn from(output: Output) -> Finished {
         let stderr = String::from_utf8(output.stderr).unwrap();
-        let status = output.status.code().unwrap_or_else(|| panic!("{}: {stderr}", output.status));
+        let status = match (output.status.code(), output.status.signal()) {
+            (Some(code), _) => code,
+            (None, Some(signal @ (SIGTERM | SIGHUP))) => 128 + signal,
+            _ => panic!("{}: {stderr}", output.status),
+        };
         Finished { status, stdout: String::from_utf8(output.stdout).unwrap(), stderr }
     }
 }

@@ -33,6 +33,20 @@ def benchexec(definition: Path) -> list[dict[str, str]]:
     ]
 
 
+def statuses(texts: dict[str, str], *options: str) -> dict[str, str]:
+    """The status of each file, given by its name and its text, under these options of `htsl check`."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in texts.items():
+            Path(folder, name).write_text(text)
+        tasks = "".join(f"<include>{name}</include>" for name in texts)
+        flags = "".join(f"<option>{option}</option>" for option in options)
+        definition = Path(folder, "benchmark.xml")
+        definition.write_text(
+            f'<benchmark tool="toolinfo.htsl"><rundefinition/><tasks>{tasks}</tasks>{flags}</benchmark>'
+        )
+        return {run["task"]: run["status"] for run in benchexec(definition)}
+
+
 class ToolInfoTest(unittest.TestCase):
     def test_every_task_of_the_example_is_correct(self) -> None:
         runs = benchexec(HERE / "example.xml")
@@ -47,17 +61,29 @@ class ToolInfoTest(unittest.TestCase):
             "endless.smv": "MODULE main VAR n : integer; INIT n = 0 TRANS next(n) = n + 1 LTLSPEC G n >= 0",
             "unbounded.smv": "MODULE main VAR n : integer; SPEC AG TRUE LTLSPEC G n >= 0",
         }
-        with tempfile.TemporaryDirectory() as folder:
-            for name, text in texts.items():
-                Path(folder, name).write_text(text)
-            definition = Path(folder, "failures.xml")
-            definition.write_text(
-                '<benchmark tool="toolinfo.htsl"><rundefinition/><tasks><include>*.smv</include></tasks>'
-                "<option>--engine=finite</option><option>--timeout=0.2</option></benchmark>"
-            )
-            statuses = {run["task"]: run["status"] for run in benchexec(definition)}
+        texts["large.smv"] = "MODULE main VAR a : array 0..299999 of boolean; i : 0..299999; INVARSPEC a[i]"
         expected = {"bad.smv": "ERROR (bad input)", "endless.smv": "TIMEOUT", "unbounded.smv": "unknown"}
-        self.assertEqual(statuses, expected)
+        expected["large.smv"] = "TIMEOUT"
+        self.assertEqual(statuses(texts, "--engine=finite", "--timeout=0.2"), expected)
+
+    def test_a_log_or_a_warning_hides_no_verdict(self) -> None:
+        program = "program p { cell x: int; loop { observe; x++; } } property first: G x >= 0;"
+        texts = {
+            "holds.htsl": program + "property second: x < 1 && x < 5 U x = 3 || true;",
+            "violated.htsl": program + "property second: G x < 3;",
+            "huge.htsl": f"program p {{ cell x: int = {'9' * 5000}; }} property small: x < 0;",
+        }
+        expected = {"holds.htsl": "true", "violated.htsl": "false", "huge.htsl": "false"}
+        for options in (["-v"], ["-vv", "--color=always", "--explain"]):
+            self.assertEqual(statuses(texts, *options), expected)
+
+    def test_a_denied_caution_makes_a_run_unknown(self) -> None:
+        texts = {
+            "empty.htsl": "program p { assume false; } property anything: G false;",
+            "sound.htsl": "program p { skip; } property ends: F done;",
+        }
+        self.assertEqual(statuses(texts), {"empty.htsl": "true", "sound.htsl": "true"})
+        self.assertEqual(statuses(texts, "--deny-cautions"), {"empty.htsl": "unknown", "sound.htsl": "true"})
 
     def test_limits_are_passed_on_unless_an_option_sets_them(self) -> None:
         task = BaseTool2.Task.with_files(["a.smv", "a.smv"], property_file="f.hq")
@@ -65,4 +91,8 @@ class ToolInfoTest(unittest.TestCase):
         self.assertEqual(
             " ".join(Tool().cmdline("htsl", ["-j1"], task, limits)),
             "htsl check -j1 --json --timeout 10 --memory 2048 -- a.smv a.smv f.hq",
+        )
+        self.assertEqual(
+            " ".join(Tool().cmdline("htsl", ["-vt5", "--memory=1G"], task, limits)),
+            "htsl check -vt5 --memory=1G --json --jobs 2 -- a.smv a.smv f.hq",
         )

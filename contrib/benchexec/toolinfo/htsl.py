@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from benchexec import result
 from benchexec.tools.template import BaseTool2
 
-VERDICTS = {
-    0: ("holds", result.RESULT_TRUE_PROP),
-    1: ("violated", result.RESULT_FALSE_PROP),
-    3: ("unknown", result.RESULT_UNKNOWN),
-}
-BAD_INPUT = 2
+HOLDS, VIOLATED, BAD_INPUT, UNKNOWN, UNWRITTEN = range(5)
+
+RESULT_START = re.compile(r'^  (?=\{"property": )', re.MULTILINE)
 
 
 class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotations.
@@ -38,16 +37,16 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
     ) -> list[str]:
         """BenchExec's limits replace htsl's defaults, unless the options name others."""
         limits = {
-            ("--timeout", "-t"): rlimits.walltime or rlimits.cputime,
-            ("--memory", "-m"): rlimits.memory and max(1, rlimits.memory >> 20),
-            ("--jobs", "-j"): rlimits.cpu_cores,
+            ("--timeout", "t"): rlimits.walltime or rlimits.cputime,
+            ("--memory", "m"): rlimits.memory and max(1, rlimits.memory >> 20),
+            ("--jobs", "j"): rlimits.cpu_cores,
         }
         command = [executable, "check", *options]
         if "--json" not in options:
             command.append("--json")
-        for names, value in limits.items():
-            if value and not any(option.startswith(names) for option in options):
-                command += [names[0], str(value)]
+        for (long, short), value in limits.items():
+            if value and not any(sets(option, long, short) for option in options):
+                command += [long, str(value)]
         files = list(task.input_files)
         # A `.prp` file only gives the task a place for its expected verdict.
         if task.property_file and not task.property_file.endswith(".prp"):
@@ -58,16 +57,21 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
         """An exit status counts only if the report says the same."""
         if run.exit_code.value == BAD_INPUT:
             return f"{result.RESULT_ERROR} (bad input)"
-        word, status = VERDICTS.get(run.exit_code.value, (None, result.RESULT_ERROR))
-        found = [each for each in results(run.output) if each["verdict"] == word]
-        if not found:
-            return str(result.RESULT_ERROR)
-        reason = found[0].get("reason", "")
-        if reason.startswith(("the time is up", "timed out")):
-            return str(result.RESULT_TIMEOUT)
-        if reason.startswith("reached the memory limit"):
-            return "OUT OF MEMORY"
-        return str(status)
+        found = results(run.output)
+        verdicts = {each["verdict"] for each in found}
+        status = run.exit_code.value
+        if status == VIOLATED and "violated" in verdicts:
+            return str(result.RESULT_FALSE_PROP)
+        if status == HOLDS and verdicts == {"holds"}:
+            return str(result.RESULT_TRUE_PROP)
+        if status == UNWRITTEN:
+            return f"{result.RESULT_ERROR} (output not written)"
+        if status == UNKNOWN and "unknown" in verdicts:
+            return status_of_reason(next(each["reason"] for each in found if each["verdict"] == "unknown"))
+        # With --deny-cautions, a `holds` that has a caution does not count.
+        if status == UNKNOWN and any(each["cautions"] for each in found):
+            return str(result.RESULT_UNKNOWN)
+        return str(result.RESULT_ERROR)
 
     def get_value_from_output(self, output: Iterable[str], identifier: str) -> str | None:
         """A key of the JSON report's results, such as `engine`; with commas between several."""
@@ -75,12 +79,29 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
         return ", ".join(values) or None
 
 
+def sets(option: str, long: str, short: str) -> bool:
+    """Whether `option` is this flag, with or without its value. A short one may follow `v`, as in `-vt5`."""
+    return option.split("=")[0] == long or re.match(f"-v*{short}", option) is not None
+
+
+def status_of_reason(reason: str) -> str:
+    if reason.startswith(("the time is up", "timed out")):
+        return str(result.RESULT_TIMEOUT)
+    if reason.startswith("reached the memory limit"):
+        return "OUT OF MEMORY"
+    return str(result.RESULT_UNKNOWN)
+
+
 def results(output: Iterable[str]) -> list[dict[str, Any]]:
-    """The report's results. BenchExec mixes standard error in, so warnings may come first."""
+    """The report's results.
+
+    BenchExec mixes standard error in, so warnings and the log may stand before and between them. Each result
+    is written in one piece, though, and starts a line.
+    """
     text = "\n".join(line.rstrip("\n") for line in output)
-    start = 0 if text.startswith("{") else text.find("\n{") + 1
+    # Python refuses to convert an integer of more than 4,300 digits, and a trace may have one.
+    decoder = json.JSONDecoder(parse_int=Decimal)
     try:
-        report, _ = json.JSONDecoder().raw_decode(text, start)
+        return [decoder.raw_decode(text, start.end())[0] for start in RESULT_START.finditer(text)]
     except json.JSONDecodeError:
         return []
-    return list(report.get("results", [])) if isinstance(report, dict) else []

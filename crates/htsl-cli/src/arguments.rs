@@ -49,7 +49,8 @@ Exit status:
   0  every property holds
   1  some property is violated
   2  bad input or bad usage
-  3  none is violated, some is unknown")]
+  3  none is violated, some is unknown
+  4  none is violated or unknown, but an output could not be written")]
     Check(Check),
     /// Print a seeded random run of a program, a row a step
     Simulate(Simulate),
@@ -95,7 +96,7 @@ pub struct Check {
     #[arg(long)]
     pub json: bool,
 
-    /// Also write the results as one self-contained page
+    /// Also write the results as one self-contained page; `-` prints it in place of the text
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub html: Option<PathBuf>,
 
@@ -144,7 +145,7 @@ pub struct Simulate {
     #[arg(short = 'n', long, value_name = "N")]
     pub steps: Option<u32>,
 
-    /// Follow a trace that `check --json` or `simulate --json` has written, or only some of its values
+    /// Follow a trace that `check --json` or `simulate --json` has written, or only some of its values; `-` is standard input
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub follow: Option<PathBuf>,
 
@@ -227,7 +228,7 @@ pub enum Format {
     Hoa,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Constants {
     /// Give a `const` of the files another value; may be repeated
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
@@ -241,7 +242,7 @@ fn definition(text: &str) -> Result<(String, String), String> {
 
 #[derive(Args)]
 pub struct LimitFlags {
-    /// Give up after this long; `check` allows it to each property
+    /// Give up after this long; `check` allows it to loading, and to each property
     #[arg(short, long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true,
           default_value = &*Options::default().timeout.as_secs_f64().to_string().leak())]
     timeout: Duration,

@@ -1,7 +1,7 @@
 //! Prints errors and warnings to standard error, with the source underlined.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use htsl_syntax::{Diagnostic, Severity, SourceFile};
+use htsl_core::{Diagnostic, Severity, SourceFile};
 
 use crate::terminal;
 

@@ -1,6 +1,6 @@
 //! The `htsl` command: arguments, files and worker processes. No other crate prints.
 //!
-//! This process never starts a thread. Whatever may take long, grow large or crash runs in a forked
+//! The only thread that this process starts loads the input. Whatever else may take long, grow large or crash runs in a forked
 //! [`worker`], which hands back plain data for [`htsl_report`] to render.
 
 #[cfg(not(unix))]
@@ -9,8 +9,8 @@ compile_error!("the htsl command needs a Unix system; on Windows, build it under
 mod arguments;
 mod commands;
 mod diagnostics;
-mod files;
 mod input;
+mod output;
 mod status;
 mod terminal;
 mod worker;
@@ -29,5 +29,7 @@ fn main() -> ExitCode {
         Command::Graph(graph) => commands::graph(graph),
         Command::Completions { shell } => commands::completions(*shell),
     };
-    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+    let status = result.unwrap_or_else(Failure::report);
+    worker::signals::obey();
+    ExitCode::from(status as u8)
 }

@@ -2,9 +2,10 @@
 
 use std::io;
 
-use htsl_syntax::{Diagnostic, SourceFile};
+use htsl_core::{Diagnostic, SourceFile};
 
 use crate::diagnostics;
+use crate::worker::Stopped;
 
 /// The exit status.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,6 +14,8 @@ pub enum Status {
     Violated = 1,
     BadInput = 2,
     Unknown = 3,
+    /// No property is violated or unknown, but the results could not all be written.
+    Unwritten = 4,
     /// What a shell reports for a process that SIGPIPE ends.
     ClosedPipe = 141,
 }
@@ -21,6 +24,8 @@ pub enum Status {
 pub enum Failure {
     /// The diagnostics, and the files that their spans index.
     Input(Vec<Diagnostic>, Vec<SourceFile>),
+    /// A limit or a signal came before the input was loaded.
+    Unloaded(Stopped),
     Output(io::Error),
 }
 
@@ -30,6 +35,10 @@ impl Failure {
         match self {
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Status::ClosedPipe,
             Failure::Output(error) => diagnostics::print_error(format!("cannot write the output: {error}")),
+            Failure::Unloaded(stopped) => {
+                diagnostics::print_error(format!("cannot load the input: {}", stopped.cause()));
+                return Status::Unknown;
+            }
             Failure::Input(found, files) => diagnostics::print(&found, &files),
         }
         Status::BadInput

@@ -41,13 +41,13 @@ pub use source::SourceFile;
 pub use term::{ArraySort, ArrayValue, Kind, Linear, Op, Sort, Substitution, Term, Value, Var, VarKind};
 pub use types::{Enumeration, Type};
 
-/// What only serves this workspace's front ends.
+/// What only serves this workspace's other crates.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::diagnostic::closest;
     pub use crate::names::RESERVED;
     pub use crate::print::{Level, Printed};
-    pub use crate::source::too_large;
+    pub use crate::source::{decode_text, too_large};
     pub use crate::term::{Traces, signed};
 }
 

@@ -1,7 +1,5 @@
 //! Bytes to text. However an editor saved a file, the lexer sees UTF-8 with `\n` at each line's end.
 
-use std::borrow::Cow;
-
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Diagnostic, MAX_FILE_BYTES};
@@ -37,16 +35,9 @@ impl SourceFile {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(too_large(name));
         }
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-        let bytes = &bytes[mark..];
-        let text = if encoding == UTF_8 {
-            Some(utf8_or_windows_1252(bytes))
-        } else {
-            encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into_owned)
-        };
-        match text {
-            Some(text) if !is_binary(&text) => Ok(SourceFile::new(name, text)),
-            _ => Err(Diagnostic::error(None, format!("`{name}` is a binary file, not text"))
+        match decode_text(bytes) {
+            Some(text) => Ok(SourceFile::new(name, text)),
+            None => Err(Diagnostic::error(None, format!("`{name}` is a binary file, not text"))
                 .with_help("save it as plain text, in UTF-8 or UTF-16")),
         }
     }
@@ -70,6 +61,18 @@ impl SourceFile {
 /// The error for a file of more than [`MAX_FILE_BYTES`].
 pub fn too_large(name: &str) -> Diagnostic {
     Diagnostic::error(None, format!("`{name}` is too large: the limit is {} MiB", MAX_FILE_BYTES >> 20))
+}
+
+/// The text of a file of any size, read as by [`SourceFile::decode`]; `None` if it is binary.
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let bytes = &bytes[mark..];
+    let text = if encoding == UTF_8 {
+        utf8_or_windows_1252(bytes)
+    } else {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)?.into_owned()
+    };
+    if is_binary(&text) { None } else { Some(text) }
 }
 
 /// Much of any source text is ASCII, so in UTF-16 it has many zeros, nearly all on one side.

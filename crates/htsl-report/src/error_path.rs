@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use htsl_syntax::{Diagnostic, Specification, Value, Var};
+use htsl_core::{Diagnostic, Specification, Value, Var};
 use hypercheck::Outcome;
 use serde::{Deserialize, Serialize};
 

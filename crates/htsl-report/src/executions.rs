@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use htsl_syntax::{Declaration, IBig, Origin, Program, Type, Value, Var};
+use htsl_core::{Declaration, IBig, Origin, Program, Type, Value, Var};
 use hypercheck::Trace;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,6 @@
 //! Turns the checker's outcome into a [`Report`].
 
-use htsl_syntax::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
+use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use htsl_syntax::Property;
+use htsl_core::Property;
 use hypercheck::Verdict;
 use serde_json::{Value, json};
 

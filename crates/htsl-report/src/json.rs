@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use htsl_syntax::{Diagnostic, Property, Severity, SourceFile, Span};
+use htsl_core::{Diagnostic, Property, Severity, SourceFile, Span};
 use hypercheck::Verdict;
 
 use crate::executions::{Datum, Execution, Executions, Parameter, Sequel};
@@ -29,15 +29,27 @@ impl<'a, W: Write> JsonWriter<'a, W> {
 
     /// Writes and flushes the report of `property`, whose check took `time`.
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
+        self.add_named(&property.name, &property.warnings, report, time)
+    }
+
+    /// Like [`add`](Self::add), where there may be no property. `warnings` are about its text.
+    #[doc(hidden)]
+    pub fn add_named(
+        &mut self,
+        name: &str,
+        warnings: &[Diagnostic],
+        report: &Report,
+        time: Duration,
+    ) -> io::Result<()> {
         let out = &mut self.out;
         let separator = if std::mem::take(&mut self.is_empty) { OPENING } else { "," };
-        write!(out, "{separator}\n  {{\"property\": {}", quoted(&property.name))?;
+        write!(out, "{separator}\n  {{\"property\": {}", quoted(name))?;
         write!(out, ", \"verdict\": \"{}\", \"engine\": {}", report.verdict_word(), quoted(&report.engine))?;
         write!(out, ", \"seconds\": {:.4}", time.as_secs_f64())?;
         if let Verdict::Unknown(reason) = &report.verdict {
             write!(out, ",\n   \"reason\": {}", quoted(reason))?;
         }
-        let syntax_warnings = property.warnings.iter().map(|warning| &warning.message);
+        let syntax_warnings = warnings.iter().map(|warning| &warning.message);
         write!(out, ",\n   \"warnings\": ")?;
         write_strings(out, syntax_warnings.chain(&report.warnings))?;
         write!(out, ",\n   \"cautions\": [")?;

@@ -15,7 +15,7 @@
 //! use std::time::Duration;
 //!
 //! use htsl_report::{JsonWriter, Report, Subject};
-//! use htsl_syntax::SourceFile;
+//! use htsl_core::SourceFile;
 //!
 //! let text = "program clock { cell hand: int; loop { observe; hand := (hand + 1) % 3; } }
 //!             property early: G hand < 2;";

@@ -1,6 +1,6 @@
 //! What was checked: the programs and properties, and the text that they came from.
 
-use htsl_syntax::{SourceFile, Specification};
+use htsl_core::{SourceFile, Specification};
 
 /// A specification and its files.
 #[derive(Debug)]
@@ -8,7 +8,7 @@ use htsl_syntax::{SourceFile, Specification};
 pub struct Subject {
     /// The programs and the properties.
     pub specification: Specification,
-    /// What spans and [`Program::file`](htsl_syntax::Program::file) index.
+    /// What spans and [`Program::file`](htsl_core::Program::file) index.
     pub files: Vec<SourceFile>,
     /// The indices of the files that are NuSMV models.
     pub models: Vec<usize>,

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use htsl_syntax::Property;
+use htsl_core::Property;
 use hypercheck::Verdict;
 
 use crate::layout::Layout;
@@ -32,6 +32,12 @@ impl<'a, W: Write> TextWriter<'a, W> {
 
     /// Writes and flushes the report of `property`, whose check took `time`.
     pub fn add(&mut self, property: &Property, report: &Report, time: Duration) -> io::Result<()> {
+        self.add_named(&property.name, report, time)
+    }
+
+    /// Like [`add`](Self::add), where there may be no property.
+    #[doc(hidden)]
+    pub fn add_named(&mut self, name: &str, report: &Report, time: Duration) -> io::Result<()> {
         let out = &mut self.out;
         if std::mem::take(&mut self.needs_gap) {
             writeln!(out)?;
@@ -42,7 +48,7 @@ impl<'a, W: Write> TextWriter<'a, W> {
             Verdict::Violated => BAD,
             Verdict::Unknown(_) => DOUBTFUL,
         };
-        write!(out, "{STRONG}{}{STRONG:#}: {style}{word}{style:#}", property.name)?;
+        write!(out, "{STRONG}{name}{STRONG:#}: {style}{word}{style:#}")?;
         writeln!(out, " {FAINT}({}, {:.2} s){FAINT:#}", report.engine, time.as_secs_f64())?;
         if let Verdict::Unknown(reason) = &report.verdict {
             writeln!(out, "  {reason}")?;

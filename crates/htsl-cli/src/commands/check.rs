@@ -1,70 +1,79 @@
 //! `htsl check`: every selected property gets a result, each from a worker of its own.
 
-use std::io;
 use std::time::{Duration, Instant};
 
-use htsl_report::{JsonWriter, Layout, Report, TextWriter};
-use htsl_syntax::Property;
+use htsl_core::{Property, Specification};
+use htsl_report::{Layout, Report, Subject};
 use hypercheck::{CheckEvent, Options, Verdict};
 
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
-use crate::files::Files;
 use crate::input::Input;
+use crate::output::{self, Certificates, PagePlace, Results};
 use crate::status::{Failure, Status};
-use crate::worker::{self, Supervisor};
+use crate::worker::{self, Stopped, Supervisor};
 use crate::{diagnostics, terminal};
 
 pub fn check(arguments: &Check) -> Result<Status, Failure> {
-    let result = load_and_check(arguments);
-    if let (Err(Failure::Input(found, files)), true) = (&result, arguments.json) {
-        // The diagnostics go to standard error whether or not this can be written.
-        let _ = htsl_report::write_errors(&mut terminal::plain_output(), found, files);
+    let start = Instant::now();
+    match load_and_check(arguments) {
+        Err(Failure::Input(found, files)) if arguments.json => {
+            // The diagnostics go to standard error whether or not this can be written.
+            let _ = htsl_report::write_errors(&mut terminal::plain_output(), &found, &files);
+            Err(Failure::Input(found, files))
+        }
+        Err(Failure::Unloaded(stopped)) if !output::prints_page(arguments) => {
+            Ok(report_unloaded(arguments, &stopped, start.elapsed()))
+        }
+        result => result,
     }
-    result
 }
 
 fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
-    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
+    let limits = arguments.limits.limits();
+    // What an earlier run wrote goes as soon as it can, so that it is never taken for the result of this one.
+    let page = PagePlace::claim(arguments)?;
+    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants, limits)?;
     let properties = input.properties(&arguments.property)?;
+    let certificates =
+        arguments.certificate.as_ref().map(|folder| Certificates::claim(folder, &properties)).transpose()?;
     diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.subject.files);
-    let mut layout = terminal::layout();
-    (layout.whole, layout.explain) = (arguments.all_steps, arguments.explain);
-    let doubts = match model_errors::rule_out(&input, &options(arguments), arguments.limits.limits()) {
+    let options = options(arguments);
+    let doubts = match model_errors::rule_out(&input, &options, limits) {
         Ok(doubts) => doubts,
-        Err(reached) => return report_error(&reached, &input, arguments.json, layout),
+        Err(reached) => return report_error(&reached, &input, arguments.json, output::layout(arguments)),
     };
 
-    let mut files = Files::prepare(arguments, &input)?;
-    let status = check_and_print(arguments, &input, &properties, &doubts, layout, &mut files);
-    // What is decided is written even if standard output was closed.
-    files.finish()?;
-    Ok(status?)
+    let mut results = Results::new(arguments, &input.subject, page, certificates);
+    let supervisor = Supervisor::new(limits);
+    let mut status = Status::Success;
+    for property in properties {
+        if results.is_cut_off() {
+            let reason = "not checked, since standard output could not be written".to_owned();
+            results.add(property, &Report::unknown(options.engine, reason), Duration::ZERO);
+            continue;
+        }
+        let start = Instant::now();
+        let mut report = check_one(&supervisor, &input, property, &options);
+        report.warnings.extend_from_slice(&doubts);
+        results.add(property, &report, start.elapsed());
+        let is_doubtful =
+            report.verdict != Verdict::Holds || (arguments.deny_cautions && report.has_cautions());
+        if report.verdict == Verdict::Violated {
+            status = Status::Violated;
+        } else if is_doubtful && status == Status::Success {
+            status = Status::Unknown;
+        }
+    }
+    Ok(results.finish(status))
 }
 
-fn check_and_print(
-    arguments: &Check,
-    input: &Input,
-    properties: &[&Property],
-    doubts: &[String],
-    layout: Layout,
-    files: &mut Files,
-) -> io::Result<Status> {
-    let status;
-    if arguments.json {
-        let mut results = JsonWriter::new(terminal::plain_output(), &input.subject);
-        status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
-            results.add(each, report, time)
-        })?;
-        results.finish()?;
-    } else {
-        let mut results = TextWriter::new(terminal::styled_output(), &input.subject, layout);
-        status = check_each(arguments, input, properties, doubts, files, |each, report, time| {
-            results.add(each, report, time)
-        })?;
-        results.finish()?;
-    }
-    Ok(status)
+/// The properties are not known, so one result stands for them all.
+fn report_unloaded(arguments: &Check, stopped: &Stopped, time: Duration) -> Status {
+    let nothing = Subject::new(Specification::default(), Vec::new());
+    let mut results = Results::new(arguments, &nothing, None, None);
+    results.add_for_all(&Report::unknown(arguments.engine, stopped.to_string()), time);
+    results.finish(Status::Unknown)
 }
 
 fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout) -> Result<Status, Failure> {
@@ -76,36 +85,6 @@ fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout)
         reached.path.write_json(&mut terminal::plain_output(), &reached.error, &input.subject)?;
     }
     Ok(Status::BadInput)
-}
-
-fn check_each(
-    arguments: &Check,
-    input: &Input,
-    properties: &[&Property],
-    doubts: &[String],
-    files: &mut Files,
-    mut print: impl FnMut(&Property, &Report, Duration) -> io::Result<()>,
-) -> io::Result<Status> {
-    let options = options(arguments);
-    let supervisor = Supervisor::new(arguments.limits.limits());
-    let mut status = Status::Success;
-    for property in properties {
-        let start = Instant::now();
-        let mut report = check_one(&supervisor, input, property, &options);
-        report.warnings.extend_from_slice(doubts);
-        let time = start.elapsed();
-        files.add(property, &report, time);
-        print(property, &report, time)?;
-        status = match report.verdict {
-            Verdict::Violated => Status::Violated,
-            Verdict::Unknown(_) if status == Status::Success => Status::Unknown,
-            _ if status == Status::Success && arguments.deny_cautions && report.has_cautions() => {
-                Status::Unknown
-            }
-            _ => status,
-        };
-    }
-    Ok(status)
 }
 
 fn check_one(supervisor: &Supervisor, input: &Input, property: &Property, options: &Options) -> Report {

@@ -5,14 +5,15 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use clap::ValueEnum;
-use htsl_syntax::{Diagnostic, Property};
+use htsl_core::{Diagnostic, Property};
 use hypercheck::{Options, StageError};
 use serde::{Deserialize, Serialize};
 
 use crate::arguments::{Format, Graph, Stage};
 use crate::input::Input;
+use crate::output::Destination;
 use crate::status::{Failure, Status};
-use crate::worker::Supervisor;
+use crate::worker::{Supervisor, signals};
 use crate::{diagnostics, terminal};
 
 /// What the worker hands back.
@@ -33,8 +34,13 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
     if format == Format::Hoa && stage != Stage::Formula {
         return Err(Diagnostic::error(None, "only `--stage formula` can be written as HOA").into());
     }
-    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants)?;
-    let supervisor = Supervisor::new(arguments.limits.limits());
+    let destination = match &arguments.output {
+        Some(path) if path != Path::new("-") => Some(Destination::claim(path, &arguments.files)?),
+        _ => None,
+    };
+    let limits = arguments.limits.limits();
+    let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants, limits)?;
+    let supervisor = Supervisor::new(limits);
     let answer = if stage == Stage::Program {
         let program = &input.subject.specification.programs[input.program(arguments.program.as_deref())?];
         supervisor.run(&program.name, |_| Drawing::Text(progaut::draw(program)))
@@ -51,18 +57,11 @@ pub fn graph(arguments: &Graph) -> Result<Status, Failure> {
         }
     };
     let bytes = if format == Format::Svg { svg(&text)? } else { text.into_bytes() };
-    match &arguments.output {
-        Some(path) if path != Path::new("-") => match std::fs::write(path, bytes) {
-            Ok(()) => Ok(Status::Success),
-            Err(error) => {
-                Err(Diagnostic::error(None, format!("cannot write `{}`: {error}", path.display())).into())
-            }
-        },
-        _ => {
-            terminal::print_data(&bytes)?;
-            Ok(Status::Success)
-        }
+    match destination {
+        Some(destination) => destination.write(&bytes)?,
+        None => terminal::print_data(&bytes)?,
     }
+    Ok(Status::Success)
 }
 
 /// `--format`, or else what the extension of `--output` says.
@@ -103,6 +102,8 @@ fn draw(arguments: &Graph, input: &Input, property: &Property, stage: Stage, for
 }
 
 fn svg(dot: &str) -> Result<Vec<u8>, Diagnostic> {
+    // Graphviz may take any time, and there is no result to save until it ends.
+    signals::stop_deferring();
     let run = || {
         let mut child =
             Command::new("dot").arg("-Tsvg").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;

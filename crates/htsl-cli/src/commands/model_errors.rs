@@ -1,8 +1,8 @@
 //! Decides whether a NuSMV model reaches an error, such as a value out of range, and finds the path to one.
 
+use htsl_core::Diagnostic;
 use htsl_report::{ErrorPath, Subject};
 use htsl_smv::FaultCheck;
-use htsl_syntax::Diagnostic;
 use hypercheck::{Engine, Options, Verdict};
 use serde::{Deserialize, Serialize};
 

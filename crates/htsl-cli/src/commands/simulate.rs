@@ -1,11 +1,12 @@
 //! `htsl simulate`: one random run as a table, and a sentence on why it stops.
 
-use htsl_report::SimulationReport;
-use htsl_syntax::{Diagnostic, Program};
+use htsl_core::Diagnostic;
+use htsl_report::{SimulationReport, Subject};
 use hypercheck::SimulationOptions;
 
 use crate::arguments::Simulate;
-use crate::input::{Input, script};
+use crate::input::script::{self, Followed, Unfit};
+use crate::input::{Input, bytes};
 use crate::status::{Failure, Status};
 use crate::worker::Supervisor;
 use crate::{diagnostics, terminal};
@@ -13,50 +14,62 @@ use crate::{diagnostics, terminal};
 const DEFAULT_STEPS: usize = 20;
 
 pub fn simulate(arguments: &Simulate) -> Result<Status, Failure> {
-    let input = Input::load(&arguments.files, None, &arguments.constants)?;
-    let index = input.program(arguments.program.as_deref())?;
-    let program = &input.subject.specification.programs[index];
-    let options = options(arguments, program)?;
-    let answer = Supervisor::new(arguments.limits.limits()).run(&program.name, |_| {
-        let followed = arguments.follow.as_ref().map(|path| path.display().to_string());
-        SimulationReport::new(
-            &hypercheck::simulate(program, &options),
-            &options,
-            followed,
-            &input.subject,
-            index,
-        )
-    });
-    let report = match answer {
-        Ok(report) => report,
+    let limits = arguments.limits.limits();
+    if arguments.follow.as_ref().is_some_and(|path| path.as_os_str() == "-" && arguments.files.contains(path))
+    {
+        return Err(
+            Diagnostic::error(None, "the program and the trace cannot both be on standard input").into()
+        );
+    }
+    let saved = arguments.follow.as_ref().map(|path| bytes::read(path, limits.memory_bytes)).transpose()?;
+    if let Some((file, bytes)) = &saved
+        && bytes.len() as u64 > limits.memory_bytes
+    {
+        diagnostics::print_error(format!("cannot follow `{file}`: it is larger than the memory limit"));
+        return Ok(Status::Unknown);
+    }
+    let input = Input::load(&arguments.files, None, &arguments.constants, limits)?;
+    let (subject, index) = (&input.subject, input.program(arguments.program.as_deref())?);
+    let name = &subject.specification.programs[index].name;
+    let report = match Supervisor::new(limits).run(name, |_| run(arguments, subject, index, saved.as_ref())) {
+        Ok(Ok(report)) => report,
+        Ok(Err(unfit)) => {
+            let (file, _) = saved.unwrap_or_default();
+            return Err(unfit.diagnostic(&file, arguments.trace.as_deref()).into());
+        }
         Err(stopped) => {
-            diagnostics::print_error(format!("cannot simulate `{}`: {stopped}", program.name));
+            diagnostics::print_error(format!("cannot simulate `{name}`: {stopped}"));
             return Ok(Status::Unknown);
         }
     };
     if arguments.json {
         report.write_json(&mut terminal::plain_output())?;
     } else {
-        report.write_text(&mut terminal::styled_output(), &input.subject, terminal::layout())?;
+        report.write_text(&mut terminal::styled_output(), subject, terminal::layout())?;
     }
     Ok(if report.is_complete() { Status::Success } else { Status::Unknown })
 }
 
-fn options(arguments: &Simulate, program: &Program) -> Result<SimulationOptions, Diagnostic> {
+/// Runs in the worker. `saved` is the name and the bytes of the file to follow.
+fn run(
+    arguments: &Simulate,
+    subject: &Subject,
+    index: usize,
+    saved: Option<&(String, Vec<u8>)>,
+) -> Result<SimulationReport, Unfit> {
+    let program = &subject.specification.programs[index];
     let (mut options, steps) = (SimulationOptions::default(), arguments.steps.map(|steps| steps as usize));
     (options.steps, options.seed) = (steps.unwrap_or(DEFAULT_STEPS), arguments.seed);
-    if let Some(path) = &arguments.follow {
-        let script::Followed { script, unknown_names } =
-            script::read(path, arguments.trace.as_deref(), program, steps)?;
+    if let Some((_, bytes)) = saved {
+        let Followed { script, unknown_names } =
+            script::parse(bytes, arguments.trace.as_deref(), program, steps)?;
         if !unknown_names.is_empty() {
-            let message = format!(
-                "`{}` has no `{}`; the trace is followed without",
-                program.name,
-                unknown_names.join("`, `")
-            );
+            let names = unknown_names.join("`, `");
+            let message = format!("`{}` has no `{names}`; the trace is followed without", program.name);
             diagnostics::print([&Diagnostic::warning(None, message)], &[]);
         }
         (options.steps, options.script) = (steps.unwrap_or(script.rows.len() - 1), script);
     }
-    Ok(options)
+    let followed = saved.map(|(file, _)| file.clone());
+    Ok(SimulationReport::new(&hypercheck::simulate(program, &options), &options, followed, subject, index))
 }

@@ -1,17 +1,20 @@
 //! Reads the files that the command line names, and picks properties and programs from them.
 
+pub mod bytes;
 pub mod script;
 mod sources;
 
 use std::path::PathBuf;
 
+use htsl_core::{Diagnostic, Property, Specification};
 use htsl_report::Subject;
 use htsl_smv::{Claims, FaultCheck};
-use htsl_syntax::{Diagnostic, Loader, Property, Specification};
+use htsl_syntax::Loader;
 
 use self::sources::Sources;
 use crate::arguments::Constants;
 use crate::status::Failure;
+use crate::worker::{self, Limits};
 
 /// What the files of a command line hold.
 pub struct Input {
@@ -25,12 +28,25 @@ pub struct Input {
 
 impl Input {
     /// Reads each path once, however often it is named. `formula` becomes the last property.
-    pub fn load(paths: &[PathBuf], formula: Option<&str>, constants: &Constants) -> Result<Input, Failure> {
-        let Sources { files, texts, option, models, formulas } = Sources::read(paths, formula)?;
+    ///
+    /// The limits apply once the files are read, since what writes to standard input may take its time.
+    pub fn load(
+        paths: &[PathBuf],
+        formula: Option<&str>,
+        constants: &Constants,
+        limits: Limits,
+    ) -> Result<Input, Failure> {
+        let (sources, has_formula, constants) =
+            (Sources::read(paths, formula)?, formula.is_some(), constants.clone());
+        worker::load(limits, move || Input::new(sources, has_formula, &constants))
+            .map_err(Failure::Unloaded)?
+    }
+
+    fn new(sources: Sources, has_formula: bool, constants: &Constants) -> Result<Input, Failure> {
+        let Sources { files, texts, option, models, formulas } = sources;
         let mut subject = Subject::new(Specification::default(), files);
         subject.models = models;
-        let mut input =
-            Input { subject, fault_checks: Vec::new(), warnings: Vec::new(), has_formula: formula.is_some() };
+        let mut input = Input { subject, fault_checks: Vec::new(), warnings: Vec::new(), has_formula };
         match input.translate(texts, option, &formulas, constants) {
             Ok(()) => Ok(input),
             Err(diagnostics) => Err(Failure::Input(diagnostics, input.subject.files)),

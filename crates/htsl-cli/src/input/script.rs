@@ -1,10 +1,10 @@
 //! Reads the trace that `simulate --follow` keeps to, from the JSON that `check` and `simulate` write.
 
-use std::path::Path;
-
-use htsl_syntax::{ArrayValue, Diagnostic, IBig, Origin, Program, RBig, Sort, Type, Value, Var};
+use htsl_core::internal::decode_text;
+use htsl_core::{ArrayValue, Diagnostic, IBig, Origin, Program, RBig, Sort, Type, Value, Var};
 use hypercheck::{Script, ScriptRow};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
 /// A script, and the names in it that the program does not have.
@@ -13,21 +13,38 @@ pub struct Followed {
     pub unknown_names: Vec<String>,
 }
 
-/// The trace called `name` in the file, or its first. A trace that repeats is unrolled to `steps` steps, if that is given.
-pub fn read(
-    path: &Path,
+/// Why a file cannot be followed.
+#[derive(Serialize, Deserialize)]
+pub enum Unfit {
+    NoTrace,
+    Malformed(String),
+}
+
+impl Unfit {
+    /// `trace` is the name that was asked for in `file`.
+    pub fn diagnostic(self, file: &str, trace: Option<&str>) -> Diagnostic {
+        let refusal = |why: &str| Diagnostic::error(None, format!("cannot follow `{file}`: {why}"));
+        let help = r#"give the output of `check --json` or `simulate --json`, or write `{"steps": [{"key": 1}, {"key": 2}]}`"#;
+        match (self, trace) {
+            (Unfit::NoTrace, None) => refusal("it has no trace").with_help(help),
+            (Unfit::NoTrace, Some(name)) => refusal(&format!("it has no trace `{name}`")).with_help(help),
+            (Unfit::Malformed(why), _) => refusal(&why),
+        }
+    }
+}
+
+/// The trace called `name` in a file, or its first. A trace that repeats is unrolled to `steps` steps, if that is given.
+pub fn parse(
+    bytes: &[u8],
     name: Option<&str>,
     program: &Program,
     steps: Option<usize>,
-) -> Result<Followed, Diagnostic> {
-    let refusal = |why: String| Diagnostic::error(None, format!("cannot follow `{}`: {why}", path.display()));
-    let file = std::fs::File::open(path).map_err(|error| refusal(error.to_string()))?;
-    let json: Json = serde_json::from_reader(std::io::BufReader::new(file))
-        .map_err(|error| refusal(format!("it is not JSON: {error}")))?;
-    let Some((trace, parameters)) = find_trace(&json, name) else {
-        return Err(refusal(name.map_or("it has no trace".to_owned(), |name| format!("it has no trace `{name}`")))
-            .with_help(r#"give the output of `check --json` or `simulate --json`, or write `{"steps": [{"key": 1}, {"key": 2}]}`"#));
-    };
+) -> Result<Followed, Unfit> {
+    let refusal = Unfit::Malformed;
+    let text = decode_text(bytes).ok_or_else(|| refusal("it is a binary file, not text".to_owned()))?;
+    let json: Json =
+        serde_json::from_str(&text).map_err(|error| refusal(format!("it is not JSON: {error}")))?;
+    let (trace, parameters) = find_trace(&json, name).ok_or(Unfit::NoTrace)?;
     let mut reader = Reader::new(program);
     let mut rows = vec![
         reader

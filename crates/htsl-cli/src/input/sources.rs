@@ -1,12 +1,11 @@
 //! Reads the files of a command line, and sorts them by their language.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use htsl_core::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 use htsl_smv::Format;
-use htsl_syntax::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 
+use super::bytes;
 use crate::status::Failure;
 
 /// The other fields index `files`.
@@ -61,24 +60,6 @@ impl Sources {
 }
 
 fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
-    // One byte past the limit is enough for a refusal, even of a stream that never ends.
-    let limit = MAX_FILE_BYTES as u64 + 1;
-    let mut bytes = Vec::new();
-    let (name, result) = if path == Path::new("-") {
-        ("<stdin>".to_owned(), io::stdin().take(limit).read_to_end(&mut bytes))
-    } else {
-        (
-            path.display().to_string(),
-            File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)),
-        )
-    };
-    result.map_err(|error| {
-        let cause = match error.kind() {
-            io::ErrorKind::NotFound => "there is no such file".to_owned(),
-            io::ErrorKind::IsADirectory => "it is a directory".to_owned(),
-            _ => error.to_string(),
-        };
-        Diagnostic::error(None, format!("cannot read `{name}`: {cause}"))
-    })?;
+    let (name, bytes) = bytes::read(path, MAX_FILE_BYTES as u64)?;
     SourceFile::decode(&name, &bytes)
 }

@@ -3,13 +3,13 @@
 //! It waits for no thread and runs no destructor, since engines may be stuck inside Z3 or Spot. A
 //! watchdog thread ends it when it grows too large or its parent is gone.
 
+use std::any::Any;
 use std::io::{self, PipeWriter, Write};
 use std::marker::PhantomData;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 use std::time::Duration;
 
-use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::signal::{SigSet, Signal};
 use nix::unistd::{Pid, dup2_stdout};
 use serde::{Deserialize, Serialize};
@@ -59,13 +59,15 @@ pub fn run<T: Serialize>(
     let mut parent = Parent { pipe, answer: PhantomData };
     let message = match panic::catch_unwind(AssertUnwindSafe(|| job(&mut parent))) {
         Ok(answer) => Message::Answer(answer),
-        Err(payload) => {
-            let text = payload.downcast_ref::<String>().map(String::as_str);
-            Message::Panic(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned())
-        }
+        Err(payload) => Message::Panic(panic_message(&*payload)),
     };
     parent.send(&message);
     exit(0)
+}
+
+pub fn panic_message(payload: &(dyn Any + Send)) -> String {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
 }
 
 /// A job's way to tell the parent how it is doing.
@@ -100,10 +102,8 @@ impl<T: Serialize> Parent<T> {
 }
 
 fn watchdog(parent_pid: Pid, memory_bytes: u64) {
-    /// The unit of `ru_maxrss`.
-    const UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
     while Pid::parent() == parent_pid {
-        if getrusage(UsageWho::RUSAGE_SELF).is_ok_and(|usage| usage.max_rss() as u64 * UNIT > memory_bytes) {
+        if system_limits::peak_resident_bytes() > memory_bytes {
             exit(OUT_OF_MEMORY);
         }
         thread::sleep(WATCHDOG_PERIOD);

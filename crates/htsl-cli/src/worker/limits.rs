@@ -3,6 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
+/// How long after its time-out a job may still answer by itself, with a better reason than ours.
+pub const GRACE: Duration = Duration::from_millis(350);
+
 /// What each job may use.
 #[derive(Clone, Copy)]
 pub struct Limits {

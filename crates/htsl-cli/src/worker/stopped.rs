@@ -14,7 +14,7 @@ use super::system_limits::{self, MappingLimit};
 const Z3_OUT_OF_MEMORY: i32 = 101;
 
 /// The kernel kills by a coarser clock than the one that it reports.
-const CLOCK_SLACK: Duration = Duration::from_millis(200);
+pub const CLOCK_SLACK: Duration = Duration::from_millis(200);
 
 /// How a search says that it was refused a thread.
 const WORDS_FOR_NO_THREAD: &str = "no thread could be started";
@@ -34,7 +34,7 @@ pub(super) enum Cause {
     ProcessorTime(Duration),
     NoRoom(Option<MappingLimit>),
     NoThread,
-    Interrupted,
+    Interrupted(Signal),
     InterruptedEarlier,
     Panic(String),
     Ended(WaitStatus),
@@ -110,7 +110,8 @@ impl fmt::Display for Cause {
             Cause::NoRoom(Some(limit)) => write!(f, "reached the system's {limit}"),
             Cause::NoRoom(None) => write!(f, "the system refused more memory"),
             Cause::NoThread => write!(f, "reached the system's limit on processes and threads (ulimit -u)"),
-            Cause::Interrupted => write!(f, "interrupted"),
+            Cause::Interrupted(Signal::SIGINT) => write!(f, "interrupted"),
+            Cause::Interrupted(signal) => write!(f, "interrupted by {signal}"),
             Cause::InterruptedEarlier => write!(f, "interrupted before its turn"),
             Cause::Panic(text) => write!(f, "the checker crashed: {text}"),
             Cause::Ended(WaitStatus::Signaled(_, Signal::SIGKILL, _)) => {

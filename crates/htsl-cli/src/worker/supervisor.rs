@@ -4,9 +4,7 @@
 
 use std::io::{self, PipeReader, Read};
 use std::os::fd::AsFd;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, poll};
@@ -15,36 +13,26 @@ use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::{ForkResult, Pid, fork};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use signal_hook::consts::{SIGCHLD, SIGINT};
 
 use super::child::{self, Message, Parent};
-use super::limits::Limits;
+use super::limits::{GRACE, Limits};
 use super::stopped::{Cause, Stopped};
-use super::system_limits;
+use super::{signals, system_limits};
 use crate::terminal::ProgressLine;
-
-/// How long after its time-out a job may still answer by itself, with a better reason than ours.
-const GRACE: Duration = Duration::from_millis(350);
 
 /// How often the parent looks at the clock, in milliseconds.
 const TICK: u8 = 25;
 
-/// Starts workers one after another, and notes Ctrl-C. The process must have no other thread.
+/// Starts workers one after another. The process must have no other thread.
 pub struct Supervisor {
     limits: Limits,
-    interrupted: Arc<AtomicBool>,
 }
 
 impl Supervisor {
-    /// From here on, the first Ctrl-C stops the jobs and the second ends the process.
+    /// From here on, the first Ctrl-C or SIGTERM stops the jobs of every supervisor.
     pub fn new(limits: Limits) -> Supervisor {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        // Without the handlers, Ctrl-C ends this process, and the worker follows it.
-        let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted));
-        let _ = signal_hook::flag::register(SIGINT, Arc::clone(&interrupted));
-        // Where this signal is ignored, which is inherited, the system discards how a child ended.
-        let _ = signal_hook::flag::register(SIGCHLD, Arc::default());
-        Supervisor { limits, interrupted }
+        signals::defer();
+        Supervisor { limits }
     }
 
     /// The answer of `job`, which runs on a copy of this process. `subject` starts the progress line.
@@ -64,7 +52,7 @@ impl Supervisor {
         job: impl FnOnce(&mut Parent<T>) -> T,
     ) -> Result<T, Stopped> {
         let mut last_progress = String::new();
-        let answer = if self.interrupted.load(Ordering::Relaxed) {
+        let answer = if signals::received().is_some() {
             Err(Cause::InterruptedEarlier)
         } else {
             self.start(job)
@@ -115,8 +103,8 @@ impl Supervisor {
                     Message::Panic(text) => return Err(Cause::Panic(text)),
                 }
             }
-            if self.interrupted.load(Ordering::Relaxed) {
-                return Err(Cause::Interrupted);
+            if let Some(signal) = signals::received() {
+                return Err(Cause::Interrupted(signal));
             }
             if !open {
                 let earlier = system_limits::processor_time_of_workers();

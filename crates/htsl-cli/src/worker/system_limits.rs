@@ -5,7 +5,10 @@
 //! last two ask whether any room is left. If none is, the worker exits with [`NO_ROOM`].
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +17,7 @@ use std::time::Duration;
 use nix::sys::mman::{MapFlags, ProtFlags, mmap_anonymous, munmap};
 use nix::sys::resource::{RLIM_INFINITY, Resource, UsageWho, getrlimit, getrusage};
 use nix::sys::time::TimeValLike;
+use nix::unistd::{SysconfVar, sysconf};
 use signal_hook::consts::{SIGABRT, SIGXCPU};
 use signal_hook::low_level::exit;
 
@@ -67,9 +71,34 @@ pub fn processor_time_limit() -> Option<Duration> {
 
 /// The processor time of all the workers that have been reaped.
 pub fn processor_time_of_workers() -> Duration {
-    let usage = getrusage(UsageWho::RUSAGE_CHILDREN);
-    let used = usage.map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());
+    processor_time(UsageWho::RUSAGE_CHILDREN)
+}
+
+pub fn own_processor_time() -> Duration {
+    processor_time(UsageWho::RUSAGE_SELF)
+}
+
+fn processor_time(who: UsageWho) -> Duration {
+    let used = getrusage(who).map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());
     Duration::from_micros(used.unsigned_abs())
+}
+
+/// The most memory that this process has had. On Linux that includes the program that it was before `exec`.
+pub fn peak_resident_bytes() -> u64 {
+    /// The unit of `ru_maxrss`.
+    const UNIT: u64 = if cfg!(target_vendor = "apple") { 1 } else { 1024 };
+    getrusage(UsageWho::RUSAGE_SELF).map_or(0, |usage| usage.max_rss() as u64 * UNIT)
+}
+
+/// The memory that this process has now, or its peak where the system does not say. It allocates nothing.
+pub fn resident_bytes() -> u64 {
+    let from_linux = || {
+        let mut line = [0; 128];
+        let length = File::open("/proc/self/statm").ok()?.read(&mut line).ok()?;
+        let pages: u64 = str::from_utf8(&line[..length]).ok()?.split(' ').nth(1)?.parse().ok()?;
+        Some(pages * sysconf(SysconfVar::PAGE_SIZE).ok()?? as u64)
+    };
+    from_linux().unwrap_or_else(peak_resident_bytes)
 }
 
 fn soft_limit(resource: Resource) -> Option<u64> {
@@ -78,14 +107,31 @@ fn soft_limit(resource: Resource) -> Option<u64> {
 
 static IS_WORKER: AtomicBool = AtomicBool::new(false);
 
+static WAS_LOADER_REFUSED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static IS_LOADER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// To be called on the thread that loads the input. If it is refused memory, it sleeps until the process ends.
+pub fn prepare_loader() {
+    IS_LOADER.set(true);
+}
+
+pub fn was_loader_refused() -> bool {
+    WAS_LOADER_REFUSED.load(Ordering::Relaxed)
+}
+
 /// To be called in a worker before it starts a thread.
 pub fn prepare_worker() {
     IS_WORKER.store(true, Ordering::Relaxed);
     // Left to itself, this signal dumps core.
     let _ =
         signal_hook::flag::register_conditional_shutdown(SIGXCPU, NO_PROCESSOR_TIME, Arc::new(true.into()));
-    let Some(limit) = MappingLimit::current() else { return };
-    limit_heaps(limit);
+    if MappingLimit::current().is_none() {
+        return;
+    }
+    limit_heaps();
     // SAFETY: the action makes only system calls, which a signal handler may.
     let _ = unsafe { signal_hook::low_level::register(SIGABRT, exit_if_no_room) };
     let report_panic = std::panic::take_hook();
@@ -95,16 +141,18 @@ pub fn prepare_worker() {
     }));
 }
 
-/// The GNU allocator reserves 64 MiB for each thread's heap. This allows one heap for each GiB.
+/// The GNU allocator reserves 64 MiB for each thread's heap. Under a limit, this allows one heap for each GiB.
+/// The process must have no other thread.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn limit_heaps(limit: MappingLimit) {
+pub fn limit_heaps() {
+    let Some(limit) = MappingLimit::current() else { return };
     let heaps = (limit.bytes() >> 30).clamp(1, 64) as i32;
     // SAFETY: takes no pointer, and no other thread is allocating.
     unsafe { nix::libc::mallopt(nix::libc::M_ARENA_MAX, heaps) };
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-fn limit_heaps(_limit: MappingLimit) {}
+pub fn limit_heaps() {}
 
 pub fn exit_if_no_room() {
     let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
@@ -117,7 +165,7 @@ pub fn exit_if_no_room() {
     }
 }
 
-/// The system's allocator, except that a worker which it refuses exits with [`NO_ROOM`].
+/// The system's allocator, except that a worker which it refuses exits with [`NO_ROOM`], and a loader sleeps.
 struct Allocator;
 
 #[global_allocator]
@@ -149,6 +197,12 @@ unsafe impl GlobalAlloc for Allocator {
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() && IS_WORKER.load(Ordering::Relaxed) {
         exit(NO_ROOM);
+    }
+    if block.is_null() && IS_LOADER.get() {
+        WAS_LOADER_REFUSED.store(true, Ordering::Relaxed);
+        loop {
+            std::thread::sleep(Duration::from_secs(1));
+        }
     }
     block
 }
