@@ -124,3 +124,22 @@ fn a_trace_that_cannot_be_followed_is_refused_with_the_cause() {
         assert!(finished.status == status && finished.stderr.contains(cause), "{finished:#?}");
     }
 }
+
+#[test]
+fn a_number_of_a_trace_may_be_spelt_in_any_exact_way() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let follow = |values: &str| {
+        std::fs::write(&file, format!(r#"{{"steps": [{{{values}}}]}}"#)).unwrap();
+        let source = "program p { input now n: int; input now r: real; input now b: bv8; loop { observe; } }";
+        htsl_reading(&format!("simulate - --json --follow {}", file.path().display()), source)
+    };
+    for values in [r#""n": -400.0, "r": 0.1, "b": 2e2"#, r#""n": "-400", "r": "0.1", "b": "200""#] {
+        let step = follow(values).json()["traces"]["p"]["steps"][0].take();
+        assert_eq!(step, json!({"n": -400, "r": "1/10", "b": 200, "done": false}), "{values}");
+    }
+    for values in
+        [r#""n": 4.5"#, r#""n": "1/2""#, r#""b": 256.0"#, r#""n": "NA""#, r#""n": """#, r#""r": ".""#]
+    {
+        assert_eq!(follow(values).status, 2, "{values}");
+    }
+}

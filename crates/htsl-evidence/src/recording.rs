@@ -32,6 +32,7 @@ impl<'a> Recording<'a> {
         self.interpreter.take(next)?;
         self.trace.record_move(next);
         let edge = &self.automaton.graph()[next.edge];
+        self.trace.record_line(edge.line);
         if let Some(thread) = self.automaton.thread(next.edge) {
             self.trace.record_thread_move(ThreadMove {
                 step: self.trace.step_count(),

@@ -46,8 +46,34 @@ pub struct Trace {
     /// For each variable, its values, each with the number of steps after which it first shows.
     changes: Vec<Vec<(usize, Value)>>,
     lines: Vec<u32>,
+    lines_run: LinesRun,
     moves: Vec<Move>,
     thread_moves: Vec<ThreadMove>,
+}
+
+/// The source lines that each step runs.
+#[derive(Clone, Debug, Default)]
+struct LinesRun {
+    /// Those of one step after those of another.
+    all: Vec<u32>,
+    /// For each step, where its lines end in `all`.
+    ends: Vec<usize>,
+    /// Those of the step that is under way.
+    current: Vec<u32>,
+}
+
+impl LinesRun {
+    /// Without a `last` line, what has run is the set-up of the initial state, which is no step.
+    fn end_step(&mut self, last: Option<u32>) {
+        if let Some(last) = last {
+            self.current.push(last);
+            self.current.sort_unstable();
+            self.current.dedup();
+            self.all.extend_from_slice(&self.current);
+            self.ends.push(self.all.len());
+        }
+        self.current.clear();
+    }
 }
 
 /// One edge that a thread takes: a move, or a part of an `atomic` block with branches.
@@ -72,6 +98,7 @@ impl Trace {
             variables: variables.to_vec(),
             changes,
             lines: Vec::new(),
+            lines_run: LinesRun::default(),
             moves: Vec::new(),
             thread_moves: Vec::new(),
         }
@@ -81,9 +108,15 @@ impl Trace {
         self.thread_moves.push(next);
     }
 
+    /// Notes that the step which is under way runs a statement on `line`.
+    pub(crate) fn record_line(&mut self, line: u32) {
+        self.lines_run.current.push(line);
+    }
+
     /// Adds a step that ends on `line`, or without one the initial state. Gives the values that changed.
     pub(crate) fn record<'a>(&mut self, line: Option<u32>, values: &'a [Value]) -> Vec<&'a Value> {
         self.lines.extend(line);
+        self.lines_run.end_step(line);
         let mut changed = Vec::new();
         for (changes, value) in self.changes.iter_mut().zip(values) {
             if changes.last().is_none_or(|(_, last)| last != value) {
@@ -105,6 +138,7 @@ impl Trace {
 
     pub(crate) fn truncate(&mut self, steps: usize) {
         self.lines.truncate(steps);
+        self.lines_run.ends.truncate(steps);
         self.thread_moves.truncate(self.thread_moves.partition_point(|each| each.step < steps));
         self.changes
             .iter_mut()
@@ -129,6 +163,14 @@ impl Trace {
     /// The source line on which `step` ends.
     pub fn line(&self, step: usize) -> u32 {
         self.lines[step]
+    }
+
+    /// The source lines that `step` runs, each once and in ascending order.
+    #[doc(hidden)]
+    pub fn lines_run(&self, step: usize) -> &[u32] {
+        let LinesRun { all, ends, .. } = &self.lines_run;
+        let start = if step == 0 { 0 } else { ends[step - 1] };
+        &all[start..ends[step]]
     }
 
     /// What the threads do, in order. Empty for a program without `par`.

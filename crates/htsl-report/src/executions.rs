@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
+use crate::lines_run::LinesRun;
 use crate::subject::Subject;
 
 /// Executions that move together: all have the same number of steps.
@@ -32,6 +33,7 @@ pub struct Execution {
     pub program: usize,
     /// For each step, the source line on which it ends.
     pub lines: Vec<u32>,
+    pub lines_run: LinesRun,
     /// Those that the user has declared. None at all in a trace that only holds `parameters`.
     pub variables: Vec<History>,
     /// The parameters, functions and quantified values that it holds.
@@ -217,6 +219,7 @@ impl Execution {
             name: trace.name().to_owned(),
             program: index,
             lines: steps.map(|step| trace.line(step)).collect(),
+            lines_run: LinesRun::new(trace),
             variables,
             parameters,
             threads: program.threads.iter().map(|thread| thread.name.clone()).collect(),

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::executions::{Executions, History};
 use crate::failure::Failure;
+use crate::lines_run::MOST_STEPS;
 use crate::report::{Caution, Report};
 use crate::subject::Subject;
 use crate::table;
@@ -17,18 +18,19 @@ const TEMPLATE: &str = include_str!("../page/index.html");
 const STYLE: &str = include_str!("../page/style.css");
 
 /// The script's modules, each after those that it imports. They become one, so their names must differ.
-const MODULES: [&str; 7] = [
+const MODULES: [&str; 11] = [
     include_str!("../page/src/report.js"),
     include_str!("../page/src/dom.js"),
     include_str!("../page/src/source.js"),
+    include_str!("../page/src/listings.js"),
+    include_str!("../page/src/columns.js"),
+    include_str!("../page/src/values.js"),
     include_str!("../page/src/table.js"),
     include_str!("../page/src/plots.js"),
     include_str!("../page/src/viewer.js"),
+    include_str!("../page/src/address.js"),
     include_str!("../page/src/main.js"),
 ];
-
-/// Browsers limit the height of an element, and so the rows of a table.
-const MOST_STEPS: usize = 200_000;
 
 /// Gathers reports into one HTML page, which also holds the text of the subject's files.
 pub struct Page<'a> {
@@ -58,11 +60,13 @@ impl<'a> Page<'a> {
         let values_alone = report.executions.iter().filter(|each| each.named_traces().next().is_none());
         diagnosis
             .extend(values_alone.flat_map(|executions| table::captions(executions, self.subject).sequel));
+        let programs = &self.subject.specification.programs;
         let result = json!({
             "name": property.name,
             "formula": property.to_string(),
             "file": property.span.file,
             "line": property.line,
+            "programFiles": Value::from_iter(property.prefix.iter().map(|binding| programs[binding.program].file)),
             "verdict": report.verdict_word(),
             "engine": report.engine,
             "seconds": time.as_secs_f64(),
@@ -131,6 +135,9 @@ impl<'a> Page<'a> {
                 "title": title,
                 "file": self.subject.specification.programs[trace.program].file,
                 "lines": (!self.subject.is_model(trace.program)).then(|| &trace.lines[..steps]),
+                "program": trace.program,
+                "lineSets": trace.lines_run.sets,
+                "linesRun": &trace.lines_run.of_step[..steps],
                 "moves": (!trace.threads.is_empty()).then(|| Value::from_iter((0..steps).map(moves))),
                 "variables": Value::from_iter(shown.map(variable)),
             })

@@ -44,6 +44,7 @@ mod from_outcome;
 mod html;
 mod json;
 mod layout;
+mod lines_run;
 mod report;
 mod simulation;
 #[doc(hidden)]

@@ -5,7 +5,7 @@ use htsl_core::{ArrayValue, Diagnostic, IBig, Origin, Program, RBig, Sort, Type,
 use hypercheck::{Script, ScriptRow};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value as Json};
+use serde_json::{Map, Number, Value as Json};
 
 /// A script, and the names in it that the program does not have.
 pub struct Followed {
@@ -146,17 +146,13 @@ fn value(json: &Json, of: &Type) -> Option<Value> {
     }
     match (json, of.sort()) {
         (Json::Bool(truth), Sort::Bool) => Some(Value::Bool(*truth)),
-        (Json::String(text), Sort::Real) => {
-            let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-            let denominator: IBig =
-                denominator.parse().ok().filter(|denominator| *denominator != IBig::ZERO)?;
-            Some(Value::Real(RBig::from_parts_signed(numerator.parse().ok()?, denominator)))
-        }
-        (Json::Number(number), sort) if of.enum_values().is_none() => {
-            let number: IBig = number.as_str().parse().ok()?;
-            let value = Value::from_integer(number.clone(), sort)?;
-            (of.signed_value(&value).map(RBig::from).or_else(|| value.to_rational()) == Some(number.into()))
-                .then_some(value)
+        (Json::String(_) | Json::Number(_), Sort::Real) => number(json).map(Value::Real),
+        (Json::String(_) | Json::Number(_), sort) if of.enum_values().is_none() => {
+            let number = number(json)?;
+            let value = Value::from_integer(number.numerator().clone(), sort)?;
+            // A fraction, or a number that a bit-vector wraps, has come out as another.
+            let meant = of.signed_value(&value).map(RBig::from).or_else(|| value.to_rational());
+            if meant == Some(number) { Some(value) } else { None }
         }
         (Json::Object(array), Sort::Array(sort)) => {
             let (index, element) = of.parts()?;
@@ -168,4 +164,17 @@ fn value(json: &Json, of: &Type) -> Option<Value> {
         }
         _ => None,
     }
+}
+
+/// The exact value of a number, or of a string with a decimal number or a fraction.
+fn number(json: &Json) -> Option<RBig> {
+    let text = json.as_str().or(json.as_number().map(Number::as_str))?;
+    let Some((numerator, denominator)) = text.split_once('/') else {
+        return RBig::from_str_decimal(text).ok();
+    };
+    let denominator: IBig = denominator.parse().ok()?;
+    if denominator == IBig::ZERO {
+        return None;
+    }
+    Some(RBig::from_parts_signed(numerator.parse().ok()?, denominator))
 }

@@ -1,8 +1,11 @@
 // The page: a tab for each property, and under it the verdict, the cautions and the evidence.
 
 /** @import { Caution, Report, Result, SourceFile } from "./report.js" */
+/** @import { Viewer } from "./viewer.js" */
+import { forgetAllBut, onNewAddress, recall, recallRow, remember, rememberRow } from "./address.js";
 import { button, element, sentence } from "./dom.js";
-import { sourceView } from "./source.js";
+import { listingsView } from "./listings.js";
+import { followPageScroll } from "./table.js";
 import { viewer } from "./viewer.js";
 
 const MARKS = { holds: "✓", violated: "✗", unknown: "?" };
@@ -32,6 +35,14 @@ function showReport({ version, files, results }) {
 
   /** @param {number} index */
   function select(index) {
+    if (tabs[index].getAttribute("aria-selected") === "true") return;
+    forgetAllBut("theme");
+    remember("property", results[index].name);
+    open(index);
+  }
+
+  /** @param {number} index */
+  function open(index) {
     tabs.forEach((tab, other) => {
       tab.setAttribute("aria-selected", String(other === index));
       tab.tabIndex = other === index ? 0 : -1;
@@ -39,15 +50,25 @@ function showReport({ version, files, results }) {
     onKey = showResult(panel, results[index], files);
   }
 
+  function followAddress() {
+    document.documentElement.dataset.theme = recall("theme") ?? "";
+    const named = results.findIndex(({ name }) => name === recall("property"));
+    if (named < 0) forgetAllBut("theme");
+    const urgent = results.findIndex(({ verdict, cautions }) => verdict !== "holds" || cautions.length > 0);
+    if (results.length > 0) open(named >= 0 ? named : Math.max(urgent, 0));
+  }
+
   document.body.append(element("header", {}, element("h1", {}, names), about, themeSwitch()));
   if (tabs.length > 1) document.body.append(element("nav", { role: "tablist", "aria-label": "Properties" }, ...tabs));
   document.body.append(panel);
-  // The source and the proof keep the keys that scroll them.
   document.addEventListener("keydown", (event) => {
-    if (!(event.target instanceof Element && event.target.closest(".listing, pre, input, details"))) onKey?.(event);
+    // A proof or a formula that is too long for its box keeps the keys that scroll it, which are no letters.
+    const box = event.target instanceof Element ? event.target.closest("pre") : null;
+    if (!box || box.scrollHeight <= box.clientHeight || event.key.length === 1) onKey?.(event);
   });
-  const urgent = results.findIndex(({ verdict, cautions }) => verdict !== "holds" || cautions.length > 0);
-  if (results.length > 0) select(Math.max(urgent, 0));
+  addEventListener("scroll", followPageScroll);
+  onNewAddress(followAddress);
+  followAddress();
 }
 
 /**
@@ -67,15 +88,16 @@ function themeSwitch() {
     const { dataset } = document.documentElement;
     const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
     dataset.theme = isDark ? "light" : "dark";
+    remember("theme", dataset.theme);
   });
 }
 
 /**
- * Fills the panel, and gives what handles the keys for its run, if it has one.
+ * Fills the panel, and gives what handles the keys for its runs.
  * @param {HTMLElement} panel
  * @param {Result} result
  * @param {SourceFile[]} files
- * @returns {((event: KeyboardEvent) => void) | undefined}
+ * @returns {(event: KeyboardEvent) => void}
  */
 function showResult(panel, result, files) {
   const { name, verdict, engine, seconds, formula, reason, diagnosis, explanation, run, cautions } = result;
@@ -85,23 +107,60 @@ function showResult(panel, result, files) {
     element("span", { class: "muted" }, `${engine} engine, ${seconds.toFixed(2)} s`));
   const remarks = [...(reason === null ? [] : [reason]), ...diagnosis, ...result.warnings.map((text) => `Warning: ${text}`)];
   panel.replaceChildren(
-    element("section", { class: `card toned ${verdict}` }, headline, element("pre", { class: "formula" }, formula), ...remarks.map(sentence)),
-    ...cautions.map((caution) => cautionCard(caution, files)));
+    element("section", { class: `card toned ${verdict}` }, headline, element("pre", { class: "formula" }, formula), ...remarks.map(sentence)));
+
+  /** @type {(key: string) => (row: number) => void} */
+  const keepUnder = (key) => (row) => {
+    remember("property", name);
+    rememberRow(key, row);
+  };
+  const main = run && viewer(verdict === "holds" ? "Witness" : "Counterexample", files, { run, result, cautioned: cautions }, keepUnder("step"));
+  /** @type {Viewer[]} The runs in sight, with the one that the reader last turned to at the end. */
+  let inUse = main ? [main] : [];
+  /** @type {(used: Viewer, isInSight: boolean) => void} */
+  const turnTo = (used, isInSight) => {
+    inUse = [...inUse.filter((other) => other !== used), ...(isInSight ? [used] : [])];
+  };
+  if (main) onUse(main.view, () => turnTo(main, true));
+
+  cautions.forEach((caution, index) => {
+    const card = panel.appendChild(cautionCard(caution, files));
+    if (!caution.run) return;
+    const key = `path${index + 1}`;
+    const path = viewer("Path", files, { run: caution.run, result: null, cautioned: [caution] }, keepUnder(key));
+    const details = card.appendChild(element("details", {}, element("summary", {}, "The path to it"), path.view));
+    onUse(details, () => turnTo(path, details.open));
+    details.addEventListener("toggle", () => {
+      turnTo(path, details.open);
+      remember("property", name);
+      remember(key, details.open ? (recall(key) ?? "open") : null);
+      if (details.open) path.start(recallRow(key));
+    });
+    details.open = recall(key) !== null;
+  });
 
   const title = run ? "Why there is no partner" : verdict === "unknown" ? "What is known" : "Proof";
   const text = element("pre", { tabindex: 0 }, explanation.join("\n"));
   const proof = element("section", { class: "card proof" }, element("header", {}, element("h3", {}, title)), text);
-  if (run) {
-    const { view, start, onKey } = viewer(verdict === "holds" ? "Witness" : "Counterexample", run, files, cautions);
-    panel.append(view, ...(explanation.length > 0 ? [proof] : []));
-    start();
-    return onKey;
+  if (main) {
+    panel.append(main.view, ...(explanation.length > 0 ? [proof] : []));
+    main.start(recallRow("step"));
+  } else {
+    const listings = listingsView(files, { run, result, cautioned: cautions });
+    panel.append(explanation.length > 0 ? element("div", { class: "pair" }, proof, listings.view) : listings.view);
+    listings.show(0);
   }
-  const cautioned = cautions.filter(({ file }) => file === result.file).map(({ line }) => line);
-  const source = sourceView(files[result.file], cautioned);
-  panel.append(explanation.length > 0 ? element("div", { class: "pair" }, proof, source.card) : source.card);
-  source.highlight([{ line: result.line }]);
-  return undefined;
+  return (event) => inUse.at(-1)?.onKey(event);
+}
+
+/**
+ * Calls `action` whenever the pointer or the focus comes to `part`.
+ * @param {HTMLElement} part
+ * @param {() => void} action
+ */
+function onUse(part, action) {
+  part.addEventListener("pointerdown", action);
+  part.addEventListener("focusin", action);
 }
 
 /**
@@ -112,13 +171,7 @@ function showResult(panel, result, files) {
 function cautionCard(caution, files) {
   const place = element("span", { class: "muted" }, `${files[caution.file].name}:${caution.line}`);
   const headline = element("div", { class: "headline" }, element("span", { class: "badge" }, `⚠ ${caution.kind}`), place);
-  const card = element("section", { class: "card toned unknown caution" }, headline, sentence(caution.message));
-  if (caution.run) {
-    const { view, start } = viewer("Path", caution.run, files, [caution]);
-    const details = card.appendChild(element("details", {}, element("summary", {}, "The path to it"), view));
-    details.addEventListener("toggle", start, { once: true });
-  }
-  return card;
+  return element("section", { class: "card toned unknown caution" }, headline, sentence(caution.message));
 }
 
 showReport(JSON.parse(document.getElementById("report")?.textContent ?? ""));

@@ -9,15 +9,18 @@
  * @typedef {Place & {
  *   name: string, formula: string, verdict: Verdict, engine: string, seconds: number, reason: string | null,
  *   warnings: string[], cautions: Caution[], diagnosis: string[], explanation: string[], run: Run | null,
- * }} Result
+ *   programFiles: number[],
+ * }} Result `programFiles` has the file of each quantified trace.
  * @typedef {Place & { kind: string, message: string, run: Run | null }} Caution
  * @typedef {{
  *   traces: Trace[], rows: number, loop: [number, number] | null, failing: number | null, causes: Cause[],
  *   notes: string[],
  * }} Run `loop` gives the first and the last row of the loop, or of its first round.
  * @typedef {{
- *   name: string, title: string, file: number, lines: number[] | null, moves: Move[][] | null, variables: Variable[],
- * }} Trace `lines` and `moves` go by step. A NuSMV model has no lines, and a program without threads no moves.
+ *   name: string, title: string, file: number, program: number, lines: number[] | null, linesRun: number[],
+ *   lineSets: number[][], moves: Move[][] | null, variables: Variable[],
+ * }} Trace `lines`, `linesRun` and `moves` go by step: the line on which it ends, the index in `lineSets` of all that
+ *   it runs, and what its threads do. A NuSMV model has no lines, and a program without threads no moves.
  * @typedef {[thread: string, line: number]} Move
  * @typedef {{ name: string, since: number[], values: string[] }} Variable Each value, and its first row.
  * @typedef {{ trace: number, row: number, variable: string, role: "chosen" | "read" }} Cause

@@ -1,54 +1,60 @@
 // One run: its table, its source and its plots, which all follow one chosen row.
 
-/** @import { Place, Run, SourceFile } from "./report.js" */
-/** @import { Highlight } from "./source.js" */
+/** @import { Place, Result, Run, SourceFile } from "./report.js" */
 import { button, element, sentence } from "./dom.js";
+import { listingsView } from "./listings.js";
 import { plotsView } from "./plots.js";
-import { traceClass } from "./report.js";
-import { sourceView } from "./source.js";
 import { tableView } from "./table.js";
+import { valuesView } from "./values.js";
 
 const PAGE_ROWS = 14;
-/** The most moves of one step that the source shows. */
-const MOST_MOVES = 16;
 
 /**
- * @typedef {{ view: HTMLElement, start: () => void, onKey: (event: KeyboardEvent) => void }} Viewer
- *   `start` chooses the first row, and needs the view to be in the document.
+ * @typedef {{ view: HTMLElement, start: (row?: number) => void, onKey: (event: KeyboardEvent) => void }} Viewer
+ *   `start` chooses the first row, and needs the view to be in sight.
  */
 
 /**
  * @param {string} title
- * @param {Run} run
  * @param {SourceFile[]} files
- * @param {Place[]} cautioned
+ * @param {{ run: Run, result: Result | null, cautioned: Place[] }} about
+ * @param {(row: number) => void} onChoice Is told of each row that the reader chooses.
  * @returns {Viewer}
  */
-export function viewer(title, run, files, cautioned) {
+export function viewer(title, files, about, onChoice) {
+  const { run } = about;
   const last = run.rows - 1;
   const landmark = run.failing ?? (run.loop ? run.loop[0] : last);
   let chosen = 0;
 
-  const table = tableView(run, choose);
+  const values = valuesView(run);
+  const table = tableView(run, choose, values.reveal);
   const plots = plotsView(run, choose);
-  const sources = [...new Set(run.traces.map(({ file }) => file))].map((file) => ({
-    file,
-    ...sourceView(files[file], cautioned.filter((place) => place.file === file).map(({ line }) => line)),
-  }));
+  const listings = listingsView(files, about);
   const slider = element("input", { type: "range", min: 0, max: last, "aria-label": "Step" });
   slider.addEventListener("input", () => choose(slider.valueAsNumber));
   const label = element("output", {});
 
   /** @param {number} row */
-  function choose(row) {
+  function show(row) {
     chosen = Math.min(Math.max(row, 0), last);
     slider.value = String(chosen);
     label.textContent = chosen === 0 ? "start" : `step ${chosen - 1}`;
     table.show(chosen);
+    values.show(chosen);
     plots.show(chosen);
-    for (const { file, highlight } of sources) {
-      highlight(run.traces.flatMap((trace, index) => (chosen > 0 && trace.file === file ? visits(run, index, chosen - 1) : [])));
-    }
+    listings.show(chosen);
+  }
+
+  /** @param {number} row */
+  function choose(row) {
+    show(row);
+    onChoice(chosen);
+  }
+
+  function start(row = landmark) {
+    table.start();
+    show(row);
   }
 
   /** @param {KeyboardEvent} event */
@@ -60,7 +66,7 @@ export function viewer(title, run, files, cautioned) {
       f: run.failing ?? undefined, l: run.loop?.[0],
     };
     const target = targets[event.key];
-    if (target === undefined || event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
+    if (target === undefined || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     choose(target);
   }
@@ -74,32 +80,9 @@ export function viewer(title, run, files, cautioned) {
     run.failing !== null && button("✗ Failure", "Go to the failure (f)", () => choose(landmark)),
     run.loop && button("↻ Loop", "Go to the loop (l)", () => choose(run.loop?.[0] ?? 0)));
   const footer = element("footer", {}, ...run.notes.map(sentence), legend(run));
-  const steps = element("section", { class: "card steps" }, toolbar, table.scroller, footer);
-  table.scroller.addEventListener("keydown", onKey);
-  const listings = sources.length === 1 ? sources[0].card : element("div", { class: "viewer" }, ...sources.map(({ card }) => card));
-  const view = element("div", { class: "viewer" }, element("div", { class: "pair" }, steps, listings), plots.card);
-  return { view, start: () => choose(landmark), onKey };
-}
-
-/**
- * The lines to highlight for one step of a trace: the one on which it ends, or each move of its threads in order.
- * @param {Run} run
- * @param {number} index
- * @param {number} step
- * @returns {Highlight[]}
- */
-function visits(run, index, step) {
-  const { name, lines, moves } = run.traces[index];
-  const owner = run.traces.length > 1 ? [name] : [];
-  /** @type {(words: string[]) => HTMLElement | undefined} */
-  const chip = (words) => (words.length > 0 ? element("span", { class: `chip ${traceClass(index)}` }, words.join(" ")) : undefined);
-  if (!moves) return lines ? [{ line: lines[step], chip: chip(owner) }] : [];
-  const last = moves[step].slice(-MOST_MOVES);
-  const skipped = moves[step].length - last.length;
-  return last.map(([thread, line], order) => ({
-    line,
-    chip: chip([...owner, ...(last.length > 1 ? [`#${skipped + order + 1}`] : []), `thread ${thread}`]),
-  }));
+  const steps = element("section", { class: "card steps" }, toolbar, table.scroller, values.list, footer);
+  const view = element("div", { class: "viewer" }, element("div", { class: "pair" }, steps, listings.view), plots.card);
+  return { view, start, onKey };
 }
 
 /**

@@ -37,7 +37,7 @@ async function withPage({ words, input = "" }, use) {
   const address = pathToFileURL(file).href;
   page.on("pageerror", (error) => troubles.push(String(error)));
   page.on("console", (message) => troubles.push(message.text()));
-  page.on("request", (request) => request.url() !== address && troubles.push(request.url()));
+  page.on("request", (request) => request.url().split("#")[0] !== address && troubles.push(request.url()));
   await page.goto(address);
   await use(page);
   await page.close();
@@ -139,3 +139,181 @@ test("the user's text stays text", () => {
     assert.equal(await page.locator("#intruder").count(), 0);
   });
 });
+
+/** A leak in a table that is far too wide, from a source that is far too long. It fails at step 20. */
+const WIDE = `program wide {
+  input secret: bool;
+  cell ${Array.from({ length: 14 }, (_, index) => `counter_${index}`).join(", ")}: int;
+  cell table: [int]int;
+  cell leaked: bool;${"\n".repeat(60)}
+  loop {
+    counter_0++;
+    table[counter_0] := 1000 * counter_0;
+    if counter_0 > 20 {
+      leaked := secret;
+    }
+    observe;
+  }${"\n".repeat(60)}
+}
+property tight: forall A, B. G leaked[A] = leaked[B];`;
+
+/**
+ * The text of each element that a reader can see in its box, uncovered. The page is scrolled, but no box.
+ * @param {Page} page
+ * @param {string} selector
+ * @returns {Promise<string[]>}
+ */
+function inSight(page, selector) {
+  return page.locator(selector).evaluateAll((elements) => elements.filter((each) => {
+    each.closest(".card")?.scrollIntoView();
+    const { left, right, top, bottom } = each.getBoundingClientRect();
+    return [left + 2, right - 2].every((x) => each.contains(document.elementFromPoint(x, (top + bottom) / 2)));
+  }).map((each) => each.textContent ?? ""));
+}
+
+/** @type {(page: Page) => Promise<string[]>} */
+const clippedCells = (page) => page.locator("td:not(.cut), th").evaluateAll((cells) => cells.filter((cell) => {
+  const range = document.createRange();
+  range.selectNodeContents(cell);
+  const { paddingLeft, paddingRight } = getComputedStyle(cell);
+  // The frame of a blamed value may reach into the padding on the right.
+  const room = cell.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight) + (cell.matches(".blamed") ? 5 : 0);
+  return range.getBoundingClientRect().width > room + 0.5;
+}).map((cell) => cell.textContent ?? ""));
+
+test("no blamed value, line, thread or title is cut", async () => {
+  await withPage({ words: ["fixtures/security/balance-leaks-through-refusal.htsl"] }, async (page) => {
+    assert.deepEqual((await texts(page, "td.read")).toSorted(), ["false", "true"]);
+    assert.deepEqual(await clippedCells(page), []);
+  });
+  const input = `${"\n".repeat(10000)}enum Side { a_thread_with_a_long_name }
+    program a_program_with_a_name_that_is_wider_than_all_of_its_columns_together { cell n: int; par side in Side { n++; } }
+    property low: G n < 1;`;
+  await withPage({ words: ["-"], input }, async (page) => {
+    assert.deepEqual((await texts(page, `${CHOSEN} td`)).slice(0, 2), ["a_thread_with_a_long_name", "10002"]);
+    assert.deepEqual(await clippedCells(page), []);
+  });
+});
+
+test("in a wide table the blamed columns start in sight, and the headings stay", () =>
+  withPage({ words: ["-"], input: WIDE }, async (page) => {
+    assert.deepEqual((await inSight(page, "td.blamed span")).toSorted(), ["false", "false", "true", "true"]);
+    await page.locator(".scroller").evaluate((scroller) => scroller.scrollTo(scroller.scrollWidth, scroller.scrollHeight));
+    assert.deepEqual(await inSight(page, "th.title span"), ["B"]);
+    const names = await inSight(page, "th[scope=col]");
+    assert.deepEqual([names[0], names.at(-1)], ["step", "table"]);
+    await page.evaluate(() => scrollTo(0, document.body.scrollHeight));
+    await page.waitForFunction(() => {
+      const [frame, headings] = [".scroller", "thead"].map((part) => document.querySelector(part)?.getBoundingClientRect().top ?? NaN);
+      return frame < -10 && Math.abs(headings) < 1;
+    });
+  }));
+
+test("a long value stands whole under the table, and can be copied", () =>
+  withPage({ words: ["-"], input: WIDE }, async (page) => {
+    /** @type {(count: number) => string} */
+    const table = (count) => `{${Array.from({ length: count }, (_, index) => `${index + 1}: ${index + 1}000, `).join("")}else: 0}`;
+    assert.deepEqual(await texts(page, ".values code"), [table(21), table(21)]);
+    await page.keyboard.press("ArrowUp");
+    await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+    await page.getByRole("button", { name: "Copy table[B]" }).click();
+    await page.getByText("Copied").waitFor();
+    assert.equal(await page.evaluate(() => navigator.clipboard.readText()), table(20));
+  }));
+
+test("a click on a row leaves selected text alone", () =>
+  withPage({ words: ["fixtures/evidence/deposits.htsl"] }, async (page) => {
+    await page.locator("td span", { hasText: "2000" }).first().dblclick();
+    assert.equal(await page.evaluate(() => String(getSelection()).trim()), "2000");
+  }));
+
+test("the keys work wherever the last click was", () =>
+  withPage({ words: ["fixtures/evidence/deposits.htsl"] }, async (page) => {
+    for (const place of ["input", ".listing", ".formula", "h2", "svg", ".steps button"]) {
+      await page.locator(place).first().click();
+      for (const key of ["Home", "ArrowDown", "j", "ArrowDown", "k"]) await page.keyboard.press(key);
+      assert.deepEqual(await texts(page, "output"), ["step 1"], place);
+      await page.keyboard.press("f");
+      assert.deepEqual(await texts(page, "output"), ["step 11"], place);
+    }
+  }));
+
+/** Its second property is violated at step 1, and a run can be dropped after step 3. */
+const DEADLOCKS = `program p { cell n: int; cell doomed: bool = *; loop { observe; if n < 5 { n++; } assume !doomed || n < 4; } }
+  property first: G n < 0; property second: G n < 1;`;
+
+test("the keys go to the run that was last turned to", () =>
+  withPage({ words: ["-", "-p", "second"], input: DEADLOCKS }, async (page) => {
+    await page.getByText("The path to it").click();
+    await page.locator(`.caution ${CHOSEN}`).waitFor();
+    await page.keyboard.press("Home");
+    assert.deepEqual(await texts(page, "output"), ["start", "step 1"]);
+    await page.locator(".caution .listing").click();
+    await page.keyboard.press("ArrowDown");
+    assert.deepEqual(await texts(page, "output"), ["step 0", "step 1"]);
+    await page.locator("main > .viewer .listing").click();
+    await page.keyboard.press("ArrowDown");
+    assert.deepEqual(await texts(page, "output"), ["step 0", "step 2"]);
+    await page.getByText("The path to it").click();
+    await page.waitForURL((address) => !address.hash.includes("path1"));
+    await page.keyboard.press("Home");
+    assert.deepEqual(await texts(page, "output"), ["step 0", "start"]);
+  }));
+
+test("the source shows every line that the step runs, for each trace", () =>
+  withPage({ words: ["-"], input: WIDE }, async (page) => {
+    const marked = async () => (await inSight(page, ":is(.ran, .current) > i")).map(Number);
+    assert.deepEqual(await marked(), [66, 67, 68, 69, 70, 72]);
+    assert.deepEqual(await texts(page, ".current .chip"), ["A", "B"]);
+    await page.locator(".listing").evaluate((listing) => listing.scrollTo(0, 0));
+    await page.keyboard.press("ArrowUp");
+    assert.deepEqual(await marked(), [66, 67, 68, 69, 72]);
+  }));
+
+test("lines of a step that do not fit are a click away, and each program has its listing", () => {
+  const gap = "\n".repeat(100);
+  const input = `program p { cell n: int; loop { n++;${gap}observe; } }${gap}program q { cell n: int; loop { observe; } }
+    property alike: forall A in p, B in q. G n[A] = n[B];`;
+  return withPage({ words: ["-"], input }, async (page) => {
+    assert.deepEqual(await inSight(page, ".current > i"), ["101", "201"]);
+    await page.getByRole("button", { name: "Go to the marked lines above" }).click();
+    assert.deepEqual(await inSight(page, ".ran > i"), ["1"]);
+  });
+});
+
+test("a model and its formula are both shown, whatever the verdict", async () => {
+  for (const model of ["fixtures/nusmv/leaky.smv", "fixtures/nusmv/masked.smv"]) {
+    const words = [model, "fixtures/nusmv/noninterference.hq"];
+    await withPage({ words }, async (page) => {
+      assert.deepEqual(await texts(page, ".source .muted"), words);
+      assert.match((await inSight(page, ".current")).join(), /"secret"_C/);
+    });
+  }
+});
+
+test("a reload keeps the property, the steps and the theme", () =>
+  withPage({ words: ["-"], input: DEADLOCKS }, async (page) => {
+    await page.getByRole("tab").last().click();
+    await page.keyboard.press("ArrowDown");
+    await page.getByText("The path to it").click();
+    await page.locator(`.caution ${CHOSEN}`).waitFor();
+    await page.keyboard.press("Home");
+    await page.getByRole("button", { name: "Switch between light and dark" }).click();
+    await page.reload();
+    await page.locator(`.caution ${CHOSEN}`).waitFor();
+    assert.deepEqual(await texts(page, "h2, output"), ["second", "start", "step 2"]);
+    assert.equal(await page.locator("html").getAttribute("data-theme"), "dark");
+
+    await page.evaluate(() => (location.hash = "property=gone&step=3"));
+    await page.getByRole("heading", { name: "first" }).waitFor();
+    assert.deepEqual(await texts(page, "main > .viewer output"), ["step 0"]);
+  }));
+
+test("the address keeps up with many steps", () =>
+  withPage({ words: ["fixtures/evidence/long-climb.htsl"] }, async (page) => {
+    await page.keyboard.press("Home");
+    await page.evaluate(() => {
+      for (let count = 0; count < 250; count++) document.dispatchEvent(new KeyboardEvent("keydown", { key: "j" }));
+    });
+    await page.waitForURL(/step=249$/);
+  }));
