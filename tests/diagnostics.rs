@@ -73,6 +73,7 @@ fn other_encodings_and_line_ends_give_the_same_run_and_the_same_error_position()
     ];
     let (good, bad) = (read("fixtures/tutorial/2-noisy.htsl"), read("fixtures/bad-input/misspelt-name.htsl"));
     let clean = htsl_reading("simulate -", &good).transcript();
+    assert!(clean.ends_with("[exit status 0]\n"), "{clean}");
     for variant in variants {
         assert_eq!(htsl_reading("simulate -", variant(&good)).transcript(), clean);
         assert!(htsl_reading("check -", variant(&bad)).stderr.contains("<stdin>:3:3"));

@@ -48,7 +48,7 @@ fn a_run_that_never_repeats_says_how_it_goes_on() {
     let result = first_result("countdown");
     let trace = &result["traces"]["countdown"];
     let round_length = trace["recurrence"]["round_length"].as_i64().unwrap();
-    assert_eq!(trace["loop_start"], Value::Null);
+    assert_eq!(trace.get("loop_start"), Some(&Value::Null));
     assert_eq!(trace["recurrence"]["drift"], json!({"n": -round_length}));
 }
 

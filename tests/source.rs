@@ -108,7 +108,8 @@ fn a_counterexample_is_followed_until_an_edit_rules_it_out() {
         htsl(&format!("simulate fixtures/tutorial/{file}.htsl --json --follow {}", saved.display())).json()
     };
     let (again, mended) = (follow("4-racing"), follow("5-locked"));
-    assert_eq!(again["departure"], Value::Null);
+    assert_eq!(again.get("departure"), Some(&Value::Null));
+    assert!(again["traces"]["meter"]["steps"][3].is_object(), "{again}");
     assert_eq!(
         again["traces"]["meter"]["steps"][3],
         report.json()["results"][0]["traces"]["meter"]["steps"][3]
@@ -131,7 +132,7 @@ fn a_script_gives_choices_of_every_type_and_may_repeat() {
         htsl_reading(&format!("simulate - --json --steps 6 --follow {}", file.path().display()), source)
     };
     let run = follow(&script).json();
-    assert_eq!((&run["departure"], &run["traces"]["p"]["steps"][5]["x"]), (&Value::Null, &big));
+    assert_eq!((run.get("departure"), &run["traces"]["p"]["steps"][5]["x"]), (Some(&Value::Null), &big));
     for (bad, words) in [
         (json!({"steps": [{"x": true}]}), "at step 0, the value of `x` is no `int`"),
         (json!({"steps": [{"r": "1/0"}]}), "no `real`"),
