@@ -33,6 +33,8 @@ pub use limits::{
     MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
 };
 pub use names::{Names, is_reserved};
+#[doc(hidden)]
+pub use program::StepReading;
 pub use program::{
     Action, AutomatonEdge, Body, Branch, Declaration, Definition, Fairness, Origin, Program, Role, Source,
     Specification, Statement, StatementKind, Test, Thread,

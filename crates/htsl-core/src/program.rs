@@ -164,6 +164,17 @@ pub struct Declaration {
     /// The range of a `real` input, whose ends [`Role::Input`] cannot hold.
     #[doc(hidden)]
     pub real_range: Option<(Term, Term)>,
+    /// For a hidden cell that says whether a condition held of the step to its position: what that condition reads.
+    #[doc(hidden)]
+    pub step_reading: Option<StepReading>,
+}
+
+/// The variables that a condition on a step reads at its two ends.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct StepReading {
+    pub start: Vec<Var>,
+    pub end: Vec<Var>,
 }
 
 impl Declaration {
@@ -179,6 +190,7 @@ impl Declaration {
             written_type,
             bounds: None,
             real_range: None,
+            step_reading: None,
         }
     }
 

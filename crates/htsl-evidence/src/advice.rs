@@ -2,10 +2,10 @@
 //! breaks the induction. It decides nothing, and only [reports](Budget::report).
 
 use feasibility::{Budget, Solver, Stop, Unrolling};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::symbolic::{LongLoops, System, Valuation, is_choice, location_variable};
 
-use super::explanation::show;
+use crate::legible::show;
 use htsl_problem::Problem;
 use htsl_problem::invariance::Invariance;
 

@@ -5,11 +5,11 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Term, Var};
+use htsl_core::{Term, Var};
 use progaut::Approximation;
 use progaut::symbolic::{System, Transition, previous};
 
-use crate::{Continuation, Traces};
+use crate::traces::{Continuation, Traces};
 use htsl_problem::Problem;
 use htsl_problem::prefix::PrefixSearch;
 use htsl_problem::steps::{ClosedForms, Side};

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use feasibility::{Budget, Proof, conjunction};
-use htsl_syntax::Term;
+use htsl_core::Term;
 
-use super::blame::failing_step;
-use super::{legible, strategy};
-use crate::Traces;
+use crate::blame::failing_step;
+use crate::legible::{self, show};
+use crate::strategy;
+use crate::traces::Traces;
 use htsl_problem::Problem;
 use htsl_problem::finding::{Argument, NoPartner};
 
@@ -99,11 +100,6 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
 
 fn of_proof(problem: &Problem, proof: &Proof) -> Vec<String> {
     proof.lines_with(&|term| show(problem, term))
-}
-
-/// A term of a proof as text.
-pub(super) fn show(problem: &Problem, term: Term) -> String {
-    problem.names.term(legible::flat(term))
 }
 
 /// Why the inner block has no partner for `traces`.

@@ -1,10 +1,27 @@
 //! Makes the terms and lines of an explanation easier to read, and changes no meaning.
 
-use htsl_syntax::{Op, Sort, Term};
+use htsl_core::{Op, Origin, Sort, Term, Var};
+use htsl_problem::Problem;
 use rustc_hash::FxHashMap;
 
 const WIDTH: usize = 160;
 const MOST_CASES: usize = 16;
+
+/// A term of a proof as text.
+pub(crate) fn show(problem: &Problem, term: Term) -> String {
+    // Lookahead keeps copies of earlier values. Those of a value that never changes are that value.
+    let is_needless_copy = |var: Var| {
+        let origin = problem.names.origin(var.with_copy(0));
+        var.copy() > 0 && matches!(origin, Some(Origin::Parameter | Origin::Function(_) | Origin::Quantified))
+    };
+    let mut term = term;
+    for var in term.variables() {
+        if is_needless_copy(var) {
+            term = term.substitute(var, var.with_copy(0).term());
+        }
+    }
+    problem.names.term(flat(term))
+}
 
 /// The outermost `ite` in `term` that has another within it.
 fn nested_branching(term: Term) -> Option<Term> {
@@ -42,7 +59,7 @@ pub(super) fn cases(term: Term) -> Vec<(Term, Term)> {
 }
 
 /// `term`, and if it is a formula then without nested `ite`s.
-pub(super) fn flat(term: Term) -> Term {
+fn flat(term: Term) -> Term {
     if term.sort() != Sort::Bool || nested_branching(term).is_none() {
         return term;
     }

@@ -27,6 +27,7 @@ pub mod certificate;
 #[doc(hidden)]
 pub mod explanation;
 mod failure;
+mod inquiry;
 mod legible;
 mod outcome;
 mod recording;
@@ -39,9 +40,10 @@ mod simulation;
 #[doc(hidden)]
 pub mod strategy;
 mod traces;
+mod truth;
 mod unrolled;
 
-pub use cautions::{Caution, CautionKind, Place};
+pub use cautions::{Caution, CautionKind, Existence, Place};
 #[doc(inline)]
 pub use certificate::Certificate;
 pub use failure::{Cause, CauseRole, Failure};

@@ -2,7 +2,10 @@
 
 use htsl_problem::Engine;
 
-use crate::{Caution, Certificate, Failure, Traces};
+use crate::cautions::{Caution, Existence};
+use crate::certificate::Certificate;
+use crate::failure::Failure;
+use crate::traces::Traces;
 
 /// A verdict and its evidence.
 #[derive(Clone, Debug)]
@@ -23,6 +26,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// Why the verdict may mislead. Each message is among the warnings too.
     pub cautions: Vec<Caution>,
+    /// Whether the programs have executions, without which a property holds for no good reason.
+    pub execution: Existence,
     /// Where and why a counterexample fails.
     pub failure: Option<Failure>,
     /// The proof for another solver to check, if the options [ask](htsl_problem::Options::certify) and there is one.
@@ -45,6 +50,7 @@ impl Outcome {
             explanation: Vec::new(),
             warnings: Vec::new(),
             cautions: Vec::new(),
+            execution: Existence::NotSought,
             failure: None,
             certificates: Vec::new(),
         }

@@ -1,10 +1,10 @@
 //! Makes moves in the concrete interpreter and writes them down: the one way from moves to a [`Trace`], for
 //! counterexamples and for simulations.
 
-use htsl_syntax::Value;
+use htsl_core::Value;
 use progaut::{Blocked, Interpreter, Move, NodeIndex, ProgramAutomaton};
 
-use crate::{ThreadMove, Trace};
+use crate::traces::{ThreadMove, Trace};
 
 pub(super) struct Recording<'a> {
     automaton: &'a ProgramAutomaton,

@@ -4,13 +4,13 @@
 //! the body must also be false on that lasso, by direct evaluation.
 
 use feasibility::{Budget, Event, Stop};
-use htsl_syntax::{Atom, Op, Term, Value, Var};
+use htsl_core::{Atom, Op, Origin, Term, Value, Var, VarKind};
 use progaut::Move;
 use progaut::symbolic::Abandoned;
 use rustc_hash::FxHashMap;
 
-use super::recording::Recording;
-use crate::{Continuation, Trace, Traces};
+use crate::recording::Recording;
+use crate::traces::{Continuation, Trace, Traces};
 use htsl_problem::Problem;
 use htsl_problem::finding::Run;
 
@@ -222,7 +222,11 @@ impl Replay<'_> {
         let skip = usize::from(self.drift(&boundaries[1..]).len() > self.drift(boundaries).len());
         let boundaries = &boundaries[skip..];
         let drift = self.drift(boundaries);
-        let users = |part: &Term| part.variables().iter().all(|var| !var.name().starts_with('#'));
+        let is_users = |var: Var| match self.problem.names.origin(var) {
+            Some(origin) => var.kind() == VarKind::Program && !matches!(origin, Origin::Hidden | Origin::Counter),
+            None => var.without_trace() == Var::done(),
+        };
+        let users = |part: &Term| part.variables().into_iter().all(is_users);
         // A system keeps no track of a variable while it is dead, so what it says of one may be false of the program.
         let after = self.evaluator();
         let is_true = move |part: &Term| boundaries.iter().all(|steps| after(*steps, *part).is_true());

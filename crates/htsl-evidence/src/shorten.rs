@@ -9,15 +9,15 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
 use feasibility::{Budget, Feasibility, Stop};
-use htsl_syntax::{IBig, Sort, Term, Value, Var};
+use htsl_core::{IBig, Sort, Term, Value, Var, VarKind};
 use ltl2ba::Ltl;
 use progaut::symbolic::{Abandoned, System, Valuation};
 use progaut::{Approximation, Move};
 
-use super::review::Review;
-use super::unrolled::{Unrolled, Word};
-use super::{failure, replay};
-use crate::Traces;
+use crate::inquiry::Inquiry;
+use crate::unrolled::{Unrolled, Word};
+use crate::{failure, replay};
+use crate::traces::Traces;
 use htsl_problem::Problem;
 use htsl_problem::finding::Run;
 
@@ -39,23 +39,23 @@ const ALLOWANCE_PER_STEP: u64 = 800;
 const MOST_ALLOWANCE: u64 = 40_000;
 
 /// Better traces than `traces`, if some turn up.
-pub(super) fn shorter(review: &Review, traces: &Traces) -> Option<Traces> {
+pub(super) fn shorter(inquiry: &Inquiry, traces: &Traces) -> Option<Traces> {
     let (length, is_large) = (step_count(traces), has_large_number(traces));
-    if !review.problem.existential().is_empty() || (length <= SHORT && !is_large) {
+    if !inquiry.problem.existential().is_empty() || (length <= SHORT && !is_large) {
         return None;
     }
-    if length <= LONG && !is_large && !review.affords_solver(0..review.problem.universal_count) {
+    if length <= LONG && !is_large && !inquiry.affords_solver(0..inquiry.problem.universal_count) {
         return None;
     }
-    let (problem, (send, found)) = (Arc::clone(&review.problem), channel());
+    let (problem, (send, found)) = (Arc::clone(&inquiry.problem), channel());
     let allowance = MOST_ALLOWANCE.min(LEAST_ALLOWANCE + ALLOWANCE_PER_STEP * length as u64);
-    review.attempt_with(allowance, move |budget| {
+    inquiry.attempt_with(inquiry.allowance(allowance), move |budget| {
         let unrolled = Unrolled::new(&problem, 0..problem.universal_count, Approximation::Under, budget)?;
         Shortener { problem: &problem, unrolled, length, is_large, found: send, budget }.run()
     });
     // The verdict does not rest on these, but what is shown as its evidence must be evidence.
     let is_evidence =
-        |traces: &Traces| failure::truth(&review.property.body, traces) != Some(!review.problem.negated);
+        |traces: &Traces| failure::truth(&inquiry.property.body, traces) != Some(!inquiry.problem.negated);
     found.try_iter().last().filter(is_evidence)
 }
 
@@ -239,7 +239,7 @@ impl Shortener<'_> {
 }
 
 fn loop_start() -> Var {
-    Var::new("#loop", Sort::Int)
+    Var::of_kind(VarKind::Unknown, "#loop", Sort::Int)
 }
 
 /// That a number is at most `bound` from zero; `true` of other values.
@@ -262,7 +262,7 @@ fn step_count(traces: &Traces) -> usize {
 fn has_large_number(traces: &Traces) -> bool {
     let moves = traces.traces.iter().flat_map(|trace| trace.moves());
     moves.flat_map(|each| &each.choices).any(|value| {
-        let var = Var::new("#value", value.sort());
+        let var = Var::of_kind(VarKind::Unknown, "#value", value.sort());
         !within(var, SMALL).evaluate(&|_| value.clone()).is_true()
     })
 }

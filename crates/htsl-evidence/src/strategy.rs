@@ -1,10 +1,9 @@
 //! How a strategy reads.
 
-use htsl_syntax::{Sort, Substitution, Term, Var};
+use htsl_core::{Sort, Substitution, Term, Var};
 use progaut::symbolic::is_choice;
 
-use super::explanation::show;
-use super::legible;
+use crate::legible::{self, show};
 use htsl_problem::Problem;
 use htsl_problem::arena::is_final_value;
 use htsl_problem::finding::{Aim, Rule};

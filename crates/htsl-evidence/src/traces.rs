@@ -1,6 +1,6 @@
 //! Executions as evidence: the values at each position, and how they go on for ever.
 
-use htsl_syntax::{Term, Value, Var};
+use htsl_core::{Term, Value, Var};
 use progaut::Move;
 
 /// A trace keeps this many of its moves.
@@ -82,7 +82,7 @@ impl LinesRun {
 pub struct ThreadMove {
     /// The step that it belongs to.
     pub step: usize,
-    /// An index into [`Program::threads`](htsl_syntax::Program::threads).
+    /// An index into [`Program::threads`](htsl_core::Program::threads).
     pub thread: usize,
     /// Its source line.
     pub line: u32,
@@ -150,7 +150,7 @@ impl Trace {
         &self.name
     }
 
-    /// The variables of the program's [declarations](htsl_syntax::Program::declarations), in order, and then `done`. They carry no trace.
+    /// The variables of the program's [declarations](htsl_core::Program::declarations), in order, and then `done`. They carry no trace.
     pub fn variables(&self) -> &[Var] {
         &self.variables
     }

@@ -6,13 +6,13 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use feasibility::{Budget, Solver, Stop, Unrolling};
-use htsl_syntax::{Term, Var, with_stack};
+use htsl_core::{Term, Var, with_stack};
 use ltl2ba::Ltl;
 use progaut::Approximation;
 use progaut::symbolic::{LongLoops, Transition, location_variable};
 use rustc_hash::FxHashMap;
 
-use super::review;
+use crate::inquiry;
 use htsl_problem::Problem;
 
 /// How often a loop within a step is unrolled.
@@ -40,7 +40,7 @@ impl Unrolled {
         for index in traces {
             let trace = &problem.traces[index];
             // This pays for the encoding, which cannot be stopped.
-            budget.spend(6 * review::size(&trace.automaton))?;
+            budget.spend(6 * inquiry::size(&trace.automaton))?;
             let encoding = problem.encoding(index);
             let observed = encoding.read();
             let system = problem.encode(index, encoding);

@@ -43,8 +43,8 @@ impl Failure {
         let mut sentences = Vec::new();
         match (&self.subformula, self.step) {
             (Some(subformula), Some(step)) => {
-                // What an eventuality reads is a whole column of the table.
-                let is_momentary = !read.is_empty() && read.iter().all(|cause| cause.row <= step + 1);
+                // What an eventuality reads is a whole column of the table. A `next` reads just one row further.
+                let is_momentary = !read.is_empty() && read.iter().all(|cause| cause.row <= step + 2);
                 let values =
                     if is_momentary { format!(": {}", listed(&read, Some(step + 1))) } else { String::new() };
                 sentences.push(format!("`{subformula}` is false at step {step}{values}."));
@@ -66,8 +66,9 @@ impl Failure {
 }
 
 /// `x = 1, y = 2 at step 3; x = 2 at step 4`. A list that is all about the `understood` row does not name it.
+/// A long one keeps its end, which is nearest to the failure.
 fn listed(causes: &[&Cause], understood: Option<usize>) -> String {
-    let shown = &causes[..causes.len().min(MOST_LISTED)];
+    let (earlier, shown) = causes.split_at(causes.len().saturating_sub(MOST_LISTED));
     let rows: Vec<&[&Cause]> = shown.chunk_by(|one, next| one.row == next.row).collect();
     let of_row = |causes: &&[&Cause]| {
         let values: Vec<String> =
@@ -80,8 +81,8 @@ fn listed(causes: &[&Cause], understood: Option<usize>) -> String {
         values.join(", ") + &when
     };
     let mut text = rows.iter().map(of_row).collect::<Vec<_>>().join("; ");
-    if shown.len() < causes.len() {
-        _ = write!(text, "; and {} more", causes.len() - shown.len());
+    if !earlier.is_empty() {
+        _ = write!(text, "; and {} more before these", earlier.len());
     }
     text
 }

@@ -1,7 +1,7 @@
 //! Turns the checker's outcome into a [`Report`].
 
 use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
-use hypercheck::{CauseRole, Continuation, Outcome, Place, Trace, Traces};
+use hypercheck::{CauseRole, Continuation, Existence, Outcome, Verdict, Place, Trace, Traces};
 use rustc_hash::FxHashMap;
 
 use crate::executions::{Datum, Drift, Execution, Executions, Sequel};
@@ -32,12 +32,23 @@ impl Report {
             }
             shown
         };
+        let mut warnings = outcome.warnings.clone();
+        let holds = outcome.verdict == Verdict::Holds;
+        if holds && outcome.execution == Existence::NotSought {
+            warnings.push("no execution was sought, and a program that has none makes `forall` vacuously true".to_owned());
+        }
+        let execution = match outcome.execution {
+            Existence::Shown => "found",
+            Existence::Refuted => "none",
+            _ => "not-found",
+        };
         Report {
+            execution: if holds { Some(execution.to_owned()) } else { None },
             verdict: outcome.verdict.clone(),
             engine: outcome.engine.to_string(),
             executions: outcome.traces.as_ref().map(evidence),
             explanation: outcome.explanation.clone(),
-            warnings: outcome.warnings.clone(),
+            warnings,
             certificates: outcome
                 .certificates
                 .iter()

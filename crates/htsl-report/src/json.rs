@@ -49,6 +49,9 @@ impl<'a, W: Write> JsonWriter<'a, W> {
         if let Verdict::Unknown(reason) = &report.verdict {
             write!(out, ",\n   \"reason\": {}", quoted(reason))?;
         }
+        if let Some(execution) = &report.execution {
+            write!(out, ", \"execution\": {}", quoted(execution))?;
+        }
         let syntax_warnings = warnings.iter().map(|warning| &warning.message);
         write!(out, ",\n   \"warnings\": ")?;
         write_strings(out, syntax_warnings.chain(&report.warnings))?;

@@ -23,6 +23,8 @@ pub struct Report {
     pub(crate) executions: Option<Executions>,
     pub(crate) explanation: Vec<String>,
     pub(crate) cautions: Vec<Caution>,
+    /// For a property that holds, the word for whether its programs have executions.
+    pub(crate) execution: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -54,6 +56,7 @@ impl Report {
             explanation: Vec::new(),
             warnings: Vec::new(),
             cautions: Vec::new(),
+            execution: None,
             certificates: Vec::new(),
         }
     }

@@ -32,7 +32,7 @@ use htsl_evidence::review::{Race, review};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
 pub use htsl_evidence::{
-    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Failure, LONGEST_STEP,
+    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure, LONGEST_STEP,
     Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace, Traces, Verdict,
     simulate,
 };

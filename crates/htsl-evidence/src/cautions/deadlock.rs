@@ -8,14 +8,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use feasibility::{Budget, Solver, Stop, eliminate};
-use htsl_syntax::{Program, Source, Term, Value, Var};
+use htsl_core::{Source, Term, Value, Var};
 use progaut::symbolic::{LongLoops, is_choice};
 use progaut::{Edge, EdgeIndex, Interpreter, NodeIndex, ProgramAutomaton, Statement};
 use rustc_hash::FxHashMap;
 
-use super::derived::{Derived, Run, Shape, after, copied, observing};
-use super::{Caution, CautionKind, Place, glance};
-use crate::review::{ALLOWANCE, Review};
+use super::derived::{Derived, Run, Way, after};
+use super::shape::Shape;
+use super::walk;
+use super::caution::{Caution, CautionKind, Place};
+use crate::inquiry::{ALLOWANCE, Inquiry};
 
 /// How many times the usual allowance a search gets once a random run has got stuck.
 const LIKELY: u64 = 5;
@@ -47,33 +49,35 @@ struct OpenChoice {
 }
 
 /// With a `spin`, a step that can reach a silent loop is taken to complete, so that one fault gets one caution.
+/// An `urgent_allowance` is for a program that likely has a deadlock.
 pub(super) fn find(
-    review: &Review,
-    program: &Program,
+    inquiry: &Inquiry,
     trace: usize,
     shape: &Shape,
     spin: Option<&Caution>,
+    urgent_allowance: Option<u64>,
 ) -> Option<Caution> {
     if !shape.may_block[1..].contains(&true) {
         return None;
     }
-    let automaton = &review.problem.traces[trace].automaton;
+    let (program, automaton) = (inquiry.program(trace), &inquiry.problem.traces[trace].automaton);
+    let affords_solver = inquiry.affords_solver(trace..trace + 1);
     // The guards of threads always look as if they might block, and it is slow to prove that they cannot.
-    let is_worth_a_try = review.problem.options.thorough
-        || (program.threads.is_empty() && review.affords_solver(trace..trace + 1));
-    let allowance = match glance::meets_dead_end(automaton) {
-        true => LIKELY * ALLOWANCE,
-        false if is_worth_a_try => ALLOWANCE,
-        false => return None,
+    let is_worth_a_try = inquiry.problem.options.thorough || (program.threads.is_empty() && affords_solver);
+    let allowance = match urgent_allowance {
+        Some(allowance) if affords_solver => allowance,
+        _ if walk::meets_dead_end(program, automaton) => inquiry.allowance(LIKELY * ALLOWANCE),
+        _ if is_worth_a_try => inquiry.allowance(ALLOWANCE),
+        _ => return None,
     };
     let excused: Vec<bool> = shape.silent_loop.iter().map(|number| spin.and(*number).is_some()).collect();
     let (shared, name) = (Arc::clone(automaton), program.name.clone());
     let Run { path, last: (Key::At(point), values), .. } =
-        review.attempt_with(allowance, move |budget| {
+        inquiry.attempt_with(allowance, move |budget| {
             let stuck = stuck_conditions(&shared, &excused, budget)?;
             let edges = |key: &Key| {
-                let Key::At(point) = key else { return vec![(observing(true.into()), Key::Goal)] };
-                let give_up = stuck.get(point).map(|condition| (observing(*condition), Key::Goal));
+                let Key::At(point) = key else { return vec![(Way::Observe(true.into()), Key::Goal)] };
+                let give_up = stuck.get(point).map(|condition| (Way::Observe(*condition), Key::Goal));
                 give_up.into_iter().chain(point.edges(&shared)).collect()
             };
             if stuck.is_empty() {
@@ -112,12 +116,12 @@ fn stuck_conditions(
     budget: &Budget,
 ) -> Result<FxHashMap<Point, Term>, Stop> {
     let edges = |key: &Key| {
-        let Key::At(point) = key else { return vec![(observing(true.into()), key.clone())] };
+        let Key::At(point) = key else { return vec![(Way::Observe(true.into()), key.clone())] };
         let exits =
             [point.is_position.then_some(Key::Anyway), excused[point.location.index()].then_some(Key::Goal)];
         point
             .edges(automaton)
-            .chain(exits.into_iter().flatten().map(|exit| (observing(true.into()), exit)))
+            .chain(exits.into_iter().flatten().map(|exit| (Way::Observe(true.into()), exit)))
             .collect()
     };
     let derived = Derived::explore(automaton, Key::entry(automaton), |_| true, edges, budget)?;
@@ -162,10 +166,10 @@ impl Key {
 }
 
 impl Point {
-    fn edges(&self, automaton: &ProgramAutomaton) -> impl Iterator<Item = (Edge, Key)> {
+    fn edges(&self, automaton: &ProgramAutomaton) -> impl Iterator<Item = (Way, Key)> {
         automaton
             .edges_from(self.location)
-            .map(|edge| (copied(automaton, edge), Key::At(self.after(automaton, edge))))
+            .map(|edge| (Way::Copy(edge), Key::At(self.after(automaton, edge))))
     }
 
     fn after(&self, automaton: &ProgramAutomaton, edge: EdgeIndex) -> Point {

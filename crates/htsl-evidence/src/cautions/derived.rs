@@ -6,70 +6,34 @@
 use std::hash::Hash;
 
 use feasibility::{Budget, Event, Feasibility, Stop};
-use htsl_syntax::{Source, Term, Value};
+use htsl_core::{Term, Value};
 use indexmap::IndexSet;
-use petgraph::visit::EdgeFiltered;
 use progaut::symbolic::{Abandoned, Encoding, System};
-use progaut::{Edge, EdgeIndex, Interpreter, Location, NodeIndex, ProgramAutomaton, Statement};
+use progaut::{Edge, EdgeIndex, Interpreter, Location, Move, NodeIndex, ProgramAutomaton, Statement};
 
-use crate::Trace;
+use crate::recording::Recording;
+use crate::traces::Trace;
 
 /// A longer run is not written down.
 const MOST_MOVES: usize = 200_000;
 
-/// What the text of a program shows of where its runs might be dropped.
-pub(super) struct Shape {
-    /// By location: whether it is not plain that some edge can be taken.
-    pub(super) may_block: Vec<bool>,
-    /// By location: the number of its strongly connected component of silent edges, if that has a cycle.
-    pub(super) silent_loop: Vec<Option<usize>>,
-}
-
-impl Shape {
-    pub(super) fn of(automaton: &ProgramAutomaton) -> Shape {
-        let graph = automaton.graph();
-        let may_block = |at: NodeIndex| {
-            !Term::or(automaton.edges_from(at).map(|edge| sufficient_guard(&graph[edge]))).is_true()
-        };
-        let mut silent_loop = vec![None; graph.node_count()];
-        let silent = EdgeFiltered::from_fn(graph, |edge| !edge.weight().observes);
-        for (number, component) in petgraph::algo::kosaraju_scc(&silent).iter().enumerate() {
-            let has_cycle = component.len() > 1
-                || graph.edges_connecting(component[0], component[0]).any(|edge| !edge.weight().observes);
-            component.iter().for_each(|at| silent_loop[at.index()] = has_cycle.then_some(number));
-        }
-        Shape { may_block: graph.node_indices().map(may_block).collect(), silent_loop }
-    }
-
-    pub(super) fn may_spin(&self) -> bool {
-        self.silent_loop.iter().any(Option::is_some)
-    }
-
-    pub(super) fn may_block_or_spin(&self) -> bool {
-        self.may_spin() || self.may_block.contains(&true)
-    }
-}
-
-/// A condition on the state before `edge` under which it can be taken.
-fn sufficient_guard(edge: &Edge) -> Term {
-    let mut has_assigned = false;
-    Term::and(edge.statements.iter().map(|statement| {
-        let needed = match *statement {
-            _ if !statement.may_block() => true.into(),
-            Statement::Assume(condition) => condition.normalised(),
-            Statement::Assign(_, Source::Within(low, high)) => low.normalised().at_most(high.normalised()),
-            Statement::Assign(..) => true.into(),
-        };
-        let needed = if has_assigned { needed.is_true().into() } else { needed };
-        has_assigned |= matches!(statement, Statement::Assign(..));
-        needed
-    }))
-}
-
 /// An automaton whose locations are `Key`s, numbered in order. The first is the entry.
-pub(super) struct Derived<Key> {
-    pub(super) automaton: ProgramAutomaton,
+pub(super) struct Derived<'a, Key> {
+    original: &'a ProgramAutomaton,
+    automaton: ProgramAutomaton,
     pub(super) keys: IndexSet<Key>,
+    /// By edge: the one of `original` that it copies.
+    origins: Vec<Option<EdgeIndex>>,
+}
+
+/// An edge for a derived automaton.
+pub(super) enum Way {
+    /// This edge of the program.
+    Copy(EdgeIndex),
+    /// The same, made to end a step.
+    Observed(EdgeIndex),
+    /// Ends a step, and does nothing but need this.
+    Observe(Term),
 }
 
 /// An accepted run of a derived automaton, in which the accepting locations come last and for ever.
@@ -82,20 +46,22 @@ pub(super) struct Run<Key> {
     pub(super) looping_line: u32,
 }
 
-impl<Key: Clone + Eq + Hash> Derived<Key> {
+impl<'a, Key: Clone + Eq + Hash> Derived<'a, Key> {
     /// The part that `entry` reaches. Each location is named by its number.
     pub(super) fn explore(
-        original: &ProgramAutomaton,
+        original: &'a ProgramAutomaton,
         entry: Key,
         is_accepting: impl Fn(&Key) -> bool,
-        mut edges: impl FnMut(&Key) -> Vec<(Edge, Key)>,
+        mut edges: impl FnMut(&Key) -> Vec<(Way, Key)>,
         budget: &Budget,
-    ) -> Result<Derived<Key>, Stop> {
+    ) -> Result<Derived<'a, Key>, Stop> {
         let mut automaton = ProgramAutomaton::new(original.variables().to_vec(), Vec::new());
         let mut keys = IndexSet::from([entry]);
-        let mut source = 0;
+        let (mut source, mut origins) = (0, Vec::new());
         while let Some(key) = keys.get_index(source).cloned() {
-            for (edge, key) in edges(&key) {
+            for (way, key) in edges(&key) {
+let edge = way.edge(original);
+origins.push(if let Way::Copy(origin) = way { Some(origin) } else { None });
                 let size: u32 = edge
                     .statements
                     .iter()
@@ -113,7 +79,7 @@ impl<Key: Clone + Eq + Hash> Derived<Key> {
             }
             source += 1;
         }
-        Ok(Derived { automaton, keys })
+        Ok(Derived { original, automaton, keys, origins })
     }
 
     pub(super) fn system(&self) -> System {
@@ -127,7 +93,7 @@ impl<Key: Clone + Eq + Hash> Derived<Key> {
         };
         let graph = self.automaton.graph();
         let mut interpreter = Interpreter::new(&self.automaton);
-        let mut path = Trace::new(name, self.automaton.variables());
+        let mut path = Recording::new(name, self.original);
         let (mut last, mut moves, mut rounds, mut looping_line) = (None, 0, 0, u32::MAX);
         let mut end = Err(Stop::because("the run is too long"));
         _ = witness.unfold(&mut |event| {
@@ -142,12 +108,13 @@ impl<Key: Clone + Eq + Hash> Derived<Key> {
             if last.is_none() && graph[self.automaton.target(next.edge)].accepting {
                 last = Some((self.keys[source.index()].clone(), interpreter.values().to_vec()));
             }
-            if let Err(blocked) = interpreter.take(&next) {
+            let mut taken = interpreter.take(&next);
+            if let (None, Ok(()), Some(edge)) = (&last, taken, self.origins[next.edge.index()]) {
+                taken = path.take(&Move { edge, choices: next.choices.clone() }).map(|_| ());
+            }
+            if let Err(blocked) = taken {
                 end = Err(Stop::fault(format!("the path of a caution does not replay: {blocked}")));
                 return Err(Abandoned);
-            }
-            if last.is_none() && (edge.observes || source == self.automaton.entry()) {
-                path.record(edge.observes.then_some(edge.line), interpreter.values());
             }
             if rounds > 0 {
                 looping_line = looping_line.min(edge.line);
@@ -155,18 +122,23 @@ impl<Key: Clone + Eq + Hash> Derived<Key> {
             moves += 1;
             if moves > MOST_MOVES { Err(Abandoned) } else { Ok(()) }
         });
+        let mut path = path.trace;
+        // The moves of a step that never ends are not shown.
+        path.truncate(path.step_count());
         end.map(|()| last.map(|last| Run { path, last, looping_line }))
     }
 }
 
-/// `edge` of `automaton` with the refresh of the inputs spelt out.
-pub(super) fn copied(automaton: &ProgramAutomaton, edge: EdgeIndex) -> Edge {
-    Edge { statements: automaton.effect(edge).collect(), ..automaton.graph()[edge] }
-}
-
-/// An edge that ends a step, and does nothing but need `condition`.
-pub(super) fn observing(condition: Term) -> Edge {
-    Edge { statements: vec![Statement::Assume(condition)], observes: true, line: u32::MAX }
+impl Way {
+    /// The edge, with the refresh of the inputs spelt out.
+    fn edge(&self, original: &ProgramAutomaton) -> Edge {
+        let copy = |edge: EdgeIndex| Edge { statements: original.effect(edge).collect(), ..original.graph()[edge] };
+        match *self {
+            Way::Copy(edge) => copy(edge),
+            Way::Observed(edge) => Edge { observes: true, ..copy(edge) },
+            Way::Observe(condition) => Edge { statements: vec![Statement::Assume(condition)], observes: true, line: u32::MAX },
+        }
+    }
 }
 
 /// Words for the end of `path`.

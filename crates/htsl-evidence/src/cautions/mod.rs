@@ -1,96 +1,79 @@
-//! Reasons to doubt that a right verdict means what the user hopes. Each is reported only once it is confirmed.
+//! Reasons to doubt that a right verdict means what the user hopes. A caution is reported only once it is confirmed.
 
+mod caution;
 mod deadlock;
 mod derived;
-mod glance;
+mod examples;
 mod premises;
+mod sampler;
+mod shape;
 mod spin;
+mod walk;
 
-use std::fmt;
+use htsl_core::{Atom, Formula, Program};
 
-use htsl_syntax::{Binding, Formula, Program, Quantifier, Span};
+pub use self::caution::{Caution, CautionKind, Existence, Place};
+pub(crate) use self::caution::Remark;
+use self::examples::Examples;
+use crate::inquiry::{ALLOWANCE, Inquiry};
 
-use super::review::Review;
-use crate::{Trace, Verdict};
-
-/// Something true of the programs or the property that may make the verdict misleading.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Caution {
-    /// Which kind of thing.
-    pub kind: CautionKind,
-    /// What is the case and why it matters, in one line.
-    pub message: String,
-    /// Where in the source.
-    pub place: Place,
-    /// The steps that lead there, for each trace that takes part; empty where no run shows it.
-    pub path: Vec<Trace>,
-}
-
-/// What a [`Caution`] is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CautionKind {
-    /// A program has no execution at all.
-    NoExecution,
-    /// A position is reached from which no step can be completed, so its runs are dropped.
-    Deadlock,
-    /// A run can go on for ever without completing a step, so it is dropped.
-    Spin,
-    /// A premise, a trigger or a fairness condition is never met.
-    Vacuous,
-    /// A `using` hint is false.
-    Hint,
-}
-
-/// A place in the source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    /// A line, from 1, of the file with this index.
-    Line {
-        /// As in [`Span::file`].
-        file: usize,
-        /// The line.
-        line: u32,
-    },
-    /// A stretch of text.
-    Span(Span),
-}
-
-/// Tells `report` of each caution as it is confirmed. `shown` says whether the outermost block's traces are
+/// Tells `report` of each remark as it is made. `shown` says whether the outermost block's traces are
 /// the evidence, so that their programs have executions.
-pub(super) fn find(review: &Review, verdict: &Verdict, shown: bool, report: &mut dyn FnMut(Caution)) {
-    let prefix = &review.property.prefix;
-    let witnessed = &prefix[..if shown { review.problem.universal_count } else { 0 }];
-    let mut all_have_executions = true;
-    for (index, binding) in prefix.iter().enumerate() {
-        let binds_it = |other: &Binding| other.program == binding.program;
-        if prefix[..index].iter().any(binds_it) {
-            continue;
+pub(crate) fn find(inquiry: &Inquiry, holds: bool, shown: bool, report: &mut dyn FnMut(Remark)) {
+    let examples = Examples::new(inquiry);
+    // Only a `holds` is trusted without a look at its evidence.
+    let allowance = if holds { inquiry.share() } else { inquiry.allowance(ALLOWANCE) };
+    let mut answers = Vec::new();
+    for trace in inquiry.first_traces() {
+        let index = inquiry.property.prefix[trace].program;
+        let existence = if shown && trace < inquiry.problem.universal_count {
+            Existence::Shown
+        } else {
+            execution(inquiry, &examples, trace, allowance)
+        };
+        report(Remark::Existence(index, existence));
+        if existence == Existence::Refuted {
+            report(Remark::Caution(no_execution(inquiry.program(trace))));
         }
-        let program = &review.specification.programs[binding.program];
-        let automaton = &review.problem.traces[index].automaton;
-        let shape = derived::Shape::of(automaton);
-        let may_have_none = shape.may_block_or_spin() || !program.fairness.is_empty();
-        let only = [Binding::new(Quantifier::Forall, &binding.trace, binding.program)];
-        if may_have_none
-            && !witnessed.iter().any(binds_it)
-            && review.excludes(&review.specification, &only, &Formula::And(Vec::new()))
-        {
-            all_have_executions = false;
-            report(no_execution(program));
-            premises::unmet_fairness(review, binding).into_iter().for_each(&mut *report);
-        }
-        let spin = spin::find(review, program, automaton, &shape);
-        let deadlock = deadlock::find(review, program, index, &shape, spin.as_ref());
-        deadlock.into_iter().chain(spin).for_each(&mut *report);
+        answers.push((trace, existence));
     }
-    if all_have_executions {
-        premises::false_hints(review, report);
-        if *verdict == Verdict::Holds {
-            premises::unmet(review, report);
+    for &(trace, existence) in &answers {
+        let mut cautions = Vec::new();
+        if existence == Existence::Refuted {
+            cautions = premises::unmet_fairness(inquiry, &inquiry.property.prefix[trace]);
         }
+        let shape = examples.shape(trace);
+        let spin = spin::find(inquiry, trace, shape);
+        // Where no execution is known, a deadlock is the likely reason.
+        let urgency = if holds && existence != Existence::Shown { Some(allowance) } else { None };
+        cautions.extend(deadlock::find(inquiry, trace, shape, spin.as_ref(), urgency));
+        cautions.extend(spin);
+        cautions.into_iter().for_each(|caution| report(Remark::Caution(caution)));
     }
+    if answers.iter().any(|(_, existence)| *existence == Existence::Refuted) {
+        return;
+    }
+    premises::false_hints(inquiry, &mut |caution| report(Remark::Caution(caution)));
+    if holds {
+        let have_executions = answers.iter().all(|(_, existence)| *existence == Existence::Shown);
+        premises::unmet(inquiry, &examples, &mut |remark| {
+            // No premise is shown to be met without an execution, and that has been said.
+            if have_executions || !matches!(remark, Remark::Doubt(_)) {
+                report(remark);
+            }
+        });
+    }
+}
+
+/// Whether the program of `trace` has an execution, other than the idle one that a front end may have added.
+fn execution(inquiry: &Inquiry, examples: &Examples, trace: usize, allowance: u64) -> Existence {
+    let program = inquiry.program(trace);
+    if program.fairness.is_empty() && examples.shape(trace).always_goes_on() {
+        return Existence::Shown;
+    }
+    let name = &inquiry.property.prefix[trace].trace;
+    let is_real = program.idle.map_or(true.into(), |idle| !idle.on_trace(name).term());
+    examples.exist(trace..trace + 1, &Formula::Atom(Atom::Predicate(is_real)), allowance)
 }
 
 fn no_execution(program: &Program) -> Caution {
@@ -107,21 +90,3 @@ fn no_execution(program: &Program) -> Caution {
     Caution { kind: CautionKind::NoExecution, message, place, path: Vec::new() }
 }
 
-impl CautionKind {
-    /// Its name in reports, such as `no-execution`.
-    pub fn name(self) -> &'static str {
-        match self {
-            CautionKind::NoExecution => "no-execution",
-            CautionKind::Deadlock => "deadlock",
-            CautionKind::Spin => "spin",
-            CautionKind::Vacuous => "vacuous",
-            CautionKind::Hint => "hint",
-        }
-    }
-}
-
-impl fmt::Display for CautionKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}

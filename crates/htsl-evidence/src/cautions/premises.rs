@@ -3,11 +3,13 @@
 //! A premise is never met if no tuple of executions satisfies its *interesting witness* (Beer, Ben-David,
 //! Eisner and Rodeh, *Efficient Detection of Vacuity in Temporal Model Checking*, 2001).
 
-use htsl_syntax::{Atom, Binding, Formula, Op, Quantifier, Specification, Term, with_stack};
+use htsl_core::{Atom, Binding, Formula, Op, Quantifier, Specification, Term, with_stack};
 
-use super::{Caution, CautionKind, Place};
-use crate::failure::{first_step_without, subformulas};
-use crate::review::Review;
+use super::caution::{Caution, CautionKind, Existence, Place, Remark};
+use super::examples::Examples;
+use crate::failure::first_step_without;
+use crate::truth::subformulas;
+use crate::inquiry::{ALLOWANCE, Inquiry};
 
 /// At most this many premises are tried, and this many conjuncts of one that is never met.
 const MOST_PREMISES: usize = 8;
@@ -21,28 +23,42 @@ struct Premise {
     outer: Option<usize>,
 }
 
-/// Reports each outermost premise that is never met.
-pub(super) fn unmet(review: &Review, report: &mut dyn FnMut(Caution)) {
+/// Reports each outermost premise that is never met, or of which that stays open.
+pub(super) fn unmet(inquiry: &Inquiry, examples: &Examples, report: &mut dyn FnMut(Remark)) {
     let mut premises = Vec::new();
-    collect(&review.property.body, &|inner| inner, None, &mut premises);
-    let prefix = for_all(&review.property.prefix);
-    // Where a witness is excluded, so are those within it.
-    let mut is_excluded = Vec::new();
+    collect(&inquiry.property.body, &|inner| inner, None, &mut premises);
+    let prefix = for_all(&inquiry.property.prefix);
+    // Each question that stays open leaves half as much for the next, so that together they keep within the share.
+    let mut allowance = inquiry.share() / 2;
+    let mut answers: Vec<Existence> = Vec::new();
     for Premise { formula, witness, outer } in &premises {
-        let is_moot = outer.is_some_and(|outer| is_excluded[outer]);
-        let is_unmet = !is_moot && review.excludes(&review.specification, &prefix, witness);
-        is_excluded.push(is_moot || is_unmet);
-        if !is_unmet {
+        // What is said of a premise goes for those within it.
+        if let Some(outer) = *outer
+            && answers[outer] != Existence::Shown
+        {
+            answers.push(answers[outer]);
+            continue;
+        }
+        let answer = examples.exist(0..prefix.len(), witness, allowance.max(ALLOWANCE));
+        answers.push(answer);
+        if answer == Existence::NotFound {
+            allowance /= 2;
+            let text = inquiry.text(formula);
+            report(Remark::Doubt(format!(
+                "no execution was found on which the premise `{text}` is met, so what follows from it may be untested"
+            )));
+        }
+        if answer != Existence::Refuted {
             continue;
         }
         let culprit = match formula {
             Formula::And(parts) if witness == formula => parts
                 .iter()
                 .take(MOST_PREMISES)
-                .find(|part| review.excludes(&review.specification, &prefix, part)),
+                .find(|part| inquiry.excludes(&inquiry.specification, &prefix, part)),
             _ => None,
         };
-        let text = format!("`{}`", review.text(culprit.unwrap_or(formula)));
+        let text = format!("`{}`", inquiry.text(culprit.unwrap_or(formula)));
         let message = match (witness == formula, outer) {
             (true, _) => format!("the premise {text} is never met, so what follows from it is not tested"),
             (false, None) => {
@@ -54,12 +70,12 @@ pub(super) fn unmet(review: &Review, report: &mut dyn FnMut(Caution)) {
                 )
             }
         };
-        report(Caution {
+        report(Remark::Caution(Caution {
             kind: CautionKind::Vacuous,
             message,
-            place: Place::Span(review.property.span),
+            place: Place::Span(inquiry.property.span),
             path: Vec::new(),
-        });
+        }));
     }
 }
 
@@ -133,13 +149,13 @@ fn constant(formula: &Formula) -> Option<bool> {
 }
 
 /// For a program without an execution: its `fair` conditions that no run meets.
-pub(super) fn unmet_fairness(review: &Review, binding: &Binding) -> Vec<Caution> {
-    let program = &review.specification.programs[binding.program];
+pub(super) fn unmet_fairness(inquiry: &Inquiry, binding: &Binding) -> Vec<Caution> {
+    let program = &inquiry.specification.programs[binding.program];
     let mut unfair = program.clone();
     unfair.fairness.clear();
     let alone = Specification::new(vec![unfair], Vec::new());
     let prefix = [Binding::new(Quantifier::Forall, &binding.trace, 0)];
-    let is_excluded = |formula| review.excludes(&alone, &prefix, &formula);
+    let is_excluded = |formula| inquiry.excludes(&alone, &prefix, &formula);
     if program.fairness.is_empty() || is_excluded(Formula::And(Vec::new())) {
         return Vec::new();
     }
@@ -158,13 +174,13 @@ pub(super) fn unmet_fairness(review: &Review, binding: &Binding) -> Vec<Caution>
 }
 
 /// Reports each hint on the outermost block that is false on traces which meet the body's premises.
-pub(super) fn false_hints(review: &Review, report: &mut dyn FnMut(Caution)) {
-    let prefix = for_all(&review.property.prefix[..review.problem.universal_count]);
+pub(super) fn false_hints(inquiry: &Inquiry, report: &mut dyn FnMut(Caution)) {
+    let prefix = for_all(&inquiry.property.prefix[..inquiry.problem.universal_count]);
     let is_outer = |term: Term| {
         term.variables().iter().all(|var| prefix.iter().any(|each| var.trace() == Some(&each.trace)))
     };
-    let (mut premises, mut rest) = (Vec::new(), review.property.body.clone());
-    while let Some((premise, conclusion)) = implication(&rest).filter(|_| !review.property.hints.is_empty()) {
+    let (mut premises, mut rest) = (Vec::new(), inquiry.property.body.clone());
+    while let Some((premise, conclusion)) = implication(&rest).filter(|_| !inquiry.property.hints.is_empty()) {
         premises.push(premise);
         rest = conclusion;
     }
@@ -175,10 +191,10 @@ pub(super) fn false_hints(review: &Review, report: &mut dyn FnMut(Caution)) {
             _ => true,
         })
     });
-    for hint in review.property.hints.iter().filter(|hint| is_outer(hint.term)) {
+    for hint in inquiry.property.hints.iter().filter(|hint| is_outer(hint.term)) {
         let fails = Formula::Finally(Box::new(Formula::Not(Box::new(predicate(hint.term)))));
         let witness = Formula::And(premises.iter().cloned().chain([fails]).collect());
-        let Some(mut traces) = review.example(&prefix, &witness) else { continue };
+        let Some(mut traces) = inquiry.example(&prefix, &witness) else { continue };
         let step = first_step_without(Atom::Predicate(hint.term), &traces);
         step.into_iter().for_each(|step| traces.traces.iter_mut().for_each(|trace| trace.truncate(step + 1)));
         let when = step.map_or("in the end".to_owned(), |step| format!("at step {step}"));

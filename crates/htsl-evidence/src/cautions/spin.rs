@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use feasibility::Budget;
-use htsl_syntax::Program;
-use progaut::{Edge, NodeIndex, ProgramAutomaton};
+use progaut::NodeIndex;
 
-use super::derived::{Derived, Shape, after, copied, observing};
-use super::{Caution, CautionKind, Place};
-use crate::review::Review;
+use super::derived::{Derived, Way, after};
+use super::shape::Shape;
+use super::caution::{Caution, CautionKind, Place};
+use crate::inquiry::Inquiry;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Phase {
@@ -17,37 +17,34 @@ enum Phase {
     Spinning(NodeIndex),
 }
 
-pub(super) fn find(
-    review: &Review,
-    program: &Program,
-    automaton: &Arc<ProgramAutomaton>,
-    shape: &Shape,
-) -> Option<Caution> {
+pub(super) fn find(inquiry: &Inquiry, trace: usize, shape: &Shape) -> Option<Caution> {
     if !shape.may_spin() {
         return None;
     }
-    let (automaton, silent_loop, name) =
-        (Arc::clone(automaton), shape.silent_loop.clone(), program.name.clone());
-    let run = review.attempt(move |budget: &Budget| {
-        let edges = |phase: &Phase| match *phase {
-            Phase::Running(at) => {
-                let onward = automaton.edges_from(at);
-                let onward =
-                    onward.map(|edge| (copied(&automaton, edge), Phase::Running(automaton.target(edge))));
-                onward
-                    .chain(silent_loop[at.index()].map(|_| (observing(true.into()), Phase::Spinning(at))))
-                    .collect()
+    let (program, automaton) = (inquiry.program(trace), Arc::clone(&inquiry.problem.traces[trace].automaton));
+    let (silent_loop, name) = (shape.silent_loop.clone(), program.name.clone());
+    let run = inquiry.attempt(move |budget: &Budget| {
+        let edges = |phase: &Phase| {
+            let mut ways = Vec::new();
+            match *phase {
+                Phase::Running(at) => {
+                    for edge in automaton.edges_from(at) {
+                        ways.push((Way::Copy(edge), Phase::Running(automaton.target(edge))));
+                    }
+                    if silent_loop[at.index()].is_some() {
+                        ways.push((Way::Observe(true.into()), Phase::Spinning(at)));
+                    }
+                }
+                Phase::Spinning(at) => {
+                    for edge in automaton.edges_from(at) {
+                        let target = automaton.target(edge);
+                        if !automaton.graph()[edge].observes && silent_loop[target.index()] == silent_loop[at.index()] {
+                            ways.push((Way::Observed(edge), Phase::Spinning(target)));
+                        }
+                    }
+                }
             }
-            Phase::Spinning(at) => {
-                let within =
-                    automaton.edges_from(at).map(|edge| (copied(&automaton, edge), automaton.target(edge)));
-                within
-                    .filter(|(edge, target)| {
-                        !edge.observes && silent_loop[target.index()] == silent_loop[at.index()]
-                    })
-                    .map(|(edge, target)| (Edge { observes: true, ..edge }, Phase::Spinning(target)))
-                    .collect()
-            }
+            ways
         };
         let is_accepting = |phase: &Phase| matches!(phase, Phase::Spinning(_));
         Derived::explore(&automaton, Phase::Running(automaton.entry()), is_accepting, edges, budget)?

@@ -4,7 +4,7 @@ mod script;
 mod terms;
 
 use feasibility::{Claim, Proof};
-use htsl_syntax::Term;
+use htsl_core::Term;
 
 use self::script::Script;
 use self::terms::Inexpressible;

@@ -1,6 +1,6 @@
 //! One SMT-LIB script: declarations, invariants as functions, and the obligations that apply them.
 
-use htsl_syntax::{Sort, Term, Var};
+use htsl_core::{Sort, Term, Var};
 
 use super::terms::{Inexpressible, Writer, sort};
 

@@ -1,6 +1,6 @@
 //! Terms as SMT-LIB text. SMT-LIB leaves division by zero open, so it is spelled out.
 
-use htsl_syntax::{IBig, Kind, Op, Sort, Term, Value, Var, with_stack};
+use htsl_core::{IBig, Kind, Op, Sort, Term, Value, Var, with_stack};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 

@@ -5,13 +5,13 @@
 //! The other value is that of another trace where there is one, and else a plain one such as zero. Where no
 //! single change is enough, a set of them is tried and made minimal.
 
-use htsl_syntax::{Source, Value, Var};
-use progaut::{Interpreter, Move, ProgramAutomaton, Statement};
+use htsl_core::{Source, Value, Var};
+use progaut::{EdgeIndex, Interpreter, Move, ProgramAutomaton, Statement};
 
 use super::descent::{Descent, Fact};
 use super::positions::Positions;
-use super::{Cause, CauseRole};
-use crate::review::Review;
+use super::cause::{Cause, CauseRole};
+use crate::inquiry::Inquiry;
 
 /// The most moves of all the runs together.
 const MOST_MOVES: usize = 40_000;
@@ -33,10 +33,10 @@ enum Effect {
     Mended,
 }
 
-pub(super) fn choices(review: &Review, positions: &Positions, descent: &Descent) -> Vec<Cause> {
+pub(super) fn choices(inquiry: &Inquiry, positions: &Positions, descent: &Descent) -> Vec<Cause> {
     let Some(last_step) = descent.failing.iter().map(|fact| fact.step).max() else { return Vec::new() };
     let mut causes = Vec::new();
-    for (trace, quantified) in review.problem.universal().iter().enumerate() {
+    for (trace, quantified) in inquiry.problem.universal().iter().enumerate() {
         let automaton = &*quantified.automaton;
         let ends_row = |each: &Move| {
             automaton.graph()[each.edge].observes || automaton.source(each.edge) == automaton.entry()
@@ -212,8 +212,12 @@ impl Rerun<'_> {
             let same = recorded.iter().position(|each| automaton.source(each.edge) == location);
             let original = same.map(|index| (recorded[index].edge, &recorded[index].choices[..]));
             recorded = &recorded[same.map_or(0, |index| index + 1)..];
-            let mut candidates =
-                original.into_iter().chain(automaton.edges_from(location).map(|edge| (edge, &[][..])));
+            // An edge without a test was open to the original run too, so to take it would be a further change.
+            let is_tested = |edge: &EdgeIndex| {
+                automaton.graph()[*edge].statements.iter().any(|each| matches!(each, Statement::Assume(_)))
+            };
+            let others = automaton.edges_from(location).filter(|edge| original.is_none() || is_tested(edge));
+            let mut candidates = original.into_iter().chain(others.map(|edge| (edge, &[][..])));
             let edge = loop {
                 let (edge, chosen) = candidates.next()?;
                 self.moves_left = self.moves_left.checked_sub(1)?;

@@ -4,14 +4,12 @@
 //! Where values never repeat, the steps that are written out leave some parts open. The descent then goes only
 //! where the falsity of the whole forces it.
 
-use htsl_syntax::{Atom, Formula, Op, Term, with_stack};
-use rustc_hash::{FxHashMap, FxHashSet};
+use htsl_core::{Atom, Formula, Op, Term, with_stack};
+use rustc_hash::FxHashSet;
 
 use super::positions::Positions;
-use super::subformulas;
+use crate::truth::{Truth, Truths};
 
-/// With more pairs of a subformula and a step, the formula is not evaluated.
-const MOST_PAIRS: usize = 20_000_000;
 /// The most facts of either kind that are kept.
 const MOST_FACTS: usize = 400;
 
@@ -32,14 +30,6 @@ pub(super) struct Fact {
     pub(super) truth: bool,
 }
 
-/// Kleene's three values, in the order that makes `&&` the least and `||` the greatest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Truth {
-    False,
-    Open,
-    True,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
     Failing,
@@ -53,25 +43,9 @@ pub(super) fn into(body: &Formula, positions: &Positions) -> Option<Descent> {
     Some(Descent { subformula, step, failing: walk.failing, supporting: walk.supporting })
 }
 
-pub(super) fn truth(formula: &Formula, positions: &Positions) -> Option<bool> {
-    let truth = Walk::new(formula, positions)?.at(formula, 0);
-    (truth != Truth::Open).then_some(truth == Truth::True)
-}
-
-pub(super) fn parts(formula: &Formula) -> Vec<&Formula> {
-    match formula {
-        Formula::Atom(_) => Vec::new(),
-        Formula::Not(a) | Formula::Next(a) | Formula::Finally(a) | Formula::Globally(a) => vec![a],
-        Formula::And(parts) | Formula::Or(parts) => parts.iter().collect(),
-        Formula::Iff(a, b) | Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b) => {
-            vec![a, b]
-        }
-    }
-}
-
 struct Walk<'a> {
     positions: &'a Positions<'a>,
-    truths: FxHashMap<*const Formula, Vec<Truth>>,
+    truths: Truths,
     explained: FxHashSet<(*const Formula, usize, Role)>,
     explained_terms: FxHashSet<(Term, usize, Role)>,
     failing: Vec<Fact>,
@@ -80,61 +54,18 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(whole: &Formula, positions: &'a Positions) -> Option<Walk<'a>> {
-        let all = subformulas(whole);
-        if all.len().saturating_mul(positions.length) > MOST_PAIRS {
-            return None;
-        }
-        let (explained, explained_terms) = Default::default();
-        let mut walk = Walk {
+        Some(Walk {
             positions,
-            truths: FxHashMap::default(),
-            explained,
-            explained_terms,
+            truths: positions.truths(whole)?,
+            explained: FxHashSet::default(),
+            explained_terms: FxHashSet::default(),
             failing: Vec::new(),
             supporting: Vec::new(),
-        };
-        for formula in all.into_iter().rev() {
-            walk.truths.insert(formula, walk.evaluate(formula));
-        }
-        Some(walk)
+        })
     }
 
     fn at(&self, formula: &Formula, step: usize) -> Truth {
-        self.truths[&std::ptr::from_ref(formula)][step]
-    }
-
-    /// The truth of `formula` at each step, from that of its parts.
-    fn evaluate(&self, formula: &Formula) -> Vec<Truth> {
-        let parts: Vec<&[Truth]> =
-            parts(formula).into_iter().map(|part| &self.truths[&std::ptr::from_ref(part)][..]).collect();
-        let each = |truth: &dyn Fn(usize) -> Truth| (0..self.positions.length).map(truth).collect();
-        let (a, b) = (|now: usize| parts[0][now], |now: usize| parts[1][now]);
-        match formula {
-            Formula::Atom(atom) => each(&|now| self.positions.holds(*atom, now).into()),
-            Formula::Not(_) => each(&|now| !a(now)),
-            Formula::And(_) => each(&|now| parts.iter().map(|part| part[now]).min().unwrap_or(Truth::True)),
-            Formula::Or(_) => each(&|now| parts.iter().map(|part| part[now]).max().unwrap_or(Truth::False)),
-            Formula::Iff(..) => each(&|now| a(now).min(b(now)).max((!a(now)).min(!b(now)))),
-            Formula::Next(_) => each(&|now| self.positions.following(now).map_or(Truth::Open, a)),
-            Formula::Finally(_) => self.solve(Truth::False, |now, later| a(now).max(later)),
-            Formula::Globally(_) => self.solve(Truth::True, |now, later| a(now).min(later)),
-            Formula::Until(..) => self.solve(Truth::False, |now, later| b(now).max(a(now).min(later))),
-            Formula::WeakUntil(..) => self.solve(Truth::True, |now, later| b(now).max(a(now).min(later))),
-            Formula::Release(..) => self.solve(Truth::True, |now, later| b(now).min(a(now).max(later))),
-        }
-    }
-
-    /// Solves `truth[i] = step(i, truth[i + 1])`. `for_ever` is the truth of what is put off for ever.
-    fn solve(&self, for_ever: Truth, step: impl Fn(usize, Truth) -> Truth) -> Vec<Truth> {
-        let Positions { length, loop_start, .. } = *self.positions;
-        let mut later = loop_start
-            .map_or(Truth::Open, |start| (start..length).rev().fold(for_ever, |later, now| step(now, later)));
-        let mut truths = vec![later; length];
-        for now in (0..length).rev() {
-            later = step(now, later);
-            truths[now] = later;
-        }
-        truths
+        self.truths.at(formula, step)
     }
 
     /// The innermost part of `formula` that fails by itself, and its step.
@@ -298,20 +229,3 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl From<bool> for Truth {
-    fn from(value: bool) -> Truth {
-        if value { Truth::True } else { Truth::False }
-    }
-}
-
-impl std::ops::Not for Truth {
-    type Output = Truth;
-
-    fn not(self) -> Truth {
-        match self {
-            Truth::False => Truth::True,
-            Truth::Open => Truth::Open,
-            Truth::True => Truth::False,
-        }
-    }
-}

@@ -3,17 +3,20 @@
 use std::sync::Arc;
 
 use feasibility::{Budget, Stop};
-use htsl_syntax::{Atom, Term, Var};
+use htsl_core::{Atom, Term, Var};
 use progaut::Approximation;
 use progaut::symbolic::previous;
 
-use super::Cause;
+use super::cause::Cause;
 use super::positions::Positions;
-use crate::review::Review;
+use crate::inquiry::Inquiry;
 use crate::unrolled::{Unrolled, Word};
 use htsl_problem::Problem;
 
+/// How far the search looks where no step is known by which the last partner fails.
 const MOST_STEPS: usize = 12;
+/// A list of more values is worth a solver, even for programs with few states.
+const FEW_VALUES: usize = 8;
 /// Without a minimal set, at most this many steps are blamed.
 const MOST_STEPS_BLAMED: usize = 40;
 
@@ -29,13 +32,14 @@ struct Given {
 /// The step by which the last partner fails, and the values that see to it. If no short prefix does, all that the
 /// body reads up to `known_step`, or else in the loop.
 pub(super) fn unmatched_values(
-    review: &Review,
+    inquiry: &Inquiry,
     positions: &Positions,
     known_step: Option<usize>,
 ) -> (Option<usize>, Vec<Cause>) {
-    let problem = Arc::clone(&review.problem);
+    let problem = Arc::clone(&inquiry.problem);
+    let reach = known_step.map_or(MOST_STEPS, |step| MOST_STEPS_BLAMED.min(step + 1));
     let steps: Vec<usize> =
-        std::iter::successors(Some(0), |step| positions.following(*step)).take(MOST_STEPS).collect();
+        std::iter::successors(Some(0), |step| positions.following(*step)).take(reach).collect();
     let mut read = Term::variables_of(problem.atoms.iter().flat_map(|atom| match *atom {
         Atom::Predicate(term) => [term, term],
         Atom::Update { cell, value } => [cell.term(), value],
@@ -52,18 +56,30 @@ pub(super) fn unmatched_values(
     }
     let most_steps = steps.len();
     let search = move |budget: &Budget| core(&problem, &read, givens, most_steps, budget);
-    let partners = review.problem.universal_count..review.problem.traces.len();
-    match review.affords_solver(partners).then(|| review.attempt(search)).flatten().flatten() {
-        Some((length, causes)) => (Some(steps[length - 1]), causes),
-        None => {
-            let (start, end) = known_step
-                .map_or((positions.loop_start.unwrap_or(0), positions.length), |step| (0, step + 1));
-            let from = start.max(end.saturating_sub(MOST_STEPS_BLAMED));
-            let read_at =
-                |step| review.problem.atoms.iter().flat_map(move |atom| positions.read_by(*atom, step));
-            (known_step, (from..end).flat_map(read_at).collect())
-        }
+    let all = all_that_is_read(inquiry, positions, known_step);
+    let partners = inquiry.problem.universal_count..inquiry.problem.traces.len();
+    let is_long_list = known_step.is_some() && all.len() > FEW_VALUES;
+    if (inquiry.affords_solver(partners.clone()) || (is_long_list && inquiry.are_small(partners)))
+        && let Some(Some((length, causes))) = inquiry.attempt(search)
+    {
+        return (Some(steps[length - 1]), causes);
     }
+    (known_step, all)
+}
+
+/// What the body reads up to `known_step`, or else in the loop.
+fn all_that_is_read(inquiry: &Inquiry, positions: &Positions, known_step: Option<usize>) -> Vec<Cause> {
+    let (start, end) = match known_step {
+        Some(step) => (0, step + 1),
+        None => (positions.loop_start.unwrap_or(0), positions.length),
+    };
+    let mut causes = Vec::new();
+    for step in start.max(end.saturating_sub(MOST_STEPS_BLAMED))..end {
+        causes.extend(inquiry.problem.atoms.iter().flat_map(|atom| positions.read_by(*atom, step)));
+    }
+    causes.sort();
+    causes.dedup();
+    causes
 }
 
 /// The fewest steps that have no partner, and those of `givens` that are needed for that.

@@ -2,11 +2,12 @@
 //!
 //! *Row* 0 is the initial state, and row `n + 1` is step `n`.
 
-use htsl_syntax::{Atom, Value, Var};
+use htsl_core::{Atom, Formula, StepReading, Value, Var};
 use rustc_hash::FxHashMap;
 
-use super::{Cause, CauseRole};
-use crate::{Continuation, Trace, Traces};
+use super::cause::{Cause, CauseRole};
+use crate::truth::Truths;
+use crate::traces::{Continuation, Trace, Traces};
 
 pub(super) struct Positions<'a> {
     pub(super) traces: &'a [Trace],
@@ -38,6 +39,11 @@ impl<'a> Positions<'a> {
     /// The steps from `step` on, each once.
     pub(super) fn from(&self, step: usize) -> impl Iterator<Item = usize> + use<> {
         (step..self.length).chain(self.loop_start.unwrap_or(step)..step)
+    }
+
+    /// The truth of `formula` and its parts at each step, unless that is too much work.
+    pub(super) fn truths(&self, formula: &Formula) -> Option<Truths> {
+        Truths::new(formula, self.length, self.loop_start, &|atom, step| self.holds(atom, step).into())
     }
 
     pub(super) fn holds(&self, atom: Atom, step: usize) -> bool {
@@ -73,6 +79,13 @@ impl<'a> Positions<'a> {
         let rows =
             now.into_iter().map(|var| (var, step + 1)).chain(before.into_iter().map(|var| (var, step)));
         rows.filter_map(|(var, row)| self.cause(var, row)).collect()
+    }
+
+    /// The values of `trace` that `reading` takes from the two ends of the step that leads to `step`.
+    pub(super) fn read_in_step(&self, trace: &str, reading: &StepReading, step: usize) -> Vec<Cause> {
+        let start = reading.start.iter().map(|var| (var, step));
+        let end = reading.end.iter().map(|var| (var, step + 1));
+        start.chain(end).filter_map(|(var, row)| self.cause(var.on_trace(trace), row)).collect()
     }
 
     /// The value of `var` in `row`, as one that is read; `None` if it is on none of these traces.

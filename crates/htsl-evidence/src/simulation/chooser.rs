@@ -1,11 +1,11 @@
 //! Picks the values of `*` in a simulation: small random ones, unless an `assume` wants others.
 
 use fastrand::Rng;
-use htsl_syntax::{ArrayValue, Linear, Op, Origin, Program, RBig, Sort, Source, Term, UBig, Value, Var};
+use htsl_core::{ArrayValue, Linear, Op, Origin, Program, RBig, Sort, Source, Term, UBig, Value, Var};
 use progaut::{EdgeIndex, Interpreter, Move, ProgramAutomaton, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ScriptRow;
+use super::script::ScriptRow;
 
 /// How many edges after a choice are searched for conditions on it.
 const EDGES_AHEAD: usize = 8;
@@ -54,6 +54,11 @@ impl<'a> Chooser<'a> {
                 .map(|each| each.var)
                 .collect(),
         }
+    }
+
+    /// Makes the choices from here on those of a new chooser with this seed.
+    pub fn reseed(&mut self, seed: u64) {
+        self.random.seed(seed);
     }
 
     pub fn shuffle(&mut self, edges: &mut [EdgeIndex]) {

@@ -1,21 +1,20 @@
 //! A seeded random run of one program, which may follow a script.
 
-mod chooser;
+pub(crate) mod chooser;
+mod ending;
 mod script;
 mod search;
 
-use htsl_syntax::{Program, Var};
+use htsl_core::{Program, Var};
 
 use self::chooser::Chooser;
+pub use self::ending::{Ending, LONGEST_STEP};
 pub use self::script::{Script, ScriptRow};
 use self::search::{Attempt, Search};
-use super::recording::Recording;
-use crate::Trace;
+use crate::recording::Recording;
+use crate::traces::Trace;
 
-/// How many edges in a row without the end of a step count as spinning.
-pub const LONGEST_STEP: usize = 200_000;
-
-/// The same for a first search, which can then afford to leave many endless loops again.
+/// [`LONGEST_STEP`] for a first search, which can then afford to leave many endless loops again.
 const LONGEST_SHORT_STEP: usize = 1_000;
 
 /// How many steps past the last one shown must be possible too, so that a doomed run is seldom shown.
@@ -43,22 +42,6 @@ pub struct Simulation {
     pub ending: Ending,
     /// The first row of the script that the run differs from, and the variables that differ there.
     pub departure: Option<(usize, Vec<Var>)>,
-}
-
-/// Why a simulation has no more steps. Each line is a source line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// It has as many as were asked for.
-    Enough,
-    /// The program has ended.
-    Done,
-    /// No statement could be run at this line.
-    Stuck(u32),
-    /// No step ended within [`LONGEST_STEP`] edges; the last of them was on this line.
-    Spins(u32),
-    /// A number grew beyond 65,536 bits on this line.
-    Overgrown(u32),
 }
 
 /// A run of `program` with the steps asked for, or else the longest that was found. Fairness plays no part, since any

@@ -1,9 +1,9 @@
 //! What a simulation should keep to: a saved trace, or only some of its values.
 
-use htsl_syntax::{Op, Source, Term, Value, Var};
+use htsl_core::{Op, Source, Term, Value, Var};
 use progaut::Statement;
 
-use crate::Trace;
+use crate::traces::Trace;
 
 /// Row 0 is for the initial state and row `n + 1` for step `n`.
 ///

@@ -3,12 +3,13 @@
 
 use std::collections::VecDeque;
 
-use htsl_syntax::{Value, Var};
+use htsl_core::{Value, Var};
 use progaut::{EdgeIndex, Interpreter, Move, NodeIndex, ProgramAutomaton, Statement};
 use rustc_hash::FxHashSet;
 
 use super::chooser::Chooser;
-use super::{Ending, LONGEST_STEP, Script};
+use super::ending::{Ending, LONGEST_STEP};
+use super::script::Script;
 
 const FRESH_STARTS: usize = 20;
 const FAILURES_WITHOUT_PROGRESS: usize = 400;

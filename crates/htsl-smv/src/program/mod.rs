@@ -7,7 +7,7 @@ pub mod rules;
 mod schedule;
 
 use htsl_core::{
-    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, Term, Var,
+    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, StepReading, Term, Var,
 };
 
 use self::rules::Behaviour;
@@ -60,7 +60,12 @@ impl Blueprint {
             declarations.push(declaration);
         }
         for ghost in &monitor.ghosts {
-            declarations.push(hidden(ghost.var));
+            let mut declaration = hidden(ghost.var);
+            if let (Some([_, condition]), true) = (ghost.values, ghost.judges_step) {
+                let (start, end): (Vec<Var>, _) = condition.variables().into_iter().partition(|var| original(*var).is_some());
+                declaration.step_reading = Some(StepReading { start: start.into_iter().filter_map(original).collect(), end });
+            }
+            declarations.push(declaration);
             for (phase, instructions) in instructions.iter_mut().enumerate() {
                 let source = ghost.values.map_or(Source::Any, |values| Source::Term(values[phase]));
                 instructions.push(Instruction::Assign(ghost.var, source));

@@ -29,6 +29,8 @@ pub struct Ghost {
     pub var: Var,
     /// Its value at position 0 and after each step. Without them it is free.
     pub values: Option<[Term; 2]>,
+    /// Whether it stands for a condition on the step that leads to its position.
+    pub judges_step: bool,
 }
 
 /// Translates one property.
@@ -91,9 +93,9 @@ impl<'s, 'a> Temporal<'s, 'a> {
         let (term, frame) = self.condition(expr)?;
         let mut inputs = self.scope.variables.iter().filter(|variable| variable.role == Role::Input);
         let term = match frame {
-            Frame::Before => self.ghost(|_| [true.into(), term]),
+            Frame::Before => self.step_ghost(term),
             Frame::Now if inputs.any(|input| term.mentions(input.var)) => {
-                self.ghost(|_| [true.into(), earlier(term)])
+                self.step_ghost(earlier(term))
             }
             Frame::Now => term,
         };
@@ -132,7 +134,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
             _ if !expr.is_temporal => {
                 return Ok(match self.condition(expr)? {
                     (term, Frame::Now) => atom(term),
-                    (term, Frame::Before) => Formula::Next(atom(self.ghost(|_| [true.into(), term])).into()),
+                    (term, Frame::Before) => Formula::Next(atom(self.step_ghost(term)).into()),
                 });
             }
             Kind::Bounded(operator, bounds, operand) => {
@@ -211,7 +213,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
     fn in_state(&mut self, formula: Formula) -> Term {
         as_term(&formula).unwrap_or_else(|| {
             let var = self.new_ghost();
-            self.monitor.ghosts.push(Ghost { var, values: None });
+            self.monitor.ghosts.push(Ghost { var, values: None, judges_step: false });
             self.premises.push(Formula::Globally(iff(atom(var.term()), formula).into()));
             var.term()
         })
@@ -220,7 +222,14 @@ impl<'s, 'a> Temporal<'s, 'a> {
     /// A ghost with these values, given its value at the position before.
     fn ghost(&mut self, values: impl FnOnce(Term) -> [Term; 2]) -> Term {
         let var = self.new_ghost();
-        self.monitor.ghosts.push(Ghost { var, values: Some(values(before(var).term())) });
+        self.monitor.ghosts.push(Ghost { var, values: Some(values(before(var).term())), judges_step: false });
+        var.term()
+    }
+
+    /// A ghost that says whether `condition` held of the step to its position.
+    fn step_ghost(&mut self, condition: Term) -> Term {
+        let var = self.new_ghost();
+        self.monitor.ghosts.push(Ghost { var, values: Some([true.into(), condition]), judges_step: true });
         var.term()
     }
 
