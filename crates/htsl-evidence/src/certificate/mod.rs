@@ -1,6 +1,8 @@
 //! A proof as SMT-LIB scripts that any solver can check: each `(check-sat)` must answer `unsat`.
 
+mod functions;
 mod script;
+mod sums;
 mod terms;
 
 use feasibility::{Claim, Proof};
@@ -24,7 +26,7 @@ pub struct Certificate {
 pub fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> {
     let named = |part: &str, text: Result<String, Inexpressible>| {
         let text =
-            text.map_err(|Inexpressible| "the proof cannot be written in SMT-LIB, as happens with a `sum`")?;
+            text.map_err(|Inexpressible| "the proof cannot be written in SMT-LIB")?;
         Ok(Certificate { part: part.to_owned(), text })
     };
     match argument {
