@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{htsl_reading, read};
+use crate::support::{htsl, htsl_reading, read};
 
 fn refuted(source: &str) -> Value {
     let result = htsl_reading("check - --json --jobs 1", source).json()["results"][0].take();
@@ -105,4 +105,38 @@ fn without_a_solver_the_steps_up_to_the_failure_are_blamed() {
     );
     assert_eq!(result["failure"]["step"], 1);
     assert_eq!(causes(&result, "read"), ["secret[A]@0", "shown[A]@0", "secret[A]@1", "shown[A]@1"]);
+}
+
+#[test]
+fn a_partner_that_fails_late_is_blamed_on_the_failing_step() {
+    for (most, clock) in [(14, "n < 14"), (60, "n < 60")] {
+        let source = format!(
+            "program p {{ cell n: int; cell shown: bool; loop {{ if {clock} {{ n++; }} else {{ shown := true; }} observe; }} }}
+             program q {{ cell shown: bool; loop {{ observe; }} }}
+             property hidden: forall A in p. exists B in q. G shown[A] = shown[B];"
+        );
+        let text = htsl_reading("check - --jobs 1", &source).stdout;
+        let sentence = text.split_once("No partner can match").unwrap_or_else(|| panic!("{text}")).1;
+        assert!(sentence.contains(&format!("shown[A] = true at step {most}")), "{text}");
+    }
+}
+
+#[test]
+fn a_condition_on_a_step_fails_at_that_step() {
+    let result = &htsl("check fixtures/nusmv/language.smv --property no_over_transitions --json").json()["results"][0];
+    let step = result["failure"]["step"].as_u64().unwrap() as usize;
+    let steps = steps(result, "language");
+    assert_eq!((&steps[step]["go"], &steps[step]["r.at"], &steps[step + 1]["r.at"]), (&json!(true), &json!(2), &json!(-1)));
+    assert_eq!(causes(result, "read"), [step, step + 1].map(|step| format!("r.at[language]@{step}")));
+    let chosen = causes(result, "chosen");
+    assert!(chosen.contains(&format!("go[language]@{step}")), "{chosen:?}");
+    assert!(chosen.iter().all(|cause| cause.starts_with("go[")), "{chosen:?}");
+}
+
+#[test]
+fn a_condition_on_an_input_fails_where_the_input_is_shown() {
+    let result = &htsl("check fixtures/evidence/input-invariant.smv --json").json()["results"][0];
+    let step = result["failure"]["step"].as_u64().unwrap() as usize;
+    let state = &result["traces"].as_object().unwrap().values().next().unwrap()["steps"][step];
+    assert_eq!((&state["push"], &state["level"]), (&json!(true), &json!(2)), "{result}");
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{files_in, htsl, read};
+use crate::support::{files_in, htsl, htsl_reading, read};
 
 fn cautions(result: &Value) -> &[Value] {
     result["cautions"].as_array().unwrap()
@@ -20,6 +20,8 @@ fn each_fixture_gets_its_cautions() {
             let of_each =
                 |key: &str| cautions(result).iter().map(|each| each[key].clone()).collect::<Vec<_>>();
             assert_eq!(of_each("kind"), expected, "{path}: {}", finished.stdout);
+            let execution = if expected.contains(&"no-execution") { "none" } else { "found" };
+            assert_eq!(result["execution"], execution, "{path}");
             assert_eq!(result["warnings"], Value::from(of_each("message")), "{path}");
             assert_eq!((result["verdict"].as_str(), finished.status), (Some("holds"), status), "{path}");
         }
@@ -46,4 +48,31 @@ fn the_one_premise_that_is_never_met_is_named() {
 fn a_violation_keeps_its_exit_status() {
     let finished = htsl("check fixtures/cautions/deadlock-crossing.htsl --formula 'G north' --deny-cautions");
     assert!(finished.status == 1 && finished.stdout.contains("warning[deadlock]"), "{finished:#?}");
+}
+
+#[test]
+fn the_path_to_a_deadlock_has_the_moves_of_the_threads() {
+    let text = htsl("check fixtures/cautions/deadlock-in-a-thread.htsl").stdout;
+    assert!(text.contains("atomic { assume !left;") && !text.contains("every thread waits"), "{text}");
+}
+
+/// Only a factoring of the number gets past the `assume`.
+const FACTORS: &str = "x > 1 && y > 1 && x * y = 1522605027922533360535618378132637429718068114961380688657908494580122963258952897654000350692006139";
+
+#[test]
+fn a_holds_says_so_if_no_execution_was_found() {
+    let source = format!("program p {{ cell x, y: int = *; assume {FACTORS}; }} property q: G true;");
+    let result = &htsl_reading("check - --json --timeout 5", &source).json()["results"][0];
+    assert_eq!((&result["verdict"], &result["execution"]), (&"holds".into(), &"not-found".into()));
+    let warning = result["warnings"][0].as_str().unwrap();
+    assert!(warning.starts_with("no execution of `p` was found"), "{warning}");
+    assert!(htsl_reading("check - --timeout 5", &source).stdout.contains(warning));
+}
+
+#[test]
+fn a_holds_says_so_if_no_execution_was_sought() {
+    let finished = htsl("check fixtures/cautions/no-first-state.htsl --without review --json");
+    let result = &finished.json()["results"][0];
+    assert_eq!(result["execution"], "not-found");
+    assert!(result["warnings"][0].as_str().unwrap().starts_with("no execution was sought"), "{result}");
 }

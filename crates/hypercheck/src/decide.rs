@@ -40,7 +40,7 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let ending = supervise(limits, progress, move |budget| {
         seen_faults.get_or_init(|| budget.faults());
         budget.switch_off(shared.options.switched_off());
-        let (engine, confirmed) = race_with_advice(&shared, &send, budget)?;
+        let (engine, confirmed) = race_within_work_limit(&shared, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
         _ = send.send((engine, confirmed.clone()));
         if let (Confirmed::Proved(argument), true) =
@@ -71,6 +71,13 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     };
     outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
     outcome
+}
+
+fn race_within_work_limit(problem: &Arc<Problem>, results: &Results, budget: &Budget) -> Result<(Engine, Confirmed), Stop> {
+    let Some(limit) = problem.options.work_limit else { return race_with_advice(problem, results, budget) };
+    let (problem, results) = (Arc::clone(problem), results.clone());
+    let answer = budget.attempt(limit, move |budget| race_with_advice(&problem, &results, budget))?;
+    answer.ok_or_else(|| Stop::because("no engine has a verdict within the limit on work"))
 }
 
 /// Races the engines that the options ask for. Advice is gathered meanwhile, for as long as one of them runs.

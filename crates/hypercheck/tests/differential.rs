@@ -1,29 +1,39 @@
-//! On random finite-state problems, every engine agrees with the exact decision or says unknown.
+//! On random finite-state problems, every engine agrees with the exact decision or says unknown, and decides its share.
 //!
 //! `HTSL_FUZZ_CASES` sets the number of cases, `HTSL_FUZZ_SEED` the seed of the first, and
-//! `HTSL_FUZZ_MILLISECONDS` the time-out of each engine. Run with `--nocapture` to see how many each decided.
+//! `HTSL_FUZZ_WORK` the counted work of each engine. Run with `--nocapture` to see how many each decided.
 
 mod generator;
 
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use htsl_syntax::Specification;
-use hypercheck::{Engine, Options, Verdict};
+use htsl_syntax::{Atom, Formula, Property, Quantifier, Specification};
+use hypercheck::{CautionKind, Engine, Existence, Options, Outcome, Verdict};
+
+const EXACT_WORK: u64 = 10_000_000;
+/// No search should come near this. One that does fails the test.
+const TIMEOUT: Duration = Duration::from_secs(3_600);
+
+/// Of every hundred cases, how many an engine must decide. Each is about half of what it does.
+fn least_percent(engine: Engine) -> u64 {
+    match engine {
+        Engine::Finite => 95,
+        Engine::Auto | Engine::Automata => 40,
+        _ => 15,
+    }
+}
 
 #[test]
 fn every_engine_agrees_with_the_exact_decision() {
     let first = setting("HTSL_FUZZ_SEED", 0);
     let cases = setting("HTSL_FUZZ_CASES", 40);
-    let timeout = Duration::from_millis(setting(
-        "HTSL_FUZZ_MILLISECONDS",
-        if cfg!(debug_assertions) { 120 } else { 25 },
-    ));
+    let work = setting("HTSL_FUZZ_WORK", 25_000);
     let mut tallies = vec![Tally::default(); Engine::ALL.len()];
     let mut failures = Vec::new();
     for seed in (0..cases).map(|case| first.wrapping_add(case)) {
         let text = generator::specification(seed);
-        if let Err(fault) = compare(&text, timeout, &mut tallies) {
+        if let Err(fault) = compare(&text, work, &mut tallies) {
             println!("// HTSL_FUZZ_SEED={seed}: {fault}\n{text}");
             failures.push(seed);
         }
@@ -33,8 +43,52 @@ fn every_engine_agrees_with_the_exact_decision() {
         println!("{:<10} {holds:>8} {violated:>8} {unknown:>8} {:>8.1}", engine.name(), time.as_secs_f64());
     }
     assert!(failures.is_empty(), "the cases with these seeds fail: {failures:?}");
-    let exact = Engine::ALL.iter().zip(&tallies).find(|(engine, _)| **engine == Engine::Finite).unwrap().1;
-    assert!(exact.unknown <= 1 + cases / 50, "the exact engine left {} cases open", exact.unknown);
+    // A few cases, as when one is repeated, say nothing about an engine's strength.
+    if cases >= 40 {
+        for (engine, Tally { holds, violated, .. }) in Engine::ALL.iter().zip(&tallies) {
+            let decided = holds + violated;
+            assert!(100 * decided >= least_percent(*engine) * cases, "{engine} decides only {decided} of {cases}");
+        }
+    }
+}
+
+/// The body of each case becomes a premise. Random runs are the first to try it, and enumeration is the judge.
+#[test]
+fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
+    let first = setting("HTSL_FUZZ_SEED", 0);
+    let cases = setting("HTSL_FUZZ_CASES", 200);
+    let mut counts = [0; 2];
+    for seed in (0..cases).map(|case| first.wrapping_add(case)) {
+        let text = generator::specification(seed);
+        let specification = parse(&text).unwrap();
+        let Property { mut prefix, body, .. } = specification.properties[0].clone();
+        let is_constant = matches!(body, Formula::Atom(Atom::Predicate(term)) if term.normalised().as_value().is_some());
+        if is_constant || specification.programs.iter().any(|program| program.idle.is_some()) {
+            continue;
+        }
+        prefix.iter_mut().for_each(|binding| binding.quantifier = Quantifier::Forall);
+        let check = |body| decide(&specification, &Property::new("p", prefix.clone(), body), Engine::Finite, EXACT_WORK).unwrap();
+        let never = Formula::Not(Box::new(body));
+        let is_unmet = match check(never.clone()).verdict {
+            Verdict::Unknown(_) => continue,
+            verdict => verdict == Verdict::Holds,
+        };
+        let outcome = check(Formula::Or(vec![never, Formula::Atom(Atom::Predicate(true.into()))]));
+        let has = |kind| outcome.cautions.iter().any(|caution| caution.kind == kind);
+        assert_eq!(has(CautionKind::Vacuous) || has(CautionKind::NoExecution), is_unmet, "seed {seed}:\n{text}");
+        let execution = if has(CautionKind::NoExecution) { Existence::Refuted } else { Existence::Shown };
+        assert_eq!(outcome.execution, execution, "seed {seed}:\n{text}");
+        counts[usize::from(is_unmet)] += 1;
+    }
+    assert!(counts.iter().all(|count| *count >= cases / 10), "met and unmet: {counts:?}");
+}
+
+#[test]
+fn the_usual_cases_have_reals_and_write_to_arrays() {
+    let texts: Vec<String> = (0..40).map(generator::specification).collect();
+    for part in [" r := ", "] := "] {
+        assert!(texts.iter().filter(|text| text.contains(part)).count() >= 2, "{part}");
+    }
 }
 
 #[derive(Clone, Default)]
@@ -46,13 +100,13 @@ struct Tally {
 }
 
 /// Where the exact engine gives up, the others must still agree with each other.
-fn compare(text: &str, timeout: Duration, tallies: &mut [Tally]) -> Result<(), String> {
+fn compare(text: &str, work: u64, tallies: &mut [Tally]) -> Result<(), String> {
     let specification = parse(text)?;
     let mut verdicts = Vec::new();
     for (engine, tally) in Engine::ALL.iter().zip(tallies) {
-        let timeout = if *engine == Engine::Finite { timeout.max(Duration::from_secs(10)) } else { timeout };
+        let work = if *engine == Engine::Finite { EXACT_WORK } else { work };
         let start = Instant::now();
-        let verdict = decide(&specification, *engine, timeout)?;
+        let verdict = decide(&specification, &specification.properties[0], *engine, work)?.verdict;
         tally.time += start.elapsed();
         match &verdict {
             Verdict::Holds => tally.holds += 1,
@@ -73,14 +127,19 @@ fn compare(text: &str, timeout: Duration, tallies: &mut [Tally]) -> Result<(), S
     Ok(())
 }
 
-fn decide(specification: &Specification, engine: Engine, timeout: Duration) -> Result<Verdict, String> {
+fn decide(specification: &Specification, property: &Property, engine: Engine, work: u64) -> Result<Outcome, String> {
     let mut options = Options::default();
-    (options.engine, options.timeout, options.jobs) = (engine, timeout, NonZeroUsize::MIN);
-    let outcome = hypercheck::check(specification, &specification.properties[0], &options);
+    (options.engine, options.timeout, options.jobs) = (engine, TIMEOUT, NonZeroUsize::MIN);
+    options.work_limit = Some(work);
+    let start = Instant::now();
+    let outcome = hypercheck::check(specification, property, &options);
+    if start.elapsed() >= TIMEOUT {
+ return Err(format!("{engine} does not count its work"));
+ }
     let outcome = outcome.map_err(|refusal| refusal.to_string())?;
     match outcome.warnings.iter().find(|warning| warning.contains("internal error")) {
         Some(fault) => Err(format!("{engine}: {fault}")),
-        None => Ok(outcome.verdict),
+        None => Ok(outcome),
     }
 }
 

@@ -38,6 +38,10 @@ enum Type {
     Int,
     Bool,
     Bits,
+    /// A `real` that is 0, 0.5 or 1.
+    Real,
+    /// An `[int]int` that is read and written at 0..2, and whose elements stay within 0..2.
+    Array,
 }
 
 struct Variable {
@@ -56,11 +60,17 @@ impl Vocabulary {
             ("y", Type::Int, false, 50),
             ("b", Type::Bool, false, 35),
             ("v", Type::Bits, false, 15),
+            ("r", Type::Real, false, 20),
+            ("a", Type::Array, false, 20),
             ("i", Type::Int, true, 50),
             ("c", Type::Bool, true, 20),
         ];
         let chosen = candidates.into_iter().filter(|(.., percent)| random.u8(..100) < *percent);
         Vocabulary(chosen.map(|(name, kind, is_input, _)| Variable { name, kind, is_input }).collect())
+    }
+
+    fn has(&self, kind: Type) -> bool {
+        self.0.iter().any(|each| each.kind == kind)
     }
 
     fn cell(&self, random: &mut Rng) -> &Variable {
@@ -92,10 +102,23 @@ impl Expressions<'_> {
 
     /// A variable, or now and then a constant.
     fn leaf(&self, random: &mut Rng, kind: Type) -> String {
-        let variable = self.variable(random, kind).filter(|_| random.u8(..3) > 0);
-        variable.unwrap_or_else(|| {
-            if kind == Type::Bool { random.bool().to_string() } else { random.u8(..3).to_string() }
-        })
+        if kind == Type::Int
+            && let Some(array) = self.variable(random, Type::Array)
+            && random.u8(..3) == 0
+        {
+            return format!("{array}[{}]", self.leaf(random, Type::Int));
+        }
+        if let Some(variable) = self.variable(random, kind)
+            && random.u8(..3) > 0
+        {
+            return variable;
+        }
+        match kind {
+            Type::Bool => random.bool().to_string(),
+            Type::Int | Type::Bits => random.u8(..3).to_string(),
+            Type::Real => (*pick(random, &["0.0", "0.5", "1.0"])).to_owned(),
+            Type::Array => format!("fill({})", random.u8(..3)),
+        }
     }
 
     /// A value that a variable of this type may hold.
@@ -106,6 +129,13 @@ impl Expressions<'_> {
             (_, 0..5) => left,
             (Type::Bool, _) => self.condition(random),
             (_, 5) => format!("ite({}, {left}, {right})", self.condition(random)),
+            (Type::Array, _) => format!("fill({})", self.leaf(random, Type::Int)),
+            (Type::Real, 6 | 7) => format!("(1.0 - {variable})"),
+            (Type::Real, 8 | 9) => format!("min({variable} + {right}, 1.0)"),
+            (Type::Real, _) => format!("(to_real({}) / 2.0)", self.leaf(random, Type::Int)),
+            (Type::Int, 8) if self.vocabulary.has(Type::Real) => {
+                format!("to_int({} + 0.5)", self.leaf(random, Type::Real))
+            }
             (Type::Int, 6) => format!("{}({left}, {right})", pick(random, &["min", "max"])),
             (Type::Int, 7) => format!("{variable} {} {right}", pick(random, &["/", "%"])),
             (Type::Int, _) => {
@@ -121,6 +151,14 @@ impl Expressions<'_> {
                 format!("{variable} {} {right}", pick(random, &["+", "+", "-", "*", "/", "%"]))
             }
         }
+    }
+
+    /// Gives `cell` a new value, or an array mostly a new element.
+    fn assignment(&self, random: &mut Rng, cell: &Variable) -> String {
+        if cell.kind == Type::Array && random.u8(..4) > 0 {
+            return format!("{}[{}] := {};", cell.name, self.leaf(random, Type::Int), self.value(random, Type::Int));
+        }
+        format!("{} := {};", cell.name, self.value(random, cell.kind))
     }
 
     fn condition(&self, random: &mut Rng) -> String {
@@ -141,7 +179,7 @@ impl Expressions<'_> {
         match (kind, random.u8(..6)) {
             (Type::Bool, 0 | 1) => left,
             (Type::Bool, 2 | 3) => format!("(!{left})"),
-            (Type::Bool, _) => format!("({left} {} {right})", pick(random, &["=", "!="])),
+            (Type::Bool | Type::Array, _) => format!("({left} {} {right})", pick(random, &["=", "!="])),
             (Type::Int, 0) => {
                 format!("({left} + {} {} {right})", self.leaf(random, *kind), pick(random, &ORDERS))
             }

@@ -60,6 +60,8 @@ impl Writer<'_> {
                 (Type::Int, false) => "int",
                 (Type::Bool, _) => "bool",
                 (Type::Bits, _) => "bv2",
+                (Type::Real, _) => "real",
+                (Type::Array, _) => "[int]int",
             };
             text += &format!("  {keyword} {}: {sort};\n", variable.name);
         }
@@ -111,7 +113,7 @@ impl Writer<'_> {
             1 => format!("mode := * where mode != {};", pick(self.random, &["off", "low"])),
             2 => format!("mode, x := ite({}, high, off), ite(mode = off, 1, 0);", self.condition()),
             3 => "x := sum(k in 1..x: k + 1) % 3;".to_owned(),
-            _ => format!("{} := {};", cell.name, self.expressions.value(self.random, cell.kind)),
+            _ => self.expressions.assignment(self.random, cell),
         }
     }
 

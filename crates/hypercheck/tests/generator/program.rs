@@ -38,6 +38,8 @@ impl Writer<'_> {
                 (Type::Int, true) => &["int in 0..1", "int in 0..1 = *", "int in 0..2", "int in 1..2 = 2"],
                 (Type::Bool, _) => &["bool", "bool = true", "bool = *"],
                 (Type::Bits, _) => &["bv2", "bv2 = 3", "bv2 = *"],
+                (Type::Real, _) => &["real", "real = 0.5", "real = 1"],
+                (Type::Array, _) => &["[int]int", "[int]int = fill(1)", "[int]int = [2, 0, 1]"],
             };
             let keyword = if variable.is_input { "input" } else { "cell" };
             text += &format!("  {keyword} {}: {};\n", variable.name, pick(self.random, forms));
@@ -121,8 +123,8 @@ impl Writer<'_> {
                 format!("{name} := *; assume 0 <= {name} && {name} < {};", self.random.u8(2..=3))
             }
             (13, Type::Int) => format!("{name}++; assume {name} <= 2;"),
-            (6..13, _) => format!("{name} := *;"),
-            _ => format!("{name} := {};", self.expressions.value(self.random, cell.kind)),
+            (6..13, Type::Bool | Type::Bits) => format!("{name} := *;"),
+            _ => self.expressions.assignment(self.random, cell),
         }
     }
 }

@@ -3,7 +3,7 @@
 mod seeded;
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use hypercheck::{Continuation, Engine, Options, Verdict, check};
 
@@ -11,24 +11,41 @@ const PROVERS: [&str; 8] =
     ["clauses", "all-indices", "shifts", "sums", "phases", "splits", "control", "spacer"];
 const REFUTERS: [&str; 6] = ["unrolling", "simulation", "novelty", "drift", "walks", "paths"];
 
-fn decide(text: &str, engine: Engine, without: &[&str], timeout: Duration) -> Verdict {
+/// No search should come near this. One that does fails the test.
+const TIMEOUT: Duration = Duration::from_secs(600);
+
+fn decide(text: &str, engine: Engine, without: &[&str]) -> Verdict {
+    decide_within(None, text, engine, without)
+}
+
+/// The verdict after at most so much counted `work`, which is the same on a busy machine.
+fn decide_within(work: Option<u64>, text: &str, engine: Engine, without: &[&str]) -> Verdict {
     let specification = htsl_syntax::parse(text).unwrap_or_else(|error| panic!("{error:?} in {text}"));
     let mut options = Options::default();
-    (options.engine, options.jobs, options.timeout) = (engine, NonZeroUsize::MIN, timeout);
+    (options.engine, options.jobs, options.timeout) = (engine, NonZeroUsize::MIN, TIMEOUT);
     options.without = without.iter().map(|name| (*name).to_owned()).collect();
+    options.work_limit = work;
+    options.review = false;
+    let start = Instant::now();
     let outcome = check(&specification, &specification.properties[0], &options).expect("one alternation");
-    assert!(
-        outcome.warnings.iter().all(|warning| !warning.contains("internal error")),
-        "{:?} in {text}",
-        outcome.warnings
-    );
+    assert!(start.elapsed() < TIMEOUT, "the time is up on {text}");
+    let said = format!("{:?} {:?}", outcome.verdict, outcome.warnings);
+    assert!(!said.contains("internal error"), "{said} in {text}");
     outcome.verdict
+}
+
+/// The strategy engine proves `right` within `work`, and not its false twin within twice as much.
+#[track_caller]
+fn strategy_tells_apart(work: u64, right: &str, wrong: &str) {
+    assert_eq!(decide_within(Some(work), right, Engine::Strategy, &[]), Verdict::Holds);
+    assert_eq!(decide(wrong, Engine::Bounded, &[]), Verdict::Violated);
+    assert_ne!(decide_within(Some(2 * work), wrong, Engine::Strategy, &[]), Verdict::Holds);
 }
 
 fn by(techniques: &[&str], text: &str) -> Verdict {
     let others: Vec<&str> =
         PROVERS.into_iter().chain(REFUTERS).filter(|name| !techniques.contains(name)).collect();
-    decide(text, Engine::Automata, &others, Duration::from_secs(600))
+    decide(text, Engine::Automata, &others)
 }
 
 /// `text` holds by `technique`, and is violated once `right` is replaced by `wrong`.
@@ -76,7 +93,7 @@ fn each_false_all_fails_at_an_index_of_its_own_beside_hard_bit_vectors() {
         property q: !(x * y = 65521 * 65519 && x > 1 && y > 1 && x < 65536 && y < 65536
             && (x < 1 || any(i in 0..n % 8: a[i] = 1)) && (y < 1 || any(i in 0..n % 8: a[i] = 1 + 1))
             && any(i in 0..n % 8: a[i] = 1 + 2));";
-    assert_eq!(decide(text, Engine::Auto, &[], Duration::from_secs(600)), Verdict::Violated);
+    assert_eq!(decide(text, Engine::Auto, &[]), Verdict::Violated);
 }
 
 #[test]
@@ -91,11 +108,7 @@ fn a_strategy_sees_one_step_ahead() {
     let walk = "program walk { cell at, step: int; cell rests: bool;
         loop { step := * in -1..1; at += step; rests := at = 3 && step = 0; observe; } }
         property hidden: forall A. exists B. G (!rests[B] && (at[A] = at[B] || (at[A] = 3 && at[B] >= 2 && at[B] <= 4)));";
-    let long = Duration::from_secs(600);
-    assert_eq!(decide(walk, Engine::Strategy, &[], long), Verdict::Holds);
-    let exact = walk.replace("at[B] >= 2", "at[B] >= 3");
-    assert_eq!(decide(&exact, Engine::Bounded, &[], long), Verdict::Violated);
-    assert_ne!(decide(&exact, Engine::Strategy, &[], Duration::from_secs(3)), Verdict::Holds);
+    strategy_tells_apart(500_000, walk, &walk.replace("at[B] >= 2", "at[B] >= 3"));
 }
 
 /// A counts for as long as it likes, and B has to pick its result at once.
@@ -109,14 +122,8 @@ fn guessing(start: i8, round: &str, picks: &str, claim: &str) -> String {
 
 #[test]
 fn a_strategy_knows_how_the_universal_trace_ends() {
-    let long = Duration::from_secs(600);
-    assert_eq!(
-        decide(&guessing(0, "x + 1", "x >= 0", "x[A] = x[B]"), Engine::Strategy, &[], long),
-        Verdict::Holds
-    );
-    let short_of_one = guessing(0, "x + 1", "x != 7", "x[A] = x[B]");
-    assert_eq!(decide(&short_of_one, Engine::Bounded, &[], long), Verdict::Violated);
-    assert_ne!(decide(&short_of_one, Engine::Strategy, &[], Duration::from_secs(2)), Verdict::Holds);
+    let picking = |picks: &str| guessing(0, "x + 1", picks, "x[A] = x[B]");
+    strategy_tells_apart(500_000, &picking("x >= 0"), &picking("x != 7"));
 }
 
 #[test]
@@ -175,10 +182,9 @@ fn a_greedy_run_is_never_behind_and_a_partner_wins_within_a_few_steps() {
     let saver = "program saver { cell coins, goods, pick: int; loop { pick := * in 0..2;
         if pick = 1 { coins++; } else if pick = 2 && coins >= 1 { coins--; goods++; } observe; } }
         property best: exists A. forall B. G goods[A] >= goods[B];";
-    let long = Duration::from_secs(600);
-    assert_eq!(decide(saver, Engine::Lasso, &[], long), Verdict::Holds);
+    assert_eq!(decide(saver, Engine::Lasso, &[]), Verdict::Holds);
     let bulk = saver.replace("goods++; }", "goods++; } else if coins >= 2 { coins -= 2; goods += 3; }");
-    assert_eq!(decide(&bulk, Engine::Game, &[], long), Verdict::Violated);
+    assert_eq!(decide(&bulk, Engine::Game, &[]), Verdict::Violated);
 }
 
 #[test]
@@ -186,7 +192,7 @@ fn a_position_that_no_play_reaches_asks_nothing_of_the_winning_region() {
     let text = "automaton p { cell x: int = 1; cell y: int; cell k: bool; initial a;
             a -> b { assume k; } a -> b { x := y; } b -> a { y := * in 0..2; } b -> a { y := x / x; } }
         property p: forall A. exists B. F (x[B] != x[A] && F x[B] != 1);";
-    assert_eq!(decide(text, Engine::Game, &[], Duration::from_secs(600)), Verdict::Holds);
+    assert_eq!(decide(text, Engine::Game, &[]), Verdict::Holds);
 }
 
 #[test]

@@ -1,30 +1,70 @@
 //! The rewritings that a proof rests on, against enumeration on random problems. `HTSL_FUZZ_CASES` says how many.
 
-use std::time::Duration;
-
 use hypercheck::{Engine, Verdict};
 
-use super::{REFUTERS, decide, guessing};
+use super::{REFUTERS, decide, decide_within, guessing};
+
+/// Holds a prover against enumeration. That it proves no false claim says little if it merely runs out of work. So
+/// it must also prove most true claims of the same kind, with half the work that it gets for a false one.
+struct Trial<'a> {
+    engine: Engine,
+    without: &'a [&'a str],
+    work: u64,
+    false_claims: u64,
+    true_claims: u64,
+    proved: u64,
+}
+
+impl<'a> Trial<'a> {
+    fn new(engine: Engine, without: &'a [&'a str], work: u64) -> Trial<'a> {
+        Trial { engine, without, work, false_claims: 0, true_claims: 0, proved: 0 }
+    }
+
+    fn judge(&mut self, text: &str, holds: bool) {
+        let work = if holds { self.work } else { 2 * self.work };
+        let verdict = decide_within(Some(work), text, self.engine, self.without);
+        assert_ne!(verdict, if holds { Verdict::Violated } else { Verdict::Holds }, "{text}");
+        self.false_claims += u64::from(!holds);
+        self.true_claims += u64::from(holds);
+        self.proved += u64::from(verdict == Verdict::Holds);
+    }
+
+    fn finish(self) {
+        let Trial { false_claims, true_claims, proved, .. } = self;
+        let tally = format!("{false_claims} false claims, and {proved} of {true_claims} true ones proved");
+        println!("{tally}");
+        assert!(false_claims > 0 && 2 * proved > true_claims, "{tally}");
+    }
+}
+
+fn holds_by_enumeration(text: &str) -> bool {
+    match decide(text, Engine::Finite, &[]) {
+        Verdict::Unknown(reason) => panic!("{reason} in {text}"),
+        verdict => verdict == Verdict::Holds,
+    }
+}
+
+fn cases(usual: u64) -> u64 {
+    std::env::var("HTSL_FUZZ_CASES").map_or(usual, |text| text.parse().expect("a number"))
+}
 
 #[test]
 fn no_prophecy_hides_a_violation_that_enumeration_finds() {
-    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(8, |text| text.parse().expect("a number"));
-    let mut violated = 0;
-    for seed in 0..cases {
+    let mut trial = Trial::new(Engine::Strategy, &[], 150_000);
+    for seed in 0..cases(8) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let start = random.i8(0..3);
         let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
         let round = pick(&["(x + 1) % 4", "min(x + 1, 3)", "3 - x", "(x + 2) % 4"]);
         let picks = pick(&["x = 0 || x = 2", "x >= 1 && x <= 3", "x >= 0 && x <= 2", "x >= 0 && x <= 3"]);
         let claim = pick(&["x[A] = x[B]", "x[A] < x[B]", "x[A] + x[B] = 3", "X x[A] = x[B] + 1"]);
-        let text = guessing(start, round, picks, claim).replace("x := *;", "x := * in 0..3;");
-        if decide(&text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated {
-            violated += 1;
-            let verdict = decide(&text, Engine::Strategy, &["lookahead"], Duration::from_secs(1));
-            assert_ne!(verdict, Verdict::Holds, "{text}");
+        // A partner that may pick anything makes a true twin of many a false claim.
+        for (picks, range) in [(picks, "0..3"), ("true", "-1..4")] {
+            let text = guessing(start, round, picks, claim).replace("x := *;", &format!("x := * in {range};"));
+            trial.judge(&text, holds_by_enumeration(&text));
         }
     }
-    assert!(violated > 0);
+    trial.finish();
 }
 
 /// A statement on the variables `a`, `b` and `c`, which stay within 0..2.
@@ -47,9 +87,9 @@ fn statement(random: &mut fastrand::Rng, depth: usize) -> String {
 /// With no refuter, only a proof ends the search: a reduction that lost a state would prove what is false.
 #[test]
 fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
-    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(12, |text| text.parse().expect("a number"));
-    let mut violated = 0;
-    for seed in 0..cases {
+    let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice"]].concat();
+    let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+    for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let threads: Vec<String> = (0..random.u8(2..=3))
             .map(|_| format!("{{ {} {} }}", statement(random, 1), statement(random, 1)))
@@ -57,31 +97,26 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
         let mut targets: Vec<u8> = (0..27).collect();
         random.shuffle(&mut targets);
         let program = format!("program p {{ cell a, b, c: int; par {} }}", threads.join(" and "));
-        let texts = targets
-            .iter()
-            .map(|target| format!("{program} property p: G !(done && 9 * a + 3 * b + c = {target});"));
-        for text in texts
-            .filter(|text| decide(text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated)
-            .take(2)
-        {
-            violated += 1;
-            let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice"]].concat();
-            assert_ne!(
-                decide(&text, Engine::Automata, &without, Duration::from_secs(2)),
-                Verdict::Holds,
-                "{text}"
-            );
+        // How many more false and true claims are wanted of this program.
+        let mut wanted = [2, 1];
+        for target in targets {
+            let text = format!("{program} property p: G !(done && 9 * a + 3 * b + c = {target});");
+            let holds = holds_by_enumeration(&text);
+            if wanted[usize::from(holds)] > 0 {
+                wanted[usize::from(holds)] -= 1;
+                trial.judge(&text, holds);
+            }
         }
     }
-    assert!(violated > 0);
+    trial.finish();
 }
 
 /// Likewise for arrays of any size and for the premises that are tested at the start.
 #[test]
 fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
-    let cases = std::env::var("HTSL_FUZZ_CASES").map_or(8, |text| text.parse().expect("a number"));
-    let mut violated = 0;
-    for seed in 0..cases {
+    let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice", "counted-loops"]].concat();
+    let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+    for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let [start, end, low, high] = [0, 14, 0, 13].map(|least| least + random.i8(0..3));
         let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
@@ -93,16 +128,7 @@ fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
             while k < {end} {{ a[k] := {value}; k++; }} observe; }}
             property p: {premise} -> G {quantifier}(i in {low}..{high}: {claim});"
         );
-        if decide(&text, Engine::Finite, &[], Duration::from_secs(600)) == Verdict::Violated {
-            violated += 1;
-            let without =
-                [&REFUTERS[..], &["phases", "splits", "spacer", "advice", "counted-loops"]].concat();
-            assert_ne!(
-                decide(&text, Engine::Automata, &without, Duration::from_secs(1)),
-                Verdict::Holds,
-                "{text}"
-            );
-        }
+        trial.judge(&text, holds_by_enumeration(&text));
     }
-    assert!(violated > 0);
+    trial.finish();
 }
