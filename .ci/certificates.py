@@ -1,7 +1,7 @@
 """Holds htsl's certificates against cvc5: `certificates.py HTSL FOLDER…`.
 
-Of the proofs for the `.htsl` files in the folders, cvc5 must confirm nearly all and refute none. It must also refute
-confirmed certificates once their invariants are damaged.
+Of the proofs for the `.htsl` files in the folders, cvc5 must read all in its strict mode, confirm nearly all and
+refute none. It must no longer confirm them once their invariants are damaged.
 """
 
 import json
@@ -19,7 +19,7 @@ import cvc5  # type: ignore[import-untyped]
 
 Judgement = Literal["confirmed", "refuted", "unreadable", "open", "missing"]
 
-LEAST_CONFIRMED = 0.9
+LEAST_CONFIRMED = 0.95
 # A certificate may need none of its invariants, or start nowhere.
 LEAST_DAMAGE_NOTICED = 0.8
 HTSL_SECONDS = 10
@@ -41,12 +41,14 @@ def main() -> int:
             print(f"{judgement:<10} {problem}", flush=True)
         elif any(body not in damages for script in scripts for _, body in INVARIANT.findall(script)):
             for body, noticed in damages.items():
-                noticed.append(judge([INVARIANT.sub(rf"\1{body})", script) for script in scripts]) == "refuted")
+                # With a quantifier in the script, cvc5 says `unknown` in place of `sat`.
+                damaged = [INVARIANT.sub(rf"\1{body})", script) for script in scripts]
+                noticed.append(judge(damaged) in ("refuted", "open"))
 
     print(f"{judgements.total()} proofs: {dict(judgements)}")
     passed = judgements["confirmed"] >= max(1, LEAST_CONFIRMED * judgements.total())
     for body, noticed in damages.items():
-        print(f"with every invariant `{body}`, cvc5 refutes {sum(noticed)} of {len(noticed)}")
+        print(f"with every invariant `{body}`, cvc5 rejects {sum(noticed)} of {len(noticed)}")
         passed &= sum(noticed) >= max(1, LEAST_DAMAGE_NOTICED * len(noticed))
     return 0 if passed and not judgements["refuted"] and not judgements["unreadable"] else 1
 
@@ -93,6 +95,7 @@ def answers(script: str) -> list[str]:
     terms = cvc5.TermManager()
     solver = cvc5.Solver(terms)
     solver.setOption("incremental", "true")
+    solver.setOption("strict-parsing", "true")
     parser = cvc5.InputParser(solver)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "certificate")
     printed: list[str] = []

@@ -5,7 +5,7 @@
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
-use crate::support::{htsl, htsl_reading};
+use crate::support::{files_in, htsl, htsl_reading};
 
 fn first_result(file: &str) -> Value {
     htsl(&format!("check --json fixtures/evidence/{file}.htsl")).json()["results"][0].take()
@@ -104,4 +104,20 @@ fn a_strategy_with_lookahead_calls_a_parameter_by_its_name() {
         property ahead: forall A in late. exists B in any. G ([y[B] <- y[B]] || X [x[A] <- y[B] + n]);";
     let text = htsl_reading("check - --explain --jobs 1 --engine strategy", source).stdout;
     assert!(text.contains("holds") && text.contains("1 step late") && !text.contains("n@"), "{text}");
+}
+
+/// CI has another solver check these scripts.
+#[test]
+fn certificates_keep_to_the_standard() {
+    for path in files_in("fixtures/certificates", ".htsl") {
+        let folder = tempfile::tempdir().unwrap();
+        let finished = htsl(&format!("check {path} --certificate {}", folder.path().display()));
+        let file = std::fs::read_dir(folder.path()).unwrap().next().unwrap_or_else(|| panic!("{finished:#?}"));
+        let script = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        assert!(script.contains("(check-sat)"), "{path}");
+        assert_eq!(script.contains("_unfolds"), path.contains("/sum-"), "{path}");
+        for word in ["as const", "int2bv", "bv2nat"] {
+            assert!(!script.contains(word), "{path} has `{word}`");
+        }
+    }
 }

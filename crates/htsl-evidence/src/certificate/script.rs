@@ -107,8 +107,7 @@ impl Script {
     }
 
     pub(super) fn finish(self) -> String {
-        let version = if self.writer.converts_bit_vectors { "2.7" } else { "2.6" };
-        let mut text = format!("{}(set-info :smt-lib-version {version})\n(set-logic ALL)\n", self.title);
+        let mut text = self.title + "(set-logic ALL)\n";
         for (var, symbol) in &self.writer.symbols {
             text += &format!("(declare-const {symbol} {})\n", sort(var.sort()));
         }

@@ -15,8 +15,6 @@ pub(super) struct Writer {
     pub(super) symbols: IndexMap<Var, String>,
     /// The declarations and defining equations of the functions so far.
     pub(super) definitions: String,
-    /// Whether some term goes between integers and bit-vectors, which needs version 2.7.
-    pub(super) converts_bit_vectors: bool,
     functions: FxHashMap<Function, String>,
     /// Variables that stand for a function on some arguments.
     applications: FxHashMap<Var, (String, Vec<Term>)>,
@@ -199,7 +197,7 @@ impl Writer {
                     }
                     (Sort::BitVec(_), Sort::BitVec(to)) => format!("(_ extract {} 0)", to - 1),
                     (_, Sort::BitVec(to)) => {
-                        self.converts_bit_vectors = true;
+                        
                         format!("(_ int_to_bv {to})")
                     }
                     _ => self.function(Function::Fill(result))?,
@@ -226,7 +224,7 @@ impl Writer {
             (Op::ToReal, _) => "to_real",
             (Op::ToInt, _) => "to_int",
             (Op::Unsigned, _) => {
-self.converts_bit_vectors = true;
+
 "ubv_to_int"
 }
             (Op::BvAnd, _) => "bvand",
