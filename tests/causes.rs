@@ -123,10 +123,14 @@ fn a_partner_that_fails_late_is_blamed_on_the_failing_step() {
 
 #[test]
 fn a_condition_on_a_step_fails_at_that_step() {
-    let result = &htsl("check fixtures/nusmv/language.smv --property no_over_transitions --json").json()["results"][0];
+    let result =
+        &htsl("check fixtures/nusmv/language.smv --property no_over_transitions --json").json()["results"][0];
     let step = result["failure"]["step"].as_u64().unwrap() as usize;
     let steps = steps(result, "language");
-    assert_eq!((&steps[step]["go"], &steps[step]["r.at"], &steps[step + 1]["r.at"]), (&json!(true), &json!(2), &json!(-1)));
+    assert_eq!(
+        (&steps[step]["go"], &steps[step]["r.at"], &steps[step + 1]["r.at"]),
+        (&json!(true), &json!(2), &json!(-1))
+    );
     assert_eq!(causes(result, "read"), [step, step + 1].map(|step| format!("r.at[language]@{step}")));
     let chosen = causes(result, "chosen");
     assert!(chosen.contains(&format!("go[language]@{step}")), "{chosen:?}");

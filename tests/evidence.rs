@@ -112,7 +112,8 @@ fn certificates_keep_to_the_standard() {
     for path in files_in("fixtures/certificates", ".htsl") {
         let folder = tempfile::tempdir().unwrap();
         let finished = htsl(&format!("check {path} --certificate {}", folder.path().display()));
-        let file = std::fs::read_dir(folder.path()).unwrap().next().unwrap_or_else(|| panic!("{finished:#?}"));
+        let file =
+            std::fs::read_dir(folder.path()).unwrap().next().unwrap_or_else(|| panic!("{finished:#?}"));
         let script = std::fs::read_to_string(file.unwrap().path()).unwrap();
         assert!(script.contains("(check-sat)"), "{path}");
         assert_eq!(script.contains("_unfolds"), path.contains("/sum-"), "{path}");

@@ -103,7 +103,12 @@ impl Inquiry<'_> {
     }
 
     /// Whether it is soon shown that no executions for `prefix`, which is universal, satisfy `formula`.
-    pub(crate) fn excludes(&self, specification: &Specification, prefix: &[Binding], formula: &Formula) -> bool {
+    pub(crate) fn excludes(
+        &self,
+        specification: &Specification,
+        prefix: &[Binding],
+        formula: &Formula,
+    ) -> bool {
         matches!(self.ask(specification, prefix, formula, self.allowance(ALLOWANCE)), Answer::Excluded)
     }
 
@@ -116,7 +121,13 @@ impl Inquiry<'_> {
     }
 
     /// Whether some executions for `prefix`, which is universal, satisfy `formula`.
-    pub(crate) fn ask(&self, specification: &Specification, prefix: &[Binding], formula: &Formula, allowance: u64) -> Answer {
+    pub(crate) fn ask(
+        &self,
+        specification: &Specification,
+        prefix: &[Binding],
+        formula: &Formula,
+        allowance: u64,
+    ) -> Answer {
         let never = Property::new("", prefix.to_vec(), Formula::Not(Box::new(formula.clone())));
         let mut options = Options::default();
         options.jobs = NonZeroUsize::MIN;

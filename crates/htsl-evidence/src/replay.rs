@@ -223,7 +223,9 @@ impl Replay<'_> {
         let boundaries = &boundaries[skip..];
         let drift = self.drift(boundaries);
         let is_users = |var: Var| match self.problem.names.origin(var) {
-            Some(origin) => var.kind() == VarKind::Program && !matches!(origin, Origin::Hidden | Origin::Counter),
+            Some(origin) => {
+                var.kind() == VarKind::Program && !matches!(origin, Origin::Hidden | Origin::Counter)
+            }
             None => var.without_trace() == Var::done(),
         };
         let users = |part: &Term| part.variables().into_iter().all(is_users);

@@ -76,7 +76,13 @@ pub fn review(
     outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
 }
 
-fn run(inquiry: &Inquiry, verdict: &Verdict, traces: Option<Traces>, known_step: Option<usize>, notes: &Sender<Note>) {
+fn run(
+    inquiry: &Inquiry,
+    verdict: &Verdict,
+    traces: Option<Traces>,
+    known_step: Option<usize>,
+    notes: &Sender<Note>,
+) {
     let shown = traces.is_some();
     if let Some(mut traces) = traces {
         for binding in &inquiry.property.prefix[..inquiry.problem.universal_count] {
@@ -95,7 +101,11 @@ fn run(inquiry: &Inquiry, verdict: &Verdict, traces: Option<Traces>, known_step:
 }
 
 /// Sums up what is known of the programs' executions, which are given by the program's index.
-fn note_executions(specification: &Specification, executions: &BTreeMap<usize, Existence>, outcome: &mut Outcome) {
+fn note_executions(
+    specification: &Specification,
+    executions: &BTreeMap<usize, Existence>,
+    outcome: &mut Outcome,
+) {
     outcome.execution = Existence::Shown;
     for (program, existence) in executions {
         if *existence != Existence::Shown && outcome.execution != Existence::Refuted {

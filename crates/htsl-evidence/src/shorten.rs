@@ -15,9 +15,9 @@ use progaut::symbolic::{Abandoned, System, Valuation};
 use progaut::{Approximation, Move};
 
 use crate::inquiry::Inquiry;
+use crate::traces::Traces;
 use crate::unrolled::{Unrolled, Word};
 use crate::{failure, replay};
-use crate::traces::Traces;
 use htsl_problem::Problem;
 use htsl_problem::finding::Run;
 

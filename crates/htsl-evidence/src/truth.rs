@@ -27,7 +27,12 @@ pub(crate) struct Truths {
 
 impl Truths {
     /// `None` if that is too much work.
-    pub(crate) fn new(whole: &Formula, length: usize, loop_start: Option<usize>, letter: Letter) -> Option<Truths> {
+    pub(crate) fn new(
+        whole: &Formula,
+        length: usize,
+        loop_start: Option<usize>,
+        letter: Letter,
+    ) -> Option<Truths> {
         let all = subformulas(whole);
         if all.len().saturating_mul(length) > MOST_PAIRS {
             return None;

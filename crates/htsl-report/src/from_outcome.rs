@@ -1,7 +1,7 @@
 //! Turns the checker's outcome into a [`Report`].
 
 use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
-use hypercheck::{CauseRole, Continuation, Existence, Outcome, Verdict, Place, Trace, Traces};
+use hypercheck::{CauseRole, Continuation, Existence, Outcome, Place, Trace, Traces, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::executions::{Datum, Drift, Execution, Executions, Sequel};
@@ -35,7 +35,10 @@ impl Report {
         let mut warnings = outcome.warnings.clone();
         let holds = outcome.verdict == Verdict::Holds;
         if holds && outcome.execution == Existence::NotSought {
-            warnings.push("no execution was sought, and a program that has none makes `forall` vacuously true".to_owned());
+            warnings.push(
+                "no execution was sought, and a program that has none makes `forall` vacuously true"
+                    .to_owned(),
+            );
         }
         let execution = match outcome.execution {
             Existence::Shown => "found",

@@ -73,7 +73,11 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     outcome
 }
 
-fn race_within_work_limit(problem: &Arc<Problem>, results: &Results, budget: &Budget) -> Result<(Engine, Confirmed), Stop> {
+fn race_within_work_limit(
+    problem: &Arc<Problem>,
+    results: &Results,
+    budget: &Budget,
+) -> Result<(Engine, Confirmed), Stop> {
     let Some(limit) = problem.options.work_limit else { return race_with_advice(problem, results, budget) };
     let (problem, results) = (Arc::clone(problem), results.clone());
     let answer = budget.attempt(limit, move |budget| race_with_advice(&problem, &results, budget))?;

@@ -32,9 +32,9 @@ use htsl_evidence::review::{Race, review};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
 pub use htsl_evidence::{
-    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure, LONGEST_STEP,
-    Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace, Traces, Verdict,
-    simulate,
+    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure,
+    LONGEST_STEP, Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace,
+    Traces, Verdict, simulate,
 };
 pub use htsl_problem::{Engine, Options};
 pub use htsl_solve::{Technique, solver_name};

@@ -47,7 +47,10 @@ fn every_engine_agrees_with_the_exact_decision() {
     if cases >= 40 {
         for (engine, Tally { holds, violated, .. }) in Engine::ALL.iter().zip(&tallies) {
             let decided = holds + violated;
-            assert!(100 * decided >= least_percent(*engine) * cases, "{engine} decides only {decided} of {cases}");
+            assert!(
+                100 * decided >= least_percent(*engine) * cases,
+                "{engine} decides only {decided} of {cases}"
+            );
         }
     }
 }
@@ -62,12 +65,16 @@ fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
         let text = generator::specification(seed);
         let specification = parse(&text).unwrap();
         let Property { mut prefix, body, .. } = specification.properties[0].clone();
-        let is_constant = matches!(body, Formula::Atom(Atom::Predicate(term)) if term.normalised().as_value().is_some());
+        let is_constant =
+            matches!(body, Formula::Atom(Atom::Predicate(term)) if term.normalised().as_value().is_some());
         if is_constant || specification.programs.iter().any(|program| program.idle.is_some()) {
             continue;
         }
         prefix.iter_mut().for_each(|binding| binding.quantifier = Quantifier::Forall);
-        let check = |body| decide(&specification, &Property::new("p", prefix.clone(), body), Engine::Finite, EXACT_WORK).unwrap();
+        let check = |body| {
+            decide(&specification, &Property::new("p", prefix.clone(), body), Engine::Finite, EXACT_WORK)
+                .unwrap()
+        };
         let never = Formula::Not(Box::new(body));
         let is_unmet = match check(never.clone()).verdict {
             Verdict::Unknown(_) => continue,
@@ -75,7 +82,11 @@ fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
         };
         let outcome = check(Formula::Or(vec![never, Formula::Atom(Atom::Predicate(true.into()))]));
         let has = |kind| outcome.cautions.iter().any(|caution| caution.kind == kind);
-        assert_eq!(has(CautionKind::Vacuous) || has(CautionKind::NoExecution), is_unmet, "seed {seed}:\n{text}");
+        assert_eq!(
+            has(CautionKind::Vacuous) || has(CautionKind::NoExecution),
+            is_unmet,
+            "seed {seed}:\n{text}"
+        );
         let execution = if has(CautionKind::NoExecution) { Existence::Refuted } else { Existence::Shown };
         assert_eq!(outcome.execution, execution, "seed {seed}:\n{text}");
         counts[usize::from(is_unmet)] += 1;
@@ -127,15 +138,20 @@ fn compare(text: &str, work: u64, tallies: &mut [Tally]) -> Result<(), String> {
     Ok(())
 }
 
-fn decide(specification: &Specification, property: &Property, engine: Engine, work: u64) -> Result<Outcome, String> {
+fn decide(
+    specification: &Specification,
+    property: &Property,
+    engine: Engine,
+    work: u64,
+) -> Result<Outcome, String> {
     let mut options = Options::default();
     (options.engine, options.timeout, options.jobs) = (engine, TIMEOUT, NonZeroUsize::MIN);
     options.work_limit = Some(work);
     let start = Instant::now();
     let outcome = hypercheck::check(specification, property, &options);
     if start.elapsed() >= TIMEOUT {
- return Err(format!("{engine} does not count its work"));
- }
+        return Err(format!("{engine} does not count its work"));
+    }
     let outcome = outcome.map_err(|refusal| refusal.to_string())?;
     match outcome.warnings.iter().find(|warning| warning.contains("internal error")) {
         Some(fault) => Err(format!("{engine}: {fault}")),

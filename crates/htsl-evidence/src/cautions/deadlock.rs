@@ -13,10 +13,10 @@ use progaut::symbolic::{LongLoops, is_choice};
 use progaut::{Edge, EdgeIndex, Interpreter, NodeIndex, ProgramAutomaton, Statement};
 use rustc_hash::FxHashMap;
 
+use super::caution::{Caution, CautionKind, Place};
 use super::derived::{Derived, Run, Way, after};
 use super::shape::Shape;
 use super::walk;
-use super::caution::{Caution, CautionKind, Place};
 use crate::inquiry::{ALLOWANCE, Inquiry};
 
 /// How many times the usual allowance a search gets once a random run has got stuck.

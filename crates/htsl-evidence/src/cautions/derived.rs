@@ -60,8 +60,8 @@ impl<'a, Key: Clone + Eq + Hash> Derived<'a, Key> {
         let (mut source, mut origins) = (0, Vec::new());
         while let Some(key) = keys.get_index(source).cloned() {
             for (way, key) in edges(&key) {
-let edge = way.edge(original);
-origins.push(if let Way::Copy(origin) = way { Some(origin) } else { None });
+                let edge = way.edge(original);
+                origins.push(if let Way::Copy(origin) = way { Some(origin) } else { None });
                 let size: u32 = edge
                     .statements
                     .iter()
@@ -132,11 +132,14 @@ origins.push(if let Way::Copy(origin) = way { Some(origin) } else { None });
 impl Way {
     /// The edge, with the refresh of the inputs spelt out.
     fn edge(&self, original: &ProgramAutomaton) -> Edge {
-        let copy = |edge: EdgeIndex| Edge { statements: original.effect(edge).collect(), ..original.graph()[edge] };
+        let copy =
+            |edge: EdgeIndex| Edge { statements: original.effect(edge).collect(), ..original.graph()[edge] };
         match *self {
             Way::Copy(edge) => copy(edge),
             Way::Observed(edge) => Edge { observes: true, ..copy(edge) },
-            Way::Observe(condition) => Edge { statements: vec![Statement::Assume(condition)], observes: true, line: u32::MAX },
+            Way::Observe(condition) => {
+                Edge { statements: vec![Statement::Assume(condition)], observes: true, line: u32::MAX }
+            }
         }
     }
 }

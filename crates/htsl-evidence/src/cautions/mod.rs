@@ -12,8 +12,8 @@ mod walk;
 
 use htsl_core::{Atom, Formula, Program};
 
-pub use self::caution::{Caution, CautionKind, Existence, Place};
 pub(crate) use self::caution::Remark;
+pub use self::caution::{Caution, CautionKind, Existence, Place};
 use self::examples::Examples;
 use crate::inquiry::{ALLOWANCE, Inquiry};
 
@@ -89,4 +89,3 @@ fn no_execution(program: &Program) -> Caution {
     let place = Place::Line { file: program.file, line: program.line };
     Caution { kind: CautionKind::NoExecution, message, place, path: Vec::new() }
 }
-

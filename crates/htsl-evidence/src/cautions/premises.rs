@@ -8,8 +8,8 @@ use htsl_core::{Atom, Binding, Formula, Op, Quantifier, Specification, Term, wit
 use super::caution::{Caution, CautionKind, Existence, Place, Remark};
 use super::examples::Examples;
 use crate::failure::first_step_without;
-use crate::truth::subformulas;
 use crate::inquiry::{ALLOWANCE, Inquiry};
+use crate::truth::subformulas;
 
 /// At most this many premises are tried, and this many conjuncts of one that is never met.
 const MOST_PREMISES: usize = 8;
@@ -180,7 +180,8 @@ pub(super) fn false_hints(inquiry: &Inquiry, report: &mut dyn FnMut(Caution)) {
         term.variables().iter().all(|var| prefix.iter().any(|each| var.trace() == Some(&each.trace)))
     };
     let (mut premises, mut rest) = (Vec::new(), inquiry.property.body.clone());
-    while let Some((premise, conclusion)) = implication(&rest).filter(|_| !inquiry.property.hints.is_empty()) {
+    while let Some((premise, conclusion)) = implication(&rest).filter(|_| !inquiry.property.hints.is_empty())
+    {
         premises.push(premise);
         rest = conclusion;
     }

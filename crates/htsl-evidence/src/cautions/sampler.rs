@@ -150,7 +150,8 @@ impl<'a> Sampler<'a> {
     /// Whether the formula is true if the moves from row `start` to row `end` are repeated for ever. `is_exact` says
     /// that the values which it reads repeat with them.
     fn holds(&mut self, start: usize, end: usize, is_exact: bool) -> bool {
-        let size: usize = self.atoms.values().flat_map(|atom| terms_of(*atom)).map(|term| term.size() as usize).sum();
+        let size: usize =
+            self.atoms.values().flat_map(|atom| terms_of(*atom)).map(|term| term.size() as usize).sum();
         self.runners[0].walk.spend(size.saturating_mul(end));
         let value = |term: Term, row: usize| {
             term.evaluate(&|var| match self.slots.get(&var) {
@@ -162,7 +163,9 @@ impl<'a> Sampler<'a> {
             Atom::Predicate(term) if term.as_value().is_some() => term.is_true().into(),
             _ if step == end => Truth::Open,
             Atom::Predicate(term) => value(term, step + 1).is_true().into(),
-            Atom::Update { cell, value: before } => (value(cell.term(), step + 1) == value(before, step)).into(),
+            Atom::Update { cell, value: before } => {
+                (value(cell.term(), step + 1) == value(before, step)).into()
+            }
         };
         // One more step, of which nothing is known, stands for all the later ones.
         let (length, loop_start) = if is_exact { (end, start) } else { (end + 1, end) };
@@ -177,7 +180,8 @@ impl<'a> Runner<'a> {
         let Subject { name, program, automaton, .. } = subject;
         let fairness: Vec<Term> =
             program.fairness.iter().flat_map(|each| each.premise.into_iter().chain([each.goal])).collect();
-        let own = Term::variables_of(terms.iter().copied()).into_iter().filter(|var| var.trace() == Some(name));
+        let own =
+            Term::variables_of(terms.iter().copied()).into_iter().filter(|var| var.trace() == Some(name));
         let read: Vec<Var> = own.map(Var::without_trace).collect();
         let fair = Term::variables_of(fairness.iter().copied());
         Runner {
@@ -204,7 +208,9 @@ impl<'a> Runner<'a> {
             return false;
         }
         for (condition, last) in self.subject.program.fairness.iter().zip(&mut self.last_met) {
-            for (term, last) in [condition.premise.unwrap_or(true.into()), condition.goal].into_iter().zip(last) {
+            for (term, last) in
+                [condition.premise.unwrap_or(true.into()), condition.goal].into_iter().zip(last)
+            {
                 self.walk.spend(term.size() as usize);
                 if self.walk.is_true(term) {
                     *last = self.rows.len();

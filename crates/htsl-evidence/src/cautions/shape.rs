@@ -29,8 +29,10 @@ impl Shape {
         }
         let may_block: Vec<bool> = graph.node_indices().map(may_block).collect();
         let mut goes_on = vec![true; graph.node_count()];
-        let mut pending: Vec<NodeIndex> =
-            graph.node_indices().filter(|at| may_block[at.index()] || silent_loop[at.index()].is_some()).collect();
+        let mut pending: Vec<NodeIndex> = graph
+            .node_indices()
+            .filter(|at| may_block[at.index()] || silent_loop[at.index()].is_some())
+            .collect();
         while let Some(at) = pending.pop() {
             if std::mem::replace(&mut goes_on[at.index()], false) {
                 pending.extend(graph.neighbors_directed(at, Direction::Incoming));
@@ -63,4 +65,3 @@ fn sufficient_guard(edge: &Edge) -> Term {
         needed
     }))
 }
-

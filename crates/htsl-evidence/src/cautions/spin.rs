@@ -5,9 +5,9 @@ use std::sync::Arc;
 use feasibility::Budget;
 use progaut::NodeIndex;
 
+use super::caution::{Caution, CautionKind, Place};
 use super::derived::{Derived, Way, after};
 use super::shape::Shape;
-use super::caution::{Caution, CautionKind, Place};
 use crate::inquiry::Inquiry;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,7 +38,9 @@ pub(super) fn find(inquiry: &Inquiry, trace: usize, shape: &Shape) -> Option<Cau
                 Phase::Spinning(at) => {
                     for edge in automaton.edges_from(at) {
                         let target = automaton.target(edge);
-                        if !automaton.graph()[edge].observes && silent_loop[target.index()] == silent_loop[at.index()] {
+                        if !automaton.graph()[edge].observes
+                            && silent_loop[target.index()] == silent_loop[at.index()]
+                        {
                             ways.push((Way::Observed(edge), Phase::Spinning(target)));
                         }
                     }

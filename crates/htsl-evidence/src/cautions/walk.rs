@@ -51,7 +51,12 @@ pub(super) enum Step {
 
 impl<'a> Walk<'a> {
     /// `read` are the terms that the caller will evaluate on the states.
-    pub(super) fn new(program: &Program, automaton: &'a ProgramAutomaton, read: &[Term], allowance: usize) -> Walk<'a> {
+    pub(super) fn new(
+        program: &Program,
+        automaton: &'a ProgramAutomaton,
+        read: &[Term],
+        allowance: usize,
+    ) -> Walk<'a> {
         let statements = automaton.graph().edge_weights().flat_map(|edge| &edge.statements);
         let mut has_ranges = false;
         Term::walk(statements.flat_map(|each| each.terms()).chain(read.iter().copied()), |part| {

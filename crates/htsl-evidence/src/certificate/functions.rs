@@ -31,7 +31,8 @@ impl Function {
         let op = term.op().filter(|op| matches!(op, Op::Sum | Op::Map))?;
         let body = Body { bound, term: abstracted(body, &mut vec![bound], &mut arguments) };
         arguments.extend(outside);
-        let function = if op == Op::Sum { Function::Sum(body) } else { Function::Map(body, outside.first()?.sort()) };
+        let function =
+            if op == Op::Sum { Function::Sum(body) } else { Function::Map(body, outside.first()?.sort()) };
         Some((function, arguments))
     }
 }
@@ -71,7 +72,8 @@ fn abstracted(term: Term, bounds: &mut Vec<Term>, arguments: &mut Vec<Term>) -> 
     for (place, &part) in term.arguments().iter().enumerate() {
         // Other operators take constants that are no operands, such as a width.
         use Op::{Add, Div, Eq, Ite, Le, Lt, Mul, Rem, Select, Store, Sub};
-        let is_operand = place == 0 || matches!(op, Add | Sub | Mul | Div | Rem | Ite | Eq | Le | Lt | Select | Store);
+        let is_operand =
+            place == 0 || matches!(op, Add | Sub | Mul | Div | Rem | Ite | Eq | Le | Lt | Select | Store);
         let stays = part.as_value().is_some() && !is_operand;
         parts.push(if stays { part } else { with_stack(|| abstracted(part, bounds, arguments)) });
     }

@@ -25,8 +25,7 @@ pub struct Certificate {
 /// The scripts for `argument`, or why there are none.
 pub fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> {
     let named = |part: &str, text: Result<String, Inexpressible>| {
-        let text =
-            text.map_err(|Inexpressible| "the proof cannot be written in SMT-LIB")?;
+        let text = text.map_err(|Inexpressible| "the proof cannot be written in SMT-LIB")?;
         Ok(Certificate { part: part.to_owned(), text })
     };
     match argument {

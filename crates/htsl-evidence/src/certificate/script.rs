@@ -54,7 +54,8 @@ impl Script {
             return true.into();
         }
         let invariant = self.invariants[number];
-        let pairs: Vec<(Term, Term)> = invariant.variables().into_iter().map(|var| (var.term(), argument(var))).collect();
+        let pairs: Vec<(Term, Term)> =
+            invariant.variables().into_iter().map(|var| (var.term(), argument(var))).collect();
         let arguments: Vec<Term> = pairs.iter().map(|(_, argument)| *argument).collect();
         self.applied.extend(closed_sums(&arguments));
         self.applied.extend(closed_sums(&[invariant]).into_iter().map(|sum| replaced(sum, &pairs)));

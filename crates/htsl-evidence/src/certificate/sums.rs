@@ -70,7 +70,8 @@ impl Facts {
                     let before = reading(array, inner);
                     let change = [body, before].map(|body| replaced(body, &[(bound, index)]));
                     let zero = Term::from(sum.sort().zero());
-                    let change = Term::apply(Op::Ite, [index.within(low, end), Term::apply(Op::Sub, change), zero]);
+                    let change =
+                        Term::apply(Op::Ite, [index.within(low, end), Term::apply(Op::Sub, change), zero]);
                     Term::apply(Op::Add, [up_to(end, before), change])
                 }
                 (_, branches) => {

@@ -46,7 +46,8 @@ impl Writer {
 
     /// A formula that is written as the predicate `name` on `arguments`.
     pub(super) fn application(&mut self, name: String, arguments: Vec<Term>) -> Term {
-        let stand_in = Var::of_kind(VarKind::Unknown, "#application", Sort::Bool).with_copy(self.applications.len() as u32);
+        let stand_in = Var::of_kind(VarKind::Unknown, "#application", Sort::Bool)
+            .with_copy(self.applications.len() as u32);
         self.applications.insert(stand_in, (name, arguments));
         stand_in.term()
     }
@@ -197,7 +198,6 @@ impl Writer {
                     }
                     (Sort::BitVec(_), Sort::BitVec(to)) => format!("(_ extract {} 0)", to - 1),
                     (_, Sort::BitVec(to)) => {
-                        
                         format!("(_ int_to_bv {to})")
                     }
                     _ => self.function(Function::Fill(result))?,
@@ -223,10 +223,7 @@ impl Writer {
             (Op::Mul, _) => either("*", "bvmul"),
             (Op::ToReal, _) => "to_real",
             (Op::ToInt, _) => "to_int",
-            (Op::Unsigned, _) => {
-
-"ubv_to_int"
-}
+            (Op::Unsigned, _) => "ubv_to_int",
             (Op::BvAnd, _) => "bvand",
             (Op::BvOr, _) => "bvor",
             (Op::BvXor, _) => "bvxor",
@@ -242,7 +239,11 @@ impl Writer {
 
     fn value(&mut self, constant: &Value) -> Result<String, Inexpressible> {
         let signed = |number: &IBig, ending: &str| {
-            if *number < IBig::ZERO { format!("(- {}{ending})", -number) } else { format!("{number}{ending}") }
+            if *number < IBig::ZERO {
+                format!("(- {}{ending})", -number)
+            } else {
+                format!("{number}{ending}")
+            }
         };
         Ok(match (constant, constant.sort()) {
             (Value::Int(number), _) => signed(number, ""),
@@ -273,4 +274,3 @@ pub(super) fn sort(own: Sort) -> String {
         Sort::Array(array) => format!("(Array {} {})", sort(array.index), sort(array.element)),
     }
 }
-

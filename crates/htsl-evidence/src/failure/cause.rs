@@ -49,4 +49,3 @@ impl Failure {
         Failure { step, subformula: None, causes: Vec::new() }
     }
 }
-

@@ -65,4 +65,3 @@ pub(super) fn first_step_without(atom: Atom, traces: &Traces) -> Option<usize> {
     let positions = Positions::new(traces);
     (0..positions.length).find(|step| !positions.holds(atom, *step))
 }
-

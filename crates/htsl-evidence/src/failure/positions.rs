@@ -6,8 +6,8 @@ use htsl_core::{Atom, Formula, StepReading, Value, Var};
 use rustc_hash::FxHashMap;
 
 use super::cause::{Cause, CauseRole};
-use crate::truth::Truths;
 use crate::traces::{Continuation, Trace, Traces};
+use crate::truth::Truths;
 
 pub(super) struct Positions<'a> {
     pub(super) traces: &'a [Trace],

@@ -18,4 +18,3 @@ pub enum Ending {
     /// A number grew beyond 65,536 bits on this line.
     Overgrown(u32),
 }
-

@@ -7,7 +7,8 @@ pub mod rules;
 mod schedule;
 
 use htsl_core::{
-    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, StepReading, Term, Var,
+    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, StepReading,
+    Term, Var,
 };
 
 use self::rules::Behaviour;
@@ -62,8 +63,10 @@ impl Blueprint {
         for ghost in &monitor.ghosts {
             let mut declaration = hidden(ghost.var);
             if let (Some([_, condition]), true) = (ghost.values, ghost.judges_step) {
-                let (start, end): (Vec<Var>, _) = condition.variables().into_iter().partition(|var| original(*var).is_some());
-                declaration.step_reading = Some(StepReading { start: start.into_iter().filter_map(original).collect(), end });
+                let (start, end): (Vec<Var>, _) =
+                    condition.variables().into_iter().partition(|var| original(*var).is_some());
+                declaration.step_reading =
+                    Some(StepReading { start: start.into_iter().filter_map(original).collect(), end });
             }
             declarations.push(declaration);
             for (phase, instructions) in instructions.iter_mut().enumerate() {

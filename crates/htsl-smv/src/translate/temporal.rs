@@ -94,9 +94,7 @@ impl<'s, 'a> Temporal<'s, 'a> {
         let mut inputs = self.scope.variables.iter().filter(|variable| variable.role == Role::Input);
         let term = match frame {
             Frame::Before => self.step_ghost(term),
-            Frame::Now if inputs.any(|input| term.mentions(input.var)) => {
-                self.step_ghost(earlier(term))
-            }
+            Frame::Now if inputs.any(|input| term.mentions(input.var)) => self.step_ghost(earlier(term)),
             Frame::Now => term,
         };
         Ok(Formula::Globally(atom(term).into()))

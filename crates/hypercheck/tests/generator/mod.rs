@@ -156,7 +156,12 @@ impl Expressions<'_> {
     /// Gives `cell` a new value, or an array mostly a new element.
     fn assignment(&self, random: &mut Rng, cell: &Variable) -> String {
         if cell.kind == Type::Array && random.u8(..4) > 0 {
-            return format!("{}[{}] := {};", cell.name, self.leaf(random, Type::Int), self.value(random, Type::Int));
+            return format!(
+                "{}[{}] := {};",
+                cell.name,
+                self.leaf(random, Type::Int),
+                self.value(random, Type::Int)
+            );
         }
         format!("{} := {};", cell.name, self.value(random, cell.kind))
     }

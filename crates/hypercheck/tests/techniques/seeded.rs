@@ -60,7 +60,8 @@ fn no_prophecy_hides_a_violation_that_enumeration_finds() {
         let claim = pick(&["x[A] = x[B]", "x[A] < x[B]", "x[A] + x[B] = 3", "X x[A] = x[B] + 1"]);
         // A partner that may pick anything makes a true twin of many a false claim.
         for (picks, range) in [(picks, "0..3"), ("true", "-1..4")] {
-            let text = guessing(start, round, picks, claim).replace("x := *;", &format!("x := * in {range};"));
+            let text =
+                guessing(start, round, picks, claim).replace("x := *;", &format!("x := * in {range};"));
             trial.judge(&text, holds_by_enumeration(&text));
         }
     }
