@@ -40,7 +40,7 @@ fn a_deadlock_comes_with_its_place_and_its_path() {
 #[test]
 fn the_one_premise_that_is_never_met_is_named() {
     let text = htsl("check fixtures/cautions/vacuous-fairness.htsl").stdout;
-    assert!(text.contains("warning[vacuous]: the premise `G F (turn = 2)` is never met"), "{text}");
+    assert!(text.contains("warning[vacuous]: the premise `G F turn = 2` is never met"), "{text}");
     assert_eq!(text.matches("warning").count(), 1, "{text}");
 }
 

@@ -1,8 +1,10 @@
 //! Runs the `htsl` executable as a user would. One module a topic, in one binary so that it links once.
 
+mod agreement;
 mod causes;
 mod cautions;
 mod diagnostics;
+mod edits;
 mod evidence;
 mod files;
 mod graph;
@@ -10,6 +12,7 @@ mod limits;
 mod manual;
 mod nusmv;
 mod nusmv_peer;
+mod quotes;
 mod simulate;
 mod source;
 mod support;

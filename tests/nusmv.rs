@@ -95,7 +95,7 @@ fn other_properties_replace_those_of_the_model() {
 #[test]
 fn models_can_be_simulated_and_drawn() {
     assert_snapshot!(htsl("simulate fixtures/nusmv/lift.smv --steps 6").transcript());
-    assert!(htsl("graph fixtures/nusmv/lift.smv").stdout.contains("running"));
+    assert!(htsl("graph fixtures/nusmv/lift.smv").stdout.contains("any step"));
     let formula = htsl("graph fixtures/nusmv/leaky.smv fixtures/nusmv/refinement.hq --stage formula");
     assert!(formula.stdout.contains("lamp[A]"), "{formula:?}");
 }
@@ -122,4 +122,104 @@ fn a_model_with_too_many_states_to_list_is_decided() {
         ASSIGN init(b) := !a; next(a) := a xor i; next(b) := b xor i;
         INVARSPEC a[7:0] != b[7:0]  LTLSPEC G F a != 0ud40_123456789";
     assert_eq!(htsl_reading("check - --json --engine finite", model).each("verdict"), ["holds", "violated"]);
+}
+
+/// The verdict of an `.htsl` formula on the model that has these sections, and the warnings.
+fn verdict_on(sections: &str, formula: &str) -> (String, String) {
+    let finished = htsl_reading(
+        &format!("check - --json --timeout 600 --formula '{formula}'"),
+        format!("MODULE main {sections}"),
+    );
+    (finished.each("verdict").concat(), finished.json()["results"][0]["warnings"].to_string())
+}
+
+#[test]
+fn before_position_zero_a_model_is_as_it_is_there() {
+    let model = "VAR x : 0..5; ASSIGN init(x) := {3, 4}; next(x) := x;";
+    for (formula, verdict) in [
+        ("G x = prev(x)", "holds"),
+        ("G [x <- x]", "holds"),
+        ("prev(prev(x)) = 0", "violated"),
+        ("prev(once(x > 2))", "violated"),
+        ("forall A. exists B. G prev(x[A] + x[B]) = 7", "holds"),
+        ("forall A. exists B. G historically(prev(x[A]) != x[B])", "holds"),
+    ] {
+        assert_eq!(verdict_on(model, formula).0, verdict, "{formula}");
+    }
+}
+
+#[test]
+fn an_integer_is_never_taken_for_a_symbol() {
+    let model = "VAR y : 0..5; x : {0, 7, err, ok}; ASSIGN init(y) := 3; next(y) := y;
+                 DEFINE d := case y = 0 : err; TRUE : y + 5; esac;";
+    for (formula, verdict) in [
+        ("G d != 8", "violated"),
+        ("G (d = 4 + 4 && y + 5 = d && d != -1 && d != err)", "holds"),
+        ("G (x != 8 && x != 9)", "holds"),
+        ("forall s: symbol. s = 0 || s = 7 || s = err || s = ok", "holds"),
+        ("forall s: symbol. s != 7", "violated"),
+        ("exists s: symbol. s != 0 && s != 7 && s != err && s != ok", "violated"),
+    ] {
+        assert_eq!(verdict_on(model, formula).0, verdict, "{formula}");
+    }
+    assert_eq!(verdict_on("VAR x : {a, b};", "exists s: symbol. s != a && s != b").0, "violated");
+}
+
+#[test]
+fn a_trace_has_the_integers_of_a_mixed_enumeration_and_can_be_followed() {
+    let model = "MODULE main VAR s : {idle, 3000000000, 3000000001}; INIT s = idle INVARSPEC s != 3000000000";
+    let finished = htsl_reading("check - --json --timeout 600", model);
+    assert_eq!(finished.json()["results"][0]["traces"]["_stdin_"]["steps"][1]["s"], 3_000_000_000_u64);
+    assert!(htsl_reading("check - --timeout 600", model).stdout.contains("s = 3000000000"));
+    let saved = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&saved, &finished.stdout).unwrap();
+    let followed = htsl_reading(&format!("simulate - --json --follow {}", saved.path().display()), model);
+    assert_eq!(followed.json()["traces"]["_stdin_"]["steps"][1]["s"], 3_000_000_000_u64, "{followed:?}");
+}
+
+#[test]
+fn the_names_of_a_model_hide_the_built_in_ones() {
+    for (model, formula) in [
+        ("VAR done : boolean; INVAR done", "G (done && done_)"),
+        ("DEFINE done := TRUE;", "forall A. G done[A]"),
+        ("VAR s : {done, loop}; INVAR s = done", "G (s = done && s != loop_)"),
+    ] {
+        assert_eq!(verdict_on(model, formula), ("holds".to_owned(), "[]".to_owned()), "{model}");
+    }
+    for name in ["done", "deadlocked"] {
+        let (_, warnings) = verdict_on("VAR b : boolean;", &format!("G !{name}"));
+        assert!(warnings.contains(&format!("declares no `{name}`")), "{warnings}");
+    }
+}
+
+#[test]
+fn a_signed_word_is_the_number_that_traces_show() {
+    for (formula, verdict) in [
+        ("G (-8 <= w && w <= 7 && to_signed(w) < 16 && to_int(w) < 8)", "holds"),
+        ("G w >= 0", "violated"),
+        ("G (w = -1 -> to_bv4(w) = 15 && to_bv8(w) = 255 && w / 2 = 0)", "holds"),
+    ] {
+        assert_eq!(verdict_on("VAR w : signed word[4];", formula).0, verdict, "{formula}");
+    }
+    let refused = htsl_reading("check - --formula 'G w != 8'", "MODULE main VAR w : signed word[4];");
+    assert!(refused.status == 2 && refused.stderr.contains("-8 to 7"), "{refused:?}");
+}
+
+#[test]
+fn a_graph_has_the_assignments_of_the_model() {
+    let model = "MODULE main VAR n : 0..3; m : 0..3; s : {on, off, out};
+                 ASSIGN init(n) := 0; next(n) := (n + 1) mod 4; next(m) := n; next(s) := {on, out};";
+    let graph = htsl_reading("graph -", model).stdout;
+    for statement in [" n := (n + 1) % 4 ", " m := prev(n) ", " choice := * in 0..1 ", " s := ite(choice"] {
+        assert!(graph.contains(statement), "{graph}");
+    }
+    assert!(!graph.contains('#') && !graph.contains("n := *"), "{graph}");
+}
+
+#[test]
+fn a_timed_model_is_refused_by_name() {
+    for model in ["-- a lamp\n@TIME_DOMAIN continuous\nMODULE main", "MODULE main VAR since : clock;"] {
+        let finished = htsl_reading("check -", model);
+        assert!(finished.status == 2 && finished.stderr.contains("timed models"), "{finished:?}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Properties after type checking: a quantifier prefix over an LTL formula whose atoms are terms.
 
-use crate::{Diagnostic, Span, Term, Var};
+use crate::{Diagnostic, Quotes, Span, Term, Var, with_stack};
 
 /// A HyperTSL(T) property.
 #[derive(Clone, Debug)]
@@ -27,6 +27,8 @@ pub struct Property {
     pub values: Vec<RigidValue>,
     /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
     pub written: Option<String>,
+    /// What the parts of `body` were written as.
+    pub quotes: Quotes,
     /// Terms of `body` that are expansions, each with what it was written as.
     #[doc(hidden)]
     pub spellings: Vec<(Term, String)>,
@@ -46,6 +48,7 @@ impl Property {
             hints: Vec::new(),
             values: Vec::new(),
             written: None,
+            quotes: Quotes::default(),
             spellings: Vec::new(),
         }
     }
@@ -146,6 +149,38 @@ pub enum Formula {
     WeakUntil(Box<Formula>, Box<Formula>),
     /// `a R b`
     Release(Box<Formula>, Box<Formula>),
+}
+
+impl Formula {
+    /// The operands of its top operator, from left to right.
+    pub fn parts(&self) -> Vec<&Formula> {
+        match self {
+            Formula::Atom(_) => Vec::new(),
+            Formula::Not(a) | Formula::Next(a) | Formula::Finally(a) | Formula::Globally(a) => vec![a],
+            Formula::And(parts) | Formula::Or(parts) => parts.iter().collect(),
+            Formula::Iff(a, b) | Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b) => {
+                vec![a, b]
+            }
+        }
+    }
+
+    /// Replaces the term of each [predicate](Atom::Predicate). Update terms stay as they are.
+    pub fn map_predicates(&mut self, change: &mut impl FnMut(Term) -> Term) {
+        with_stack(|| match self {
+            Formula::Atom(Atom::Predicate(term)) => *term = change(*term),
+            Formula::Atom(Atom::Update { .. }) => {}
+            Formula::Not(a) | Formula::Next(a) | Formula::Finally(a) | Formula::Globally(a) => {
+                a.map_predicates(change)
+            }
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter_mut().for_each(|part| part.map_predicates(change))
+            }
+            Formula::Iff(a, b) | Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b) => {
+                a.map_predicates(change);
+                b.map_predicates(change);
+            }
+        });
+    }
 }
 
 /// What is true or false at one position.

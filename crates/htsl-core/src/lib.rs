@@ -7,7 +7,7 @@
 //! use htsl_core::{Sort, Term, Value, Var};
 //!
 //! let x = Var::new("x", Sort::Int).term();
-//! let condition = (x + x).le(x + Term::int(3));
+//! let condition = (x + x).at_most(x + Term::int(3));
 //! assert_eq!(condition.to_string(), "x <= 3");
 //! assert_eq!(condition.evaluate(&|_| Value::Int(2.into())), Value::Bool(true));
 //! ```
@@ -21,6 +21,7 @@ mod names;
 mod print;
 mod program;
 mod source;
+mod source_map;
 mod term;
 mod types;
 
@@ -40,6 +41,7 @@ pub use program::{
     Specification, Statement, StatementKind, Test, Thread,
 };
 pub use source::SourceFile;
+pub use source_map::{Call, Quote, Quotes, Site, SourceMap};
 pub use term::{ArraySort, ArrayValue, Kind, Linear, Op, Sort, Substitution, Term, Value, Var, VarKind};
 pub use types::{Enumeration, Type};
 
@@ -47,10 +49,10 @@ pub use types::{Enumeration, Type};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::diagnostic::closest;
-    pub use crate::names::RESERVED;
+    pub use crate::names::{RESERVED, identifier};
     pub use crate::print::{Level, Printed};
     pub use crate::source::{decode_text, too_large};
-    pub use crate::term::{Traces, signed};
+    pub use crate::term::Traces;
 }
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if need be.

@@ -2,8 +2,9 @@
 //! procedures and the other conveniences are expanded.
 
 use std::fmt;
+use std::sync::Arc;
 
-use crate::{IBig, Property, Term, Type, Value, Var, with_stack};
+use crate::{IBig, Property, Site, SourceMap, Term, Type, Value, Var, with_stack};
 
 /// The programs and properties of a set of files, which share one name space.
 #[derive(Clone, Debug, Default)]
@@ -55,6 +56,11 @@ pub struct Program {
     /// Only in an auxiliary program: it has one more execution, in which this cell is true, every other starts at zero,
     /// and the body never runs.
     pub idle: Option<Var>,
+    /// Whether position −1 counts as a repetition of position 0, whatever the first values of the variables are. The
+    /// body is then an automaton without `observe`, and no edge enters an initial location.
+    pub starts_at_position_zero: bool,
+    /// What the [sites](Site) of its statements and edges mean.
+    pub source_map: Arc<SourceMap>,
 }
 
 impl Program {
@@ -74,6 +80,8 @@ impl Program {
             definitions: Vec::new(),
             auxiliary: false,
             idle: None,
+            starts_at_position_zero: false,
+            source_map: Arc::default(),
         }
     }
 }
@@ -300,12 +308,25 @@ pub struct AutomatonEdge {
     pub line: u32,
     /// The thread that it is a move of, or part of a move of, as an index into [`Program::threads`].
     pub thread: Option<usize>,
+    /// Where it comes from, in the program's [source map](Program::source_map).
+    pub site: Option<Site>,
 }
 
 impl AutomatonEdge {
     /// An edge of no thread.
     pub fn new(source: usize, target: usize, actions: Vec<Action>, line: u32) -> AutomatonEdge {
-        AutomatonEdge { source, target, actions, line, thread: None }
+        AutomatonEdge { source, target, actions, line, thread: None, site: None }
+    }
+
+    /// An edge of no thread, from `site` of `map`.
+    pub fn at(
+        source: usize,
+        target: usize,
+        actions: Vec<Action>,
+        site: Site,
+        map: &SourceMap,
+    ) -> AutomatonEdge {
+        AutomatonEdge { source, target, actions, line: map.line(site), thread: None, site: Some(site) }
     }
 }
 
@@ -329,19 +350,21 @@ pub struct Statement {
     pub kind: StatementKind,
     /// Its first line, from 1.
     pub line: u32,
+    /// Where it comes from, in the program's [source map](Program::source_map).
+    pub site: Option<Site>,
 }
 
 impl Statement {
-    /// A statement that starts on this line.
-    pub fn new(kind: StatementKind, line: u32) -> Statement {
-        Statement { kind, line }
+    /// A statement from `site` of `map`.
+    pub fn at(kind: StatementKind, site: Site, map: &SourceMap) -> Statement {
+        Statement { kind, line: map.line(site), site: Some(site) }
     }
 }
 
 // Blocks nest deeper than the derived recursions could follow.
 impl Clone for Statement {
     fn clone(&self) -> Statement {
-        Statement { kind: with_stack(|| self.kind.clone()), line: self.line }
+        Statement { kind: with_stack(|| self.kind.clone()), line: self.line, site: self.site }
     }
 }
 
@@ -391,12 +414,14 @@ pub struct Branch {
     pub body: Vec<Statement>,
     /// The line of the test, from 1.
     pub line: u32,
+    /// Where the test comes from, in the program's [source map](Program::source_map).
+    pub site: Option<Site>,
 }
 
 impl Branch {
-    /// `if test { body }` on this line.
-    pub fn new(test: Test, body: Vec<Statement>, line: u32) -> Branch {
-        Branch { test, body, line }
+    /// `if test { body }`, whose test is from `site` of `map`.
+    pub fn at(test: Test, body: Vec<Statement>, site: Site, map: &SourceMap) -> Branch {
+        Branch { test, body, line: map.line(site), site: Some(site) }
     }
 }
 

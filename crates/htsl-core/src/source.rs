@@ -1,15 +1,17 @@
 //! Bytes to text. However an editor saved a file, the lexer sees UTF-8 with `\n` at each line's end.
 
+use std::sync::Arc;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Diagnostic, MAX_FILE_BYTES};
+use crate::{Diagnostic, MAX_FILE_BYTES, Span};
 
-/// A named text.
+/// A named text. Its clones share it.
 #[derive(Clone, Debug)]
 pub struct SourceFile {
-    name: String,
-    text: String,
-    line_starts: Vec<usize>,
+    name: Arc<str>,
+    text: Arc<str>,
+    line_starts: Arc<[usize]>,
 }
 
 impl SourceFile {
@@ -23,7 +25,7 @@ impl SourceFile {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        SourceFile { name: name.into(), text, line_starts }
+        SourceFile { name: name.into().into(), text: text.into(), line_starts }
     }
 
     /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Stray bytes in UTF-8 are Windows-1252.
@@ -50,6 +52,17 @@ impl SourceFile {
     /// The decoded text, which [spans](crate::Span) index.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The text at `span`, or as much of its start as any quote needs.
+    #[doc(hidden)]
+    pub fn excerpt(&self, span: Span) -> &str {
+        const MOST_BYTES: usize = 2_000;
+        let mut end = span.end.min(span.start + MOST_BYTES);
+        while !self.text.is_char_boundary(end) {
+            end -= 1;
+        }
+        &self.text[span.start..end]
     }
 
     /// The line that holds the byte at `offset`, from 1.

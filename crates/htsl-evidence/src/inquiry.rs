@@ -144,8 +144,11 @@ impl Inquiry<'_> {
         answer.unwrap_or(Answer::Open)
     }
 
-    /// The start of `formula` in the user's names.
+    /// The start of `formula` as the user wrote it, or else in the user's names.
     pub(crate) fn text(&self, formula: &Formula) -> String {
+        if let Some(quote) = self.property.quotes.of(formula) {
+            return quote.text;
+        }
         let text = self.problem.names.formula(formula);
         text.char_indices()
             .nth(LONGEST_QUOTE)

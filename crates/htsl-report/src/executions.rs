@@ -293,12 +293,10 @@ impl Datum {
         };
         match value {
             Value::Bool(value) => Datum::Bool(*value),
-            Value::Int(number) => {
-                of.name_of(value).map_or_else(|| integer(number), |name| Datum::Named(name.into()))
-            }
-            Value::BitVec(_, number) => {
-                integer(&of.signed_value(value).unwrap_or_else(|| number.clone().into()))
-            }
+            Value::Int(_) | Value::BitVec(..) => match of.integer_of(value) {
+                Some(number) => integer(&number),
+                None => Datum::Named(of.show(value).into()),
+            },
             Value::Real(number) => Datum::Real(number.to_string().into()),
             Value::Array(array) => {
                 let (index, element) = of.parts().unwrap_or_else(|| (of.clone(), of.clone()));

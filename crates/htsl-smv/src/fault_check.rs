@@ -1,8 +1,7 @@
 //! The question whether a model reaches an error, as an ordinary property.
 
 use htsl_core::{
-    Atom, Binding, Declaration, Diagnostic, Formula, Program, Property, Quantifier, Specification, Type,
-    Value, Var,
+    Atom, Binding, Declaration, Diagnostic, Formula, Program, Property, Quantifier, Specification, Value, Var,
 };
 
 use crate::program::{fault, is_sound};
@@ -39,13 +38,8 @@ impl FaultCheck {
         let site = self.sites.get(number)?;
         let mut declarations = self.specification.programs[0].declarations.iter();
         let overflowing = site.overflows.and_then(|(var, _)| declarations.find(|each| each.var == var));
-        let message = overflowing.and_then(|Declaration { var, written_type, .. }| {
-            // An integer that meets symbols may have been renumbered.
-            let is_plain =
-                matches!(written_type, Type::Plain(_)) || written_type.name_of(&state(*var)).is_some();
-            is_plain.then(|| {
-                format!("`{var}` becomes {}, which is outside its type", written_type.show(&state(*var)))
-            })
+        let message = overflowing.map(|Declaration { var, written_type, .. }| {
+            format!("`{var}` becomes {}, which is outside its type", written_type.show(&state(*var)))
         });
         Some((number, message.unwrap_or_else(|| site.message.clone())))
     }

@@ -1,8 +1,10 @@
 //! The way in: texts to a [`Translation`].
 
 use std::path::Path;
+use std::sync::Arc;
 
-use htsl_core::{Diagnostic, SourceFile, Specification};
+use htsl_core::internal::identifier;
+use htsl_core::{Diagnostic, SourceFile, SourceMap, Specification};
 
 use crate::parse::tree::{HyperFormula, Module};
 use crate::program::rules::Behaviour;
@@ -107,6 +109,7 @@ fn parse_and_translate(
         });
         translation.specification.properties.push(property.map_err(|error| vec![error])?);
     }
+    let shared_files: Arc<[SourceFile]> = files.into();
     let (count, mut auxiliary) = (models.len(), Vec::new());
     for (index, (mut model, behaviour)) in models.into_iter().zip(behaviours).enumerate() {
         let specified = match claims {
@@ -118,12 +121,10 @@ fn parse_and_translate(
         let blueprint =
             Blueprint::new(&model.scope, behaviour, &model.monitor).map_err(|error| vec![error])?;
         let main = parsed[index].iter().find(|module| module.name.text == "main");
-        let line = main.map_or(1, |main| model.source.line_of(main.name.span.start));
-        let program = |runs| {
-            let mut program = blueprint.program(&model.name, runs, line);
-            program.file = distinct[index];
-            program
-        };
+        let mut map = SourceMap::new(Arc::clone(&shared_files));
+        let main = map.add_site(main.unwrap_or(&parsed[index][0]).name.span, None);
+        let map = Arc::new(map);
+        let program = |runs| blueprint.program(&model.name, runs, main, &map);
         auxiliary.extend(specified.iter().any(|each| each.is_invariant).then(|| program(Runs::Finite)));
         for properties::Specified { mut property, is_invariant } in specified {
             translation.invariants.extend(is_invariant.then_some(translation.specification.properties.len()));
@@ -164,7 +165,7 @@ fn bound_models(formula: &HyperFormula<'_>, given: Vec<usize>) -> Result<Vec<usi
 
 fn unused_name(source: &SourceFile, others: &[Model<'_>]) -> String {
     let stem = Path::new(source.name()).file_stem().unwrap_or_default().to_string_lossy();
-    let mut name = properties::identifier(&stem);
+    let mut name = identifier(&stem);
     while others.iter().any(|other| other.name == name) {
         name.push('\'');
     }

@@ -1,8 +1,7 @@
 //! The properties to check: a formula over traces, or a model's own specifications.
 
-use htsl_core::{
-    Binding, Definition, Diagnostic, Formula, Property, Quantifier, SourceFile, Term, Var, with_stack,
-};
+use htsl_core::internal::identifier;
+use htsl_core::{Binding, Definition, Diagnostic, Property, Quantifier, SourceFile, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::Model;
@@ -42,14 +41,14 @@ pub fn hyperproperty<'a>(
             _ => {}
         }
     }
-    let body =
+    let (body, quotes) =
         Temporal::new(&mut scope, &mut Monitor::default(), Instance::MAIN, source).claim(&formula.body)?;
     let binding = |((quantifier, trace), model): (&(Quantifier, Name), &usize)| {
         Binding::new(*quantifier, trace.text, *model)
     };
     let mut property =
         Property::new("formula", formula.prefix.iter().zip(bound).map(binding).collect(), body);
-    property.span = formula.span;
+    (property.span, property.quotes) = (formula.span, quotes);
     Ok(property)
 }
 
@@ -116,37 +115,21 @@ pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> 
         }
         let temporal = Temporal::new(&mut model.scope, &mut model.monitor, instance, model.source);
         let is_invariant = claim.keyword.text == "INVARSPEC";
-        let mut body =
+        let (mut body, mut quotes) =
             if is_invariant { temporal.invariant(&claim.body) } else { temporal.claim(&claim.body) }?;
-        put_on_trace(&mut body, &model.name, &mut Renaming::default());
+        let mut renaming = Renaming::default();
+        let mut on_trace = |term: Term| renaming.apply(term, &|var| var.on_trace(&model.name));
+        body.map_predicates(&mut on_trace);
+        quotes.map_predicates(&mut on_trace);
         let mut property = Property::new(name, vec![Binding::new(Quantifier::Forall, &model.name, 0)], body);
         (property.quantified, property.span) = (false, claim.keyword.span);
+        property.quotes = quotes;
         property.line = model.source.line_of(claim.keyword.span.start);
         let text = &model.source.text()[claim.body.span.start..claim.body.span.end];
         property.written = Some(format!("{} {}", claim.keyword.text, on_one_line(text)));
         specified.push(Specified { property, is_invariant });
     }
     Ok(specified)
-}
-
-fn put_on_trace(formula: &mut Formula, trace: &str, renaming: &mut Renaming) {
-    let parts: Vec<&mut Formula> = match formula {
-        Formula::Atom(atom) => {
-            if let htsl_core::Atom::Predicate(term) = atom {
-                *term = renaming.apply(*term, &|var| var.on_trace(trace));
-            }
-            return;
-        }
-        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().collect(),
-        Formula::Not(part) | Formula::Next(part) | Formula::Finally(part) | Formula::Globally(part) => {
-            vec![part]
-        }
-        Formula::Iff(left, right)
-        | Formula::Until(left, right)
-        | Formula::WeakUntil(left, right)
-        | Formula::Release(left, right) => vec![left, right],
-    };
-    with_stack(|| parts.into_iter().for_each(|part| put_on_trace(part, trace, renaming)));
 }
 
 /// What an `.htsl` property may read besides the variables whose names it can spell.
@@ -156,23 +139,15 @@ pub fn definitions(scope: &mut Scope<'_>) -> Vec<Definition> {
     let mut definitions = Vec::new();
     for (full, value) in readable {
         let Typed::Values(of, Set::One(term)) = value else { continue };
-        let name = identifier(&full);
-        let is_wanted = match name == full {
-            true => term.as_var().is_none_or(|var| var.name() != full),
-            false => taken.insert(name.clone()),
-        };
-        definitions.extend(is_wanted.then(|| Definition::new(name, term, shown(of, scope.symbols))));
+        let (name, of) = (identifier(&full), shown(of, scope.symbols));
+        if name != full && taken.insert(name.clone()) {
+            definitions.push(Definition::new(name, term, of.clone()));
+        }
+        // The language can spell `done`, though it is reserved; the model's own hides the built-in one.
+        let is_spelled = identifier(&full) == full || full == Var::done().name();
+        if is_spelled && term.as_var().is_none_or(|var| var.name() != full) {
+            definitions.push(Definition::new(full, term, of));
+        }
     }
     definitions
-}
-
-/// `name` as the `.htsl` language can write it: `a.b[1]` becomes `a_b_1`, and a reserved word gains a `_`.
-pub fn identifier(name: &str) -> String {
-    let kept = name.chars().filter(|character| *character != ']');
-    let mut name: String =
-        kept.map(|character| if character.is_alphanumeric() { character } else { '_' }).collect();
-    if !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
-        name.insert(0, '_');
-    }
-    if htsl_core::is_reserved(&name) { name + "_" } else { name }
 }

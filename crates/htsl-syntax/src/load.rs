@@ -82,9 +82,9 @@ impl Loader {
         if !errors.is_empty() {
             return Err(errors);
         }
-        let sources: Vec<&SourceFile> = files.iter().chain(formula).collect();
-        check::specification(&sources, &items, &overrides, &self.programs).map_err(|errors| {
-            errors.into_iter().map(|error| without_place_in(&definitions, sources.len(), error)).collect()
+        let sources = files.iter().chain(formula).cloned().collect();
+        check::specification(sources, &items, &overrides, &self.programs).map_err(|errors| {
+            errors.into_iter().map(|error| without_place_in(&definitions, first_definition, error)).collect()
         })
     }
 }

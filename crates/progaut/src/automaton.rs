@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use htsl_core::{Op, Source, Term, Var};
+use htsl_core::{Op, Site, Source, Term, Var};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -20,6 +20,8 @@ pub struct ProgramAutomaton {
     inputs: Vec<Input>,
     /// By edge; it may be shorter than the list of edges.
     threads: Vec<Option<usize>>,
+    /// Likewise.
+    sites: Vec<Option<Site>>,
 }
 
 /// A state of a [`ProgramAutomaton`].
@@ -65,7 +67,7 @@ impl ProgramAutomaton {
     pub fn new(variables: Vec<Var>, inputs: Vec<Input>) -> ProgramAutomaton {
         let mut graph = DiGraph::new();
         graph.add_node(Location { name: "entry".to_owned(), accepting: false });
-        ProgramAutomaton { graph, variables, inputs, threads: Vec::new() }
+        ProgramAutomaton { graph, variables, inputs, threads: Vec::new(), sites: Vec::new() }
     }
 
     /// Adds a location.
@@ -88,6 +90,17 @@ impl ProgramAutomaton {
     /// The thread that `edge` belongs to, as an index into [`htsl_core::Program::threads`].
     pub fn thread(&self, edge: EdgeIndex) -> Option<usize> {
         self.threads.get(edge.index()).copied().flatten()
+    }
+
+    /// Says where `edge` comes from.
+    pub fn set_site(&mut self, edge: EdgeIndex, site: Site) {
+        self.sites.resize(self.sites.len().max(edge.index() + 1), None);
+        self.sites[edge.index()] = Some(site);
+    }
+
+    /// Where `edge` comes from, in [`htsl_core::Program::source_map`].
+    pub fn site(&self, edge: EdgeIndex) -> Option<Site> {
+        self.sites.get(edge.index()).copied().flatten()
     }
 
     /// Where every run starts.
@@ -148,6 +161,7 @@ impl ProgramAutomaton {
             variables: self.variables.iter().copied().map(rename).collect(),
             inputs: self.inputs.iter().map(|input| Input { var: rename(input.var), ..*input }).collect(),
             threads: self.threads.clone(),
+            sites: self.sites.clone(),
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Each simple statement and each outcome of a test is one edge. Terms stay as the user wrote them.
 
-use htsl_core::{Action, AutomatonEdge, Body, Program, Source, StatementKind, Test, Var, with_stack};
+use htsl_core::{Action, AutomatonEdge, Body, Program, Site, Source, StatementKind, Test, Var, with_stack};
 use petgraph::graph::NodeIndex;
 
 use crate::{Edge, Input, Location, ProgramAutomaton, Statement};
@@ -21,12 +21,14 @@ pub fn lower(program: &Program) -> ProgramAutomaton {
         automaton,
         connections: Vec::new(),
         thread: None,
+        site: None,
         every_edge_observes: !has_observe(&program.body),
     };
     let starts = match &program.body {
         Body::Structured(statements) => vec![lowering.structured(statements, program.last_line)],
         Body::Automaton { locations, initial, edges } => lowering.graph(locations, initial, edges),
     };
+    (lowering.thread, lowering.site) = (None, None);
     let initial_values = program.declarations.iter().map(|each| Statement::Assign(each.var, each.initial));
     let set_up: Vec<Statement> =
         initial_values.chain(program.requires.iter().copied().map(Statement::Assume)).collect();
@@ -35,17 +37,20 @@ pub fn lower(program: &Program) -> ProgramAutomaton {
         lowering.connect(lowering.automaton.entry(), start, edge);
     }
     if let Some(flag) = program.idle {
-        let (idle, line) = (lowering.location("idle".to_owned()), program.line);
+        let (idle, line) = (lowering.location("any step without an execution".to_owned()), program.line);
         let statements = vec![Statement::Assign(flag, Source::Term(true.into()))];
         lowering.connect(lowering.automaton.entry(), idle, Edge { statements, observes: false, line });
         lowering.connect(idle, idle, Edge { statements: Vec::new(), observes: true, line });
     }
     lowering.start_steps_with(&program.prologue);
     let Lowering { mut automaton, connections, .. } = lowering;
-    for Connection { source, target, edge, thread } in connections {
+    for Connection { source, target, edge, thread, site } in connections {
         let edge = automaton.add_edge(source, target, edge);
         if let Some(thread) = thread {
             automaton.set_thread(edge, thread);
+        }
+        if let Some(site) = site {
+            automaton.set_site(edge, site);
         }
     }
     automaton
@@ -79,8 +84,9 @@ fn has_observe(body: &Body) -> bool {
 struct Lowering {
     automaton: ProgramAutomaton,
     connections: Vec<Connection>,
-    /// The thread of the edges that are being made.
+    /// The thread and the site of the edges that are being made.
     thread: Option<usize>,
+    site: Option<Site>,
     every_edge_observes: bool,
 }
 
@@ -90,6 +96,7 @@ struct Connection {
     target: NodeIndex,
     edge: Edge,
     thread: Option<usize>,
+    site: Option<Site>,
 }
 
 /// Where `break`, `continue` and `return` lead.
@@ -123,6 +130,7 @@ impl Lowering {
             StatementKind::Return => jumps.end,
             StatementKind::Action(action) => {
                 let start = self.location_at(line);
+                self.site = statement.site;
                 self.actions(start, next, &[*action], line);
                 start
             }
@@ -131,6 +139,7 @@ impl Lowering {
                 branches.iter().rev().fold(otherwise, |otherwise, branch| {
                     let then = self.block(&branch.body, next, jumps);
                     let start = self.location_at(branch.line);
+                    self.site = branch.site;
                     self.test(start, branch.test, [then, otherwise], branch.line);
                     start
                 })
@@ -138,6 +147,7 @@ impl Lowering {
             StatementKind::While(test, body) => {
                 let head = self.location_at(line);
                 let body = self.block(body, head, Jumps { after_loop: next, loop_head: head, ..jumps });
+                self.site = statement.site;
                 self.test(head, *test, [body, next], line);
                 head
             }
@@ -159,10 +169,9 @@ impl Lowering {
     fn graph(&mut self, names: &[String], initial: &[usize], edges: &[AutomatonEdge]) -> Vec<NodeIndex> {
         let locations: Vec<NodeIndex> = names.iter().map(|name| self.location(name.clone())).collect();
         for edge in edges {
-            self.thread = edge.thread;
+            (self.thread, self.site) = (edge.thread, edge.site);
             self.actions(locations[edge.source], locations[edge.target], &edge.actions, edge.line);
         }
-        self.thread = None;
         initial.iter().map(|start| locations[*start]).collect()
     }
 
@@ -232,7 +241,7 @@ impl Lowering {
     }
 
     fn connect(&mut self, source: NodeIndex, target: NodeIndex, edge: Edge) {
-        self.connections.push(Connection { source, target, edge, thread: self.thread });
+        self.connections.push(Connection { source, target, edge, thread: self.thread, site: self.site });
     }
 
     fn location_at(&mut self, line: u32) -> NodeIndex {

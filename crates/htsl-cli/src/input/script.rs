@@ -147,12 +147,9 @@ fn value(json: &Json, of: &Type) -> Option<Value> {
     match (json, of.sort()) {
         (Json::Bool(truth), Sort::Bool) => Some(Value::Bool(*truth)),
         (Json::String(_) | Json::Number(_), Sort::Real) => number(json).map(Value::Real),
-        (Json::String(_) | Json::Number(_), sort) if of.enum_values().is_none() => {
+        (Json::String(_) | Json::Number(_), _) => {
             let number = number(json)?;
-            let value = Value::from_integer(number.numerator().clone(), sort)?;
-            // A fraction, or a number that a bit-vector wraps, has come out as another.
-            let meant = of.signed_value(&value).map(RBig::from).or_else(|| value.to_rational());
-            if meant == Some(number) { Some(value) } else { None }
+            if number.is_int() { of.value_of_integer(number.numerator()) } else { None }
         }
         (Json::Object(array), Sort::Array(sort)) => {
             let (index, element) = of.parts()?;

@@ -1,5 +1,7 @@
 //! Core actions as the statements that they came from.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use super::Names;
@@ -16,13 +18,18 @@ impl Names {
     /// elements again, and what goes through temporaries is one assignment to several places.
     pub fn statements(&self, actions: impl IntoIterator<Item = Action>) -> Vec<String> {
         let (mut statements, mut parts, mut temporaries) = (Vec::new(), Vec::new(), Temporaries::default());
+        let mut scratch = Scratch { names: Cow::Borrowed(self), copies: FxHashMap::default() };
         for (position, action) in actions.into_iter().enumerate() {
+            statements.extend(scratch.introduce(action));
+            let names = &*scratch.names;
             let (var, source) = match action {
                 Action::Assign(var, source) => (var, source),
                 Action::Assume(condition) => {
                     let is_bookkeeping =
-                        condition.variables().iter().any(|var| self.origin(*var) == Some(Origin::Counter));
-                    statements.extend((!is_bookkeeping).then(|| format!("assume {}", self.term(condition))));
+                        condition.variables().iter().any(|var| names.origin(*var) == Some(Origin::Counter));
+                    if !is_bookkeeping {
+                        statements.push(format!("assume {}", names.term(condition)));
+                    }
                     continue;
                 }
                 Action::Skip | Action::Observe => continue,
@@ -33,7 +40,9 @@ impl Names {
                 }
                 Some(Origin::Hidden | Origin::Counter) => {}
                 Some(Origin::Deadlocked) => {
-                    statements.extend((source == Source::Term(true.into())).then(|| "deadlocked".to_owned()))
+                    if source == Source::Term(true.into()) {
+                        statements.push("deadlocked".to_owned());
+                    }
                 }
                 _ => {
                     for (target, (position, source)) in
@@ -41,15 +50,20 @@ impl Names {
                     {
                         parts.push((
                             position,
-                            self.term(target),
-                            self.source(target, source, &mut temporaries),
+                            names.term(target),
+                            names.source(target, source, &mut temporaries),
                         ));
                     }
-                    statements.extend(temporaries.is_empty().then(|| assignment(std::mem::take(&mut parts))));
+                    if temporaries.is_empty() {
+                        statements.push(assignment(std::mem::take(&mut parts)));
+                    }
+                    scratch.overwrite(var);
                 }
             }
         }
-        statements.extend((!parts.is_empty()).then(|| assignment(parts)));
+        if !parts.is_empty() {
+            statements.push(assignment(parts));
+        }
         statements
     }
 
@@ -66,6 +80,50 @@ impl Names {
                 format!("* in {}..{}", self.term(low), self.term(high))
             }
             Source::Within(..) | Source::Any => "*".to_owned(),
+        }
+    }
+}
+
+/// Words for the hidden cells that the statements of one edge read.
+struct Scratch<'a> {
+    names: Cow<'a, Names>,
+    /// For each variable, the cell that keeps its [old](VarKind::Old) value.
+    copies: FxHashMap<Var, Var>,
+}
+
+impl Scratch<'_> {
+    /// Names the cell that `action` fills, if it is such a cell, and gives the statement to show for that.
+    fn introduce(&mut self, action: Action) -> Option<String> {
+        let Action::Assign(cell, source) = action else { return None };
+        match (cell.kind(), source) {
+            (VarKind::Old, Source::Term(value)) => {
+                let original = value.as_var()?;
+                let names = self.names.to_mut();
+                names.spellings.insert(cell.term(), original.to_string());
+                if let Some((_, of)) = names.variables.get(&original).cloned() {
+                    names.variables.insert(cell, (Origin::Declared, of));
+                }
+                self.copies.insert(original, cell);
+                None
+            }
+            (VarKind::Pick, Source::Within(low, high)) => {
+                let mut name = "choice".to_owned();
+                while self.names.variables.keys().any(|var| var.name() == name) || self.names.has_value(&name)
+                {
+                    name.push('\'');
+                }
+                let statement = format!("{name} := * in {}..{}", self.names.term(low), self.names.term(high));
+                self.names.to_mut().spellings.insert(cell.term(), name);
+                Some(statement)
+            }
+            _ => None,
+        }
+    }
+
+    /// From here on, the copy of `var` differs from it.
+    fn overwrite(&mut self, var: Var) {
+        if let Some(copy) = self.copies.get(&var) {
+            self.names.to_mut().spellings.insert(copy.term(), format!("prev({var})"));
         }
     }
 }

@@ -128,3 +128,14 @@ pub const RESERVED: &[&str] = &[
 pub fn is_reserved(word: &str) -> bool {
     RESERVED.contains(&word)
 }
+
+/// `name` as the language can write it: `a.b[1]` becomes `a_b_1`, and a reserved word gains a `_`.
+pub fn identifier(name: &str) -> String {
+    let kept = name.chars().filter(|character| *character != ']');
+    let mut name: String =
+        kept.map(|character| if character.is_alphanumeric() { character } else { '_' }).collect();
+    if !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+        name.insert(0, '_');
+    }
+    if is_reserved(&name) { name + "_" } else { name }
+}

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_base::{Abs, RemEuclid};
 
-use super::{Linear, Op, Sort, Term, Value, binder};
+use super::{Linear, Op, Sort, Term, Value, binder, word};
 use crate::{IBig, RBig};
 
 /// A product of sums is multiplied out only up to this many monomials, and this many factors in each.
@@ -44,7 +44,10 @@ impl Term {
             }
             (Op::Div | Op::Rem, &[left, right]) if sort.is_number() => division(op, left, right),
             (Op::Select, &[array, index]) => select(array, index),
-            (Op::ToBits, &[bits, zero]) if sort == zero.sort() => bits,
+            (Op::ToBits, &[number, zero]) if number.op() == Some(Op::Unsigned) => {
+                Term::simplified(op, &[number.arguments()[0], zero])
+            }
+            _ if matches!(sort, Sort::BitVec(_)) => word::simplified(op, arguments),
             _ => Term::apply(op, arguments),
         }
     }
@@ -57,6 +60,7 @@ impl Term {
         match (self.as_value(), other.as_value()) {
             (Some(_), Some(_)) => false.into(),
             _ if self.sort().is_number() => comparison(Op::Eq, self, other),
+            _ if self.width().is_some() => word::equality(self, other),
             (Some(Value::Bool(value)), _) => other.signed(*value),
             (_, Some(Value::Bool(value))) => self.signed(*value),
             _ if self.sort() == Sort::Bool && (self.op() == Some(Op::Not) || other.op() == Some(Op::Not)) => {
@@ -73,6 +77,7 @@ impl Term {
             (Some(left), Some(right)) => (left <= right).into(),
             _ if self == other => true.into(),
             _ if self.sort().is_number() => comparison(Op::Le, self, other),
+            _ if self.width().is_some() => word::unsigned_order(self, other),
             _ => Term::apply(Op::Le, [self, other]),
         }
     }

@@ -161,16 +161,16 @@ pub(super) fn evaluate(
                 return Value::Bool(parts.all(|(part, _)| part.is_true()));
             }
             let times = |(part, count)| {
-                Op::Mul.on_two(part, Value::from_integer(count, sort).unwrap_or_else(|| sort.zero()))
+                Op::Mul.on_two(&part, &Value::from_integer(count, sort).unwrap_or_else(|| sort.zero()))
             };
-            parts.map(times).fold(sort.zero(), |sum, part| Op::Add.on_two(sum, part))
+            parts.map(times).fold(sort.zero(), |sum, part| Op::Add.on_two(&sum, &part))
         }
         ([Value::Int(low), Value::Int(high)], None) => {
             let mut parts = integers(low.clone(), high.clone()).map(|index| body(Value::Int(index)));
             if op == Op::All {
                 return Value::Bool(parts.all(|part| part.is_true()));
             }
-            parts.fold(sort.zero(), |sum, part| Op::Add.on_two(sum, part))
+            parts.fold(sort.zero(), |sum, part| Op::Add.on_two(&sum, &part))
         }
         ([Value::Array(array)], _) => array.map(|element| body(element.clone())).into(),
         _ => sort.zero(),

@@ -1,10 +1,9 @@
-//! The meaning of each operator, and of a term in a state.
+//! The value of a term in a state.
 
-use dashu_base::{DivEuclid, RemEuclid};
 use rustc_hash::FxHashMap;
 
-use super::{ArrayValue, Kind, Op, Sort, Term, Value, Var, binder};
-use crate::{IBig, MAX_CONSTANT_BITS, RBig, UBig, with_stack};
+use super::{Kind, Op, Sort, Term, Value, Var, binder};
+use crate::{MAX_CONSTANT_BITS, with_stack};
 
 /// Below this size, evaluating a shared subterm again is cheaper than looking it up.
 const WORTH_REMEMBERING: u32 = 48;
@@ -95,93 +94,5 @@ impl Term {
         let value = with_stack(|| compute(known));
         known.insert(self, value.clone());
         value
-    }
-}
-
-impl Op {
-    /// The operator's value on `count` well-typed arguments. It asks only for those that it needs.
-    /// It is not for a [binder](Self::is_binder) or for [`Op::Bound`].
-    pub fn evaluate(self, count: usize, mut argument: impl FnMut(usize) -> Value) -> Value {
-        match self {
-            Op::And => Value::Bool((0..count).all(|index| argument(index).is_true())),
-            Op::Or => Value::Bool((0..count).any(|index| argument(index).is_true())),
-            Op::Ite => {
-                let branch = if argument(0).is_true() { 1 } else { 2 };
-                argument(branch)
-            }
-            Op::Eq => Value::Bool(argument(0) == argument(1)),
-            Op::Le => Value::Bool(argument(0) <= argument(1)),
-            Op::Lt => Value::Bool(argument(0) < argument(1)),
-            Op::Store => match argument(0) {
-                Value::Array(array) => array.store(argument(1), argument(2)).into(),
-                other => other,
-            },
-            Op::Fill => ArrayValue::constant(argument(1).sort(), argument(0)).into(),
-            Op::ToBits => match (argument(0), argument(1)) {
-                (Value::Int(number), Value::BitVec(width, _)) => Value::wrapped(width, number),
-                (Value::BitVec(_, number), Value::BitVec(width, _)) => Value::wrapped(width, number.into()),
-                (_, zero) => zero,
-            },
-            _ if count == 1 => self.on_one(argument(0)),
-            _ => {
-                let first = argument(0);
-                (1..count).fold(first, |left, index| self.on_two(left, argument(index)))
-            }
-        }
-    }
-
-    fn on_one(self, value: Value) -> Value {
-        match (self, value) {
-            (Op::Not, Value::Bool(value)) => Value::Bool(!value),
-            (Op::Neg, Value::Int(number)) => Value::Int(-number),
-            (Op::Neg, Value::Real(number)) => Value::Real(-number),
-            (Op::Neg, Value::BitVec(width, number)) => Value::wrapped(width, -IBig::from(number)),
-            (Op::BvNot, Value::BitVec(width, number)) => Value::wrapped(width, !IBig::from(number)),
-            (Op::ToReal, Value::Int(number)) => Value::Real(number.into()),
-            (Op::ToInt, Value::Real(number)) => Value::Int(number.floor()),
-            (Op::Unsigned, Value::BitVec(_, number)) => Value::Int(number.into()),
-            (_, value) => value,
-        }
-    }
-
-    pub(super) fn on_two(self, left: Value, right: Value) -> Value {
-        match (left, right) {
-            (Value::Int(left), Value::Int(right)) => Value::Int(self.on_integers(left, right)),
-            (Value::Real(left), Value::Real(right)) => Value::Real(match self {
-                Op::Add => left + right,
-                Op::Sub => left - right,
-                Op::Mul => left * right,
-                _ if right.is_zero() => RBig::ZERO,
-                _ => left / right,
-            }),
-            (Value::BitVec(width, left), Value::BitVec(_, right)) => self.on_bits(width, left, right),
-            (Value::Array(array), index) => array.select(&index).clone(),
-            (left, _) => left,
-        }
-    }
-
-    fn on_integers(self, left: IBig, right: IBig) -> IBig {
-        match self {
-            Op::Add => left + right,
-            Op::Sub => left - right,
-            Op::Mul => left * right,
-            Op::Div if right.is_zero() => IBig::ZERO,
-            Op::Div => left.div_euclid(right),
-            _ if right.is_zero() => left,
-            _ => left.rem_euclid(right).into(),
-        }
-    }
-
-    fn on_bits(self, width: u16, left: UBig, right: UBig) -> Value {
-        let shift = || u16::try_from(&right).map_or(width, |shift| shift.min(width)).into();
-        let number: IBig = match self {
-            Op::BvAnd => (left & right).into(),
-            Op::BvOr => (left | right).into(),
-            Op::BvXor => (left ^ right).into(),
-            Op::BvShl => <UBig as std::ops::Shl<usize>>::shl(left, shift()).into(),
-            Op::BvLshr => <UBig as std::ops::Shr<usize>>::shr(left, shift()).into(),
-            _ => self.on_integers(left.into(), right.into()),
-        };
-        Value::wrapped(width, number)
     }
 }

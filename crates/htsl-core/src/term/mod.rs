@@ -10,11 +10,12 @@ mod display;
 mod evaluate;
 mod intern;
 mod linear;
-mod signed;
+mod meaning;
 mod sort;
 mod substitute;
 mod value;
 mod var;
+mod word;
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -24,7 +25,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 pub use self::display::Traces;
 use self::intern::Interner;
 pub use self::linear::Linear;
-pub use self::signed::signed;
 pub use self::sort::{ArraySort, Sort};
 pub use self::substitute::Substitution;
 pub use self::value::{ArrayValue, Value};
@@ -127,6 +127,23 @@ pub enum Op {
     All,
     /// The array `a` with each element `e` replaced by `body`, from the arguments `e, a, body`. A binder.
     Map,
+    /// Some bits of `a`, from the arguments `a, low, z`: as many as the constant `z` has, from the bit with the constant
+    /// `int` number `low` up. See [`Term::extract`].
+    Extract,
+    /// The bits of `a` above those of `b`.
+    Concat,
+    /// `a` with zeros above it, from the arguments `a, z`, at the width of the constant `z`.
+    ZeroExtend,
+    /// `a` with copies of its highest bit above it, from the arguments `a, z`, at the width of the constant `z`.
+    SignExtend,
+    /// `bvsdiv(a, b)`: in two's complement, rounded towards zero, and 0 where `b` is 0.
+    SignedDiv,
+    /// `bvsrem(a, b)`: in two's complement, with the sign of `a`, and `a` where `b` is 0.
+    SignedRem,
+    /// `bvashr(a, b)`
+    BvAshr,
+    /// `bvsle(a, b)`. `bvslt(a, b)` is `!bvsle(b, a)`.
+    SignedLe,
 }
 
 static TERMS: Interner<Node> = Interner::new();
@@ -137,8 +154,10 @@ impl Term {
         let arguments = arguments.into();
         let sort_at = |index: usize| arguments.get(index).map_or(Sort::Bool, |argument| argument.sort());
         let sort = match op {
-            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt | Op::All => Sort::Bool,
-            Op::Ite | Op::ToBits | Op::Bound => sort_at(1),
+            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt | Op::SignedLe | Op::All => Sort::Bool,
+            Op::Ite | Op::ToBits | Op::ZeroExtend | Op::SignExtend | Op::Bound => sort_at(1),
+            Op::Extract => sort_at(2),
+            Op::Concat => Sort::BitVec(arguments.iter().filter_map(|part| part.width()).sum()),
             Op::Fill => Sort::array(sort_at(1), sort_at(0)),
             Op::Sum => sort_at(3),
             Op::Map => match sort_at(1) {
@@ -151,7 +170,22 @@ impl Term {
                 Sort::Array(array) => array.element,
                 other => other,
             },
-            _ => sort_at(0),
+            Op::Add
+            | Op::Sub
+            | Op::Neg
+            | Op::Mul
+            | Op::Div
+            | Op::Rem
+            | Op::SignedDiv
+            | Op::SignedRem
+            | Op::BvAnd
+            | Op::BvOr
+            | Op::BvXor
+            | Op::BvNot
+            | Op::BvShl
+            | Op::BvLshr
+            | Op::BvAshr
+            | Op::Store => sort_at(0),
         };
         let size = arguments.iter().fold(1_u32, |size, argument| size.saturating_add(argument.0.size));
         let variable_bits = arguments.iter().fold(0, |bits, argument| bits | argument.0.variable_bits);

@@ -24,8 +24,10 @@ pub enum VarKind {
     Program,
     /// A cell that holds a value between two actions of one statement.
     Temporary,
-    /// A cell that holds what the variable of its name was before the step, while the step overwrites that.
+    /// A cell that keeps what another was before the step, while the step overwrites that.
     Old,
+    /// A cell that holds which member of a set the next assignment takes.
+    Pick,
     /// Any other cell that a front end adds for its own bookkeeping.
     Bookkeeping,
     /// A value that a step chooses freely.

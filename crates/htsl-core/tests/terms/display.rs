@@ -5,7 +5,7 @@ use super::{assert_equivalent, integers, seeds};
 use htsl_core::{Action, Body, Op, Sort, Source, StatementKind, Term};
 
 /// The raw term of `text` at type `sort`.
-fn read(declarations: &str, sort: Sort, text: &str) -> Term {
+pub fn read(declarations: &str, sort: Sort, text: &str) -> Term {
     let program = format!("program p {{ {declarations} cell result: {sort}; result := {text}; }}");
     let specification = htsl_syntax::parse(&program).unwrap_or_else(|errors| panic!("{text}: {errors:?}"));
     let Body::Structured(statements) = &specification.programs[0].body else { panic!("not a program") };

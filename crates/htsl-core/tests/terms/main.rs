@@ -3,6 +3,7 @@
 mod display;
 mod random;
 mod simplify;
+mod words;
 
 use self::random::Generator;
 use htsl_core::{Sort, Term, Var};

@@ -178,17 +178,20 @@ impl Writer {
         let either =
             |number: &'static str, bits: &'static str| if operand.is_number() { number } else { bits };
         let function = match (op, arguments) {
-            (Op::Div | Op::Rem, &[dividend, divisor]) => {
+            (Op::Div | Op::Rem | Op::SignedDiv | Op::SignedRem, &[dividend, divisor]) => {
                 let function = match op {
                     Op::Div if operand == Sort::Real => "/",
                     Op::Div => either("div", "bvudiv"),
+                    Op::SignedDiv => "bvsdiv",
+                    Op::SignedRem => "bvsrem",
                     _ => either("mod", "bvurem"),
                 };
                 let (plain, zero) = (self.applied(function, arguments)?, self.value(&operand.zero())?);
                 if divisor.as_value().is_some_and(|divisor| *divisor != operand.zero()) {
                     return Ok(plain);
                 }
-                let by_zero = if op == Op::Div { zero.clone() } else { self.part(dividend)? };
+                let by_zero =
+                    if matches!(op, Op::Div | Op::SignedDiv) { zero.clone() } else { self.part(dividend)? };
                 return Ok(format!("(ite (= {} {zero}) {by_zero} {plain})", self.part(divisor)?));
             }
             (Op::ToBits | Op::Fill, &[first, _]) => {
@@ -230,6 +233,18 @@ impl Writer {
             (Op::BvNot, _) => "bvnot",
             (Op::BvShl, _) => "bvshl",
             (Op::BvLshr, _) => "bvlshr",
+            (Op::BvAshr, _) => "bvashr",
+            (Op::SignedLe, _) => "bvsle",
+            (Op::Concat, _) => "concat",
+            (Op::Extract, &[word, low, zero]) => {
+                let high = low + Term::int(zero.width().ok_or(Inexpressible)? - 1);
+                return self.applied(&format!("(_ extract {high} {low})"), &[word]);
+            }
+            (Op::ZeroExtend | Op::SignExtend, &[word, zero]) => {
+                let (from, to) = word.width().zip(zero.width()).ok_or(Inexpressible)?;
+                let name = if op == Op::ZeroExtend { "zero_extend" } else { "sign_extend" };
+                return self.applied(&format!("(_ {name} {})", to - from), &[word]);
+            }
             (Op::Select, _) => "select",
             (Op::Store, _) => "store",
             _ => return Err(Inexpressible),

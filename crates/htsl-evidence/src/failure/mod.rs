@@ -27,7 +27,9 @@ pub(super) fn of(inquiry: &Inquiry, traces: &Traces, known_step: Option<usize>) 
         let about_step = |atom: Atom| step_reading(inquiry, atom);
         let is_late = matches!(descent.subformula, Formula::Atom(atom) if about_step(atom).is_some());
         failure.step = Some(descent.step.saturating_sub(usize::from(is_late)));
-        failure.subformula = Some(inquiry.text(&descent.subformula));
+        let quote = inquiry.property.quotes.of_failing(&descent.subformula);
+        failure.subformula =
+            Some(quote.map_or_else(|| inquiry.text(&descent.subformula), |quote| quote.text));
         for fact in &descent.failing {
             failure.causes.extend(match about_step(fact.atom) {
                 Some((trace, reading)) => positions.read_in_step(trace, reading, fact.step),

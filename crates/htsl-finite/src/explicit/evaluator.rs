@@ -219,6 +219,11 @@ impl<'a> Evaluator<'a> {
         let sort = arguments[0].sort();
         let first = self.value(self.operands[start as usize]);
         match (op, end - start) {
+            (Op::Extract, _) if is_small(first) => {
+                let low = term.as_extract().map_or(0, |(_, low)| low);
+                in_a_word(Op::BvLshr, [sort, term.sort()], [first, low.into()])
+                    .unwrap_or_else(|| self.exactly(op, arguments, &[first, low.into(), 0]))
+            }
             (Op::Add | Op::Mul, _) | (_, 2) => (start + 1..end).fold(first, |left, at| {
                 let right = self.value(self.operands[at as usize]);
                 in_a_word(op, [sort, term.sort()], [left, right])
@@ -256,10 +261,17 @@ impl<'a> Evaluator<'a> {
 }
 
 /// `op` on one or two small numbers, if the result is small too. The sorts are the first operand's and the result's.
+#[deny(clippy::wildcard_enum_match_arm)]
 fn in_a_word(op: Op, [operand, result]: [Sort; 2], [left, right]: [Code; 2]) -> Option<Code> {
     if !matches!(operand, Sort::Int | Sort::BitVec(_)) || !is_small(left) || !is_small(right) {
         return None;
     }
+    let width = |sort: Sort| if let Sort::BitVec(width) = sort { u32::from(width) } else { 0 };
+    // A small number in a wider word is not negative.
+    let signed = |bits: Code| match Code::BITS.checked_sub(width(operand)) {
+        Some(spare) => (bits << spare) >> spare,
+        None => bits,
+    };
     let number = match op {
         Op::Le => return Some((left <= right).into()),
         Op::Lt => return Some((left < right).into()),
@@ -274,14 +286,40 @@ fn in_a_word(op: Op, [operand, result]: [Sort; 2], [left, right]: [Code; 2]) -> 
         Op::BvXor => left ^ right,
         Op::BvNot => !left,
         Op::BvShl if right < 62 => left.checked_mul(1 << right)?,
+        Op::BvAshr => signed(left) >> right.min(63),
         Op::BvLshr => left >> right.min(63),
-        Op::ToBits | Op::Unsigned => left,
+        Op::ToBits | Op::ZeroExtend | Op::Unsigned => left,
+        Op::SignExtend => signed(left),
+        Op::SignedLe => return Some((signed(left) <= signed(right)).into()),
+        Op::SignedDiv => signed(left).checked_div(signed(right)).unwrap_or(0),
+        Op::SignedRem => signed(left).checked_rem(signed(right)).unwrap_or(left),
+        Op::Concat if width(result) <= 61 => (left << (width(result) - width(operand))) | right,
+        // The core evaluates these.
+        Op::BvShl
+        | Op::Concat
+        | Op::Extract
+        | Op::Not
+        | Op::And
+        | Op::Or
+        | Op::Ite
+        | Op::Eq
+        | Op::ToReal
+        | Op::ToInt
+        | Op::Select
+        | Op::Store
+        | Op::Fill
+        | Op::Bound
+        | Op::Sum
+        | Op::All
+        | Op::Map => return None,
         _ => return None,
     };
     match result {
         Sort::BitVec(width) if width <= 61 => Some(number & ((1 << width) - 1)),
         Sort::BitVec(_) if number < 0 => None,
-        _ => is_small(number).then_some(number),
+        Sort::BitVec(_) | Sort::Int | Sort::Bool | Sort::Real | Sort::Array(_) => {
+            is_small(number).then_some(number)
+        }
     }
 }
 

@@ -165,6 +165,10 @@ impl<'a> Blaster<'a> {
             [test, then, otherwise] if op == Op::Ite => {
                 self.gates.either_bits(test.word()[0], then, otherwise)
             }
+            [whole, ..] if op == Op::Extract => {
+                let ((_, low), count) = term.as_extract().zip(term.width()).ok_or_else(unsuitable)?;
+                Bits::Word(whole.word()[low.into()..(low + count).into()].to_vec())
+            }
             [only] => self.unary(op, only)?,
             [first, others @ ..] => {
                 others.iter().try_fold(first.clone(), |left, right| self.binary(op, &left, right))?
@@ -225,7 +229,19 @@ impl<'a> Blaster<'a> {
                 Op::Div | Op::Rem => gates.division(left, right)[usize::from(op == Op::Rem)].clone(),
                 Op::BvShl => gates.shifted_left(left, right),
                 Op::BvLshr => reversed(&gates.shifted_left(&reversed(left), right)),
-                Op::ToBits => words::resized(left, right.len()),
+                Op::BvAshr => {
+                    let signs = vec![words::sign(left); left.len()];
+                    let positive = gates.pairwise(left, &signs, Gates::xor);
+                    let shifted = reversed(&gates.shifted_left(&reversed(&positive), right));
+                    gates.pairwise(&shifted, &signs, Gates::xor)
+                }
+                Op::SignedDiv | Op::SignedRem => {
+                    gates.signed_division(left, right)[usize::from(op == Op::SignedRem)].clone()
+                }
+                Op::SignedLe => vec![gates.is_at_most(&words::biased(left), &words::biased(right))],
+                Op::ToBits | Op::ZeroExtend => words::resized(left, right.len()),
+                Op::SignExtend => [&left[..], &vec![words::sign(left); right.len() - left.len()]].concat(),
+                Op::Concat => [&right[..], left].concat(),
                 _ => return Err(unsuitable()),
             }),
             _ => return Err(unsuitable()),

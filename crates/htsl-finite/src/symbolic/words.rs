@@ -35,6 +35,16 @@ pub fn inverted(word: &[Bit]) -> Word {
     word.iter().map(|bit| !*bit).collect()
 }
 
+/// Whether the word is negative in two's complement.
+pub fn sign(word: &[Bit]) -> Bit {
+    word[word.len() - 1]
+}
+
+/// The word whose unsigned order is the signed order of `word`.
+pub fn biased(word: &[Bit]) -> Word {
+    [&word[..word.len() - 1], &[!sign(word)]].concat()
+}
+
 /// The word's value, given that of each gate.
 pub fn value(word: &[Bit], values: &[bool]) -> UBig {
     word.iter().rev().fold(UBig::ZERO, |high, bit| (high << 1) + u8::from(bit.within(values)))
@@ -108,6 +118,19 @@ impl Gates {
             quotient.insert(0, self.and(fits, is_proper));
         }
         [quotient, resized(&rest, left.len())]
+    }
+
+    /// The same in two's complement, with the quotient rounded towards zero.
+    pub fn signed_division(&mut self, left: &[Bit], right: &[Bit]) -> [Word; 2] {
+        let magnitudes = [self.negated_if(sign(left), left), self.negated_if(sign(right), right)];
+        let [quotient, remainder] = self.division(&magnitudes[0], &magnitudes[1]);
+        let signs_differ = self.xor(sign(left), sign(right));
+        [self.negated_if(signs_differ, &quotient), self.negated_if(sign(left), &remainder)]
+    }
+
+    fn negated_if(&mut self, test: Bit, word: &[Bit]) -> Word {
+        let negated = self.difference(&vec![Bit::FALSE; word.len()], word);
+        self.either(test, &negated, word)
     }
 
     /// Fills with zeros.

@@ -74,6 +74,13 @@ fn term(
         let constant = Value::from_integer(number(random), sort).filter(|_| random.u8(..3) == 0);
         return constant.map_or(random.choice(own).unwrap().term(), Term::from);
     }
+    if let (Some(width), 0) = (Term::from(sort.zero()).width(), random.u8(..5)) {
+        // Bits of two words side by side, cut or extended to the width that is due.
+        let both = [(); 2].map(|()| term(sort, depth - 1, context, random));
+        let count = random.u16(1..=width);
+        let part = Term::apply(Op::Concat, both).extract(random.u16(..=2 * width - count), count);
+        return if random.bool() { part.zero_extend(width) } else { part.sign_extend(width) };
+    }
     let numeric = if random.bool() { Sort::Int } else { word };
     let mut forms = vec![(Op::Ite, vec![Sort::Bool, sort, sort])];
     let mut add = |ops: &[Op], operands: &[Sort]| forms.extend(ops.iter().map(|op| (*op, operands.to_vec())));
@@ -81,6 +88,7 @@ fn term(
         add(&[Op::Not], &[sort]);
         add(&[Op::And, Op::Or, Op::Eq], &[sort; 2]);
         add(&[Op::Eq, Op::Le, Op::Lt], &[numeric; 2]);
+        add(&[Op::SignedLe], &[word; 2]);
     } else {
         add(&[Op::Neg], &[sort]);
         add(&[Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem], &[sort; 2]);
@@ -91,6 +99,7 @@ fn term(
     } else if sort == word {
         add(&[Op::BvNot], &[sort]);
         add(&[Op::BvAnd, Op::BvOr, Op::BvXor, Op::BvShl, Op::BvLshr], &[sort; 2]);
+        add(&[Op::BvAshr, Op::SignedDiv, Op::SignedRem], &[sort; 2]);
         add(&[Op::ToBits], &[numeric]);
     }
     let (op, operands) = random.choice(forms).unwrap();

@@ -76,6 +76,10 @@ impl<'a> Tokens<'a> {
             (class, &rest[..length], Span { start, end: start + length, ..self.span });
         match token {
             Some(_) => Ok(taken),
+            None if rest.starts_with(TIME_DOMAIN) => {
+                let annotation = Span { end: start + TIME_DOMAIN.len(), ..self.span };
+                Err(timed(annotation))
+            }
             None => Err(Diagnostic::error(self.span, format!("unexpected character {}", described(stray)))),
         }
     }
@@ -165,6 +169,15 @@ pub fn is_section(word: &str) -> bool {
 fn is_reserved(word: &str) -> bool {
     matches!(word,
         "case" | "esac" | "init" | "next" | "self" | "TRUE" | "FALSE" | "mod" | "union" | "in" | "xor" | "xnor")
+}
+
+/// What a timed model of nuXmv starts with.
+const TIME_DOMAIN: &str = "@TIME_DOMAIN";
+
+/// The refusal of a timed model, which shows at `span`.
+pub fn timed(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "timed models of nuXmv are not supported")
+        .with_help("declare each `clock` as a `real`, and let a step add a delay that an `IVAR` chooses")
 }
 
 /// `text` without its line comments, and with single blanks.

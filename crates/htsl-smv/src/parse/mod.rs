@@ -8,5 +8,5 @@ mod model;
 pub mod tree;
 
 pub use self::formula::{formula, starts_formula};
-pub use self::lexer::{on_one_line, shortened, word_width};
+pub use self::lexer::{on_one_line, shortened, timed, word_width};
 pub use self::model::{modules, starts_model};

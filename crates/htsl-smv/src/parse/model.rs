@@ -3,7 +3,7 @@
 use htsl_core::{Diagnostic, MAX_TYPE_NESTING, SourceFile, Span};
 
 use super::expression::{Level, Logic};
-use super::lexer::{Class, Tokens, is_section};
+use super::lexer::{Class, Tokens, is_section, timed};
 use super::tree::{Claim, Expr, Item, Kind, Module, Moment, Name, Role, TypeSyntax};
 
 /// The modules of `source`, which has the index `file`; at least one.
@@ -20,9 +20,12 @@ pub fn modules(file: usize, source: &SourceFile) -> Result<Vec<Module<'_>>, Diag
     Ok(modules)
 }
 
-/// Whether the first token of `text` is `MODULE`.
+/// Whether the first token of `text` is `MODULE`, or the annotation of a timed model.
 pub fn starts_model(text: &str) -> bool {
-    Tokens::new(text, Span { file: 0, start: 0, end: text.len() }).is_ok_and(|tokens| tokens.text == "MODULE")
+    match Tokens::new(text, Span { file: 0, start: 0, end: text.len() }) {
+        Ok(tokens) => tokens.text == "MODULE",
+        Err(error) => error.span.is_some_and(|span| error == timed(span)),
+    }
 }
 
 impl<'a> Tokens<'a> {

@@ -6,10 +6,13 @@
 pub mod rules;
 mod schedule;
 
+use std::sync::Arc;
+
 use htsl_core::{
-    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Sort, Source, StepReading,
-    Term, Var,
+    Action, AutomatonEdge, Body, Declaration, Fairness, Origin, Program, Role, Site, Sort, Source, SourceMap,
+    StepReading, Term, Var, VarKind,
 };
+use rustc_hash::FxHashMap;
 
 use self::rules::Behaviour;
 use self::schedule::{Instruction, pick, schedule};
@@ -17,7 +20,7 @@ use crate::parse::tree;
 use crate::terms::{and, equal, ite, or, zero};
 use crate::translate::temporal::Monitor;
 use crate::translate::types::{Symbols, Type};
-use crate::translate::{Checked, Fault, Scope, original};
+use crate::translate::{Checked, Fault, Scope, before};
 
 /// Which runs of a model a program has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +35,7 @@ pub enum Runs {
 
 /// The number of the site at which something has gone wrong, from 1; before that, 0.
 pub fn fault() -> Var {
-    Var::new("#fault", Sort::Int)
+    Var::of_kind(VarKind::Bookkeeping, "#fault", Sort::Int)
 }
 
 /// What the programs of one model are made from.
@@ -63,6 +66,8 @@ impl Blueprint {
         for ghost in &monitor.ghosts {
             let mut declaration = hidden(ghost.var);
             if let (Some([_, condition]), true) = (ghost.values, ghost.judges_step) {
+                let original =
+                    |old: Var| scope.variables.iter().map(|each| each.var).find(|var| before(*var) == old);
                 let (start, end): (Vec<Var>, _) =
                     condition.variables().into_iter().partition(|var| original(*var).is_some());
                 declaration.step_reading =
@@ -90,13 +95,15 @@ impl Blueprint {
             || !self.reading_faults[1].is_empty()
     }
 
-    /// `line` is that of `MODULE main`.
-    pub fn program(&self, name: &str, runs: Runs, line: u32) -> Program {
+    /// `main` is the site of `MODULE main` in `map`.
+    pub fn program(&self, name: &str, runs: Runs, main: Site, map: &Arc<SourceMap>) -> Program {
+        let originals: FxHashMap<Var, Var> =
+            self.declarations.iter().map(|each| (before(each.var), each.var)).collect();
         let mut declarations = self.declarations.clone();
         let [mut first, mut later] = [0, 1].map(|phase| self.actions(phase, runs));
         let copies: Vec<(Var, Var)> = Term::variables_of(later.iter().flat_map(terms))
             .into_iter()
-            .filter_map(|copy| Some((copy, original(copy)?)))
+            .filter_map(|copy| Some((copy, *originals.get(&copy)?)))
             .collect();
         later.splice(..0, copies.iter().map(|(copy, var)| Action::Assign(*copy, Source::Term(var.term()))));
         // Scratch cells are cleared, so that a state that looks the same is the same.
@@ -119,10 +126,10 @@ impl Blueprint {
                 .into_iter()
                 .for_each(|last| last.bounds = Some((0.into(), self.sites.into())));
         }
-        let mut locations = vec!["start", "running"];
+        let mut locations = vec!["the start", "any step"];
         let mut edges = vec![(0, 1, first), (1, 1, later)];
         if runs != Runs::Fair {
-            locations.push("stopped");
+            locations.push("the last step");
             edges.extend([(1, 2, Vec::new()), (2, 2, Vec::new())]);
         }
         let body = Body::Automaton {
@@ -130,11 +137,14 @@ impl Blueprint {
             initial: vec![0],
             edges: edges
                 .into_iter()
-                .map(|(from, to, actions)| AutomatonEdge::new(from, to, actions, line))
+                .map(|(from, to, actions)| AutomatonEdge::at(from, to, actions, main, map))
                 .collect(),
         };
         let mut program = Program::new(name, declarations, body);
-        (program.line, program.last_line) = (line, line);
+        (program.file, program.line, program.last_line) =
+            (map.span(main).file, map.line(main), map.line(main));
+        program.source_map = Arc::clone(map);
+        program.starts_at_position_zero = true;
         match runs {
             Runs::Fair => program.fairness = self.fairness.clone(),
             _ => program.auxiliary = true,

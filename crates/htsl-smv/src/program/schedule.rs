@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use htsl_core::{Diagnostic, Op, Sort, Source, Span, Term, Var};
+use htsl_core::{Diagnostic, Op, Sort, Source, Span, Term, Var, VarKind};
 use rustc_hash::FxHashMap;
 
 use super::rules::{Assignment, Constraint, Rules};
@@ -23,7 +23,7 @@ pub enum Instruction {
 
 /// Holds the number of the value that is chosen from a set.
 pub fn pick() -> Var {
-    Var::new("#pick", Sort::Int)
+    Var::of_kind(VarKind::Pick, "#pick", Sort::Int)
 }
 
 /// What can be done once some variables have their values. Of those that can, the least goes first.

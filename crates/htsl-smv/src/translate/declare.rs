@@ -8,7 +8,7 @@ use super::types::{Symbols, Type, listed};
 use super::{Checked, Frame, Instance, Scope, Variable, before};
 use crate::MAX_FLAT_SIZE;
 use crate::parse::tree::{Expr, Item, Kind, Module, Name, Role, TypeSyntax};
-use crate::parse::word_width;
+use crate::parse::{timed, word_width};
 use crate::terms::set::Set;
 
 struct Flattening<'a> {
@@ -47,6 +47,9 @@ impl<'a> Scope<'a> {
 impl<'a> Flattening<'a> {
     fn module(&self, name: Name<'a>) -> Checked<&'a Module<'a>> {
         self.modules.get(name.text).copied().ok_or_else(|| {
+            if name.text == "clock" {
+                return timed(name.span);
+            }
             Diagnostic::error(name.span, format!("there is no module or type `{}`", name.text))
                 .with_closest(name.text, self.modules.keys().copied().chain(["boolean", "integer", "real"]))
         })

@@ -10,7 +10,7 @@ mod operators;
 pub mod temporal;
 pub mod types;
 
-use htsl_core::{Diagnostic, Span, Term, Var};
+use htsl_core::{Diagnostic, Span, Term, Var, VarKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::faults::{Fault, Site};
@@ -46,6 +46,8 @@ pub struct Scope<'a> {
     met_next: bool,
     /// In the scope of a formula, the value of each part that is on a trace.
     pub on_traces: FxHashMap<Span, Typed>,
+    /// While a part of a property is read: where it stands, and the conditions within that.
+    reading: Option<(Span, Vec<(Term, Span)>)>,
 }
 
 pub struct Variable {
@@ -101,6 +103,7 @@ impl<'a> Scope<'a> {
             faults: Vec::new(),
             met_next: false,
             on_traces: FxHashMap::default(),
+            reading: None,
         }
     }
 }
@@ -115,14 +118,7 @@ impl Variable {
     }
 }
 
-const BEFORE: &str = "#old.";
-
 /// The cell that keeps what `var` was at the start of the step.
 pub fn before(var: Var) -> Var {
-    Var::new(&format!("{BEFORE}{}", var.name()), var.sort())
-}
-
-/// The variable of which `var` is the [`before`], if any.
-pub fn original(var: Var) -> Option<Var> {
-    var.name().strip_prefix(BEFORE).map(|name| Var::new(name, var.sort()))
+    Var::of_kind(VarKind::Old, &format!("#old.{}", var.name()), var.sort())
 }

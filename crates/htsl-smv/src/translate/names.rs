@@ -50,10 +50,18 @@ impl<'a> Scope<'a> {
     }
 
     pub fn evaluate(&mut self, expr: &'a Expr<'a>, context: Context) -> Checked<Typed> {
-        match self.resolve(expr, context)? {
-            Resolved::Value(value) => Ok(value),
-            Resolved::Name(full, written) => self.read(&full, written, context.frame),
+        let value = match self.resolve(expr, context)? {
+            Resolved::Value(value) => value,
+            Resolved::Name(full, written) => self.read(&full, written, context.frame)?,
+        };
+        if let (Typed::Values(Type::Boolean, Set::One(term)), Some((whole, conditions))) =
+            (&value, &mut self.reading)
+            && whole.start <= expr.span.start
+            && expr.span.end <= whole.end
+        {
+            conditions.push((*term, expr.span));
         }
+        Ok(value)
     }
 
     pub(super) fn resolve(&mut self, expr: &'a Expr<'a>, context: Context) -> Checked<Resolved<'a>> {

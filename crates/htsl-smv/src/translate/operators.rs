@@ -186,16 +186,24 @@ impl<'a> Scope<'a> {
         let values = operands.iter().map(number).collect::<Checked<_>>()?;
         let (of, terms) = self.alike(values, operands)?;
         let (left, right) = (terms[0], terms[terms.len() - 1]);
-        let key = |term: Term| if of.is_signed_word() { word::biased(term) } else { term };
+        let is_at_most = |left, right| {
+            if of.is_signed_word() { apply(Op::SignedLe, [left, right]) } else { at_most(left, right) }
+        };
+        let is_less =
+            |left, right| if of.is_signed_word() { !is_at_most(right, left) } else { less(left, right) };
         let is_unsigned = matches!(of, Type::Word { signed: false, .. });
         Ok(match operator {
-            Less => Type::Boolean.with(less(key(left), key(right))),
-            AtMost => Type::Boolean.with(at_most(key(left), key(right))),
-            Greater => Type::Boolean.with(less(key(right), key(left))),
-            AtLeast => Type::Boolean.with(at_most(key(right), key(left))),
-            Min => of.with(ite(at_most(key(left), key(right)), left, right)),
-            Max => of.with(ite(at_most(key(left), key(right)), right, left)),
-            Abs => of.with(if is_unsigned { left } else { word::magnitude(left) }),
+            Less => Type::Boolean.with(is_less(left, right)),
+            AtMost => Type::Boolean.with(is_at_most(left, right)),
+            Greater => Type::Boolean.with(is_less(right, left)),
+            AtLeast => Type::Boolean.with(is_at_most(right, left)),
+            Min => of.with(ite(is_at_most(left, right), left, right)),
+            Max => of.with(ite(is_at_most(left, right), right, left)),
+            Abs => of.with(if is_unsigned {
+                left
+            } else {
+                word::negated_if(is_less(left, zero(of.sort())), left)
+            }),
             Negate => of.with(apply(Op::Neg, [left])),
             Add => of.with(folded(Op::Add, &terms)),
             Multiply => of.with(apply(Op::Mul, [left, right])),
@@ -204,15 +212,15 @@ impl<'a> Scope<'a> {
             }
             _ => {
                 self.fails(equal(right, zero(of.sort())), operands[1].span, "this divisor is zero");
-                let negative = [left, right].map(|term| match is_unsigned || of == Type::Real {
-                    true => false.into(),
-                    false => self.intervals.at_a_glance(word::is_negative(term)),
-                });
-                of.with(word::truncating(
-                    if operator == Divide { Op::Div } else { Op::Rem },
-                    [left, right],
-                    negative,
-                ))
+                let (op, signed_op) =
+                    if operator == Divide { (Op::Div, Op::SignedDiv) } else { (Op::Rem, Op::SignedRem) };
+                of.with(if of == Type::Integer {
+                    let negative =
+                        [left, right].map(|term| self.intervals.at_a_glance(less(term, Term::int(0))));
+                    word::truncating(op, [left, right], negative)
+                } else {
+                    apply(if of.is_signed_word() { signed_op } else { op }, [left, right])
+                })
             }
         })
     }
@@ -286,7 +294,7 @@ impl<'a> Scope<'a> {
             }
             (Concatenate, Type::Word { width, .. }) => match self.scalar(&operands[1], context)? {
                 Scalar { of: Type::Word { width: lower, .. }, term: low } => {
-                    width_of((width + lower).into()).map(|_| unsigned(word::concatenate(term, low)))?
+                    width_of((width + lower).into()).map(|_| unsigned(apply(Op::Concat, [term, low])))?
                 }
                 other => return Err(expected("a word", other, operands[1].span)),
             },
@@ -298,13 +306,12 @@ impl<'a> Scope<'a> {
                     (Some(Op::Unsigned), &[bits]) => bits,
                     _ => distance,
                 };
-                let op = if operator == ShiftLeft { Op::BvShl } else { Op::BvLshr };
-                let shift = |bits: Term| apply(op, [bits, word::to_width(distance, width)]);
-                of.with(if signed && operator == ShiftRight {
-                    word::filling_with_sign(term, shift)
-                } else {
-                    shift(term)
-                })
+                let op = match operator {
+                    ShiftLeft => Op::BvShl,
+                    _ if signed => Op::BvAshr,
+                    _ => Op::BvLshr,
+                };
+                of.with(apply(op, [term, word::to_width(distance, width)]))
             }
             _ => return wrong("a word"),
         })

@@ -1,7 +1,7 @@
 //! Temporal formulas. The core has no past operators and no `next`, so hidden cells keep track of those.
 
 use htsl_core::{
-    Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Sort, SourceFile, Span, Term, Var, with_stack,
+    Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Quotes, Sort, SourceFile, Span, Term, Var, with_stack,
 };
 use rustc_hash::FxHashMap;
 
@@ -44,6 +44,7 @@ pub struct Temporal<'s, 'a> {
     /// That each free ghost says what it stands for.
     premises: Vec<Formula>,
     size: usize,
+    quotes: Quotes,
 }
 
 fn atom(term: Term) -> Formula {
@@ -79,17 +80,29 @@ impl<'s, 'a> Temporal<'s, 'a> {
         instance: Instance,
         source: &'a SourceFile,
     ) -> Self {
-        Temporal { scope, monitor, instance, source, place: Span::default(), premises: Vec::new(), size: 0 }
+        Temporal {
+            scope,
+            monitor,
+            instance,
+            source,
+            place: Span::default(),
+            premises: Vec::new(),
+            size: 0,
+            quotes: Quotes::default(),
+        }
     }
 
     /// An `LTLSPEC`, or the body of a hyperproperty, which has no past operator.
-    pub fn claim(mut self, expr: &'a Expr<'a>) -> Checked<Formula> {
+    pub fn claim(mut self, expr: &'a Expr<'a>) -> Checked<(Formula, Quotes)> {
         let claim = self.formula(expr, 0)?;
-        Ok(junction(Operator::Or, self.premises.into_iter().map(not).chain([claim]).collect()))
+        let premises = std::mem::take(&mut self.premises);
+        let whole = junction(Operator::Or, premises.into_iter().map(not).chain([claim]).collect());
+        self.quote(&whole, expr.span);
+        Ok((whole, self.quotes))
     }
 
     /// An `INVARSPEC`, for runs that may stop anywhere. If it reads a step, it is judged after each.
-    pub fn invariant(mut self, expr: &'a Expr<'a>) -> Checked<Formula> {
+    pub fn invariant(mut self, expr: &'a Expr<'a>) -> Checked<(Formula, Quotes)> {
         let (term, frame) = self.condition(expr)?;
         let mut inputs = self.scope.variables.iter().filter(|variable| variable.role == Role::Input);
         let term = match frame {
@@ -97,14 +110,26 @@ impl<'s, 'a> Temporal<'s, 'a> {
             Frame::Now if inputs.any(|input| term.mentions(input.var)) => self.step_ghost(earlier(term)),
             Frame::Now => term,
         };
-        Ok(Formula::Globally(atom(term).into()))
+        self.quote(&atom(term), expr.span);
+        Ok((Formula::Globally(atom(term).into()), self.quotes))
+    }
+
+    fn quote(&mut self, formula: &Formula, span: Span) {
+        self.quotes.note(formula, span, || on_one_line(self.source.excerpt(span)));
     }
 
     /// A condition on a state; or, if it has `next`, on the step from [`Frame::Before`].
     fn condition(&mut self, expr: &'a Expr<'a>) -> Checked<(Term, Frame)> {
         (self.scope.met_next, self.place) = (false, expr.span);
-        match self.scope.whole(|scope| scope.condition(expr, self.instance.at(Frame::Now))) {
+        self.scope.reading = Some((expr.span, Vec::new()));
+        let read = self.scope.whole(|scope| scope.condition(expr, self.instance.at(Frame::Now)));
+        let (_, conditions) = self.scope.reading.take().unwrap_or_default();
+        match read {
             Ok((term, faults)) => {
+                // Where several texts fold to one term, the outermost is quoted.
+                for (condition, span) in conditions.into_iter().rev() {
+                    self.quote(&atom(condition), span);
+                }
                 self.monitor.state_faults.extend(faults);
                 Ok((term, Frame::Now))
             }
@@ -128,11 +153,21 @@ impl<'s, 'a> Temporal<'s, 'a> {
     /// `depth` is the number of operators above the result.
     fn formula(&mut self, expr: &'a Expr<'a>, depth: usize) -> Checked<Formula> {
         self.grow(1, depth, expr.span)?;
+        let formula = self.unquoted(expr, depth)?;
+        self.quote(&formula, expr.span);
+        Ok(formula)
+    }
+
+    fn unquoted(&mut self, expr: &'a Expr<'a>, depth: usize) -> Checked<Formula> {
         let (operator, operands) = match &expr.kind {
             _ if !expr.is_temporal => {
                 return Ok(match self.condition(expr)? {
                     (term, Frame::Now) => atom(term),
-                    (term, Frame::Before) => Formula::Next(atom(self.step_ghost(term)).into()),
+                    (term, Frame::Before) => {
+                        let after_step = atom(self.step_ghost(term));
+                        self.quote(&after_step, expr.span);
+                        Formula::Next(after_step.into())
+                    }
                 });
             }
             Kind::Bounded(operator, bounds, operand) => {
@@ -203,7 +238,13 @@ impl<'s, 'a> Temporal<'s, 'a> {
                 Some(term) => atom(self.past(Operator::Yesterday, [term; 2])),
                 None => Formula::Next(further.into()),
             };
-            if distance < low { shifted } else { junction(join, vec![inner.clone(), shifted]) }
+            let rest = if distance < low { shifted } else { junction(join, vec![inner.clone(), shifted]) };
+            if operator == Operator::Finally && distance > 0 {
+                let (low, high) = (low.saturating_sub(distance), high - distance);
+                let text = format!("F [{low}, {high}] {}", on_one_line(self.source.excerpt(operand.span)));
+                self.quotes.note_implied(&rest, span, &text);
+            }
+            rest
         }))
     }
 

@@ -148,15 +148,17 @@ pub struct Symbols {
 impl Symbols {
     pub fn of<'a>(modules: impl Iterator<Item = &'a Module<'a>>) -> Symbols {
         let (mut names, mut first) = (IndexSet::<String, FxBuildHasher>::default(), 0);
+        let mut mixed_in = Vec::new();
         for item in modules.flat_map(|module| &module.items) {
             let (integers, symbols) = listed(item);
             names.extend(symbols.iter().cloned());
             if !symbols.is_empty() {
+                mixed_in.extend_from_slice(integers);
                 let small = integers.iter().filter_map(|integer| i32::try_from(integer).ok());
                 first = small.map(|integer| i64::from(integer) + 1).fold(first, i64::max);
             }
         }
-        let shown = Enumeration::new("symbol", (first..).zip(names.iter().cloned())).into();
+        let shown = Enumeration::mixed("symbol", first, names.iter().cloned(), mixed_in).into();
         Symbols { names, first, shown }
     }
 

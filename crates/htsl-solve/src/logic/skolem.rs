@@ -244,6 +244,15 @@ fn isolate(var: Var, side: Term, other: Term) -> Option<Term> {
         (Op::Sub, _) => rest[0] - other,
         (Op::Store, 2) => Term::simplified(Op::Select, &[other, rest[1]]),
         (Op::BvAnd | Op::BvOr, _) => other,
+        (Op::ZeroExtend | Op::SignExtend, 0) | (Op::Concat, 1) => {
+            other.extract(0, side.arguments()[position].width()?).normalised()
+        }
+        (Op::Concat, 0) => other.extract(rest[0].width()?, side.arguments()[0].width()?).normalised(),
+        (Op::Extract, 0) => {
+            let (whole, low) = side.as_extract()?;
+            let distance = htsl_core::Value::from_integer(low.into(), whole.sort())?;
+            Term::apply(Op::BvShl, [other.zero_extend(whole.width()?), distance.into()]).normalised()
+        }
         _ => return None,
     };
     htsl_core::with_stack(|| isolate(var, side.arguments()[position], wanted))

@@ -162,3 +162,47 @@ fn sums_and_quantifiers_over_open_ranges_are_decided_both_ways() {
         assert_eq!(model.map(|model| model.satisfies(formula)), is_satisfiable.then_some(true), "{formula}");
     }
 }
+
+/// A raw term over the operators on words that tell signs, places and widths.
+fn random_word(random: &mut fastrand::Rng, width: u16, depth: u32) -> Term {
+    let Some(depth) = depth.checked_sub(1) else {
+        return Var::new("w", Sort::BitVec(width)).with_copy(random.u32(..2)).term();
+    };
+    let (less, more) = (random.u16(1..=width), random.u16(width..=width.max(6)));
+    let pair = |random: &mut fastrand::Rng| [(); 2].map(|()| random_word(random, width, depth));
+    match random.u8(..8) {
+        0 => random_word(random, more, depth).extract(random.u16(..=more - width), width),
+        1 => random_word(random, less, depth).zero_extend(width),
+        2 => random_word(random, less, depth).sign_extend(width),
+        3 if less < width => {
+            Term::apply(Op::Concat, [less, width - less].map(|part| random_word(random, part, depth)))
+        }
+        4 => {
+            let [then, otherwise] = pair(random);
+            Term::apply(Op::Ite, [Term::apply(Op::SignedLe, pair(random)), then, otherwise])
+        }
+        _ => {
+            Term::apply([Op::SignedDiv, Op::SignedRem, Op::BvAshr, Op::Sub][random.usize(..4)], pair(random))
+        }
+    }
+}
+
+#[test]
+fn the_solver_gives_random_words_their_values_and_confirms_their_normal_forms() {
+    let checked = run(|budget| {
+        let mut solver = Solver::new(budget)?;
+        for seed in 0..150 {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let term = random_word(random, 4, 1 + seed as u32 % 3);
+            let value =
+                |var: Var| (var, Value::from_integer(random.i8(-4..4).into(), var.sort()).expect("a word"));
+            let values: Vec<(Var, Value)> = term.variables().into_iter().map(value).collect();
+            let fixed = Term::and(values.iter().map(|(var, value)| var.term().equals(value.clone().into())));
+            let expected = values.into_iter().collect::<Valuation>().evaluate(term);
+            assert!(solver.is_satisfiable(fixed & Term::apply(Op::Eq, [term, expected.into()]))?, "{term}");
+            assert!(!solver.is_satisfiable(!Term::apply(Op::Eq, [term, term.normalised()]))?, "{term}");
+        }
+        Ok(())
+    });
+    assert_eq!(checked, Ok(()));
+}

@@ -37,6 +37,7 @@ impl Integers {
                 var.term()
             }),
             (Some(Op::Unsigned), &[bits]) => self.of(bits),
+            (Some(Op::SignedLe), &[left, right]) => self.signed(left).at_most(self.signed(right)),
             (Some(op), parts)
                 if matches!(op, Op::Eq | Op::Le | Op::Lt)
                     || !(op.is_binder() || parts.iter().any(|part| is_bits(*part))) =>
@@ -82,7 +83,25 @@ impl Integers {
                 let divisor = power(shift)?;
                 Term::simplified(Op::Div, &[self.of(left), divisor])
             }
-            (Some(Op::ToBits), &[inner, _]) => self.of(inner),
+            (Some(Op::BvAshr), &[left, shift]) => {
+                let divisor = power(shift)?;
+                Term::simplified(Op::Div, &[self.signed(left), divisor])
+            }
+            (Some(op @ (Op::SignedDiv | Op::SignedRem)), &[left, right]) if right.as_value().is_some() => {
+                let op = if op == Op::SignedDiv { Op::Div } else { Op::Rem };
+                // Of a dividend that is not negative, the Euclidean quotient is the one rounded towards zero.
+                let (dividend, divisor) = (self.signed(left), self.signed(right));
+                let of = |dividend: Term| Term::simplified(op, &[dividend, divisor]);
+                dividend.less_than(Term::int(0)).ite(-of(-dividend), of(dividend))
+            }
+            (Some(Op::ToBits | Op::ZeroExtend), &[inner, _]) => self.of(inner),
+            (Some(Op::SignExtend), &[inner, _]) => self.signed(inner),
+            (Some(Op::Extract), _) => {
+                let (whole, low) = term.as_extract()?;
+                Term::simplified(Op::Div, &[self.of(whole), Term::int(IBig::ONE << usize::from(low))])
+            }
+            (Some(Op::Concat), &[high, low]) => self.of(high) * Term::int(modulus(low)) + self.of(low),
+            // The others have no linear meaning.
             _ => return None,
         };
         // A remainder is dear, and mostly not needed.
@@ -99,8 +118,17 @@ impl Integers {
         })
     }
 
-    /// A number that is congruent to the bit-vector, and negative for a large constant.
+    /// The value of a bit-vector in two's complement.
+    fn signed(&mut self, bits: Term) -> Term {
+        let (number, size) = (self.of(bits), modulus(bits));
+        number.less_than(Term::int(&size / 2)).ite(number, number - Term::int(size))
+    }
+
+    /// A number that is congruent to the bit-vector, and negative for a negation or a large constant.
     fn near_zero(&mut self, bits: Term) -> Term {
+        if let (Some(Op::Neg), &[inner]) = (bits.op(), bits.arguments()) {
+            return -self.of(inner);
+        }
         let large = constant(bits).filter(|number| number * 2 > modulus(bits));
         large.map_or_else(|| self.of(bits), |number| Term::int(number - modulus(bits)))
     }
@@ -161,9 +189,21 @@ mod tests {
     const SORT: Sort = Sort::BitVec(4);
 
     fn bits(random: &mut fastrand::Rng, depth: u32) -> Term {
-        let operators = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Rem, Op::BvShl, Op::BvLshr, Op::BvXor];
+        let operators = [
+            Op::Add,
+            Op::Sub,
+            Op::Mul,
+            Op::Div,
+            Op::Rem,
+            Op::BvShl,
+            Op::BvLshr,
+            Op::BvXor,
+            Op::BvAshr,
+            Op::SignedDiv,
+            Op::SignedRem,
+        ];
         let inner = |random: &mut fastrand::Rng| bits(random, depth - 1);
-        match if depth == 0 { random.u8(..2) } else { random.u8(..10) } {
+        match if depth == 0 { random.u8(..2) } else { random.u8(..14) } {
             0 => Value::BitVec(4, random.u8(..16).into()).into(),
             1 => Var::new("v", SORT).with_copy(random.u32(..3)).term(),
             2 => Term::simplified([Op::Neg, Op::BvNot][random.usize(..2)], &[inner(random)]),
@@ -173,7 +213,17 @@ mod tests {
                 let number = Term::simplified(Op::Unsigned, &[narrow]) - Term::int(2);
                 Term::simplified(Op::ToBits, &[number, SORT.zero().into()])
             }
-            _ => Term::simplified(operators[random.usize(..8)], &[inner(random), inner(random)]),
+            5 => Term::simplified(Op::SignedLe, &[inner(random), inner(random)])
+                .ite(inner(random), inner(random)),
+            6 => inner(random).extract(random.u16(..3), 2).sign_extend(4).normalised(),
+            7 => Term::apply(
+                Op::Concat,
+                [inner(random).extract(1, 3), inner(random).extract(random.u16(..4), 1)],
+            )
+            .normalised(),
+            _ => {
+                Term::simplified(operators[random.usize(..operators.len())], &[inner(random), inner(random)])
+            }
         }
     }
 

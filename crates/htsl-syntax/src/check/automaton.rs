@@ -1,5 +1,7 @@
 //! The locations and edges of an automaton.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -31,14 +33,17 @@ impl<'a> Checker<'a> {
                 self.attempt(|checker| checker.actions(simple))
             });
             let actions = actions.flatten().collect();
-            AutomatonEdge::new(
+            let site = self.site(edge.source.span.to(edge.target.span));
+            AutomatonEdge::at(
                 locate(&edge.source),
                 locate(&edge.target),
                 actions,
-                self.line(edge.source.span),
+                site,
+                &self.workspace.source_map,
             )
         });
         let edges = edges.collect();
+        program.source_map = Arc::new(std::mem::take(&mut self.workspace.source_map));
         let location = Var::new(&self.workspace.taken.fresh("at"), Sort::Int);
         self.scope().untracked_location = Some(location);
         for (index, name) in locations.iter().enumerate() {

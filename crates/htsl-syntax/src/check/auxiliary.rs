@@ -11,7 +11,7 @@ use super::property::Claim;
 use super::{Checked, Checker};
 use crate::{
     Action, Atom, AutomatonEdge, Binding, Body, Declaration, Formula, Op, Origin, Program, Quantifier,
-    RigidValue, Role, Sort, Source, Span, Term, Var,
+    RigidValue, Role, Sort, Source, Span, Term, Var, VarKind,
 };
 
 impl Checker<'_> {
@@ -92,7 +92,7 @@ const COPIED_PER_UNIT: usize = 16;
 /// A program with one execution and no variable.
 fn holder_of_values(span: Span, line: u32) -> Program {
     let edges = vec![AutomatonEdge::new(0, 0, vec![Action::Observe], line)];
-    let body = Body::Automaton { locations: vec!["fixed".to_owned()], initial: vec![0], edges };
+    let body = Body::Automaton { locations: vec!["any step".to_owned()], initial: vec![0], edges };
     let mut program = Program::new("values", Vec::new(), body);
     (program.file, program.line, program.last_line) = (span.file, line, line);
     program
@@ -155,7 +155,7 @@ pub fn idle_programs(prefix: &[Binding], values: &[RigidValue]) -> Vec<usize> {
 }
 
 fn idle_flag() -> Var {
-    Var::of_kind(crate::VarKind::Bookkeeping, "#idle", Sort::Bool)
+    Var::of_kind(VarKind::Bookkeeping, "#idle", Sort::Bool)
 }
 
 fn add_idle_execution(program: &mut Program) {

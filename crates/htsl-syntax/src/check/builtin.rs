@@ -1,18 +1,18 @@
 //! The built-in functions.
 
-use super::expression::Domain;
+use super::expression::{Domain, at_most, less};
 use super::globals::bit_width;
 use super::{Checked, Checker, Typed, check_arity};
 use crate::parse::ast::Expr;
 use crate::{Diagnostic, Op, Sort, Span, Term, Type};
-use htsl_core::internal::signed;
 
 /// Each function with its number of arguments.
 #[rustfmt::skip]
-const FUNCTIONS: [(&str, usize); 22] = [
+const FUNCTIONS: [(&str, usize); 24] = [
     ("ite", 3), ("abs", 1), ("min", 2), ("max", 2), ("to_real", 1), ("to_int", 1), ("to_bv8", 1), ("to_signed", 1),
     ("bvand", 2), ("bvor", 2), ("bvxor", 2), ("bvnot", 1), ("bvshl", 2), ("bvlshr", 2), ("bvashr", 2), ("bvslt", 2),
-    ("bvsle", 2), ("fill", 1), ("prev", 1), ("once", 1), ("historically", 1), ("since", 2),
+    ("bvsle", 2), ("bvsdiv", 2), ("bvsrem", 2), ("fill", 1), ("prev", 1), ("once", 1),
+    ("historically", 1), ("since", 2),
 ];
 
 impl<'a> Checker<'a> {
@@ -34,7 +34,10 @@ impl<'a> Checker<'a> {
         };
         check_arity(name, span, *arity, arguments.len())?;
         let operands: Vec<&Expr<'_>> = arguments.iter().collect();
-        let mut of_domain = |domain: Domain| self.alike(&operands, domain, wanted).map(|(terms, _)| terms);
+        if let Some(op) = word_operator(name) {
+            let (terms, of) = self.alike(&operands, Domain::BitVectors, wanted)?;
+            return Ok(Typed { term: Term::apply(op, terms), of });
+        }
         let choose = |test: Term, then: Term, otherwise: Term| Term::apply(Op::Ite, [test, then, otherwise]);
         Ok(Typed::from(match name {
             "ite" => {
@@ -43,36 +46,34 @@ impl<'a> Checker<'a> {
                 return Ok(Typed { term: choose(test, branches[0], branches[1]), of });
             }
             "abs" => {
-                let term = of_domain(Domain::Numbers)?[0];
-                let negative = Term::apply(Op::Lt, [term, term.sort().zero().into()]);
-                choose(negative, Term::apply(Op::Neg, [term]), term)
+                let (terms, of) = self.alike(&operands, Domain::Numbers, wanted)?;
+                let negative = less(terms[0], of.sort().zero().into(), &of);
+                return Ok(Typed { term: choose(negative, Term::apply(Op::Neg, [terms[0]]), terms[0]), of });
             }
             "min" | "max" => {
-                let terms = of_domain(Domain::Numbers)?;
+                let (terms, of) = self.alike(&operands, Domain::Numbers, wanted)?;
                 let (left, right) = (terms[0], terms[1]);
-                let ordered = Term::apply(Op::Le, [left, right]);
-                if name == "min" { choose(ordered, left, right) } else { choose(ordered, right, left) }
+                let ordered = at_most(left, right, &of);
+                let term =
+                    if name == "min" { choose(ordered, left, right) } else { choose(ordered, right, left) };
+                return Ok(Typed { term, of });
             }
             "to_real" => Term::apply(Op::ToReal, [self.term(operands[0], &Type::INT)?]),
             "to_int" => self.integer_of(operands[0])?,
-            "bvnot" => Term::apply(Op::BvNot, of_domain(Domain::BitVectors)?),
-            "bvand" => Term::apply(Op::BvAnd, of_domain(Domain::BitVectors)?),
-            "bvor" => Term::apply(Op::BvOr, of_domain(Domain::BitVectors)?),
-            "bvxor" => Term::apply(Op::BvXor, of_domain(Domain::BitVectors)?),
-            "bvshl" => Term::apply(Op::BvShl, of_domain(Domain::BitVectors)?),
-            "bvlshr" => Term::apply(Op::BvLshr, of_domain(Domain::BitVectors)?),
             "fill" => {
                 self.note_expansion();
                 let (index, element) = wanted.and_then(Type::parts).unzip();
                 let element = self.value(operands[0], element.as_ref())?;
                 return self.filled(index.unwrap_or(Type::INT), element, span);
             }
-            "to_signed" | "bvashr" | "bvslt" | "bvsle" => {
+            "to_signed" => {
                 self.note_expansion();
-                signed(
-                    name,
-                    &self.alike(&operands, Domain::BitVectors, wanted.filter(|_| name == "bvashr"))?.0,
-                )
+                self.alike(&operands, Domain::BitVectors, None)?.0[0].to_signed()
+            }
+            "bvsle" => Term::apply(Op::SignedLe, self.alike(&operands, Domain::BitVectors, None)?.0),
+            "bvslt" => {
+                let (terms, _) = self.alike(&operands, Domain::BitVectors, None)?;
+                !Term::apply(Op::SignedLe, [terms[1], terms[0]])
             }
             _ => return self.past((name, span), arguments, wanted),
         }))
@@ -84,6 +85,7 @@ impl<'a> Checker<'a> {
         match typed.of {
             Type::Plain(Sort::Real) => Ok(Term::apply(Op::ToInt, [typed.term])),
             Type::Plain(Sort::BitVec(_)) => Ok(Term::apply(Op::Unsigned, [typed.term])),
+            Type::Signed(_) => Ok(typed.term.to_signed()),
             other => Err(Diagnostic::error(
                 operand.span,
                 format!("expected `real` or a bit-vector, found `{other}`"),
@@ -93,7 +95,8 @@ impl<'a> Checker<'a> {
 
     fn bits_of(&mut self, operand: &'a Expr<'a>, width: u16) -> Checked<Term> {
         match self.value(operand, None)? {
-            Typed { term, of: Type::Plain(Sort::Int | Sort::BitVec(_)) } => {
+            Typed { term, of: Type::Signed(own) } if own < width => Ok(term.sign_extend(width)),
+            Typed { term, of: Type::Plain(Sort::Int | Sort::BitVec(_)) | Type::Signed(_) } => {
                 Ok(Term::apply(Op::ToBits, [term, Sort::BitVec(width).zero().into()]))
             }
             Typed { of, .. } => {
@@ -121,4 +124,20 @@ impl<'a> Checker<'a> {
             }
         }
     }
+}
+
+/// The operator of a function whose arguments and result are bit-vectors of one type.
+fn word_operator(name: &str) -> Option<Op> {
+    Some(match name {
+        "bvnot" => Op::BvNot,
+        "bvand" => Op::BvAnd,
+        "bvor" => Op::BvOr,
+        "bvxor" => Op::BvXor,
+        "bvshl" => Op::BvShl,
+        "bvlshr" => Op::BvLshr,
+        "bvashr" => Op::BvAshr,
+        "bvsdiv" => Op::SignedDiv,
+        "bvsrem" => Op::SignedRem,
+        _ => return None,
+    })
 }

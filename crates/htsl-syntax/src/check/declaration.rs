@@ -32,7 +32,7 @@ impl<'a> Checker<'a> {
     ) -> Option<()> {
         self.declare_definitions(written);
         self.count_locals(written);
-        self.scope().members.insert("done", done(Some(written.name.span)));
+        self.scope().members.insert("done", done(written.name.span));
         let types: Vec<Option<Type>> = variable_groups(written)
             .map(|each| self.attempt(|checker| checker.resolve_type(&each.group.sort)))
             .collect();
@@ -165,7 +165,14 @@ impl<'a> Checker<'a> {
     /// The range of an input, written or that of its enum.
     fn input_bounds(&mut self, variables: &'a ast::Variables<'a>, of: &Type) -> Checked<Option<Bounds>> {
         let Some(range) = &variables.range else {
-            return Ok(of.enum_values().map(|values| (Term::int(0), Term::int(values.len() - 1))));
+            let Some(members) = of.members() else { return Ok(None) };
+            return super::enums::as_range(&members).map(Some).ok_or_else(|| {
+                Diagnostic::error(
+                    variables.group.sort.span(),
+                    format!("`{of}` has integers too, so an input cannot have this type"),
+                )
+                .with_help("declare a cell, and give it `*` in each step")
+            });
         };
         let (low, high) = self.demanding(Demand::Constant, |checker| checker.range(range, of))?;
         let bounds = (literal::computed(low, range.span())?, literal::computed(high, range.span())?);

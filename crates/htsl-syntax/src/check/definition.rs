@@ -18,6 +18,7 @@ impl<'a> Checker<'a> {
         used: Span,
         wanted: Option<&Type>,
     ) -> Checked<Meaning> {
+        let whole = self.claim.as_ref().map_or(used, |claim| claim.reading);
         check_arity(&definition.name.text, used, parameters(definition).count(), arguments.len())?;
         let mut frame = Frame::new(owner.map_or(Home::TopLevel, Home::Program));
         for ((name, written), argument) in parameters(definition).zip(arguments) {
@@ -29,10 +30,14 @@ impl<'a> Checker<'a> {
             };
             frame.bind(&name.text, local);
         }
-        self.expand_definition(definition, used, frame, wanted).map_err(|error| match error.span {
-            Some(span) if span != used && self.expanding.is_empty() => error.with_related(used, "used here"),
-            _ => error,
-        })
+        self.quoting_use(whole, |checker| checker.expand_definition(definition, used, frame, wanted)).map_err(
+            |error| match error.span {
+                Some(span) if span != used && self.expanding.is_empty() => {
+                    error.with_related(used, "used here")
+                }
+                _ => error,
+            },
+        )
     }
 
     fn expand_definition(

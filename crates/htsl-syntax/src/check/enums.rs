@@ -7,7 +7,9 @@
 
 use super::{Checked, Checker, Typed};
 use crate::parse::ast::too_deep;
-use crate::{Declaration, MAX_BINDER_NESTING, Op, Origin, Role, Sort, Source, Span, Term, Type, Var};
+use crate::{
+    Declaration, IBig, MAX_BINDER_NESTING, Op, Origin, Role, Sort, Source, Span, Term, Type, Var, VarKind,
+};
 
 /// An arbitrary array is put together from at most this many choices.
 const MOST_PARTS: usize = 1024;
@@ -20,6 +22,14 @@ impl Checker<'_> {
     pub(super) fn arbitrary(&mut self, of: &Type, choose: &mut impl FnMut(Source, Sort) -> Term) -> Source {
         if let Some(values) = of.enum_values() {
             return Source::Within(Term::int(0), Term::int(values.len() - 1));
+        }
+        if let Some(members) = of.members() {
+            if let Some((low, high)) = as_range(&members) {
+                return Source::Within(low, high);
+            }
+            let ends = (Term::int(members[0].clone()), Term::int(members[members.len() - 1].clone()));
+            let number = choose(Source::Within(ends.0, ends.1), Sort::Int);
+            return Source::Term(confined(Typed { term: number, of: of.clone() }).term);
         }
         let Some((index, element)) = of.parts().filter(|_| is_built_by_parts(of)) else {
             self.loosen(of);
@@ -36,11 +46,8 @@ impl Checker<'_> {
     pub(super) fn arbitrary_first_value(&mut self, var: Var, of: &Type) -> (Vec<Declaration>, Source) {
         let mut parts = Vec::new();
         let source = self.arbitrary(of, &mut |source, sort| {
-            let part = Var::of_kind(
-                crate::VarKind::Bookkeeping,
-                &format!("#{} part {}", var.name(), parts.len()),
-                sort,
-            );
+            let part =
+                Var::of_kind(VarKind::Temporary, &format!("#{} part {}", var.name(), parts.len()), sort);
             parts.push(
                 Declaration::new(part, Role::Cell, source).standing_for(Origin::Hidden, sort.into()).frozen(),
             );
@@ -122,9 +129,28 @@ pub fn is_built_by_parts(of: &Type) -> bool {
     matches!(of, Type::Array(_)) && parts(of).is_some_and(|count| count <= MOST_PARTS)
 }
 
+/// The least and the greatest of `members`, which ascend, if they have no gap.
+pub fn as_range(members: &[IBig]) -> Option<(Term, Term)> {
+    let (low, high) = (members.first()?, members.last()?);
+    if low + members.len() == high + IBig::ONE {
+        Some((Term::int(low.clone()), Term::int(high.clone())))
+    } else {
+        None
+    }
+}
+
 /// The first value of an enum in place of a number outside it. Any other type stays as it is.
 pub fn confined(typed: Typed) -> Typed {
-    let Some(count) = typed.of.enum_values().map(|values| values.len()) else { return typed };
+    let Some(count) = typed.of.enum_values().map(|values| values.len()) else {
+        let Some(members) = typed.of.members() else { return typed };
+        let is_member =
+            members.iter().map(|member| Term::apply(Op::Eq, [typed.term, Term::int(member.clone())]));
+        let is_member = Term::apply(Op::Or, is_member.collect::<Vec<Term>>());
+        return Typed {
+            term: Term::apply(Op::Ite, [is_member, typed.term, Term::int(members[0].clone())]),
+            ..typed
+        };
+    };
     let (term, zero) = (typed.term, Term::int(0));
     let inside = [Term::apply(Op::Le, [zero, term]), Term::apply(Op::Lt, [term, Term::int(count)])];
     Typed { term: Term::apply(Op::Ite, [Term::apply(Op::And, inside), term, zero]), ..typed }

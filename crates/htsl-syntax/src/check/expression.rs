@@ -7,7 +7,7 @@ use super::globals::Callable;
 use super::temporal::Meaning;
 use super::{Checked, Checker, Typed, literal};
 use crate::parse::ast::{Binary, Expr, ExprKind, Sign, Unary};
-use crate::{Diagnostic, Op, Sort, Span, Term, Type, Value, with_stack};
+use crate::{Diagnostic, IBig, Op, Sort, Span, Term, Type, Value, with_stack};
 
 /// The types that an operator works on.
 #[derive(Clone, Copy)]
@@ -37,7 +37,14 @@ impl<'a> Checker<'a> {
     pub(super) fn meaning(&mut self, expr: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Meaning> {
         self.spend(1, expr.span)?;
         let before = self.claim.as_ref().map(|claim| claim.expansions);
-        let meaning = self.meaning_of_kind(expr, wanted)?;
+        if let Some(claim) = &mut self.claim {
+            claim.reading = expr.span;
+        }
+        let meaning = match (self.meaning_of_kind(expr, wanted)?, wanted) {
+            (Meaning::Value(typed), Some(wanted)) => Meaning::Value(widened(typed, wanted)),
+            (meaning, _) => meaning,
+        };
+        self.note_quote(expr, &meaning);
         if let (Meaning::Value(typed), true) =
             (&meaning, self.claim.as_ref().map(|claim| claim.expansions) != before)
         {
@@ -89,41 +96,49 @@ impl<'a> Checker<'a> {
             [_] => 0,
             _ => operands.iter().position(|operand| !self.is_adaptable(operand)).unwrap_or(0),
         };
-        let Typed { term: leading, of } = self.value(operands[leader], wanted)?;
-        domain.admit(&of, operands[leader].span)?;
-        let check = |(position, operand): (usize, &&'a Expr<'a>)| {
-            if position == leader {
-                return Ok(leading);
+        // Arithmetic is on integers, whatever its result is to mix with.
+        let wanted = wanted.filter(|wanted| matches!(domain, Domain::Any) || !wanted.mixes_with_integers());
+        let leading = self.value(operands[leader], wanted)?;
+        domain.admit(&leading.of, operands[leader].span)?;
+        let (mut of, mut values) = (leading.of.clone(), Vec::new());
+        for (position, operand) in operands.iter().enumerate() {
+            let typed = if position == leader { leading.clone() } else { self.value(operand, Some(&of))? };
+            if matches!(domain, Domain::Any) && of == Type::INT && typed.of.mixes_with_integers() {
+                of = typed.of.clone();
+            } else if position != leader && typed.of != of {
+                return Err(mismatch(operand.span, &of, &typed.of)
+                    .with_related(operands[leader].span, format!("this is `{}`", leading.of)));
             }
-            let typed = self.value(operand, Some(&of))?;
-            if typed.of == of {
-                return Ok(typed.term);
-            }
-            Err(mismatch(operand.span, &of, &typed.of)
-                .with_related(operands[leader].span, format!("this is `{of}`")))
-        };
-        Ok((operands.iter().enumerate().map(check).collect::<Checked<_>>()?, of))
+            values.push(typed);
+        }
+        Ok((values.into_iter().map(|typed| widened(typed, &of).term).collect(), of))
     }
 
     fn negative(&mut self, operand: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Typed> {
-        let operand = self.alike(&[operand], Domain::Numbers, wanted)?.0[0];
-        Ok(Typed::from(match operand.as_value() {
+        // The least value of a signed word is no negation of another.
+        if let (ExprKind::Integer(number), Some(Type::Signed(_))) = (&operand.kind, wanted) {
+            return literal::integer(&-IBig::from(number.clone()), operand.span, wanted);
+        }
+        let (terms, of) = self.alike(&[operand], Domain::Numbers, wanted)?;
+        let operand = terms[0];
+        let term = match operand.as_value() {
             Some(value) => Op::Neg.evaluate(1, |_| value.clone()).into(),
             None => Term::apply(Op::Neg, [operand]),
-        }))
+        };
+        Ok(Typed { term, of })
     }
 
     fn sum(&mut self, summands: &'a [(Sign, Expr<'a>)], wanted: Option<&Type>) -> Checked<Typed> {
         let operands: Vec<&Expr<'_>> = summands.iter().map(|(_, operand)| operand).collect();
-        let (terms, _) = self.alike(&operands, Domain::Numbers, wanted)?;
+        let (terms, of) = self.alike(&operands, Domain::Numbers, wanted)?;
         if let [_, (Sign::Minus, _)] = summands {
-            return Ok(Term::apply(Op::Sub, terms).into());
+            return Ok(Typed { term: Term::apply(Op::Sub, terms), of });
         }
         let signed = summands.iter().zip(terms).map(|((sign, _), term)| match sign {
             Sign::Plus => term,
             Sign::Minus => Term::apply(Op::Neg, [term]),
         });
-        Ok(Term::apply(Op::Add, signed.collect::<Vec<_>>()).into())
+        Ok(Typed { term: Term::apply(Op::Add, signed.collect::<Vec<_>>()), of })
     }
 
     fn binary(
@@ -133,8 +148,6 @@ impl<'a> Checker<'a> {
         span: Span,
         wanted: Option<&Type>,
     ) -> Checked<Meaning> {
-        let mut numbers = |wanted| self.alike(&operands, Domain::Numbers, wanted).map(|(terms, _)| terms);
-        let mirrored = |terms: Vec<Term>| [terms[1], terms[0]];
         let term = match op {
             Binary::Iff
             | Binary::Implies
@@ -149,18 +162,33 @@ impl<'a> Checker<'a> {
                 let equal = self.equal(terms[0], terms[1], &of, span)?;
                 if op == Binary::Equal { equal } else { Term::apply(Op::Not, [equal]) }
             }
-            Binary::Less => Term::apply(Op::Lt, numbers(None)?),
-            Binary::AtMost => Term::apply(Op::Le, numbers(None)?),
-            Binary::Greater => Term::apply(Op::Lt, mirrored(numbers(None)?)),
-            Binary::AtLeast => Term::apply(Op::Le, mirrored(numbers(None)?)),
-            Binary::Times => Term::apply(Op::Mul, numbers(wanted)?),
-            Binary::Divide => Term::apply(Op::Div, numbers(wanted)?),
-            Binary::Remainder => Term::apply(Op::Rem, numbers(wanted)?),
+            Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
+                let (mut terms, of) = self.alike(&operands, Domain::Numbers, None)?;
+                if matches!(op, Binary::Greater | Binary::AtLeast) {
+                    terms.reverse();
+                }
+                if matches!(op, Binary::Less | Binary::Greater) {
+                    less(terms[0], terms[1], &of)
+                } else {
+                    at_most(terms[0], terms[1], &of)
+                }
+            }
+            Binary::Times | Binary::Divide | Binary::Remainder => {
+                let (terms, of) = self.alike(&operands, Domain::Numbers, wanted)?;
+                let op = match (op, &of) {
+                    (Binary::Times, _) => Op::Mul,
+                    (Binary::Divide, Type::Signed(_)) => Op::SignedDiv,
+                    (Binary::Divide, _) => Op::Div,
+                    (_, Type::Signed(_)) => Op::SignedRem,
+                    (_, Type::Plain(Sort::Real)) => {
+                        return Err(Diagnostic::error(span, "`real` has no `%`")
+                            .with_help("take the remainder of integers, and convert it with `to_real`"));
+                    }
+                    _ => Op::Rem,
+                };
+                return Ok(Meaning::Value(Typed { term: Term::apply(op, terms), of }));
+            }
         };
-        if op == Binary::Remainder && term.sort() == Sort::Real {
-            return Err(Diagnostic::error(span, "`real` has no `%`")
-                .with_help("take the remainder of integers, and convert it with `to_real`"));
-        }
         Ok(Meaning::Value(term.into()))
     }
 
@@ -232,7 +260,7 @@ impl Domain {
     pub fn admit(self, of: &Type, span: Span) -> Checked<()> {
         let needed = match (self, of) {
             (Domain::Any, _)
-            | (_, Type::Plain(Sort::BitVec(_)))
+            | (_, Type::Plain(Sort::BitVec(_)) | Type::Signed(_))
             | (Domain::Numbers, Type::Plain(Sort::Int | Sort::Real)) => return Ok(()),
             (Domain::Numbers, _) => "a number",
             (Domain::BitVectors, _) => "a bit-vector",
@@ -247,6 +275,25 @@ impl Domain {
             }
             _ => error,
         })
+    }
+}
+
+/// `left <= right`, for numbers of the type `of`.
+pub fn at_most(left: Term, right: Term, of: &Type) -> Term {
+    Term::apply(if matches!(of, Type::Signed(_)) { Op::SignedLe } else { Op::Le }, [left, right])
+}
+
+/// `left < right`, for numbers of the type `of`.
+pub fn less(left: Term, right: Term, of: &Type) -> Term {
+    if matches!(of, Type::Signed(_)) { !at_most(right, left, of) } else { Term::apply(Op::Lt, [left, right]) }
+}
+
+/// `typed` as a value of the type `wanted`, if it is an `int` and that type mixes with integers.
+pub fn widened(typed: Typed, wanted: &Type) -> Typed {
+    if typed.of == Type::INT && wanted.mixes_with_integers() {
+        Typed { term: wanted.term_of_integer(typed.term), of: wanted.clone() }
+    } else {
+        typed
     }
 }
 
@@ -265,6 +312,9 @@ pub fn mismatch(span: Span, expected: &Type, found: &Type) -> Diagnostic {
         }
         (_, Type::Enum(_)) => {
             return error.with_help("an enum is no number; compare it with `=` to one of its values");
+        }
+        (Type::Signed(_), _) | (_, Type::Signed(_)) if *expected != Type::BOOL && *found != Type::BOOL => {
+            return error.with_help("`to_int(…)` gives the number that a word of either kind stands for");
         }
         _ => (expected.sort(), found.sort()),
     };

@@ -1,7 +1,9 @@
 //! What the top level declares beside programs and properties: `const`, `enum`, `param`, `function` and `def`.
 
+use htsl_core::internal::identifier;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::prefix::interned;
 use super::scope::{Demand, Frame};
 use super::{Checked, Checker, TakenNames, Typed, check_arity};
 use crate::parse::ast::{self, Expr, Item};
@@ -179,6 +181,12 @@ impl<'a> Checker<'a> {
                     self.globals
                         .values
                         .extend(enumeration.values().map(|(number, name)| (name, value(number))));
+                    for (number, name) in enumeration.values() {
+                        self.globals
+                            .values
+                            .entry(interned(&identifier(name)))
+                            .or_insert_with(|| value(number));
+                    }
                 }
             }
         }
@@ -320,7 +328,13 @@ impl<'a> Checker<'a> {
             return Err(Diagnostic::error(span, message)
                 .with_help("a `param` or a `function` is no constant expression; declare a `const`, which `-D` can replace"));
         }
-        let var = self.claim.as_mut().map_or(var, |claim| claim.mention_unknown(var));
+        let var = match &mut self.claim {
+            Some(claim) => claim.mention_unknown(var),
+            None => {
+                self.workspace.unknowns.insert(var);
+                var
+            }
+        };
         Ok(Typed { term: var.term(), of })
     }
 

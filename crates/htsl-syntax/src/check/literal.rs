@@ -2,6 +2,7 @@
 
 use dashu_base::{BitTest, UnsignedAbs};
 
+use super::expression::widened;
 use super::globals::{Callable, Global};
 use super::scope::{Found, Frame, Home, Local, Member, Owner};
 use super::temporal::Meaning;
@@ -58,7 +59,10 @@ impl<'a> Checker<'a> {
             (None, "fill") => return true,
             (None, "ite") => arguments.get(1..).unwrap_or_default(),
             (None, "abs" | "min" | "max" | "prev") => arguments,
-            (None, "bvand" | "bvor" | "bvxor" | "bvnot" | "bvshl" | "bvlshr" | "bvashr") => arguments,
+            (
+                None,
+                "bvand" | "bvor" | "bvxor" | "bvnot" | "bvshl" | "bvlshr" | "bvashr" | "bvsdiv" | "bvsrem",
+            ) => arguments,
             _ => return false,
         };
         operands.iter().all(|operand| self.is_adaptable(operand))
@@ -95,8 +99,10 @@ impl<'a> Checker<'a> {
                 if is_made_of_integers(of) && (index == Type::INT || array.entries().next().is_none()) =>
             {
                 self.spend(array.entries().count(), span)?;
-                let mut adapt =
-                    |value: &Value| self.adapted(Term::from(value.clone()).into(), Some(&element), span);
+                let mut adapt = |value: &Value| {
+                    self.adapted(Term::from(value.clone()).into(), Some(&element), span)
+                        .map(|typed| widened(typed, &element))
+                };
                 let default = adapt(array.default_element())?;
                 let entries = array.entries().map(|(at, value)| Ok((at.clone().into(), adapt(value)?.term)));
                 let entries = entries.collect::<Checked<Vec<(Term, Term)>>>()?;
@@ -148,9 +154,16 @@ fn is_made_of_integers(of: &Type) -> bool {
 pub fn integer(number: &IBig, span: Span, wanted: Option<&Type>) -> Checked<Typed> {
     let sort = match wanted {
         Some(Type::Plain(sort)) => *sort,
-        // The named values of another front end mix with its integers.
-        Some(of @ Type::Enum(_)) if of.enum_values().is_none() => {
-            return Ok(Typed { term: Term::int(number.clone()), of: of.clone() });
+        Some(of @ Type::Signed(width)) => {
+            let Some(value) = of.value_of_integer(number) else {
+                let half = UBig::ONE << usize::from(width - 1);
+                return Err(Diagnostic::error(span, format!("this number does not fit in `{of}`"))
+                    .with_help(format!(
+                        "its values are -{half} to {}; `to_int(…)` makes it an `int`",
+                        &half - UBig::ONE
+                    )));
+            };
+            return Ok(Typed { term: value.into(), of: of.clone() });
         }
         _ => Sort::Int,
     };

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::statement::Context;
-use crate::{Declaration, Origin, Role, Sort, Source, Type, Var};
+use crate::{Declaration, Origin, Role, Sort, Source, Type, Var, VarKind};
 
 /// The name of a thread, and the name and type of a local.
 type Key = (String, String, Type);
@@ -69,8 +69,17 @@ impl Locals {
 
 impl Checker<'_> {
     /// The cell for a new local of the present thread. It is called `name`, or `name@thread` if other threads may have
-    /// one too. A name such as `last(i)` is that of a loop's end.
+    /// one too.
     pub(super) fn local_cell(&mut self, name: &str, of: &Type, context: &Context) -> Var {
+        self.pooled_cell(name, of, Origin::Local, context)
+    }
+
+    /// The cell for the upper end of a `for` over `index`.
+    pub(super) fn loop_end_cell(&mut self, index: &str, context: &Context) -> Var {
+        self.pooled_cell(&format!("last({index})"), &Type::INT, Origin::LoopEnd, context)
+    }
+
+    fn pooled_cell(&mut self, name: &str, of: &Type, origin: Origin, context: &Context) -> Var {
         let is_unique = self.scope().local_names.get(name) == Some(&1) && !context.is_repeated;
         let workspace = &mut self.workspace;
         let thread = &workspace.threads[context.thread].name;
@@ -79,14 +88,13 @@ impl Checker<'_> {
         workspace.locals.pools.entry(key).or_default().take(|_| {
             let wanted =
                 if context.thread == 0 || is_unique { name.to_owned() } else { format!("{name}@{thread}") };
-            let origin = if name.ends_with(')') { Origin::LoopEnd } else { Origin::Local };
             declared(&mut workspace.locals.declarations, &workspace.taken.fresh(&wanted), of.clone(), origin)
         })
     }
 }
 
 fn declared(declarations: &mut Vec<Declaration>, name: &str, of: Type, origin: Origin) -> Var {
-    let kind = if origin == Origin::Hidden { crate::VarKind::Temporary } else { crate::VarKind::Program };
+    let kind = if origin == Origin::Hidden { VarKind::Temporary } else { VarKind::Program };
     let var = Var::of_kind(kind, name, of.sort());
     let cell = Declaration::new(var, Role::Cell, Source::Term(var.sort().zero().into()));
     declarations.push(cell.standing_for(origin, of));

@@ -23,6 +23,7 @@ mod prefix;
 mod procedure;
 mod program;
 mod property;
+mod quotes;
 mod range;
 mod scope;
 mod spelling;
@@ -30,6 +31,8 @@ mod statement;
 mod temporal;
 mod threads;
 mod unknown;
+
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -40,7 +43,7 @@ use self::scope::{Demand, Frame};
 use crate::parse::ast;
 use crate::taken::TakenNames;
 use crate::{
-    Diagnostic, MAX_CALL_NESTING, MAX_EXPANSION, Program, SourceFile, Span, Specification, Term, Type,
+    Diagnostic, MAX_CALL_NESTING, MAX_EXPANSION, Program, Site, SourceFile, Span, Specification, Term, Type,
     with_stack,
 };
 
@@ -51,7 +54,7 @@ type Checked<T> = Result<T, Diagnostic>;
 
 /// Checks the items of all files. `sources` is what their spans index, and `overrides` are values for constants.
 pub fn specification<'a>(
-    sources: &'a [&'a SourceFile],
+    sources: Arc<[SourceFile]>,
     items: &'a [ast::Item<'a>],
     overrides: &'a [(&'a str, ast::Expr<'a>)],
     foreign: &'a [Program],
@@ -59,7 +62,8 @@ pub fn specification<'a>(
     let budget = MAX_EXPANSION + sources.iter().map(|source| source.text().len()).sum::<usize>();
     let mut loose = FxHashSet::default();
     loop {
-        let mut checker = Checker { sources, budget, loose: loose.clone(), ..Checker::default() };
+        let mut checker =
+            Checker { sources: Arc::clone(&sources), budget, loose: loose.clone(), ..Checker::default() };
         let properties = checker.items(items, overrides, foreign);
         if !checker.errors.is_empty() {
             checker.errors.sort_by_key(|error| error.span.map(|span| (span.file, span.start)));
@@ -80,7 +84,7 @@ pub fn specification<'a>(
 
 #[derive(Default)]
 struct Checker<'a> {
-    sources: &'a [&'a SourceFile],
+    sources: Arc<[SourceFile]>,
     errors: Vec<Diagnostic>,
     /// How many more statements and operators may be expanded.
     budget: usize,
@@ -214,8 +218,9 @@ impl<'a> Checker<'a> {
         self.sources[span.file].line_of(span.start)
     }
 
-    fn last_line(&self, span: Span) -> u32 {
-        self.line(Span { start: span.end - 1, ..span })
+    /// Adds `span` to the source map of the present program, within the calls that are being written out.
+    fn site(&mut self, span: Span) -> Site {
+        self.workspace.source_map.add_site(span, self.workspace.call)
     }
 
     fn refuse_repeats<'n>(&mut self, what: &str, names: impl IntoIterator<Item = &'n ast::Name<'n>>) {
@@ -241,4 +246,9 @@ fn check_arity(name: &str, span: Span, wanted: usize, given: usize) -> Checked<(
         return Ok(());
     }
     Err(Diagnostic::error(span, format!("`{name}` takes {}, not {given}", counted(wanted, "argument"))))
+}
+
+/// The closing brace of the block or item at `span`.
+fn closing_brace(span: Span) -> Span {
+    Span { start: span.end - 1, ..span }
 }

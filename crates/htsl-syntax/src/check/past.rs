@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::{Checked, Checker, TakenNames, Typed};
 use crate::parse::ast::Expr;
 use crate::{
-    Action, Declaration, Diagnostic, Op, Origin, Program, Role, Source, Span, Term, Type, Var, with_stack,
+    Action, Body, Declaration, Diagnostic, Op, Origin, Program, Role, Sort, Source, Span, Term, Type, Var,
+    VarKind, with_stack,
 };
 
 /// A longer expression does not go into the name of its ghost.
@@ -38,6 +39,11 @@ impl Ghosts {
         self.cells.is_empty()
     }
 
+    /// Whether `var`, which has no trace, is a cell that holds something of the past.
+    pub fn remembers_in(&self, var: Var) -> bool {
+        self.cells.iter().any(|(cell, next)| cell.var == var && next.is_some())
+    }
+
     pub fn add_frozen(&mut self, cells: impl IntoIterator<Item = Declaration>) {
         self.cells.extend(cells.into_iter().map(|cell| (cell, None)));
     }
@@ -47,7 +53,19 @@ impl Ghosts {
         // A ghost reads only older ghosts and itself, so the newest is set first.
         let updates =
             self.cells.iter().rev().filter_map(|(cell, next)| Some(Action::Assign(cell.var, (*next)?)));
-        program.prologue.splice(..0, updates);
+        let updates: Vec<Action> = updates.collect();
+        program.prologue.splice(..0, updates.iter().copied());
+        if let (true, Body::Automaton { initial, edges, .. }) =
+            (program.starts_at_position_zero, &mut program.body)
+        {
+            // The first step makes the state that position −1 repeats, so the ghosts start afresh from there.
+            let changing = self.cells.iter().filter(|(_, next)| next.is_some());
+            let restart: Vec<Action> =
+                changing.map(|(cell, _)| Action::Assign(cell.var, cell.initial)).chain(updates).collect();
+            for edge in edges.iter_mut().filter(|edge| initial.contains(&edge.source)) {
+                edge.actions.extend(&restart);
+            }
+        }
     }
 
     fn variable(&mut self, name: &str, of: &Type) -> Var {
@@ -71,8 +89,7 @@ impl Ghosts {
 
     fn started(&mut self) -> Var {
         self.started.unwrap_or_else(|| {
-            let var =
-                Var::of_kind(crate::VarKind::Bookkeeping, &self.names.fresh("#started"), crate::Sort::Bool);
+            let var = Var::of_kind(VarKind::Bookkeeping, &self.names.fresh("#started"), Sort::Bool);
             self.add(var, Type::BOOL, false.into(), Source::Term(true.into()));
             *self.started.insert(var)
         })
@@ -134,6 +151,14 @@ impl<'a> Checker<'a> {
             "historically" => (!self.since([true.into(), !first], span)?).into(),
             _ => self.since([first, operands[1].term], span)?.into(),
         })
+    }
+
+    /// Whether `term` reads a trace whose position −1 only the ghosts know.
+    pub(super) fn reads_repeated_start(&self, term: Term) -> bool {
+        let starts_at_zero = |program: usize| {
+            self.programs.get(program).is_some_and(|program| program.starts_at_position_zero)
+        };
+        self.traces_of(&term.variables()).into_iter().any(|(_, program)| starts_at_zero(program))
     }
 
     /// What `typed` was one position earlier.

@@ -6,7 +6,7 @@ use super::globals::Callable;
 use super::scope::{Frame, Local};
 use super::statement::{Context, Looping};
 use super::temporal::Meaning;
-use super::{Checked, Checker, Typed, check_arity};
+use super::{Checked, Checker, Typed, check_arity, closing_brace};
 use crate::expand::{Code, CodeKind};
 use crate::parse::ast::{self, Expr, ExprKind, typed_names};
 use crate::{Diagnostic, Span, Type};
@@ -132,17 +132,21 @@ impl<'a> Checker<'a> {
         if stores.len() == count {
             self.workspace.checked_procedures.insert(procedure.name.span);
         }
-        let mut code = Vec::new();
+        let (mut code, site) = (Vec::new(), self.site(used));
         if count > 0 {
             let actions = self.stores(stores.iter().map(|(place, value)| (place, *value)));
-            code.push(Code { kind: CodeKind::Simple(actions), line: self.line(used) });
+            code.push(Code { kind: CodeKind::Simple(actions), site });
         }
-        code.extend(self.inside((&procedure.name, used), frame, |checker| {
-            Ok(checker.block(&procedure.body, &context))
-        })?);
+        let call = self.workspace.source_map.add_call(&*procedure.name.text, site);
+        let outer = self.workspace.call.replace(call);
+        let body = self
+            .inside((&procedure.name, used), frame, |checker| Ok(checker.block(&procedure.body, &context)));
+        let end = self.site(closing_brace(procedure.span));
+        self.workspace.call = outer;
+        code.extend(body?);
         if let Some(result) = result {
             let actions = self.stores(target.iter().map(|target| (target, result.sort().zero().into())));
-            code.push(Code { kind: CodeKind::Simple(actions), line: self.last_line(procedure.span) });
+            code.push(Code { kind: CodeKind::Simple(actions), site: end });
         }
         code.shrink_to_fit();
         Ok(CodeKind::Call(code))

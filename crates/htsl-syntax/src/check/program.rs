@@ -1,5 +1,7 @@
 //! A `program` or an `automaton` as a whole.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::globals::Callable;
@@ -7,17 +9,20 @@ use super::labels::Label;
 use super::locals::Locals;
 use super::property::Claim;
 use super::scope::{Frame, Home, Member, Owner, Variable};
-use super::{Checker, TakenNames, Typed};
+use super::{Checker, TakenNames, Typed, closing_brace};
 use crate::expand::{self, Code, Plan, ThreadPlan};
 use crate::parse::ast;
 use crate::{
-    Action, Body, Fairness, Names, Origin, Program, Role, Source, Span, StatementKind, Term, Test, Type, Var,
+    Action, Body, Call, Fairness, Names, Origin, Program, Role, Source, SourceMap, Span, StatementKind, Term,
+    Test, Type, Var,
 };
 
 /// The names of one program, and what its properties must know of its expansion.
 #[derive(Default)]
 pub struct ProgramScope<'a> {
     pub name: &'a str,
+    /// Whether it is from another front end.
+    pub is_foreign: bool,
     pub members: FxHashMap<&'a str, Member<'a>>,
     pub callables: FxHashMap<&'a str, Callable<'a>>,
     /// The labels of a program, or the locations of an automaton.
@@ -55,6 +60,11 @@ pub struct Workspace<'a> {
     /// The names that the body of each procedure assigns, by the place of its name.
     pub assigned_in: FxHashMap<Span, FxHashSet<&'a str>>,
     pub frozen: FxHashSet<Var>,
+    /// The cells of the parameters and functions that the text mentions, whether or not a run can get there.
+    pub unknowns: FxHashSet<Var>,
+    pub source_map: SourceMap,
+    /// The innermost call that is being written out.
+    pub call: Option<Call>,
 }
 
 impl<'a> Checker<'a> {
@@ -63,11 +73,15 @@ impl<'a> Checker<'a> {
         let (index, budget) = (self.scopes.len(), self.budget);
         self.globals.programs.insert(&written.name.text, index);
         self.scopes.push(ProgramScope { name: &written.name.text, ..ProgramScope::default() });
-        self.workspace = Workspace { taken: self.globals.taken_names(), ..Workspace::default() };
+        self.workspace = Workspace {
+            taken: self.globals.taken_names(),
+            source_map: SourceMap::new(Arc::clone(&self.sources)),
+            ..Workspace::default()
+        };
         self.frame = Frame::new(Home::Program(Owner { program: index, trace: None }));
         let mut program = Program::new(&*written.name.text, Vec::new(), Body::Structured(Vec::new()));
         (program.file, program.line, program.last_line) =
-            (written.span.file, self.line(written.span), self.last_line(written.span));
+            (written.span.file, self.line(written.span), self.line(closing_brace(written.span)));
         self.declare_members(written, &mut program)?;
         match &written.body {
             ast::Body::Structured(statements) => self.structured(written, statements, &mut program),
@@ -95,16 +109,22 @@ impl<'a> Checker<'a> {
         self.workspace.threads.push(ThreadPlan::main(program.line));
         self.workspace.thread_names.take("main");
         let code: Vec<Code> = self.block(statements, &super::statement::Context::default());
+        // A procedure mentions something only where it is called.
+        let unknowns = self.workspace.unknowns.clone();
         procedures(written).for_each(|procedure| self.try_procedure(procedure));
+        self.workspace.unknowns = unknowns;
         let is_observe = |statement: &ast::Statement<'_>| {
             matches!(statement.kind, ast::StatementKind::Action(ast::Action::Observe))
         };
         let plan = Plan {
             observes: all_statements(written).any(is_observe),
+            start: self.site(Span { end: written.name.span.end, ..written.span }),
+            end: self.site(closing_brace(written.span)),
             threads: std::mem::take(&mut self.workspace.threads),
             labelled: self.workspace.labelled.iter().map(|(label, _)| (*label).to_owned()).collect(),
         };
         program.declarations.append(&mut self.workspace.locals.declarations);
+        program.source_map = Arc::new(std::mem::take(&mut self.workspace.source_map));
         let exposed = expand::expand(&code, &plan, &mut self.workspace.taken, program);
         self.scope().deadlocked = exposed.deadlocked;
         for ((label, index), is_at) in
@@ -143,7 +163,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Gives `program` the cells that its terms mention, takes away the locals that none does, and adds it to the list.
+    /// Gives `program` the parameters that its text mentions, takes away the locals that no term does, and adds it to the list.
     fn finish(&mut self, mut program: Program, size: usize) {
         let mentioned: FxHashSet<Var> = Term::variables_of(terms(&program)).into_iter().collect();
         let temporaries = std::mem::take(&mut self.workspace.locals.declarations);
@@ -157,7 +177,7 @@ impl<'a> Checker<'a> {
         {
             expand::track_location(&mut program, location);
         }
-        let unknowns = self.globals.unknowns_among(mentioned);
+        let unknowns = self.globals.unknowns_among(self.workspace.unknowns.iter().copied());
         self.globals.add_unknowns(&mut program, &unknowns);
         let Workspace { taken, frozen, .. } = std::mem::take(&mut self.workspace);
         let scope = self.scope();
@@ -192,9 +212,9 @@ impl<'a> Checker<'a> {
             name: &program.name,
             taken: self.globals.taken_names(),
             names: Names::of_program(program),
+            is_foreign: true,
             ..ProgramScope::default()
         };
-        scope.members.insert("done", done(None));
         for declaration in &program.declarations {
             let (var, is_input) = (declaration.var, declaration.role != Role::Cell);
             scope.taken.take(var.name());
@@ -216,8 +236,8 @@ impl<'a> Checker<'a> {
 }
 
 /// The built-in `done`.
-pub fn done<'a>(declared: Option<Span>) -> Member<'a> {
-    Member::Variable(Variable { var: Var::done(), of: Type::BOOL, is_input: false, declared })
+pub fn done<'a>(declared: Span) -> Member<'a> {
+    Member::Variable(Variable { var: Var::done(), of: Type::BOOL, is_input: false, declared: Some(declared) })
 }
 
 pub fn procedures<'a>(program: &'a ast::Program<'a>) -> impl Iterator<Item = &'a ast::Procedure<'a>> {

@@ -11,9 +11,7 @@ use super::scope::{Frame, Home, Local, Member, Owner};
 use super::{Checked, Checker};
 use crate::parse::ast::{self, Junction};
 use crate::print;
-use crate::{
-    Atom, Binding, Diagnostic, Formula, Hint, Property, Span, Substitution, Term, Type, Var, with_stack,
-};
+use crate::{Binding, Diagnostic, Hint, Property, Quotes, Span, Substitution, Term, Type, Var};
 
 /// The property that is being checked.
 #[derive(Clone, Default)]
@@ -39,6 +37,9 @@ pub struct Claim<'a> {
     /// How often the text has had something that the formula will not show as it was written.
     pub expansions: usize,
     pub spellings: Vec<(Term, String)>,
+    pub quotes: Quotes,
+    /// The expression whose check began last.
+    pub reading: Span,
     /// Each `a[i]` that is a whole array on a trace whose name looks like that of an index, with that name.
     pub doubtful_reads: Vec<(Span, &'a str)>,
     /// Whether an error was about a name or a trace.
@@ -85,9 +86,11 @@ impl<'a> Checker<'a> {
         let is_expanded =
             self.claim.as_ref().is_some_and(|claim| claim.expansions > 0 || !claim.values.is_empty());
         let unknowns = self.needed_unknowns(&prefix);
+        // No part of a hint is a part of the body.
+        let quotes = std::mem::take(&mut self.claim.get_or_insert_default().quotes);
         let hints = hints.iter().filter_map(|hint| self.hint(hint, &prefix, &unknowns).transpose());
         let mut hints = hints.collect::<Checked<Vec<Hint>>>()?;
-        let mut claim = self.claim.take().unwrap_or_default();
+        let mut claim = Claim { quotes, ..self.claim.take().unwrap_or_default() };
         // The outermost trace of a property that starts with `exists` is there for the parameters.
         if prefix[0].holds_only_values && prefix[0].quantifier != binders[0].quantifier && unknowns.is_empty()
         {
@@ -98,7 +101,8 @@ impl<'a> Checker<'a> {
         let idle = idle_programs(&prefix, &values);
         let mut body = constrained(body, &prefix, &values, &claim.guesses, &idle);
         if let Some(substitution) = &mut at_positions {
-            substitute_in_predicates(&mut body, substitution);
+            body.map_predicates(&mut |term| substitution.apply(term));
+            claim.quotes.map_predicates(&mut |term| substitution.apply(term));
             hints.iter_mut().for_each(|hint| hint.term = substitution.apply(hint.term));
             claim.spellings.iter_mut().for_each(|(term, _)| *term = substitution.apply(*term));
         }
@@ -108,8 +112,9 @@ impl<'a> Checker<'a> {
         (checked.line, checked.span) = (self.line(property.span), span);
         checked.warnings = claim.warnings;
         checked.hints = hints;
+        checked.quotes = claim.quotes;
         checked.spellings = claim.spellings;
-        checked.spellings.retain(|(term, _)| super::spelling::is_expansion(*term));
+        checked.spellings.retain(|(term, _)| super::spelling::is_expansion(*term, &claim.ghosts));
         checked.written = (is_expanded || !values.is_empty()).then(|| print::claim(&property.claim));
         checked.values = values;
         Ok(checked)
@@ -261,23 +266,4 @@ fn at_positions(claim: &Claim<'_>) -> Option<Substitution> {
         .filter_map(|(trace, program)| Some(claim.ghosts.get(program)?.started?.on_trace(trace)));
     let facts: Vec<(Var, Term)> = started.map(|var| (var, true.into())).collect();
     (!facts.is_empty()).then(|| facts.into_iter().collect())
-}
-
-fn substitute_in_predicates(formula: &mut Formula, substitution: &mut Substitution) {
-    let mut within = |part: &mut Formula| with_stack(|| substitute_in_predicates(part, substitution));
-    match formula {
-        Formula::Atom(Atom::Predicate(term)) => *term = substitution.apply(*term),
-        Formula::Atom(Atom::Update { .. }) => {}
-        Formula::Not(part) | Formula::Next(part) | Formula::Finally(part) | Formula::Globally(part) => {
-            within(part)
-        }
-        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(within),
-        Formula::Iff(left, right)
-        | Formula::Until(left, right)
-        | Formula::WeakUntil(left, right)
-        | Formula::Release(left, right) => {
-            within(left);
-            within(right);
-        }
-    }
 }

@@ -81,7 +81,10 @@ impl<'a> Checker<'a> {
         };
         let indices = self.indices(&over.domain)?;
         let part = |checker: &mut Self, index: Typed| {
-            checker.with_fixed(&over.index, index, |checker| checker.part(fold, &over.body, wanted))
+            checker.quoting_index(&over.index.text, &index, |checker| {
+                checker
+                    .with_fixed(&over.index, index.clone(), |checker| checker.part(fold, &over.body, wanted))
+            })
         };
         let Some(count) = indices.count() else {
             if self.binder_depth == MAX_BINDER_NESTING {
@@ -102,9 +105,8 @@ impl<'a> Checker<'a> {
                     over.index.text
                 )));
             };
-            return Ok(Meaning::Value(
-                bound_over(fold, [bound, indices.low, indices.high], body.term).into(),
-            ));
+            let term = bound_over(fold, [bound, indices.low, indices.high], body.term);
+            return Ok(Meaning::Value(Typed { term, ..body }));
         };
         if count > MAX_RANGE {
             return Err(Diagnostic::error(
@@ -120,13 +122,13 @@ impl<'a> Checker<'a> {
             parts.truncate(count);
             return Meaning::junction(junction, parts, span);
         }
-        let terms =
-            parts.into_iter().map(|part| Ok(part.into_value(span)?.term)).collect::<Checked<Vec<Term>>>()?;
-        Ok(Meaning::Value(Typed::from(match count {
-            0 => terms[0].sort().zero().into(),
-            1 => terms[0],
-            _ => Term::apply(Op::Add, terms),
-        })))
+        let values = parts.into_iter().map(|part| part.into_value(span)).collect::<Checked<Vec<Typed>>>()?;
+        let term = match count {
+            0 => values[0].term.sort().zero().into(),
+            1 => values[0].term,
+            _ => Term::apply(Op::Add, values.iter().map(|value| value.term).collect::<Vec<Term>>()),
+        };
+        Ok(Meaning::Value(Typed { term, of: values[0].of.clone() }))
     }
 
     /// What `body` adds to the whole.
@@ -134,7 +136,10 @@ impl<'a> Checker<'a> {
         let term = match fold {
             Fold::Junction(_) => return self.meaning_of_type(body, &Type::BOOL),
             Fold::Count => Term::apply(Op::Ite, [self.condition(body)?, Term::int(1), Term::int(0)]),
-            Fold::Sum => self.alike(&[body], Domain::Numbers, wanted)?.0[0],
+            Fold::Sum => {
+                let (terms, of) = self.alike(&[body], Domain::Numbers, wanted)?;
+                return Ok(Meaning::Value(Typed { term: terms[0], of }));
+            }
         };
         Ok(Meaning::Value(term.into()))
     }

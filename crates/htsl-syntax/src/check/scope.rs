@@ -204,6 +204,7 @@ impl<'a> Checker<'a> {
             Some(Found::Global(Global::Definition(definition))) => self.definition(None, definition, &[], span, wanted),
             None => match self.implied_owner() {
                 Some(owner) if name == "deadlocked" => self.deadlocked(owner, span),
+                Some(owner) if name == "done" => self.never_true(owner, name, span),
                 _ => Err(self.undeclared(name, span)),
             },
         }
@@ -218,6 +219,7 @@ impl<'a> Checker<'a> {
         match self.scopes[owner.program].members.get(name).cloned() {
             Some(member) => self.member(owner, member, (name, span), wanted),
             None if name == "deadlocked" => self.deadlocked(owner, span),
+            None if name == "done" => self.never_true(owner, name, span),
             None => Err(self.no_member(name, span, owner)),
         }
     }
@@ -248,9 +250,29 @@ impl<'a> Checker<'a> {
             return Err(Diagnostic::error(span, "`deadlocked` may stand only in a property")
                 .with_help("to find a deadlock, write `property live: G !deadlocked;`"));
         }
+        if self.scopes[owner.program].is_foreign {
+            return self.never_true(owner, "deadlocked", span);
+        }
         self.note_expansion();
         let term = self.scopes[owner.program].deadlocked.map_or(false.into(), |var| owner.read(var.term()));
         self.varying("deadlocked", span, term.into())
+    }
+
+    /// The built-in `done` or `deadlocked` of a model from another front end, which declares no such name.
+    fn never_true(&mut self, owner: Owner<'a>, name: &str, span: Span) -> Checked<Meaning> {
+        let model = self.scopes[owner.program].name;
+        let warning = Diagnostic::warning(
+            span,
+            format!("`{model}` declares no `{name}`, and the built-in one is always false in a model"),
+        )
+        .with_help("the executions of a model never end, and a run that cannot go on is none");
+        if let Some(claim) = &mut self.claim
+            && !claim.warnings.contains(&warning)
+        {
+            claim.warnings.push(warning);
+        }
+        self.note_expansion();
+        self.varying(name, span, Term::from(false).into())
     }
 
     /// `typed`, which `name` stands for, unless a constant is due.

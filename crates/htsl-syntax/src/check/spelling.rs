@@ -1,11 +1,14 @@
 //! What the terms of a property were written as, so that evidence can quote the property and not its expansion.
 
+use std::collections::BTreeMap;
+
 use super::Checker;
+use super::past::Ghosts;
 use super::scope::{Home, Local};
 use super::temporal::Meaning;
-use crate::Term;
 use crate::parse::ast::{Expr, ExprKind};
 use crate::print;
+use crate::{Term, Var};
 
 /// A longer text is no help in a message.
 const LONGEST_SPELLING: usize = 100;
@@ -47,9 +50,9 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// Whether `term` is more than a constant or a variable of the user's, which keep their own names. The name of a ghost
-/// has parentheses.
-pub fn is_expansion(term: Term) -> bool {
+/// Whether `term` is more than a constant or a variable of the user's, which keep their own names.
+pub fn is_expansion(term: Term, ghosts: &BTreeMap<usize, Ghosts>) -> bool {
     let atom = term.literal().0;
-    atom.op().is_some() || atom.as_var().is_some_and(|var| var.name().contains('('))
+    let is_ghost = |var: Var| ghosts.values().any(|ghosts| ghosts.remembers_in(var.without_trace()));
+    atom.op().is_some() || atom.as_var().is_some_and(is_ghost)
 }

@@ -6,7 +6,7 @@ use super::scope::Local;
 use super::{Checked, Checker, Typed};
 use crate::expand::{Alternative, Code, CodeKind, CountingTests, Guarded};
 use crate::parse::ast::{self, StatementKind};
-use crate::{Action, Diagnostic, Op, Source, Span, Term, Test, Type, with_stack};
+use crate::{Action, Diagnostic, Op, Source, Span, Term, Test, with_stack};
 
 /// What surrounds a statement.
 #[derive(Clone, Default)]
@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
         self.scoped(|checker| {
             let checked = block.iter().filter_map(|statement| {
                 let kind = checker.attempt(|checker| checker.statement(statement, context))?;
-                Some(Code { kind, line: checker.line(statement.span) })
+                Some(Code { kind, site: checker.site(statement.span) })
             });
             with_stack(|| checked.collect())
         })
@@ -187,7 +187,7 @@ impl<'a> Checker<'a> {
             None => Some(Test::Any),
         };
         let body = self.block(&branch.body, context);
-        Some(Guarded { test: test?, body, line: self.line(branch.test_span) })
+        Some(Guarded { test: test?, body, site: self.site(branch.test_span) })
     }
 
     fn choose(
@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
         let last = if high.variables().into_iter().all(stays) {
             high
         } else {
-            let last = self.local_cell(&format!("last({})", indexed.index.text), &Type::INT, context);
+            let last = self.loop_end_cell(&indexed.index.text, context);
             start.push(Action::Assign(last, Source::Term(high)));
             last.term()
         };

@@ -1,5 +1,7 @@
 //! The connectives, the temporal operators and update terms. A formula's atoms are as large as they can be.
 
+use std::borrow::Cow;
+
 use super::expression::array_parts;
 use super::scope::Demand;
 use super::{Checked, Checker, Typed};
@@ -44,6 +46,17 @@ impl Meaning {
                 Err(Diagnostic::error(span, message)
                     .with_help("compare formulas with `<->`, and choose between them with `&&` and `||`"))
             }
+        }
+    }
+
+    /// The formula that it is; `None` for a value that is no `bool`.
+    pub fn as_formula(&self) -> Option<Cow<'_, Formula>> {
+        match self {
+            Meaning::Value(typed) if typed.of == Type::BOOL => {
+                Some(Cow::Owned(Formula::Atom(Atom::Predicate(typed.term))))
+            }
+            Meaning::Value(_) => None,
+            Meaning::Formula(temporal) => Some(Cow::Borrowed(&temporal.formula)),
         }
     }
 
@@ -228,7 +241,7 @@ impl<'a> Checker<'a> {
             of = element;
         }
         let value = super::assignment::with_element(cell.term, &terms, self.term(value, &of)?);
-        let atom = if self.is_loose(&cell.of) {
+        let atom = if self.is_loose(&cell.of) || self.reads_repeated_start(value) {
             let earlier = self.earlier(Typed { term: value, of: cell.of.clone() }, span)?;
             Atom::Predicate(self.equal(cell.term, earlier, &cell.of, span)?)
         } else {

@@ -1,10 +1,10 @@
 //! Statements whose expressions are terms, whose calls are inlined, and whose threads are each written out.
 
-use crate::{Action, Term, Test, with_stack};
+use crate::{Action, Site, Term, Test, with_stack};
 
 pub struct Code {
     pub kind: CodeKind,
-    pub line: u32,
+    pub site: Site,
 }
 
 pub enum CodeKind {
@@ -39,7 +39,7 @@ pub struct CountingTests {
 pub struct Guarded {
     pub test: Test,
     pub body: Vec<Code>,
-    pub line: u32,
+    pub site: Site,
 }
 
 /// One branch of a `choose`.

@@ -6,7 +6,7 @@
 
 use super::schedule::Counters;
 use super::{Builder, counter_type, set};
-use crate::{Action, AutomatonEdge, Fairness, Origin, Sort, Term, Var};
+use crate::{Action, Fairness, Origin, Sort, Term, Var};
 
 /// What the moves must record.
 pub struct Progress {
@@ -66,8 +66,8 @@ impl Progress {
             builder.program.fairness.push(fairness);
         }
         if !notes.is_empty() {
-            progress.due = builder.location("move due");
-            builder.edges.push(AutomatonEdge::new(progress.due, scheduler, notes, builder.program.line));
+            progress.due = builder.location("the end of any move");
+            builder.edge(progress.due, scheduler, notes, builder.plan.start);
         }
         progress
     }

@@ -17,14 +17,17 @@ pub use self::locations::track_location;
 use self::points::{Arc, Points};
 use crate::taken::TakenNames;
 use crate::{
-    Action, AutomatonEdge, Body, Declaration, Enumeration, Origin, Program, Role, Sort, Source, Term, Type,
-    Var,
+    Action, AutomatonEdge, Body, Declaration, Enumeration, Origin, Program, Role, Site, Sort, Source, Term,
+    Type, Var,
 };
 
 /// What the expansion must know beside the code.
 pub struct Plan {
     /// Whether the text has an `observe`. If not, each move is a step.
     pub observes: bool,
+    /// The head of the program, and its closing brace.
+    pub start: Site,
+    pub end: Site,
     /// Each before those that it starts, and these right after it. The first is the program's own.
     pub threads: Vec<ThreadPlan>,
     /// The label of each [labelled block](CodeKind::Labelled).
@@ -58,11 +61,11 @@ pub struct Exposed {
 
 /// Makes `code` the body of `program`, and adds the cells, prologue, threads and fairness that it needs.
 pub fn expand(code: &[Code], plan: &Plan, names: &mut TakenNames, program: &mut Program) -> Exposed {
-    if let Some(statements) = structured::statements(code, plan) {
+    if let Some(statements) = structured::statements(code, plan, &program.source_map) {
         program.body = Body::Structured(statements);
         return Exposed::default();
     }
-    let points = Points::new(code, plan, program.last_line);
+    let points = Points::new(code, plan);
     let mut builder =
         Builder { plan, names, program, locations: Vec::new(), edges: Vec::new(), deadlocked: None };
     let (initial, at) = if plan.threads.len() > 1 {
@@ -73,7 +76,7 @@ pub fn expand(code: &[Code], plan: &Plan, names: &mut TakenNames, program: &mut 
     // An automaton without any `observe` would make a step of each edge.
     if !builder.edges.iter().any(|edge| edge.actions.contains(&Action::Observe)) {
         let end = builder.location("end");
-        builder.edges.push(AutomatonEdge::new(end, end, ending().to_vec(), builder.program.last_line));
+        builder.edge(end, end, ending().to_vec(), plan.end);
     }
     let Builder { locations, edges, deadlocked, .. } = builder;
     program.body = Body::Automaton { locations, initial: vec![initial], edges };
@@ -94,6 +97,15 @@ impl Builder<'_> {
     fn location(&mut self, name: impl Into<String>) -> usize {
         self.locations.push(name.into());
         self.locations.len() - 1
+    }
+
+    /// A location that is named after its place in the text.
+    fn location_at(&mut self, site: Site) -> usize {
+        self.location(self.program.source_map.describe(site))
+    }
+
+    fn edge(&mut self, source: usize, target: usize, actions: Vec<Action>, site: Site) {
+        self.edges.push(AutomatonEdge::at(source, target, actions, site, &self.program.source_map));
     }
 
     fn variable(&mut self, name: &str, sort: Sort) -> Var {

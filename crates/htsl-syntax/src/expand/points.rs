@@ -6,7 +6,7 @@
 use std::ops::Index;
 
 use super::{Code, CodeKind, Plan};
-use crate::{Action, Term, Test, with_stack};
+use crate::{Action, Site, Term, Test, with_stack};
 
 pub struct Points {
     all: Vec<Point>,
@@ -22,7 +22,7 @@ pub struct Points {
 pub struct Point {
     pub kind: PointKind,
     pub thread: usize,
-    pub line: u32,
+    pub site: Site,
     /// The innermost labelled block around it.
     pub label: Option<usize>,
     /// The threads that must have finished before a move from here.
@@ -58,8 +58,8 @@ pub struct Arc {
 struct Around {
     thread: usize,
     label: Option<usize>,
-    /// The line of the `atomic`.
-    atomic: Option<u32>,
+    /// The site of the `atomic`.
+    atomic: Option<Site>,
     after_loop: usize,
     loop_test: usize,
     after_call: usize,
@@ -94,12 +94,12 @@ impl Index<usize> for Points {
 }
 
 impl Points {
-    pub fn new(code: &[Code], plan: &Plan, last_line: u32) -> Points {
+    pub fn new(code: &[Code], plan: &Plan) -> Points {
         let (ends, outer_labels) = ((0..plan.threads.len()).collect(), vec![None; plan.labelled.len()]);
         let mut points = Points { all: Vec::new(), start: 0, reachable: Vec::new(), ends, outer_labels };
         let around =
             |thread| Around { thread, label: None, atomic: None, after_loop: 0, loop_test: 0, after_call: 0 };
-        (0..plan.threads.len()).for_each(|thread| _ = points.add(PointKind::End, last_line, around(thread)));
+        (0..plan.threads.len()).for_each(|thread| _ = points.add(PointKind::End, plan.end, around(thread)));
         points.start = points.block(code, 0, around(0));
         points.explore();
         points.join_arcs_within_moves();
@@ -122,18 +122,18 @@ impl Points {
         gathered
     }
 
-    fn add(&mut self, kind: PointKind, line: u32, around: Around) -> usize {
+    fn add(&mut self, kind: PointKind, site: Site, around: Around) -> usize {
         let Around { thread, label, .. } = around;
-        let line = around.atomic.unwrap_or(line);
-        self.all.push(Point { kind, thread, line, label, joins: Vec::new(), arcs: Vec::new(), entrances: 0 });
+        let site = around.atomic.unwrap_or(site);
+        self.all.push(Point { kind, thread, site, label, joins: Vec::new(), arcs: Vec::new(), entrances: 0 });
         self.all.len() - 1
     }
 
     /// A point at which a statement starts, without its arcs.
-    fn statement_point(&mut self, line: u32, around: Around) -> usize {
+    fn statement_point(&mut self, site: Site, around: Around) -> usize {
         self.add(
             if around.atomic.is_some() { PointKind::WithinMove } else { PointKind::Due(None) },
-            line,
+            site,
             around,
         )
     }
@@ -167,8 +167,8 @@ impl Points {
         }
     }
 
-    fn one_move(&mut self, actions: &[Action], line: u32, next: usize, around: Around) -> usize {
-        let point = self.statement_point(line, around);
+    fn one_move(&mut self, actions: &[Action], site: Site, next: usize, around: Around) -> usize {
+        let point = self.statement_point(site, around);
         self.connect(point, actions, next);
         point
     }
@@ -179,11 +179,11 @@ impl Points {
     }
 
     fn statement(&mut self, code: &Code, next: usize, around: Around) -> usize {
-        let line = code.line;
+        let site = code.site;
         match &code.kind {
-            CodeKind::Simple(actions) => self.one_move(actions, line, next, around),
+            CodeKind::Simple(actions) => self.one_move(actions, site, next, around),
             CodeKind::Await(condition) => {
-                let point = self.add(PointKind::Due(Some(*condition)), line, around);
+                let point = self.add(PointKind::Due(Some(*condition)), site, around);
                 self.connect(point, &[], next);
                 point
             }
@@ -191,13 +191,13 @@ impl Points {
                 let otherwise = self.block(otherwise, next, around);
                 branches.iter().rev().fold(otherwise, |otherwise, branch| {
                     let then = self.block(&branch.body, next, around);
-                    let point = self.statement_point(branch.line, around);
+                    let point = self.statement_point(branch.site, around);
                     self.test(point, branch.test, [then, otherwise]);
                     point
                 })
             }
             CodeKind::Choose(alternatives) => {
-                let point = self.statement_point(line, around);
+                let point = self.statement_point(site, around);
                 for alternative in alternatives {
                     let body = self.block(&alternative.body, next, around);
                     self.connect(point, &[Action::Assume(alternative.condition)], body);
@@ -205,13 +205,13 @@ impl Points {
                 point
             }
             CodeKind::While(test, body) => {
-                let head = self.statement_point(line, around);
+                let head = self.statement_point(site, around);
                 let body = self.block(body, head, Around { after_loop: next, loop_test: head, ..around });
                 self.test(head, *test, [body, next]);
                 head
             }
             CodeKind::For(tests, body) => {
-                let (entry, head) = (self.statement_point(line, around), self.statement_point(line, around));
+                let (entry, head) = (self.statement_point(site, around), self.statement_point(site, around));
                 let body = self.block(body, head, Around { after_loop: next, loop_test: head, ..around });
                 for (point, [go_on, leave]) in [(entry, &tests.first), (head, &tests.later)] {
                     self.connect(point, go_on, body);
@@ -225,21 +225,21 @@ impl Points {
             }
             CodeKind::Atomic(_, body) if around.atomic.is_some() => self.block(body, next, around),
             CodeKind::Atomic(condition, body) => {
-                let body = self.block(body, next, Around { atomic: Some(line), ..around });
-                let point = self.add(PointKind::Due(*condition), line, around);
+                let body = self.block(body, next, Around { atomic: Some(site), ..around });
+                let point = self.add(PointKind::Due(*condition), site, around);
                 self.connect(point, &[], body);
                 point
             }
-            CodeKind::Par(threads) => self.fork(threads, line, next, around),
+            CodeKind::Par(threads) => self.fork(threads, site, next, around),
             CodeKind::Call(body) => self.block(body, next, Around { after_call: next, ..around }),
             CodeKind::Break => around.after_loop,
             CodeKind::Continue => around.loop_test,
             CodeKind::Return(None) => around.after_call,
-            CodeKind::Return(Some(actions)) => self.one_move(actions, line, around.after_call, around),
+            CodeKind::Return(Some(actions)) => self.one_move(actions, site, around.after_call, around),
         }
     }
 
-    fn fork(&mut self, threads: &[(usize, Vec<Code>)], line: u32, next: usize, around: Around) -> usize {
+    fn fork(&mut self, threads: &[(usize, Vec<Code>)], site: Site, next: usize, around: Around) -> usize {
         let mut starts = Vec::new();
         for (thread, body) in threads {
             let end = self.ends[*thread];
@@ -249,7 +249,7 @@ impl Points {
                 self.all[next].joins.push(*thread);
             }
         }
-        if starts.is_empty() { next } else { self.add(PointKind::Fork { starts, next }, line, around) }
+        if starts.is_empty() { next } else { self.add(PointKind::Fork { starts, next }, site, around) }
     }
 
     fn explore(&mut self) {

@@ -4,6 +4,8 @@
 //! starts the threads as well. Only where a `par` directly follows another, or many moves enter it, does it get a
 //! silent edge of its own.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::fairness::Progress;
@@ -32,17 +34,18 @@ pub struct Counters<'a> {
 /// Gives the initial location, and what `at` means for each labelled block.
 pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
     let counters = Counters::new(points, builder);
-    let scheduler = builder.location("scheduler");
+    let scheduler = builder.location("any move");
     let progress = Progress::new(&counters, builder, scheduler);
     let mut locations = vec![scheduler; points.count()];
     for &point in points.reachable.iter().filter(|point| points[**point].is_within_move()) {
-        locations[point] = builder.location(format!("line {}", points[point].line));
+        locations[point] = builder.location_at(points[point].site);
     }
+    let map = Arc::clone(&builder.program.source_map);
     let mut direct = vec![Vec::new(); builder.plan.labelled.len()];
     for &index in points.reachable.iter().filter(|point| !counters.is_passed_through(**point)) {
         let point = &points[index];
         let edge = |target, actions| {
-            let mut edge = AutomatonEdge::new(locations[index], target, actions, point.line);
+            let mut edge = AutomatonEdge::at(locations[index], target, actions, point.site, &map);
             edge.thread = Some(point.thread);
             edge
         };
@@ -74,7 +77,7 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
     }
     if counters.can_block(0..builder.plan.threads.len()) {
         let actions = builder.deadlock(counters.idle[0] & !counters.finished[0]);
-        builder.edges.push(AutomatonEdge::new(scheduler, progress.due, actions, builder.program.line));
+        builder.edge(scheduler, progress.due, actions, builder.plan.start);
     }
     (progress.due, points.gathered(direct))
 }
@@ -128,12 +131,13 @@ impl<'a> Counters<'a> {
         for (counter, resting) in self.variables.iter().zip(&self.resting) {
             let Some(counter) = *counter else { continue };
             let mut on_line = FxHashMap::<u32, usize>::default();
-            let names = resting.iter().map(|point| self.points[*point].line).map(|line| {
-                match on_line.entry(line).and_modify(|count| *count += 1).or_insert(1) {
+            let names = resting
+                .iter()
+                .map(|point| builder.program.source_map.line(self.points[*point].site))
+                .map(|line| match on_line.entry(line).and_modify(|count| *count += 1).or_insert(1) {
                     1 => format!("line {line}"),
                     count => format!("line {line}.{count}"),
-                }
-            });
+                });
             let written_type = counter_type(0, std::iter::once("end".to_owned()).chain(names));
             builder.declare(
                 counter,

@@ -2,7 +2,7 @@
 
 use super::points::{PointKind, Points};
 use super::{Builder, assumed, counter_type, ending, set};
-use crate::{Action, AutomatonEdge, Origin, Sort, Term};
+use crate::{Action, Origin, Sort, Term};
 
 /// Gives the initial location, and what `at` means for each labelled block.
 pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
@@ -10,7 +10,7 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
     for &point in &points.reachable {
         let is_end = matches!(points[point].kind, PointKind::End);
         locations[point] =
-            builder.location(if is_end { "end".to_owned() } else { format!("line {}", points[point].line) });
+            if is_end { builder.location("end") } else { builder.location_at(points[point].site) };
     }
     // Which labelled block the next move lies in, counted from 1.
     let labels = &builder.plan.labelled;
@@ -28,14 +28,14 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
             let label = points[arc.target].label;
             actions.extend(place.filter(|_| label != point.label).map(|place| set(place, number(label))));
             actions.extend(builder.ends_step(arc, points).then_some(Action::Observe));
-            builder.edges.push(AutomatonEdge::new(source, locations[arc.target], actions, point.line));
+            builder.edge(source, locations[arc.target], actions, point.site);
         }
         let staying = match point.awaited() {
             Some(condition) => builder.deadlock(!condition),
             None if matches!(point.kind, PointKind::End) => ending().to_vec(),
             None => continue,
         };
-        builder.edges.push(AutomatonEdge::new(source, source, staying, point.line));
+        builder.edge(source, source, staying, point.site);
     }
     let direct = |label| place.map(|place| place.term().equals(number(Some(label)))).into_iter().collect();
     (locations[points.start], points.gathered((0..labels.len()).map(direct).collect()))

@@ -1,22 +1,24 @@
 //! Code that needs no expansion.
 
 use super::{Code, CodeKind, Plan};
-use crate::{Action, Branch, Statement, StatementKind, with_stack};
+use crate::{Action, Branch, SourceMap, Statement, StatementKind, with_stack};
 
 /// `code` as core statements, if each of its own is one and they make the same steps.
-pub fn statements(code: &[Code], plan: &Plan) -> Option<Vec<Statement>> {
+pub fn statements(code: &[Code], plan: &Plan, map: &SourceMap) -> Option<Vec<Statement>> {
     let mut observes = false;
     // The only `observe` or label may lie in a procedure that is never called.
-    block(code, &mut observes).filter(|_| observes == plan.observes && plan.labelled.is_empty())
+    block(code, &mut observes, map).filter(|_| observes == plan.observes && plan.labelled.is_empty())
 }
 
-fn block(code: &[Code], observes: &mut bool) -> Option<Vec<Statement>> {
+fn block(code: &[Code], observes: &mut bool, map: &SourceMap) -> Option<Vec<Statement>> {
     with_stack(|| {
-        code.iter().map(|each| Some(Statement::new(statement(&each.kind, observes)?, each.line))).collect()
+        code.iter()
+            .map(|each| Some(Statement::at(statement(&each.kind, observes, map)?, each.site, map)))
+            .collect()
     })
 }
 
-fn statement(kind: &CodeKind, observes: &mut bool) -> Option<StatementKind> {
+fn statement(kind: &CodeKind, observes: &mut bool, map: &SourceMap) -> Option<StatementKind> {
     Some(match kind {
         CodeKind::Simple(actions) => {
             let [action] = actions[..] else { return None };
@@ -26,13 +28,13 @@ fn statement(kind: &CodeKind, observes: &mut bool) -> Option<StatementKind> {
         CodeKind::If(branches, otherwise) => {
             let branches = branches
                 .iter()
-                .map(|each| Some(Branch::new(each.test, block(&each.body, observes)?, each.line)));
+                .map(|each| Some(Branch::at(each.test, block(&each.body, observes, map)?, each.site, map)));
             StatementKind::If {
                 branches: branches.collect::<Option<_>>()?,
-                otherwise: block(otherwise, observes)?,
+                otherwise: block(otherwise, observes, map)?,
             }
         }
-        CodeKind::While(test, body) => StatementKind::While(*test, block(body, observes)?),
+        CodeKind::While(test, body) => StatementKind::While(*test, block(body, observes, map)?),
         CodeKind::Break => StatementKind::Break,
         CodeKind::Continue => StatementKind::Continue,
         CodeKind::Return(None) => StatementKind::Return,

@@ -15,7 +15,7 @@ const HEADER: &str = "digraph {\n  node [shape=box, style=rounded, fontname=\"He
 pub fn draw(program: &Program) -> String {
     let (automaton, names) = (lower(program), Names::of_program(program));
     if program.threads.is_empty() {
-        automaton.to_dot_with(&names)
+        automaton.dot(&names, !program.starts_at_position_zero)
     } else {
         threads::draw(program, &automaton, &names)
     }
@@ -30,6 +30,10 @@ impl ProgramAutomaton {
 
     /// [`to_dot`](Self::to_dot), with the statements in these names.
     pub fn to_dot_with(&self, names: &Names) -> String {
+        self.dot(names, true)
+    }
+
+    fn dot(&self, names: &Names, shows_set_up: bool) -> String {
         let graph = self.graph();
         let mut text = HEADER.to_owned();
         for index in graph.node_indices().skip(1) {
@@ -38,8 +42,9 @@ impl ProgramAutomaton {
             text += &format!("  {} [label=\"{}\"{border}];\n", index.index(), escaped(&location.name));
         }
         for edge in graph.edge_references() {
-            let attributes =
-                attributes(&names.statements(actions(&edge.weight().statements)), edge.weight().observes);
+            let is_shown = shows_set_up || edge.source() != self.entry();
+            let statements = if is_shown { &edge.weight().statements[..] } else { &[] };
+            let attributes = attributes(&names.statements(actions(statements)), edge.weight().observes);
             text += &format!("  {} -> {} [{attributes}];\n", edge.source().index(), edge.target().index());
         }
         text + "}\n"

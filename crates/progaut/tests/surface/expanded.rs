@@ -65,3 +65,19 @@ fn outcomes<'a>(
     };
     (0..1 << automaton.effect(edge).filter(is_choice).count()).filter_map(with_bits).collect()
 }
+
+#[test]
+fn an_edge_leads_back_to_its_text_and_its_calls() {
+    let texts = [
+        ("a.htsl", "const N = 1;"),
+        ("b.htsl", "program p { cell n: int;\nproc add() { n += N; }\nproc both() { add(); }\nboth(); }"),
+    ];
+    let files = texts.map(|(name, text)| htsl_core::SourceFile::new(name, text));
+    let program = htsl_syntax::load(&files, None).unwrap().programs.remove(0);
+    let (automaton, map) = (progaut::lower(&program), &program.source_map);
+    let sites = automaton.graph().edge_indices().filter_map(|edge| automaton.site(edge));
+    let site =
+        sites.into_iter().find(|site| map.text(*site) == "n += N;").expect("the statement has an edge");
+    let calls: Vec<(&str, u32)> = map.calls(site).map(|(procedure, at)| (procedure, map.line(at))).collect();
+    assert_eq!((map.file(site).name(), map.line(site), calls), ("b.htsl", 2, vec![("add", 3), ("both", 4)]));
+}

@@ -6,15 +6,17 @@
 
 mod calls;
 mod named;
+mod sums;
 
 use std::fmt;
 
 use dashu_base::{Abs, BitTest};
 
-use self::calls::{as_call, as_signed_order};
+use self::calls::{as_function, with_shifts};
+use self::sums::{Summand, balanced, summands};
 use super::{Kind, Op, Sort, Term, Value, Var};
 use crate::print::{Level, Printed};
-use crate::{IBig, Names, RBig, Type, UBig, with_stack};
+use crate::{Names, RBig, Type, UBig, with_stack};
 
 /// A term that shares its parts can be exponentially long as text, so `…` stands for the nodes past this many.
 const MOST_NODES: usize = 4000;
@@ -72,13 +74,6 @@ enum Relation {
     AtLeast,
 }
 
-/// One part of a sum, with its sign taken out.
-#[derive(Clone, Copy)]
-struct Summand {
-    subtracted: bool,
-    magnitude: Term,
-}
-
 impl Printer<'_> {
     fn term(&mut self, term: Term) -> Printed {
         self.part(term, None)
@@ -128,9 +123,7 @@ impl Printer<'_> {
         if let Some(membership) = self.membership(term) {
             return self.member(membership);
         }
-        if let Some((relation, left, right)) =
-            as_comparison(term).filter(|_| as_signed_order(term.literal().0).is_none())
-        {
+        if let Some((relation, left, right)) = as_comparison(term) {
             return self.comparison(relation, left, right);
         }
         match (op, arguments) {
@@ -149,6 +142,9 @@ impl Printer<'_> {
                 let mut texts: Vec<String> = named.into_iter().map(|each| each.at(level)).collect();
                 texts.extend((!parts.is_empty()).then(|| self.list(&parts, symbol, |_| level)));
                 Printed::new(level, texts.join(symbol))
+            }
+            (Op::Not, &[inner]) if inner.op() == Some(Op::SignedLe) => {
+                self.call("bvslt", &[inner.arguments()[1], inner.arguments()[0]])
             }
             (Op::Not, &[inner]) => {
                 Printed::new(Level::Modal, format!("!{}", self.term(inner).at(Level::Primary)))
@@ -188,14 +184,45 @@ impl Printer<'_> {
             (Op::Fill, &[element, _]) => {
                 Printed::new(Level::Primary, format!("fill({})", self.term(element).text))
             }
-            _ => {
-                let (name, arguments) = as_signed_order(term).unwrap_or_else(|| as_call(op, arguments));
-                Printed::new(
-                    Level::Primary,
-                    format!("{name}({})", self.list(&arguments, ", ", |_| Level::Iff)),
-                )
-            }
+            (Op::Ite, _) => match as_function(term) {
+                Some((name, operands)) => self.call(name, &operands),
+                None => self.call("ite", arguments),
+            },
+            (Op::Extract | Op::Concat | Op::ZeroExtend | Op::SignExtend, _) => self.term(with_shifts(term)),
+            (Op::ToReal, _) => self.call("to_real", arguments),
+            (Op::ToInt | Op::Unsigned, _) => self.call("to_int", arguments),
+            (Op::BvAnd, _) => self.call("bvand", arguments),
+            (Op::BvOr, _) => self.call("bvor", arguments),
+            (Op::BvXor, _) => self.call("bvxor", arguments),
+            (Op::BvNot, _) => self.call("bvnot", arguments),
+            (Op::BvShl, _) => self.call("bvshl", arguments),
+            (Op::BvLshr, _) => self.call("bvlshr", arguments),
+            (Op::BvAshr, _) => self.call("bvashr", arguments),
+            (Op::SignedDiv, _) => self.call("bvsdiv", arguments),
+            (Op::SignedRem, _) => self.call("bvsrem", arguments),
+            (Op::SignedLe, _) => self.call("bvsle", arguments),
+            // These have the wrong number of arguments.
+            (
+                Op::Not
+                | Op::Eq
+                | Op::Le
+                | Op::Lt
+                | Op::Div
+                | Op::Rem
+                | Op::Select
+                | Op::Store
+                | Op::ToBits
+                | Op::Fill
+                | Op::Sum
+                | Op::All
+                | Op::Map,
+                _,
+            ) => self.call("malformed", arguments),
         }
+    }
+
+    fn call(&mut self, name: &str, arguments: &[Term]) -> Printed {
+        Printed::new(Level::Primary, format!("{name}({})", self.list(arguments, ", ", |_| Level::Iff)))
     }
 
     /// A name for each level that no variable of the whole term has, nor a value of an enum.
@@ -286,67 +313,6 @@ impl Printer<'_> {
         }
         let (left, right) = (left.at(Level::Sum), right.at(Level::Sum));
         Printed::new(Level::Comparison, format!("{left} {} {right}", relation.symbol()))
-    }
-}
-
-/// The two sides of `sum relation bound`, with no subtracted variable on either.
-fn balanced(mut relation: Relation, sum: Term, mut bound: RBig) -> (Relation, Vec<Summand>, Vec<Summand>) {
-    let (mut right, mut left): (Vec<Summand>, Vec<Summand>) = summands(sum)
-        .into_iter()
-        .partition(|summand| summand.subtracted && summand.magnitude.as_value().is_none());
-    right.iter_mut().for_each(|summand| summand.subtracted = false);
-    let first = |side: &[Summand]| {
-        let variable = side.iter().filter(|summand| summand.magnitude.as_value().is_none());
-        variable.map(|summand| order(summand.magnitude)).min()
-    };
-    if !right.is_empty() && (first(&left).is_none() || first(&right) < first(&left)) {
-        (relation, left, right, bound) = (relation.mirrored(), right, left, -bound);
-    }
-    if sum.sort() == Sort::Int {
-        // Among integers `x > -1` is `x >= 0`.
-        let against_zero = match relation {
-            Relation::AtMost if bound == RBig::NEG_ONE => Some(Relation::Less),
-            Relation::Greater if bound == RBig::NEG_ONE => Some(Relation::AtLeast),
-            Relation::AtLeast if bound.is_one() => Some(Relation::Greater),
-            Relation::Less if bound.is_one() => Some(Relation::AtMost),
-            _ => None,
-        };
-        if let Some(simpler) = against_zero {
-            (relation, bound) = (simpler, RBig::ZERO);
-        }
-    }
-    if !bound.is_zero() {
-        let constant = if sum.sort() == Sort::Int { Value::Int(bound.floor()) } else { Value::Real(bound) };
-        right.push(Summand::of(constant.into()));
-    }
-    (relation, left, right)
-}
-
-fn summands(sum: Term) -> Vec<Summand> {
-    let negated = |summand: Summand| Summand { subtracted: !summand.subtracted, ..summand };
-    match (sum.op(), sum.arguments()) {
-        (Some(Op::Add), parts) => parts.iter().map(|part| Summand::of(*part)).collect(),
-        (Some(Op::Sub), &[left, right]) => vec![Summand::of(left), negated(Summand::of(right))],
-        _ => vec![Summand::of(sum)],
-    }
-}
-
-impl Summand {
-    fn of(term: Term) -> Summand {
-        let opposite = |constant: Term| match constant.as_value()? {
-            Value::Int(number) if *number < IBig::ZERO => Some(Value::Int(-number)),
-            Value::Real(number) if *number < RBig::ZERO => Some(Value::Real(-number)),
-            _ => None,
-        };
-        let magnitude = match (term.op(), term.arguments()) {
-            (Some(Op::Neg), &[inner]) => Some(inner),
-            (Some(Op::Mul), &[factor, rest]) => opposite(factor).map(|factor| match factor.to_rational() {
-                Some(number) if number.is_one() => rest,
-                _ => Term::apply(Op::Mul, [factor.into(), rest]),
-            }),
-            _ => opposite(term).map(Term::from),
-        };
-        Summand { subtracted: magnitude.is_some(), magnitude: magnitude.unwrap_or(term) }
     }
 }
 

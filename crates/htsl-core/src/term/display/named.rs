@@ -22,6 +22,7 @@ impl Printer<'_> {
             (Some(of @ (Type::Enum(_) | Type::Array(_))), Some(value), ..) => {
                 Printed::new(Level::Primary, of.show(value))
             }
+            (Some(of @ Type::Signed(_)), Some(value), ..) => Printed::new(Level::Signed, of.show(value)),
             (Some(Type::Enum(_)), _, Some(Op::Ite), &[test, then, otherwise]) => {
                 // An element of an arbitrary array is confined to its enum where it is read.
                 if then.op() == Some(Op::Select) && otherwise == Term::int(0) && self.admits_all(test, then) {

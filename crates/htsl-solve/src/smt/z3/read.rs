@@ -146,6 +146,16 @@ impl Context {
         }
     }
 
+    /// A number among the indices of the operator of `ast`, which is an application that has so many.
+    fn parameter(&self, ast: Z3_ast, index: u32) -> Result<u16, Stop> {
+        // SAFETY: see the parent module's header.
+        let number = unsafe {
+            let app = self.checked(Z3_to_app(self.raw, ast))?;
+            Z3_get_decl_int_parameter(self.raw, self.checked(Z3_get_app_decl(self.raw, app))?, index)
+        };
+        u16::try_from(number).map_err(|_| unreadable("a word that is too wide"))
+    }
+
     fn read_number(&self, ast: Z3_ast) -> Option<RBig> {
         // SAFETY: see the parent module's header; the digits are a C string.
         unsafe {
@@ -211,6 +221,20 @@ impl Context {
             ("false", []) => false.into(),
             (">=" | "bvuge", &[a, b]) => b.at_most(a),
             (">" | "bvugt", &[a, b]) => b.less_than(a),
+            ("bvsge", &[a, b]) => Term::simplified(Op::SignedLe, &[b, a]),
+            ("bvslt", &[a, b]) | ("bvsgt", &[b, a]) => !Term::simplified(Op::SignedLe, &[b, a]),
+            ("concat", &[first, ref rest @ ..]) => {
+                rest.iter().fold(first, |high, low| Term::simplified(Op::Concat, &[high, *low]))
+            }
+            ("extract", &[word]) => {
+                let (high, low) = (self.parameter(ast, 0)?, self.parameter(ast, 1)?);
+                Term::simplified(Op::Extract, word.extract(low, high - low + 1).arguments())
+            }
+            (name @ ("zero_extend" | "sign_extend"), &[word]) => {
+                let op = if name == "zero_extend" { Op::ZeroExtend } else { Op::SignExtend };
+                let width = word.width().unwrap_or(0) + self.parameter(ast, 0)?;
+                Term::simplified(op, &[word, Sort::BitVec(width).zero().into()])
+            }
             ("=>", &[a, b]) => a.implies(b),
             ("xor" | "distinct", &[a, b]) => !a.equals(b),
             ("-" | "bvneg", &[a]) => -a,
@@ -243,6 +267,16 @@ fn operator(name: &str, count: usize) -> Option<Op> {
         ("to_real", 1) => Op::ToReal,
         ("to_int", 1) => Op::ToInt,
         ("bvnot", 1) => Op::BvNot,
+        ("bvand", 2..) => Op::BvAnd,
+        ("bvor", 2..) => Op::BvOr,
+        ("bvxor", 2..) => Op::BvXor,
+        ("bvshl", 2) => Op::BvShl,
+        ("bvlshr", 2) => Op::BvLshr,
+        ("bvashr", 2) => Op::BvAshr,
+        ("bvsle", 2) => Op::SignedLe,
+        // Z3's quotient by zero is not the core's, so only the remainders are read.
+        ("bvurem", 2) => Op::Rem,
+        ("bvsrem", 2) => Op::SignedRem,
         ("select", 2) => Op::Select,
         ("store", 3) => Op::Store,
         _ => return None,

@@ -39,9 +39,10 @@ impl Context {
             Kind::Apply(Op::Sum | Op::All | Op::Map | Op::Bound, _) => {
                 return Err(Stop::because("the solver cannot compare arbitrary arrays of an enum"));
             }
-            Kind::Apply(op @ (Op::ToBits | Op::Fill), arguments) => {
-                with_stack(|| self.conversion(*op, term, arguments[0]))?
-            }
+            Kind::Apply(
+                op @ (Op::ToBits | Op::ZeroExtend | Op::SignExtend | Op::Extract | Op::Fill),
+                arguments,
+            ) => with_stack(|| self.conversion(*op, term, arguments[0]))?,
             Kind::Apply(op, arguments) => with_stack(|| match comparison_by_cases(term) {
                 Some(cases) => self.ast(cases),
                 None => self.application(*op, arguments),
@@ -105,26 +106,36 @@ impl Context {
         let sort = arguments.first().map_or(Sort::Bool, |first| first.sort());
         let asts = self.asts(arguments)?;
         let plain = self.operator(op, sort, &asts)?;
-        let (Op::Div | Op::Rem, &[dividend, divisor]) = (op, arguments) else { return Ok(plain) };
+        let (Op::Div | Op::Rem | Op::SignedDiv | Op::SignedRem, &[dividend, divisor]) = (op, arguments)
+        else {
+            return Ok(plain);
+        };
         if divisor.as_value().is_some_and(|divisor| *divisor != sort.zero()) {
             return Ok(plain);
         }
         let by_zero = self.ast(Term::apply(Op::Eq, [divisor, sort.zero().into()]))?;
-        let then = self.ast(if op == Op::Div { sort.zero().into() } else { dividend })?;
+        let then =
+            self.ast(if matches!(op, Op::Div | Op::SignedDiv) { sort.zero().into() } else { dividend })?;
         self.operator(Op::Ite, sort, &[by_zero, then, plain])
     }
 
-    /// `result`, which is `op` on `operand` and on a constant that only gives a type.
+    /// `result`, which is `op` on `operand` and on constants that only give a place or a type.
     fn conversion(&mut self, op: Op, result: Term, operand: Term) -> Result<Z3_ast, Stop> {
         let (raw, ast) = (self.raw, self.ast(operand)?);
         // SAFETY: see the parent module's header.
         let made = unsafe {
             match (result.sort(), operand.sort()) {
                 (Sort::Array(array), _) => Z3_mk_const_array(raw, self.sort(array.index)?, ast),
+                (Sort::BitVec(to), Sort::BitVec(from)) if op == Op::SignExtend => {
+                    Z3_mk_sign_ext(raw, u32::from(to - from), ast)
+                }
                 (Sort::BitVec(to), Sort::BitVec(from)) if to >= from => {
                     Z3_mk_zero_ext(raw, u32::from(to - from), ast)
                 }
-                (Sort::BitVec(to), Sort::BitVec(_)) => Z3_mk_extract(raw, u32::from(to) - 1, 0, ast),
+                (Sort::BitVec(to), Sort::BitVec(_)) => {
+                    let low = result.as_extract().map_or(0, |(_, low)| u32::from(low));
+                    Z3_mk_extract(raw, low + u32::from(to) - 1, low, ast)
+                }
                 (Sort::BitVec(to), _) => Z3_mk_int2bv(raw, to.into(), ast),
                 _ => return Err(Stop::fault(format!("{op:?} gives {}", result.sort()))),
             }
@@ -174,6 +185,11 @@ impl Context {
                 (Op::BvNot, &[a]) => Z3_mk_bvnot(raw, a),
                 (Op::BvShl, &[a, b]) => Z3_mk_bvshl(raw, a, b),
                 (Op::BvLshr, &[a, b]) => Z3_mk_bvlshr(raw, a, b),
+                (Op::BvAshr, &[a, b]) => Z3_mk_bvashr(raw, a, b),
+                (Op::Concat, &[a, b]) => Z3_mk_concat(raw, a, b),
+                (Op::SignedDiv, &[a, b]) => Z3_mk_bvsdiv(raw, a, b),
+                (Op::SignedRem, &[a, b]) => Z3_mk_bvsrem(raw, a, b),
+                (Op::SignedLe, &[a, b]) => Z3_mk_bvsle(raw, a, b),
                 (Op::Select, &[a, b]) => Z3_mk_select(raw, a, b),
                 (Op::Store, &[a, b, c]) => Z3_mk_store(raw, a, b, c),
                 _ => return Err(Stop::fault(format!("{op:?} on {count} arguments"))),
