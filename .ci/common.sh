@@ -33,3 +33,12 @@ install_debian_packages() {
     run "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install --yes --quiet=2 --no-install-recommends "${missing[@]}"
 }
+
+# install_conda_packages PREFIX FILE PACKAGE…: installs from conda-forge into the prefix, unless it has the file.
+install_conda_packages() {
+    local conda
+    [ ! -f "$1/$2" ] || return 0
+    conda=$(command -v micromamba mamba conda | head -n 1) || true
+    [ -n "$conda" ] || fail "this step needs micromamba, mamba or conda"
+    run "$conda" create --yes --quiet --prefix "$1" --channel conda-forge "${@:3}"
+}

@@ -7,6 +7,7 @@ mod diagnostics;
 mod edits;
 mod evidence;
 mod files;
+mod format;
 mod graph;
 mod limits;
 mod manual;

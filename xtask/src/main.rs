@@ -8,6 +8,7 @@ mod fuzz;
 mod growth;
 #[allow(unsafe_code)]
 mod process;
+mod typing;
 
 use std::process::ExitCode;
 
@@ -21,6 +22,8 @@ enum Task {
     Bench(bench::Options),
     /// Measure time and memory on generated problems of growing size
     Growth(growth::Options),
+    /// Time the language server's diagnostics while a long file is edited
+    Typing(typing::Options),
     /// Hold the engines against each other on random problems
     Fuzz(fuzz::Options),
     /// Build a self-contained release archive
@@ -31,6 +34,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
         Task::Growth(options) => growth::run(&options),
+        Task::Typing(options) => typing::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Dist(options) => dist::run(&options),
     };

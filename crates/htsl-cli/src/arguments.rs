@@ -56,6 +56,14 @@ Exit status:
     Simulate(Simulate),
     /// Draw a program, a formula's automaton or a stage of the automata construction
     Graph(Graph),
+    /// Lay out `.htsl` files in place; only blanks change
+    Fmt(Fmt),
+    /// Serve an editor on standard input and output, by the Language Server Protocol
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -208,6 +216,17 @@ pub struct Graph {
 
     #[command(flatten)]
     pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// The files; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Change nothing, but list the files that are not formatted; exit status 1 if there are any
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -1,6 +1,7 @@
 //! The `htsl` command: arguments, files and worker processes. No other crate prints.
 //!
-//! The only thread that this process starts loads the input. Whatever else may take long, grow large or crash runs in a forked
+//! Outside the language server, the only thread that this process starts loads the input.
+//! Whatever else may take long, grow large or crash runs in a forked
 //! [`worker`], which hands back plain data for [`htsl_report`] to render.
 
 #[cfg(not(unix))]
@@ -27,6 +28,8 @@ fn main() -> ExitCode {
         Command::Check(check) => commands::check(check),
         Command::Simulate(simulate) => commands::simulate(simulate),
         Command::Graph(graph) => commands::graph(graph),
+        Command::Fmt(fmt) => commands::fmt(fmt),
+        Command::Lsp { .. } => Ok(commands::lsp()),
         Command::Completions { shell } => commands::completions(*shell),
     };
     let status = result.unwrap_or_else(Failure::report);

@@ -11,6 +11,7 @@ use crate::worker::Stopped;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Success = 0,
+    /// Also for a file that is not formatted, and for an editor that leaves without a word.
     Violated = 1,
     BadInput = 2,
     Unknown = 3,

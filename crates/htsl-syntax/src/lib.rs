@@ -37,6 +37,8 @@
 //! Blocks and terms may nest [`MAX_NESTING`] levels deep, so a recursion over them belongs in [`with_stack`].
 
 mod check;
+#[doc(hidden)]
+pub mod editor;
 mod expand;
 mod load;
 mod parse;

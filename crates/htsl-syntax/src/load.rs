@@ -83,7 +83,8 @@ impl Loader {
             return Err(errors);
         }
         let sources = files.iter().chain(formula).cloned().collect();
-        check::specification(sources, &items, &overrides, &self.programs).map_err(|errors| {
+        let notes = &mut check::Notes::default();
+        check::specification(sources, &items, &overrides, &self.programs, notes).map_err(|errors| {
             errors.into_iter().map(|error| without_place_in(&definitions, first_definition, error)).collect()
         })
     }

@@ -1,4 +1,4 @@
-//! The file that `--html` or `--output` names.
+//! The file that `--html` or `--output` names, or that is formatted.
 
 use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io::{self, Read, Write};
@@ -70,6 +70,19 @@ impl Destination {
             }
         }
     }
+}
+
+/// Gives the file at `path` new contents in one step. It keeps its permissions, and links to it stay.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    let earlier = fs::metadata(path).map_err(|error| cannot_write(path, error))?;
+    if !earlier.is_file() {
+        return Err(cannot_write(path, "it is no regular file"));
+    }
+    // A file that is protected from writing is not to be replaced either.
+    OpenOptions::new().write(true).open(path).map_err(|error| cannot_write(path, error))?;
+    let method =
+        Method::Rename { target: without_links(path), earlier_permissions: Some(earlier.permissions()) };
+    Destination { path: path.to_owned(), method }.write(bytes)
 }
 
 /// Takes away what is at `path`, and finds out how it can be written.

@@ -1,4 +1,5 @@
-//! Where the output goes. A file is written whole or not at all, and never over a source file.
+//! Where the output goes. A file is written whole or not at all, and only the formatter writes over a
+//! source file.
 
 mod certificates;
 mod destination;
@@ -6,5 +7,5 @@ mod draft;
 mod results;
 
 pub use self::certificates::Certificates;
-pub use self::destination::Destination;
+pub use self::destination::{Destination, replace};
 pub use self::results::{PagePlace, Results, layout, prints_page};

@@ -45,6 +45,9 @@ impl<'a> Checker<'a> {
             (meaning, _) => meaning,
         };
         self.note_quote(expr, &meaning);
+        if let Meaning::Value(typed) = &meaning {
+            self.notes.note_type(expr.span, &typed.of);
+        }
         if let (Meaning::Value(typed), true) =
             (&meaning, self.claim.as_ref().map(|claim| claim.expansions) != before)
         {

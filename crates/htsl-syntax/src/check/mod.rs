@@ -18,6 +18,7 @@ mod globals;
 mod labels;
 mod literal;
 mod locals;
+mod notes;
 mod past;
 mod prefix;
 mod procedure;
@@ -37,6 +38,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::globals::Globals;
+pub use self::notes::Notes;
 use self::program::{ProgramScope, Workspace};
 use self::property::Claim;
 use self::scope::{Demand, Frame};
@@ -58,13 +60,17 @@ pub fn specification<'a>(
     items: &'a [ast::Item<'a>],
     overrides: &'a [(&'a str, ast::Expr<'a>)],
     foreign: &'a [Program],
+    notes: &mut Notes,
 ) -> Result<Specification, Vec<Diagnostic>> {
     let budget = MAX_EXPANSION + sources.iter().map(|source| source.text().len()).sum::<usize>();
     let mut loose = FxHashSet::default();
     loop {
         let mut checker =
             Checker { sources: Arc::clone(&sources), budget, loose: loose.clone(), ..Checker::default() };
+        checker.notes = std::mem::take(notes);
         let properties = checker.items(items, overrides, foreign);
+        *notes = std::mem::take(&mut checker.notes);
+        notes.warnings = properties.iter().flat_map(|property| property.warnings.clone()).collect();
         if !checker.errors.is_empty() {
             checker.errors.sort_by_key(|error| error.span.map(|span| (span.file, span.start)));
             return Err(checker.errors);
@@ -86,6 +92,7 @@ pub fn specification<'a>(
 struct Checker<'a> {
     sources: Arc<[SourceFile]>,
     errors: Vec<Diagnostic>,
+    notes: Notes,
     /// How many more statements and operators may be expanded.
     budget: usize,
     globals: Globals<'a>,

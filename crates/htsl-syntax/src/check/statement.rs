@@ -163,6 +163,7 @@ impl<'a> Checker<'a> {
                     )));
                 }
             };
+            self.notes.note_type(name.span, &of);
             places.push(Place::whole(self.local_cell(&name.text, &of, context), of));
         }
         let zero = |place: &Place| Action::Assign(place.var, Source::Term(place.var.sort().zero().into()));

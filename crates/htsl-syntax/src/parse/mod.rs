@@ -2,7 +2,7 @@
 
 pub mod ast;
 mod errors;
-mod lexer;
+pub mod lexer;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, reason = "generated code")]

@@ -1,0 +1,72 @@
+//! What an editor needs and a check does not: tokens with their comments, every error at once, and types by place.
+
+mod lexemes;
+mod recovery;
+
+pub use self::lexemes::{Class, Lexeme, lexemes};
+use self::recovery::{Recovered, recover};
+use crate::check::{self, Notes};
+use crate::{Diagnostic, Severity, SourceFile, Span, Type, parse};
+
+/// All that can be told of some files, however broken they are.
+#[derive(Default)]
+pub struct Survey {
+    /// Errors and warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The name and the place of each property. None are listed if there is an error.
+    pub properties: Vec<(String, Span)>,
+    notes: Notes,
+}
+
+/// Parses and checks `files`, which share one name space.
+pub fn survey(files: &[SourceFile]) -> Survey {
+    let mut survey = Survey::default();
+    let parsed: Result<Vec<_>, _> =
+        files.iter().enumerate().map(|(file, source)| parse::items(file, source)).collect();
+    if let Ok(items) = parsed {
+        survey.check(files, &items.into_iter().flatten().collect::<Vec<_>>());
+        return survey;
+    }
+    let recovered: Vec<Recovered> =
+        files.iter().enumerate().map(|(file, source)| recover(file, source)).collect();
+    let is_lost = |word: &str| recovered.iter().any(|each| each.lost_words.contains(word));
+    if let Some(mended) = recovered.iter().map(|each| each.source.clone()).collect::<Option<Vec<_>>>() {
+        let items = mended.iter().enumerate().flat_map(|(file, source)| parse::items(file, source)).flatten();
+        survey.check(&mended, &items.collect::<Vec<_>>());
+    }
+    // What a repair has taken out is missed where it is used.
+    let has_lost_names = ["program", "automaton", "import"].into_iter().any(is_lost);
+    let is_echo = |span: Span| files[span.file].text().get(span.start..span.end).is_none_or(is_lost);
+    survey.diagnostics.retain(|found| !has_lost_names && !found.span.is_none_or(is_echo));
+    survey.diagnostics.splice(..0, recovered.into_iter().flat_map(|each| each.errors));
+    survey.properties.clear();
+    survey
+}
+
+/// The first syntax error of `source`, whose span has the file index 0.
+pub fn syntax_error(source: &SourceFile) -> Option<Diagnostic> {
+    parse::items(0, source).err()
+}
+
+impl Survey {
+    pub fn error_count(&self) -> usize {
+        self.diagnostics.iter().filter(|found| found.severity == Severity::Error).count()
+    }
+
+    /// The type of the smallest expression, or of the local's name, that ends where `token` does.
+    pub fn type_ending_at(&self, token: Span) -> Option<&Type> {
+        self.notes.type_ending_at(token)
+    }
+
+    fn check<'a>(&mut self, files: &'a [SourceFile], items: &'a [parse::ast::Item<'a>]) {
+        self.notes = Notes::wanted();
+        match check::specification(files.into(), items, &[], &[], &mut self.notes) {
+            Ok(specification) => {
+                self.properties =
+                    specification.properties.into_iter().map(|each| (each.name, each.span)).collect();
+            }
+            Err(errors) => self.diagnostics = errors,
+        }
+        self.diagnostics.append(&mut self.notes.warnings);
+    }
+}
