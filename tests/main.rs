@@ -16,6 +16,7 @@ mod nusmv_peer;
 mod quotes;
 mod simulate;
 mod source;
+mod story;
 mod support;
 mod usage;
 mod verdicts;

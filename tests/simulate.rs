@@ -28,7 +28,7 @@ fn runs_that_cannot_go_on() {
 }
 
 #[test]
-fn a_wide_table_lists_constants_apart_and_breaks_into_panels() {
+fn a_run_that_fits_no_table_has_a_line_a_step() {
     let names = |prefix: &str| (0..14).map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
     let (moving, resting) = (names("moving_"), names("resting_"));
     let source = format!(

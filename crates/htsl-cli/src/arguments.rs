@@ -96,9 +96,13 @@ pub struct Check {
     #[arg(long)]
     pub deny_cautions: bool,
 
-    /// Print every step of a long trace
+    /// Print every step of a long trace, and those after a failure
     #[arg(long)]
     pub all_steps: bool,
+
+    /// Show only these variables in traces; JSON keeps all
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub show: Vec<String>,
 
     /// Print the results as one JSON object
     #[arg(long)]
@@ -164,6 +168,10 @@ pub struct Simulate {
     /// The same seed gives the same run
     #[arg(short, long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+
+    /// Show only these variables; JSON keeps all
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub show: Vec<String>,
 
     /// Print the run as one JSON object
     #[arg(long)]

@@ -52,6 +52,7 @@ pub mod internal {
     pub use crate::names::{RESERVED, identifier};
     pub use crate::print::{Level, Printed};
     pub use crate::source::{decode_text, too_large};
+    pub use crate::source_map::{Argument, Passage};
     pub use crate::term::Traces;
 }
 

@@ -37,8 +37,10 @@ pub mod replay;
 pub mod review;
 mod shorten;
 mod simulation;
+mod story;
 #[doc(hidden)]
 pub mod strategy;
+mod terms;
 mod traces;
 mod truth;
 mod unrolled;

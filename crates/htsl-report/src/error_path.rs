@@ -39,7 +39,8 @@ impl ErrorPath {
 
     /// Writes the run as a table.
     pub fn write_text(&self, out: &mut impl Write, subject: &Subject, layout: Layout) -> io::Result<()> {
-        writeln!(out, "  The last step of this run has the error (* marks a change)\n")?;
+        let legend = if table::is_story(&self.0, subject, layout) { "" } else { " (* marks a change)" };
+        writeln!(out, "  The last step of this run has the error{legend}\n")?;
         table::write_executions(out, &self.0, subject, layout)
     }
 

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
 use crate::lines_run::LinesRun;
-use crate::subject::Subject;
+use crate::subject::{Subject, is_called};
 
 /// Executions that move together: all have the same number of steps.
 #[derive(Serialize, Deserialize)]
@@ -42,6 +42,18 @@ pub struct Execution {
     pub threads: Vec<String>,
     /// What they do, in order.
     pub moves: Vec<Move>,
+    /// What happens in its first steps.
+    pub turns: Vec<Turn>,
+}
+
+/// The moves that one thread makes in a row, within one step.
+#[derive(Serialize, Deserialize)]
+pub struct Turn {
+    pub step: usize,
+    pub thread: Option<usize>,
+    pub line: u32,
+    /// The calls, the branches or the statement that tell most of it.
+    pub deeds: String,
 }
 
 /// A value that is fixed for all time.
@@ -70,6 +82,10 @@ pub struct History {
     pub built_in: bool,
     /// Whether it is a local, which is not worth listing among the variables that never change.
     pub is_local: bool,
+    /// For a local, the rows in which it gets a value that no later step reads.
+    pub dead_rows: Vec<usize>,
+    /// Whether the user has asked for it; `None` if for no variable at all.
+    pub is_picked: Option<bool>,
     /// Each value with the row in which it first shows; the first is for row 0.
     pub changes: Vec<(usize, Datum)>,
 }
@@ -100,7 +116,7 @@ pub struct Drift {
 }
 
 /// A value. Those of a bit-vector are integers.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Datum {
     Bool(bool),
     Small(i64),
@@ -113,7 +129,7 @@ pub enum Datum {
     Array(Box<ArrayDatum>),
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ArrayDatum {
     pub entries: Vec<(Datum, Datum)>,
     pub otherwise: Datum,
@@ -159,6 +175,13 @@ impl Executions {
         self.sequel = Sequel::Open;
     }
 
+    /// Leaves only the variables with these names to be seen. `t` also stands for `t@1` and `t'`.
+    pub fn pick(&mut self, names: &[String]) {
+        for history in self.traces.iter_mut().flat_map(|trace| &mut trace.variables) {
+            history.is_picked = Some(names.iter().any(|name| is_called(&history.name, name)));
+        }
+    }
+
     /// The traces that the user has named, each with its index.
     pub fn named_traces(&self) -> impl Iterator<Item = (usize, &Execution)> {
         self.traces.iter().enumerate().filter(|(_, trace)| !trace.variables.is_empty())
@@ -187,6 +210,8 @@ impl Execution {
         let (program, steps) = (&programs[index], 0..trace.step_count());
         let declared: FxHashMap<Var, _> = program.declarations.iter().map(|each| (each.var, each)).collect();
         let (mut variables, mut parameters) = (Vec::new(), Vec::new());
+        // A model has no statements to tell of.
+        let story = if program.starts_at_position_zero { Default::default() } else { trace.story(program) };
         for (slot, var) in trace.variables().iter().enumerate() {
             let rows =
                 [trace.initial(slot)].into_iter().chain(steps.clone().map(|step| trace.value(step, slot)));
@@ -199,7 +224,13 @@ impl Execution {
             };
             if origin.is_column() {
                 let (built_in, is_local) = (*origin == Origin::Deadlocked, *origin == Origin::Local);
-                variables.push(History { built_in, is_local, ..History::new(*var, written_type, rows) });
+                let mut history = History { built_in, is_local, ..History::new(*var, written_type, rows) };
+                let is_dead = |row: &usize| {
+                    is_local && *row <= story.steps && !story.carried.contains(&(*var, row - 1))
+                };
+                history.dead_rows =
+                    history.changes[1..].iter().map(|(row, _)| *row).filter(is_dead).collect();
+                variables.push(history);
             } else if matches!(origin, Origin::Parameter | Origin::Function(_)) || is_bound(*var) {
                 let arity = if let Origin::Function(arity) = origin { *arity } else { 0 };
                 parameters.push(Parameter {
@@ -224,7 +255,18 @@ impl Execution {
             parameters,
             threads: program.threads.iter().map(|thread| thread.name.clone()).collect(),
             moves: moves.collect(),
+            turns: Vec::from_iter(story.turns.into_iter().map(|turn| Turn {
+                step: turn.step,
+                thread: turn.thread,
+                line: turn.line,
+                deeds: turn.deeds,
+            })),
         }
+    }
+
+    pub fn turns_in(&self, step: usize) -> &[Turn] {
+        let before = |step: usize| self.turns.partition_point(|each| each.step < step);
+        &self.turns[before(step)..before(step + 1)]
     }
 
     /// The moves of the threads within `step`.
@@ -275,7 +317,23 @@ impl History {
             changed.map(|(row, value)| (row, Datum::new(value, of))).collect();
         // Several values of the core may stand for one of the source.
         changes.dedup_by(|later, earlier| later.1 == earlier.1);
-        History { name: var.name().to_owned(), built_in: false, is_local: false, changes }
+        let name = var.name().to_owned();
+        History { name, built_in: false, is_local: false, dead_rows: Vec::new(), is_picked: None, changes }
+    }
+
+    /// Whether it has a column where there is room for all.
+    pub fn is_shown(&self) -> bool {
+        self.is_picked.unwrap_or(!self.built_in || self.changes.len() > 1)
+    }
+
+    /// Whether its value in `row` is worth telling, if it is a new one.
+    pub fn is_told_in(&self, row: usize) -> bool {
+        let is_idle = if row == 0 {
+            self.built_in || self.is_local
+        } else {
+            self.dead_rows.binary_search(&row).is_ok()
+        };
+        self.is_picked.unwrap_or(!is_idle)
     }
 
     /// The value in `row`, and whether it differs from the one before.
@@ -317,6 +375,13 @@ impl Datum {
                 }))
             }
         }
+    }
+}
+
+impl ArrayDatum {
+    /// The entries after the first `skipped`.
+    pub fn by_index(&self, skipped: usize) -> FxHashMap<&Datum, &Datum> {
+        self.entries[skipped..].iter().map(|(index, element)| (index, element)).collect()
     }
 }
 

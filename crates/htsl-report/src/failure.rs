@@ -13,6 +13,7 @@ pub struct Failure {
     pub step: Option<usize>,
     pub subformula: Option<String>,
     pub causes: Vec<Cause>,
+    pub settled_by: Option<usize>,
 }
 
 /// See [`hypercheck::Cause`].
@@ -24,9 +25,8 @@ pub struct Cause {
     pub row: usize,
     pub variable: String,
     pub is_chosen: bool,
-    /// The variable as the property names it, and its value.
-    pub name: String,
-    pub value: String,
+    /// `x[A] = 3`, as the property names the variable; for an array, that for the elements that matter.
+    pub equations: String,
 }
 
 impl Cause {
@@ -71,8 +71,7 @@ fn listed(causes: &[&Cause], understood: Option<usize>) -> String {
     let (earlier, shown) = causes.split_at(causes.len().saturating_sub(MOST_LISTED));
     let rows: Vec<&[&Cause]> = shown.chunk_by(|one, next| one.row == next.row).collect();
     let of_row = |causes: &&[&Cause]| {
-        let values: Vec<String> =
-            causes.iter().map(|cause| format!("{} = {}", cause.name, cause.value)).collect();
+        let values: Vec<&str> = causes.iter().map(|cause| cause.equations.as_str()).collect();
         let when = match causes[0].row {
             row if rows.len() == 1 && Some(row) == understood => String::new(),
             0 => " at the start".to_owned(),

@@ -19,6 +19,9 @@ const CHANGES_KEPT: usize = 2;
 /// The most columns of a value that a sentence quotes.
 const WIDEST_VALUE: usize = 32;
 
+/// An array of which more elements are read is quoted whole.
+const MOST_ELEMENTS: usize = 6;
+
 impl Report {
     /// The report of `outcome`, which is that of `property`, one of the properties of `subject`.
     pub fn new(outcome: &Outcome, property: &Property, subject: &Subject) -> Report {
@@ -86,20 +89,37 @@ fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Fail
         let slot = trace.variables().iter().position(|var| *var == cause.variable)?;
         let value = cause.step.map_or(trace.initial(slot), |step| trace.value(step, slot));
         let var = cause.variable.on_trace(trace.name());
+        let elements = found.elements.iter().filter(|(own, _)| own == cause);
+        let elements: Vec<&[Value]> = elements.map(|(_, indices)| &indices[..]).collect();
         Some(Cause {
             trace: cause.trace,
             row: cause.step.map_or(0, |step| step + 1),
             variable: var.name().to_owned(),
             is_chosen: cause.role == CauseRole::Chosen,
-            name: names.term(var.term()),
-            value: shortened(&names.value(var, value), WIDEST_VALUE),
+            equations: equations(names, var, value, &elements),
         })
     };
     Failure {
         step: found.step,
         subformula: found.subformula.clone(),
         causes: found.causes.iter().filter_map(cause).collect(),
+        settled_by: found.settled_by,
     }
+}
+
+/// `var = value`; or if only a few `elements` of it are read, an equation for each.
+fn equations(names: &Names, var: Var, value: &Value, elements: &[&[Value]]) -> String {
+    let elements = if (1..=MOST_ELEMENTS).contains(&elements.len()) { elements } else { &[&[][..]] };
+    let equation = |indices: &&[Value]| {
+        let (mut place, mut value, mut of) = (names.term(var.term()), value, names.type_of_variable(var));
+        for index in *indices {
+            let (Value::Array(array), Some((of_index, of_element))) = (value, of.parts()) else { break };
+            place += &format!("[{}]", of_index.show(index));
+            (value, of) = (array.select(index), of_element);
+        }
+        format!("{place} = {}", shortened(&of.show(value), WIDEST_VALUE))
+    };
+    elements.iter().map(equation).collect::<Vec<_>>().join(", ")
 }
 
 /// The first step of the outcome's first trace in whose state `find` finds something, and what that is.

@@ -12,13 +12,13 @@ use crate::failure::Failure;
 use crate::lines_run::MOST_STEPS;
 use crate::report::{Caution, Report};
 use crate::subject::Subject;
-use crate::table;
+use crate::{lanes, table};
 
 const TEMPLATE: &str = include_str!("../page/index.html");
 const STYLE: &str = include_str!("../page/style.css");
 
 /// The script's modules, each after those that it imports. They become one, so their names must differ.
-const MODULES: [&str; 11] = [
+const MODULES: [&str; 12] = [
     include_str!("../page/src/report.js"),
     include_str!("../page/src/dom.js"),
     include_str!("../page/src/source.js"),
@@ -27,6 +27,7 @@ const MODULES: [&str; 11] = [
     include_str!("../page/src/values.js"),
     include_str!("../page/src/table.js"),
     include_str!("../page/src/plots.js"),
+    include_str!("../page/src/lanes.js"),
     include_str!("../page/src/viewer.js"),
     include_str!("../page/src/address.js"),
     include_str!("../page/src/main.js"),
@@ -123,8 +124,7 @@ impl<'a> Page<'a> {
         };
         let trace = |(index, title): (&usize, String)| {
             let trace = &executions.traces[*index];
-            let shown =
-                trace.variables.iter().filter(|history| !history.built_in || history.changes.len() > 1);
+            let shown = trace.variables.iter().filter(|history| history.is_shown());
             let moves = |step| {
                 Value::from_iter(
                     trace.moves_in(step).iter().map(|each| json!([trace.threads[each.thread], each.line])),
@@ -139,6 +139,9 @@ impl<'a> Page<'a> {
                 "lineSets": trace.lines_run.sets,
                 "linesRun": &trace.lines_run.of_step[..steps],
                 "moves": (!trace.threads.is_empty()).then(|| Value::from_iter((0..steps).map(moves))),
+                "threads": trace.threads,
+                "turns": lanes::turns(trace),
+                "messages": [],
                 "variables": Value::from_iter(shown.map(variable)),
             })
         };

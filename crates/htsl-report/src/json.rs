@@ -93,7 +93,7 @@ fn write_caution(out: &mut impl Write, caution: &Caution, files: &[SourceFile]) 
 
 /// The keys `failure` and `causes`.
 fn write_failure(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let (Some(executions), Some(Failure { step, subformula, causes })) =
+    let (Some(executions), Some(Failure { step, subformula, causes, .. })) =
         (&report.executions, report.failure())
     else {
         return write!(out, ",\n   \"causes\": []");

@@ -37,12 +37,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod changes;
 mod error_path;
 mod executions;
 mod failure;
 mod from_outcome;
 mod html;
 mod json;
+mod lanes;
 mod layout;
 mod lines_run;
 mod report;

@@ -61,6 +61,12 @@ impl Report {
         }
     }
 
+    /// Leaves only the variables with these names in the text and on the page. JSON keeps all.
+    pub fn show_only(&mut self, names: &[String]) {
+        let paths = self.cautions.iter_mut().filter_map(|caution| caution.path.as_mut());
+        paths.chain(&mut self.executions).for_each(|executions| executions.pick(names));
+    }
+
     /// Whether there is a reason why the verdict may mislead.
     pub fn has_cautions(&self) -> bool {
         !self.cautions.is_empty()

@@ -70,6 +70,11 @@ impl SimulationReport {
         }
     }
 
+    /// As [`Report::show_only`](crate::Report::show_only).
+    pub fn show_only(&mut self, names: &[String]) {
+        self.executions.pick(names);
+    }
+
     /// Whether the run has all the steps that were asked for, or the program has ended.
     pub fn is_complete(&self) -> bool {
         matches!(self.ending, Ending::Enough | Ending::Done)
@@ -82,12 +87,11 @@ impl SimulationReport {
             Some(file) => format!("a run along {file}"),
             None => "a random run".to_owned(),
         };
-        writeln!(
-            out,
-            "{STRONG}{program}{STRONG:#}: {kind} {FAINT}(seed {seed}; * marks a change){FAINT:#}\n"
-        )?;
+        let layout = Layout { whole: true, ..layout };
+        let legend = if table::is_story(executions, subject, layout) { "" } else { "; * marks a change" };
+        writeln!(out, "{STRONG}{program}{STRONG:#}: {kind} {FAINT}(seed {seed}{legend}){FAINT:#}\n")?;
         if !executions.traces.is_empty() {
-            table::write_executions(out, executions, subject, Layout { whole: true, ..layout })?;
+            table::write_executions(out, executions, subject, layout)?;
             writeln!(out)?;
             if self.followed.is_some() {
                 writeln!(out, "  {}", departure_sentence(self.departure.as_ref()))?;

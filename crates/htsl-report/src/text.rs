@@ -10,7 +10,7 @@ use crate::layout::Layout;
 use crate::report::{Caution, Report};
 use crate::style::{BAD, DOUBTFUL, FAINT, GOOD, STRONG};
 use crate::subject::Subject;
-use crate::table::write_executions;
+use crate::table::{is_story, write_executions};
 
 /// Writes reports for people, and a tally if there are several.
 ///
@@ -70,8 +70,14 @@ impl<'a, W: Write> TextWriter<'a, W> {
         }
         if let Some(executions) = &report.executions {
             let title = if report.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
-            let failing = report.failure().and_then(|failure| failure.step).map_or("", |_| ", ✗ the failure");
-            writeln!(out, "\n  {title} {FAINT}(* marks a change{failing}){FAINT:#}\n")?;
+            let has_failure = report.failure().is_some_and(|failure| failure.step.is_some());
+            let legend = match (is_story(executions, self.subject, self.layout), has_failure) {
+                (false, false) => " (* marks a change)",
+                (false, true) => " (* marks a change, ✗ the failure)",
+                (true, false) => "",
+                (true, true) => " (✗ marks the failure)",
+            };
+            writeln!(out, "\n  {title}{FAINT}{legend}{FAINT:#}\n")?;
             write_executions(out, executions, self.subject, self.layout)?;
             self.needs_gap = true;
         }

@@ -35,6 +35,7 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     let page = PagePlace::claim(arguments)?;
     let input = Input::load(&arguments.files, arguments.formula.as_deref(), &arguments.constants, limits)?;
     let properties = input.properties(&arguments.property)?;
+    input.refuse_unknown_variables(&arguments.show)?;
     let certificates =
         arguments.certificate.as_ref().map(|folder| Certificates::claim(folder, &properties)).transpose()?;
     diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.subject.files);
@@ -56,6 +57,9 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
         let start = Instant::now();
         let mut report = check_one(&supervisor, &input, property, &options);
         report.warnings.extend_from_slice(&doubts);
+        if !arguments.show.is_empty() {
+            report.show_only(&arguments.show);
+        }
         results.add(property, &report, start.elapsed());
         let is_doubtful =
             report.verdict != Verdict::Holds || (arguments.deny_cautions && report.has_cautions());

@@ -31,17 +31,22 @@ pub fn simulate(arguments: &Simulate) -> Result<Status, Failure> {
     let input = Input::load(&arguments.files, None, &arguments.constants, limits)?;
     let (subject, index) = (&input.subject, input.program(arguments.program.as_deref())?);
     let name = &subject.specification.programs[index].name;
-    let report = match Supervisor::new(limits).run(name, |_| run(arguments, subject, index, saved.as_ref())) {
-        Ok(Ok(report)) => report,
-        Ok(Err(unfit)) => {
-            let (file, _) = saved.unwrap_or_default();
-            return Err(unfit.diagnostic(&file, arguments.trace.as_deref()).into());
-        }
-        Err(stopped) => {
-            diagnostics::print_error(format!("cannot simulate `{name}`: {stopped}"));
-            return Ok(Status::Unknown);
-        }
-    };
+    input.refuse_unknown_variables(&arguments.show)?;
+    let mut report =
+        match Supervisor::new(limits).run(name, |_| run(arguments, subject, index, saved.as_ref())) {
+            Ok(Ok(report)) => report,
+            Ok(Err(unfit)) => {
+                let (file, _) = saved.unwrap_or_default();
+                return Err(unfit.diagnostic(&file, arguments.trace.as_deref()).into());
+            }
+            Err(stopped) => {
+                diagnostics::print_error(format!("cannot simulate `{name}`: {stopped}"));
+                return Ok(Status::Unknown);
+            }
+        };
+    if !arguments.show.is_empty() {
+        report.show_only(&arguments.show);
+    }
     if arguments.json {
         report.write_json(&mut terminal::plain_output())?;
     } else {

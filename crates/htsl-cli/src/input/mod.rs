@@ -4,6 +4,7 @@ pub mod bytes;
 pub mod script;
 mod sources;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use htsl_core::{Diagnostic, Property, Specification};
@@ -149,6 +150,17 @@ impl Input {
                 let known: Vec<&str> = several.iter().map(|property| property.name.as_str()).collect();
                 Err(choose_one("property", &known).into())
             }
+        }
+    }
+
+    /// For the names that `--show` has.
+    pub fn refuse_unknown_variables(&self, names: &[String]) -> Result<(), Diagnostic> {
+        match names.iter().find(|name| !self.subject.has_variable(name)) {
+            Some(name) => {
+                let known: BTreeSet<&str> = self.subject.variable_names().collect();
+                Err(no_such("variable", name, &Vec::from_iter(known)))
+            }
+            None => Ok(()),
         }
     }
 

@@ -60,6 +60,12 @@ impl Names {
         self.variables.get(&var).map_or_else(|| value.to_string(), |(_, written)| written.show(value))
     }
 
+    /// The type of `var` in the source.
+    #[doc(hidden)]
+    pub fn type_of_variable(&self, var: Var) -> Type {
+        self.variables.get(&var).map_or_else(|| var.sort().into(), |(_, written)| written.clone())
+    }
+
     /// Where `var` comes from, if it is known here.
     pub fn origin(&self, var: Var) -> Option<Origin> {
         self.variables.get(&var).map(|(origin, _)| *origin)

@@ -1,11 +1,15 @@
 //! The way back from the core language to the user's text: files, spans and calls.
 
 mod quotes;
+mod routes;
 
 use std::fmt;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 pub use self::quotes::{Quote, Quotes};
+pub use self::routes::{Argument, Passage};
 use crate::{SourceFile, Span};
 
 /// A [description](SourceMap::describe) names this many calls.
@@ -19,6 +23,9 @@ pub struct SourceMap {
     files: Arc<[SourceFile]>,
     sites: Vec<(Span, Option<Call>)>,
     calls: Vec<(String, Site)>,
+    routes: FxHashMap<Site, Vec<Passage>>,
+    /// By the site of the call.
+    arguments: FxHashMap<Site, (Call, Vec<Argument>)>,
 }
 
 /// A span, within a chain of calls. Only the [`SourceMap`] that made it can read it.
@@ -32,7 +39,7 @@ pub struct Call(usize);
 impl SourceMap {
     /// A map without sites, whose spans will index `files`.
     pub fn new(files: Arc<[SourceFile]>) -> SourceMap {
-        SourceMap { files, sites: Vec::new(), calls: Vec::new() }
+        SourceMap { files, ..SourceMap::default() }
     }
 
     /// Adds the site of `span`, in the body that `within` runs; without a call, in the program's own.

@@ -18,6 +18,8 @@ pub struct Quotes {
     noted: Vec<Noted>,
     texts: FxHashMap<Span, Arc<str>>,
     nodes: usize,
+    /// Each range with variable ends, and the name of its index.
+    ranges: Vec<(Term, Arc<str>)>,
 }
 
 /// A subformula in the user's words.
@@ -132,10 +134,22 @@ impl Quotes {
         }
     }
 
+    /// Notes what the index of `range`, whose ends are variable, is called.
+    pub fn note_index(&mut self, range: Term, name: &str) {
+        self.ranges.push((range, name.into()));
+    }
+
+    pub fn index_of(&self, range: Term) -> Option<&str> {
+        self.ranges.iter().find(|(own, _)| *own == range).map(|(_, name)| &**name)
+    }
+
     /// Follows a change that is made to each predicate of the property.
     pub fn map_predicates(&mut self, change: &mut impl FnMut(Term) -> Term) {
         for noted in &mut self.noted {
             noted.formula.map_predicates(change);
+        }
+        for (range, _) in self.ranges.iter_mut().filter(|(range, _)| range.sort() == crate::Sort::Bool) {
+            *range = change(*range);
         }
     }
 

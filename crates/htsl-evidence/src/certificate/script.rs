@@ -3,8 +3,9 @@
 use htsl_core::{Op, Term, Var};
 use indexmap::IndexSet;
 
-use super::sums::{Facts, Lemma, closed_sums, replaced, upper_end};
+use super::sums::{Facts, Lemma, closed_sums, upper_end};
 use super::terms::{Inexpressible, Writer, sort};
+use crate::terms::replaced;
 
 pub(super) struct Script {
     title: String,

@@ -1,6 +1,6 @@
 //! What is said of a counterexample's failure.
 
-use htsl_core::Var;
+use htsl_core::{Value, Var};
 
 use crate::traces::Traces;
 
@@ -15,6 +15,11 @@ pub struct Failure {
     pub subformula: Option<String>,
     /// The values to blame, by step.
     pub causes: Vec<Cause>,
+    /// A step after which nothing matters: the property is false however the traces go on.
+    pub settled_by: Option<usize>,
+    /// For the causes that are arrays of which only some elements are read, the indices of each element.
+    #[doc(hidden)]
+    pub elements: Vec<(Cause, Vec<Value>)>,
 }
 
 /// One value in a counterexample.
@@ -42,10 +47,14 @@ pub enum CauseRole {
 }
 
 impl Failure {
+    pub(super) fn unexplained() -> Failure {
+        Failure { step: None, subformula: None, causes: Vec::new(), settled_by: None, elements: Vec::new() }
+    }
+
     /// All that an engine knows: that the last partner fails by this step, which may lie in a later round of the loop.
     #[doc(hidden)]
     pub fn by(step: usize, traces: &Traces) -> Failure {
         let step = (step < traces.traces[0].step_count()).then_some(step);
-        Failure { step, subformula: None, causes: Vec::new() }
+        Failure { step, ..Failure::unexplained() }
     }
 }

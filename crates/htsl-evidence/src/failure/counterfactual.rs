@@ -9,8 +9,8 @@ use htsl_core::{Source, Value, Var};
 use progaut::{EdgeIndex, Interpreter, Move, ProgramAutomaton, Statement};
 
 use super::cause::{Cause, CauseRole};
-use super::descent::{Descent, Fact};
-use super::positions::Positions;
+use super::descent::Descent;
+use super::positions::{Fact, Positions};
 use crate::inquiry::Inquiry;
 
 /// The most moves of all the runs together.

@@ -7,7 +7,8 @@
 use htsl_core::{Atom, Formula, Op, Term, with_stack};
 use rustc_hash::FxHashSet;
 
-use super::positions::Positions;
+use super::elements::Part;
+use super::positions::{Fact, Positions};
 use crate::truth::{Truth, Truths};
 
 /// The most facts of either kind that are kept.
@@ -17,17 +18,12 @@ pub(super) struct Descent {
     /// The innermost part that fails by itself, and where.
     pub(super) subformula: Formula,
     pub(super) step: usize,
+    /// If that is an `all` with variable ends, the part of its body that fails.
+    pub(super) within_ranges: Option<Part>,
     /// What makes it fail, and the triggers that make it due.
     pub(super) failing: Vec<Fact>,
     /// What makes the premises true, and keeps an obligation from being released.
     pub(super) supporting: Vec<Fact>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Fact {
-    pub(super) atom: Atom,
-    pub(super) step: usize,
-    pub(super) truth: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,7 +36,13 @@ enum Role {
 pub(super) fn into(body: &Formula, positions: &Positions) -> Option<Descent> {
     let mut walk = Walk::new(body, positions)?;
     let (subformula, step) = walk.descend(body);
-    Some(Descent { subformula, step, failing: walk.failing, supporting: walk.supporting })
+    Some(Descent {
+        subformula,
+        step,
+        within_ranges: walk.within_ranges,
+        failing: walk.failing,
+        supporting: walk.supporting,
+    })
 }
 
 struct Walk<'a> {
@@ -50,6 +52,7 @@ struct Walk<'a> {
     explained_terms: FxHashSet<(Term, usize, Role)>,
     failing: Vec<Fact>,
     supporting: Vec<Fact>,
+    within_ranges: Option<Part>,
 }
 
 impl<'a> Walk<'a> {
@@ -61,6 +64,7 @@ impl<'a> Walk<'a> {
             explained_terms: FxHashSet::default(),
             failing: Vec::new(),
             supporting: Vec::new(),
+            within_ranges: None,
         })
     }
 
@@ -131,15 +135,12 @@ impl<'a> Walk<'a> {
         self.positions.from(step).take_while(|later| self.at(part, *later) != Truth::False).count()
     }
 
-    fn descend_term(&mut self, mut term: Term, step: usize) -> Formula {
-        let is_false = |part: &&Term| !self.positions.holds(Atom::Predicate(**part), step);
-        while let Some(part) =
-            (term.op() == Some(Op::And)).then(|| term.arguments().iter().find(is_false)).flatten()
-        {
-            term = *part;
-        }
-        self.explain_term(term, step, false, Role::Failing);
-        Formula::Atom(Atom::Predicate(term))
+    fn descend_term(&mut self, term: Term, step: usize) -> Formula {
+        let part = Part::innermost(term, &self.positions.state(step));
+        self.explain_term(part.closed(), step, false, Role::Failing);
+        let whole = part.indices.first().map_or(part.term, |(range, _)| *range);
+        self.within_ranges = Some(part).filter(|part| !part.indices.is_empty());
+        Formula::Atom(Atom::Predicate(whole))
     }
 
     /// Gathers facts that give `formula` this `truth` at `step`, as far as the steps show them.

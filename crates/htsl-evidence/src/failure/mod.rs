@@ -7,29 +7,32 @@
 mod cause;
 mod counterfactual;
 mod descent;
+mod elements;
 mod partner;
 mod positions;
 
-use htsl_core::{Atom, Formula, Origin, StepReading};
+use htsl_core::{Atom, Formula, IBig, Origin, StepReading, Term};
 
 pub use self::cause::{Cause, CauseRole, Failure};
+use self::descent::Descent;
 use self::positions::Positions;
 use crate::inquiry::Inquiry;
 use crate::traces::Traces;
+use crate::truth::{Truth, Truths};
 
 /// `known_step` is one by which the last partner is known to fail.
 pub(super) fn of(inquiry: &Inquiry, traces: &Traces, known_step: Option<usize>) -> Failure {
     let positions = Positions::new(traces);
-    let mut failure = Failure { step: None, subformula: None, causes: Vec::new() };
+    let mut failure = Failure::unexplained();
     if !inquiry.problem.existential().is_empty() {
         (failure.step, failure.causes) = partner::unmatched_values(inquiry, &positions, known_step);
     } else if let Some(descent) = descent::into(&inquiry.property.body, &positions) {
         let about_step = |atom: Atom| step_reading(inquiry, atom);
         let is_late = matches!(descent.subformula, Formula::Atom(atom) if about_step(atom).is_some());
         failure.step = Some(descent.step.saturating_sub(usize::from(is_late)));
-        let quote = inquiry.property.quotes.of_failing(&descent.subformula);
-        failure.subformula =
-            Some(quote.map_or_else(|| inquiry.text(&descent.subformula), |quote| quote.text));
+        failure.subformula = Some(quoted(inquiry, &descent));
+        failure.settled_by = settled_by(&inquiry.property.body, &descent, &positions);
+        failure.elements = positions.elements_read(&descent.failing);
         for fact in &descent.failing {
             failure.causes.extend(match about_step(fact.atom) {
                 Some((trace, reading)) => positions.read_in_step(trace, reading, fact.step),
@@ -45,6 +48,28 @@ pub(super) fn of(inquiry: &Inquiry, traces: &Traces, known_step: Option<usize>) 
     failure.causes.sort_by_key(|cause| (cause.step, cause.trace, cause.variable.name(), cause.role));
     failure.causes.dedup_by_key(|cause| (cause.step, cause.trace, cause.variable));
     failure
+}
+
+/// The failing subformula as the user wrote it, with the indices at which the ranges around it fail.
+fn quoted(inquiry: &Inquiry, descent: &Descent) -> String {
+    let quotes = &inquiry.property.quotes;
+    let named = |(range, index): &(Term, IBig)| Some(format!("{} = {index}", quotes.index_of(*range)?));
+    if let Some(part) = descent.within_ranges.as_ref()
+        && let Some(indices) = part.indices.iter().map(named).collect::<Option<Vec<String>>>()
+        && let Some(quote) = quotes.of_failing(&Formula::Atom(Atom::Predicate(part.term)))
+    {
+        return format!("{} for {}", quote.text, indices.join(", "));
+    }
+    quotes
+        .of_failing(&descent.subformula)
+        .map_or_else(|| inquiry.text(&descent.subformula), |quote| quote.text)
+}
+
+/// The last step that the failure reads, if the steps up to there make `body` false whatever follows.
+fn settled_by(body: &Formula, descent: &Descent, positions: &Positions) -> Option<usize> {
+    let last = descent.failing.iter().map(|fact| fact.step).fold(descent.step, usize::max);
+    let truths = Truths::new(body, last + 1, None, &|atom, step| positions.holds(atom, step).into())?;
+    (truths.at(body, 0) == Truth::False).then_some(last)
 }
 
 /// If `atom` is a cell that judges the step before its position: its trace, and what it reads of that step.

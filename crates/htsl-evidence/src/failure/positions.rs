@@ -6,6 +6,7 @@ use htsl_core::{Atom, Formula, StepReading, Value, Var};
 use rustc_hash::FxHashMap;
 
 use super::cause::{Cause, CauseRole};
+use super::elements;
 use crate::traces::{Continuation, Trace, Traces};
 use crate::truth::Truths;
 
@@ -16,6 +17,13 @@ pub(super) struct Positions<'a> {
     pub(super) loop_start: Option<usize>,
     /// For each variable `x[A]`, the indices of its trace and of `x`.
     pub(super) slots: FxHashMap<Var, (usize, usize)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fact {
+    pub(super) atom: Atom,
+    pub(super) step: usize,
+    pub(super) truth: bool,
 }
 
 impl<'a> Positions<'a> {
@@ -68,6 +76,28 @@ impl<'a> Positions<'a> {
             Atom::Predicate(term) => term.evaluate(&at(step + 1)).is_true(),
             Atom::Update { cell, value } => at(step + 1)(cell) == value.evaluate(&at(step)),
         }
+    }
+
+    /// The value of each variable at `step`.
+    pub(super) fn state(&self, step: usize) -> impl Fn(Var) -> Value {
+        move |var| match self.slots.get(&var) {
+            Some(&(trace, slot)) => self.traces[trace].value(step, slot).clone(),
+            None => var.sort().zero(),
+        }
+    }
+
+    /// The elements of arrays that the predicates among `facts` read.
+    pub(super) fn elements_read(&self, facts: &[Fact]) -> Vec<(Cause, Vec<Value>)> {
+        let mut found = Vec::new();
+        for fact in facts {
+            let Atom::Predicate(term) = fact.atom else { continue };
+            for (var, indices) in elements::read_by(term, &self.state(fact.step)) {
+                found.extend(self.cause(var, fact.step + 1).map(|cause| (cause, indices)));
+            }
+        }
+        found.sort();
+        found.dedup();
+        found
     }
 
     /// The values that `atom` reads at `step`.

@@ -1,7 +1,8 @@
-// One run: its table, its source and its plots, which all follow one chosen row.
+// One run: its table, its source, its lanes and its plots, which all follow one chosen row.
 
 /** @import { Place, Result, Run, SourceFile } from "./report.js" */
 import { button, element, sentence } from "./dom.js";
+import { lanesView } from "./lanes.js";
 import { listingsView } from "./listings.js";
 import { plotsView } from "./plots.js";
 import { tableView } from "./table.js";
@@ -30,6 +31,7 @@ export function viewer(title, files, about, onChoice) {
   const values = valuesView(run);
   const table = tableView(run, choose, values.reveal);
   const plots = plotsView(run, choose);
+  const lanes = lanesView(run, choose);
   const listings = listingsView(files, about);
   const slider = element("input", { type: "range", min: 0, max: last, "aria-label": "Step" });
   slider.addEventListener("input", () => choose(slider.valueAsNumber));
@@ -42,6 +44,7 @@ export function viewer(title, files, about, onChoice) {
     label.textContent = chosen === 0 ? "start" : `step ${chosen - 1}`;
     table.show(chosen);
     values.show(chosen);
+    lanes.show(chosen);
     plots.show(chosen);
     listings.show(chosen);
   }
@@ -81,7 +84,7 @@ export function viewer(title, files, about, onChoice) {
     run.loop && button("↻ Loop", "Go to the loop (l)", () => choose(run.loop?.[0] ?? 0)));
   const footer = element("footer", {}, ...run.notes.map(sentence), legend(run));
   const steps = element("section", { class: "card steps" }, toolbar, table.scroller, values.list, footer);
-  const view = element("div", { class: "viewer" }, element("div", { class: "pair" }, steps, listings.view), plots.card);
+  const view = element("div", { class: "viewer" }, element("div", { class: "pair" }, steps, listings.view), ...lanes.cards, plots.card);
   return { view, start, onKey };
 }
 

@@ -107,6 +107,27 @@ test("threads and parameters are shown", () => {
   });
 });
 
+test("each thread has a lane, which tells its calls and chooses a step", () =>
+  withPage({ words: ["fixtures/evidence/votes.htsl", "--engine", "finite"] }, async (page) => {
+    assert.deepEqual(await texts(page, ".lane-heads b"), ["thread 0", "thread 1"]);
+    assert.match((await texts(page, ".turn.current.failing .deed span"))[0], /^role\[\d\] = winner$/);
+    const deed = page.locator(".deed", { hasText: "vote(" }).first();
+    await deed.click();
+    const thread = /vote\((\d)/.exec((await deed.textContent()) ?? "")?.[1];
+    assert.equal((await texts(page, `${CHOSEN} td`))[0], thread);
+    const [box, lane] = [await deed.boundingBox(), await page.locator(".lane-heads b", { hasText: thread }).boundingBox()];
+    assert.ok(box && lane && lane.x <= box.x && box.x + box.width <= lane.x + lane.width);
+  }));
+
+test("a caution's path marks every line that its step runs", () => {
+  const input = "program p {\ncell x: int;\nx := 1;\nx := 2;\nobserve;\nif x > 0 { assume false; }\n}\nproperty q: G true;";
+  return withPage({ words: ["-"], input }, async (page) => {
+    await page.getByText("The path to it").click();
+    await page.locator(`.caution ${CHOSEN}`).waitFor();
+    assert.deepEqual(await texts(page, ".caution .line:is(.ran, .current) > i"), ["3", "4", "5"]);
+  });
+});
+
 test("the colours follow the system, and the button overrides it", () =>
   withPage({ words: ["fixtures/tutorial/3-masked.htsl"] }, async (page) => {
     const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);

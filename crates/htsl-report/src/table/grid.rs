@@ -1,4 +1,4 @@
-//! Columns of styled text: how they are dealt out to panels, and how a line of them is written.
+//! Columns of styled text, and how a line of them is written.
 
 use std::io::{self, Write};
 
@@ -26,31 +26,6 @@ impl Group {
         let columns: usize = self.columns.iter().map(|column| column.width + 1).sum();
         1 + columns.max(self.title.width() + 2)
     }
-}
-
-/// Deals the groups out to panels of at most `room` columns, and splits a group only if it alone is too wide.
-pub fn panels(groups: Vec<Group>, room: usize) -> Vec<Vec<Group>> {
-    let mut panels: Vec<Vec<Group>> = Vec::new();
-    for group in groups.into_iter().flat_map(|group| split(group, room)) {
-        match panels.last_mut() {
-            Some(panel) if panel.iter().chain([&group]).map(Group::width).sum::<usize>() <= room => {
-                panel.push(group);
-            }
-            _ => panels.push(vec![group]),
-        }
-    }
-    panels
-}
-
-fn split(group: Group, room: usize) -> Vec<Group> {
-    let mut parts: Vec<Group> = Vec::new();
-    for column in group.columns {
-        match parts.last_mut() {
-            Some(part) if part.width() + column.width < room => part.columns.push(column),
-            _ => parts.push(Group { title: group.title.clone(), columns: vec![column] }),
-        }
-    }
-    parts
 }
 
 /// Writes `start` and then each group's cells behind a bar, with no spaces at the end of the line.

@@ -1,10 +1,12 @@
 //! Executions as a table: the traces side by side, a row a step, and then how they go on.
 //!
 //! A table that is too long keeps its two ends, the start of its loop and its notable steps. One that
-//! is too wide first lists the variables that never change apart, and then breaks into panels.
+//! is too wide first leaves out the variables that never change and the locals that no later step reads. If that is not
+//! enough it becomes a [`story`].
 
 mod grid;
 mod interleaving;
+mod story;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -13,7 +15,7 @@ use std::ops::Range;
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
-use self::grid::{Column, Group, panels, write_line, write_wrapped};
+use self::grid::{Column, Group, write_line, write_wrapped};
 use self::interleaving::interleavings;
 use crate::executions::{Datum, Drift, Execution, Executions, History, Parameter, Sequel};
 use crate::failure::Failure;
@@ -37,7 +39,7 @@ pub fn write_executions(
     subject: &Subject,
     layout: Layout,
 ) -> io::Result<()> {
-    let table = Table::new(executions, subject, layout);
+    let mut table = Table::new(executions, subject, layout);
     let parameters = table.parameters();
     write_wrapped(out, "With", &parameters, layout.width)?;
     if executions.named_traces().next().is_none() {
@@ -45,28 +47,30 @@ pub fn write_executions(
     } else if !parameters.is_empty() {
         writeln!(out)?;
     }
-    let mut groups = table.groups(|history| !history.built_in || history.changes.len() > 1);
-    let mut constants = Vec::new();
-    if groups.iter().map(Group::width).sum::<usize>() > table.room() {
-        groups = table.groups(|history| history.changes.len() > 1);
-        constants = table.constants();
-    }
-    table.add_source_text(&mut groups);
-    for (index, panel) in panels(groups, table.room()).iter().enumerate() {
-        if index > 0 {
-            writeln!(out)?;
+    let (constants, interleavings) = match table.fitting_groups() {
+        Some((mut groups, constants)) => {
+            table.add_source_text(&mut groups);
+            table.write_grid(out, &groups)?;
+            (constants, interleavings(executions, &table.steps(), layout))
         }
-        table.write_panel(out, panel)?;
-    }
+        None => {
+            table.write_story(out)?;
+            (Vec::new(), Vec::new())
+        }
+    };
     let mut sequel = table.sequel();
     sequel.extend(executions.failure.iter().flat_map(Failure::sentences));
-    let interleavings = interleavings(executions, &table.steps(), layout);
     if !constants.is_empty() || !interleavings.is_empty() || !sequel.is_empty() {
         writeln!(out)?;
     }
     write_wrapped(out, "Throughout:", &constants, layout.width)?;
     interleavings.iter().try_for_each(|(label, moves)| write_wrapped(out, label, moves, layout.width))?;
     sequel.iter().try_for_each(|line| writeln!(out, "  {line}"))
+}
+
+/// Whether [`write_executions`] tells a story in place of a table.
+pub fn is_story(executions: &Executions, subject: &Subject, layout: Layout) -> bool {
+    Table::new(executions, subject, layout).fitting_groups().is_none()
 }
 
 /// What another rendering takes from the table.
@@ -77,7 +81,7 @@ pub struct Captions {
 }
 
 pub fn captions(executions: &Executions, subject: &Subject) -> Captions {
-    let table = Table::new(executions, subject, Layout { width: usize::MAX, ..Layout::default() });
+    let table = Table::up_to(executions.step_count(), executions, subject, Layout::default());
     let titles: Vec<String> = executions.named_traces().map(|(_, trace)| table.title(trace)).collect();
     let lists = [("With".to_owned(), table.parameters())].into_iter().chain(interleavings(
         executions,
@@ -96,6 +100,8 @@ struct Table<'a> {
     subject: &'a Subject,
     layout: Layout,
     rows: Vec<Row>,
+    /// How many steps it speaks of. Those after a failure may not matter.
+    count: usize,
     /// The steps of the loop, or of its first round.
     looping: Range<usize>,
     step_width: usize,
@@ -114,41 +120,95 @@ enum Row {
 
 impl<'a> Table<'a> {
     fn new(executions: &'a Executions, subject: &'a Subject, layout: Layout) -> Table<'a> {
-        let count = executions.step_count();
+        let settled_by = executions.failure.as_ref().and_then(|failure| failure.settled_by);
+        let count = settled_by.filter(|_| !layout.whole).map_or(usize::MAX, |step| step + 1);
+        Table::up_to(count.min(executions.step_count()), executions, subject, layout)
+    }
+
+    fn up_to(count: usize, executions: &'a Executions, subject: &'a Subject, layout: Layout) -> Table<'a> {
         let looping = match executions.sequel {
+            _ if count < executions.step_count() => 0..0,
             Sequel::Open => 0..0,
             Sequel::Repeats { loop_start } => loop_start..count,
             Sequel::Recurs { round_start, round_length, .. } => round_start..round_start + round_length,
         };
+        let step_width = (count.to_string().len() + "✗ ".width()).max("start".len());
+        let mut table = Table { executions, subject, layout, rows: Vec::new(), count, looping, step_width };
+        table.choose_rows(LONGEST_WHOLE);
+        table
+    }
+
+    /// Keeps every step if there are at most `most`.
+    fn choose_rows(&mut self, most: usize) {
+        let (count, executions) = (self.count, self.executions);
         let mut kept: BTreeSet<usize> = BTreeSet::new();
-        if layout.whole || count <= LONGEST_WHOLE {
+        if self.layout.whole || count <= most {
             kept.extend(0..count);
         } else {
             kept.extend((0..KEPT_AT_ENDS).chain(count - KEPT_AT_ENDS..count));
-            let failing = executions.failure.as_ref().and_then(|failure| failure.step.as_ref());
-            for step in executions.notable_steps.iter().chain([&looping.start, &looping.end]).chain(failing) {
+            let landmarks = [self.looping.start, self.looping.end].into_iter().chain(self.failing_step());
+            for step in executions.notable_steps.iter().copied().chain(landmarks) {
                 kept.extend(step.saturating_sub(2)..count.min(step + 2));
             }
         }
-        let has_start = !executions.traces.iter().all(|trace| subject.is_model(trace.program));
-        let mut rows = Vec::from_iter(has_start.then_some(Row::Initial));
+        let has_start = !executions.traces.iter().all(|trace| self.subject.is_model(trace.program));
+        self.rows = Vec::from_iter(has_start.then_some(Row::Initial));
         let mut next = 0;
         for step in kept {
             match step - next {
                 0 => {}
-                1 => rows.push(Row::Step(next)),
-                _ => rows.push(Row::Gap { from: next, to: step }),
+                1 => self.rows.push(Row::Step(next)),
+                _ => self.rows.push(Row::Gap { from: next, to: step }),
             }
-            rows.push(Row::Step(step));
+            self.rows.push(Row::Step(step));
             next = step + 1;
         }
-        let step_width = (count.to_string().len() + "✗ ".width()).max("start".len());
-        Table { executions, subject, layout, rows, looping, step_width }
+    }
+
+    fn failing_step(&self) -> Option<usize> {
+        self.executions.failure.as_ref()?.step
     }
 
     /// What is left for the groups beside the indentation, the loop's bracket and the step.
     fn room(&self) -> usize {
         self.layout.width.saturating_sub(self.step_width + 5)
+    }
+
+    /// The columns, and the equations of the variables that are listed apart. `None` if no table fits.
+    fn fitting_groups(&self) -> Option<(Vec<Group>, Vec<String>)> {
+        let fitting = |is_shown: &dyn Fn(&History) -> bool| {
+            let mut shown = self
+                .executions
+                .traces
+                .iter()
+                .flat_map(|trace| &trace.variables)
+                .filter(|each| is_shown(each));
+            if shown.any(|history| self.cuts_an_array(history)) {
+                return None;
+            }
+            Some(self.groups(is_shown))
+                .filter(|groups| groups.iter().map(Group::width).sum::<usize>() <= self.room())
+        };
+        let has_column =
+            |history: &History| history.is_shown() && (!history.built_in || self.varies(history));
+        match fitting(&|history| history.is_picked.unwrap_or(has_column(history))) {
+            Some(groups) => Some((groups, Vec::new())),
+            None => Some((fitting(&|history| self.varies(history))?, self.constants())),
+        }
+    }
+
+    /// Whether it has a change that is worth telling.
+    fn varies(&self, history: &History) -> bool {
+        let mut rows = history.changes[1..].iter().map(|(row, _)| *row).take_while(|row| *row <= self.count);
+        rows.any(|row| history.is_told_in(row))
+    }
+
+    fn cuts_an_array(&self, history: &History) -> bool {
+        let is_cut = |step: usize| match history.at(step + 1).0 {
+            datum @ Datum::Array(_) => datum.to_string().width() > WIDEST_VALUE,
+            _ => false,
+        };
+        !self.layout.whole && self.varies(history) && self.steps().into_iter().any(is_cut)
     }
 
     fn groups(&self, is_shown: impl Fn(&History) -> bool) -> Vec<Group> {
@@ -218,7 +278,11 @@ impl<'a> Table<'a> {
         let ([trace], [group]) = (&self.executions.traces[..], &groups[..]) else { return };
         let room = self.room().saturating_sub(group.width() + 3).min(60);
         let program = &self.subject.specification.programs[trace.program];
-        if room < 20 || trace.lines.iter().all(|line| *line == trace.lines[0] || *line == program.last_line) {
+        if room < 20
+            || trace.lines[..self.count]
+                .iter()
+                .all(|line| *line == trace.lines[0] || *line == program.last_line)
+        {
             return;
         }
         let file = &self.subject.files[program.file];
@@ -250,11 +314,11 @@ impl<'a> Table<'a> {
     fn constants(&self) -> Vec<String> {
         let mut equations = Vec::new();
         for trace in &self.executions.traces {
-            for history in trace.variables.iter().filter(|history| !history.built_in && !history.is_local) {
-                if let [(_, value)] = &history.changes[..] {
-                    let name = self.variable_name(&trace.name, &history.name);
-                    equations.push(format!("{name} = {}", self.value_text(value)));
-                }
+            for history in
+                trace.variables.iter().filter(|history| history.is_told_in(0) && !self.varies(history))
+            {
+                let name = self.variable_name(&trace.name, &history.name);
+                equations.push(format!("{name} = {}", self.value_text(history.at(0).0)));
             }
         }
         equations
@@ -268,7 +332,7 @@ impl<'a> Table<'a> {
         }
     }
 
-    fn write_panel(&self, out: &mut impl Write, groups: &[Group]) -> io::Result<()> {
+    fn write_grid(&self, out: &mut impl Write, groups: &[Group]) -> io::Result<()> {
         let width = self.step_width;
         let titles = groups.iter().map(|group| vec![(group.title.as_str(), STRONG)]);
         write_line(out, &format!("  {:width$}", ""), groups, titles)?;
@@ -280,27 +344,33 @@ impl<'a> Table<'a> {
             groups.iter().map(|group| format!("┼{}", "─".repeat(group.width() - 1))).collect();
         writeln!(out, "  {FAINT}{}{rules}{FAINT:#}", "─".repeat(width + 3))?;
         for (index, row) in self.rows.iter().enumerate() {
-            let start = match *row {
-                Row::Initial => format!("  {:>width$}", "start"),
-                Row::Step(step)
-                    if self.executions.failure.as_ref().and_then(|failure| failure.step) == Some(step) =>
-                {
-                    format!("{}{BAD}{:>width$}{BAD:#}", self.bracket(step), format!("✗ {step}"))
-                }
-                Row::Step(step) => format!("{}{step:>width$}", self.bracket(step)),
-                Row::Gap { from, to } => {
-                    let (bracket, count) = (self.bracket(from), to - from);
-                    writeln!(out, "  {bracket}{:>width$} {FAINT}┆ {count} steps left out{FAINT:#}", "⋮")?;
-                    continue;
-                }
-            };
+            if let Row::Gap { from, to } = *row {
+                self.write_gap(out, from, to)?;
+                continue;
+            }
             let cells = groups.iter().map(|group| {
                 let cells = group.columns.iter().map(|column| &column.cells[index]);
                 cells.map(|(text, style)| (text.as_str(), *style)).collect()
             });
-            write_line(out, &start, groups, cells)?;
+            write_line(out, &self.label(*row), groups, cells)?;
         }
         Ok(())
+    }
+
+    /// What stands left of a row: the loop's bracket and the step.
+    fn label(&self, row: Row) -> String {
+        let width = self.step_width;
+        let Row::Step(step) = row else { return format!("  {:>width$}", "start") };
+        if self.failing_step() == Some(step) {
+            format!("{}{BAD}{:>width$}{BAD:#}", self.bracket(step), format!("✗ {step}"))
+        } else {
+            format!("{}{step:>width$}", self.bracket(step))
+        }
+    }
+
+    fn write_gap(&self, out: &mut impl Write, from: usize, to: usize) -> io::Result<()> {
+        let (bracket, count, width) = (self.bracket(from), to - from, self.step_width);
+        writeln!(out, "  {bracket}{:>width$} {FAINT}┆ {count} steps left out{FAINT:#}", "⋮")
     }
 
     /// The part of the loop's bracket that stands beside `step`.
@@ -324,6 +394,12 @@ impl<'a> Table<'a> {
         };
         match &self.executions.sequel {
             Sequel::Open => Vec::new(),
+            _ if self.count < self.executions.step_count() => {
+                vec![format!(
+                    "Nothing after step {} matters; --all-steps shows how it goes on.",
+                    self.count - 1
+                )]
+            }
             Sequel::Repeats { .. } => vec![format!("{steps} repeat{ending} for ever.")],
             Sequel::Recurs { condition, drift, .. } => {
                 let mut lines =

@@ -1,5 +1,7 @@
 //! Procedures. Each call is replaced by the procedure's body, with locals of the calling thread for its arguments.
 
+use htsl_core::internal::Argument;
+
 use super::assignment::{Place, assigned_in};
 use super::expression::mismatch;
 use super::globals::Callable;
@@ -138,6 +140,7 @@ impl<'a> Checker<'a> {
             code.push(Code { kind: CodeKind::Simple(actions), site });
         }
         let call = self.workspace.source_map.add_call(&*procedure.name.text, site);
+        self.workspace.source_map.note_arguments(call, shown_arguments(procedure, &frame));
         let outer = self.workspace.call.replace(call);
         let body = self
             .inside((&procedure.name, used), frame, |checker| Ok(checker.block(&procedure.body, &context)));
@@ -205,4 +208,15 @@ impl<'a> Checker<'a> {
             });
         });
     }
+}
+
+/// What a trace shows of a call whose arguments `frame` has bound.
+fn shown_arguments(procedure: &ast::Procedure<'_>, frame: &Frame<'_>) -> Vec<Argument> {
+    let value = |name: &str| match frame.get(name)? {
+        Local::Variable(var, of) => Some((var.term(), of.clone())),
+        Local::Fixed(Meaning::Value(typed)) => Some((typed.term, typed.of.clone())),
+        _ => None,
+    };
+    let names = typed_names(&procedure.arguments).map(|(name, _)| &*name.text);
+    names.map(|name| Argument { name: name.to_owned(), value: value(name) }).collect()
 }

@@ -106,6 +106,9 @@ impl<'a> Checker<'a> {
                 )));
             };
             let term = bound_over(fold, [bound, indices.low, indices.high], body.term);
+            if let Some(claim) = &mut self.claim {
+                claim.quotes.note_index(term, &over.index.text);
+            }
             return Ok(Meaning::Value(Typed { term, ..body }));
         };
         if count > MAX_RANGE {

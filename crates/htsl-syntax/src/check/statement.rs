@@ -197,9 +197,9 @@ impl<'a> Checker<'a> {
         otherwise: Option<&'a [ast::Statement<'a>]>,
         context: &Context,
     ) -> CodeKind {
-        let alternative = |Guarded { test, body, .. }| match test {
-            Test::Condition(condition) => Alternative { condition, body },
-            Test::Any => Alternative { condition: true.into(), body },
+        let alternative = |Guarded { test, body, site }| match test {
+            Test::Condition(condition) => Alternative { condition, site: Some(site), body },
+            Test::Any => Alternative { condition: true.into(), site: Some(site), body },
         };
         let mut alternatives: Vec<Alternative> =
             branches.iter().filter_map(|branch| self.branch(branch, context)).map(alternative).collect();
@@ -210,7 +210,11 @@ impl<'a> Checker<'a> {
             } else {
                 Term::apply(Op::Or, conditions)
             };
-            alternatives.push(Alternative { condition: !any, body: self.block(otherwise, context) });
+            alternatives.push(Alternative {
+                condition: !any,
+                site: None,
+                body: self.block(otherwise, context),
+            });
         }
         CodeKind::Choose(alternatives)
     }

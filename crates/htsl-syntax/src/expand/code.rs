@@ -45,6 +45,8 @@ pub struct Guarded {
 /// One branch of a `choose`.
 pub struct Alternative {
     pub condition: Term,
+    /// That of its test; `else` has none.
+    pub site: Option<Site>,
     pub body: Vec<Code>,
 }
 

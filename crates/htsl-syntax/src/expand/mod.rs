@@ -65,7 +65,7 @@ pub fn expand(code: &[Code], plan: &Plan, names: &mut TakenNames, program: &mut 
         program.body = Body::Structured(statements);
         return Exposed::default();
     }
-    let points = Points::new(code, plan);
+    let points = Points::new(code, plan, std::sync::Arc::make_mut(&mut program.source_map));
     let mut builder =
         Builder { plan, names, program, locations: Vec::new(), edges: Vec::new(), deadlocked: None };
     let (initial, at) = if plan.threads.len() > 1 {

@@ -5,8 +5,12 @@
 
 use std::ops::Index;
 
+use htsl_core::internal::Passage;
+
 use super::{Code, CodeKind, Plan};
-use crate::{Action, Site, Term, Test, with_stack};
+use crate::{Action, Site, SourceMap, Term, Test, with_stack};
+
+const MOST_COPIED_PASSAGES: usize = 8;
 
 pub struct Points {
     all: Vec<Point>,
@@ -22,7 +26,9 @@ pub struct Points {
 pub struct Point {
     pub kind: PointKind,
     pub thread: usize,
+    /// Within an `atomic`, that of the block.
     pub site: Site,
+    own_site: Site,
     /// The innermost labelled block around it.
     pub label: Option<usize>,
     /// The threads that must have finished before a move from here.
@@ -51,6 +57,9 @@ pub struct Arc {
     /// Whether the move is an `observe`.
     pub observes: bool,
     pub target: usize,
+    /// It has the place of the point that the arc leaves, and the arc's route.
+    pub site: Site,
+    route: Vec<Passage>,
 }
 
 /// What surrounds a statement.
@@ -94,7 +103,7 @@ impl Index<usize> for Points {
 }
 
 impl Points {
-    pub fn new(code: &[Code], plan: &Plan) -> Points {
+    pub fn new(code: &[Code], plan: &Plan, map: &mut SourceMap) -> Points {
         let (ends, outer_labels) = ((0..plan.threads.len()).collect(), vec![None; plan.labelled.len()]);
         let mut points = Points { all: Vec::new(), start: 0, reachable: Vec::new(), ends, outer_labels };
         let around =
@@ -104,6 +113,11 @@ impl Points {
         points.explore();
         points.join_arcs_within_moves();
         points.explore();
+        for point in &mut points.all {
+            for arc in &mut point.arcs {
+                arc.site = map.add_route(point.site, std::mem::take(&mut arc.route));
+            }
+        }
         points
     }
 
@@ -124,8 +138,17 @@ impl Points {
 
     fn add(&mut self, kind: PointKind, site: Site, around: Around) -> usize {
         let Around { thread, label, .. } = around;
-        let site = around.atomic.unwrap_or(site);
-        self.all.push(Point { kind, thread, site, label, joins: Vec::new(), arcs: Vec::new(), entrances: 0 });
+        let (own_site, site) = (site, around.atomic.unwrap_or(site));
+        self.all.push(Point {
+            kind,
+            thread,
+            site,
+            own_site,
+            label,
+            joins: Vec::new(),
+            arcs: Vec::new(),
+            entrances: 0,
+        });
         self.all.len() - 1
     }
 
@@ -138,8 +161,12 @@ impl Points {
         )
     }
 
-    /// Adds an arc, unless it plainly cannot be taken.
     fn connect(&mut self, source: usize, actions: &[Action], target: usize) {
+        self.connect_by(source, actions, target, None);
+    }
+
+    /// Adds an arc, unless it plainly cannot be taken. `test` is the place and the outcome of the one that it makes.
+    fn connect_by(&mut self, source: usize, actions: &[Action], target: usize, test: Option<(Site, bool)>) {
         let mut kept = Vec::new();
         for action in actions {
             match *action {
@@ -149,7 +176,11 @@ impl Points {
                 other => kept.push(other),
             }
         }
+        let site = test.map_or(self.all[source].own_site, |(site, _)| site);
+        let assignments = kept.iter().filter(|action| matches!(action, Action::Assign(..))).count();
         self.all[source].arcs.push(Arc {
+            site,
+            route: vec![Passage { site, assignments, outcome: test.map(|(_, outcome)| outcome) }],
             actions: kept,
             observes: actions.contains(&Action::Observe),
             target,
@@ -158,12 +189,14 @@ impl Points {
 
     fn test(&mut self, source: usize, test: Test, [then, otherwise]: [usize; 2]) {
         for (target, outcome) in [(then, true), (otherwise, false)] {
-            match test {
-                Test::Condition(condition) => {
-                    self.connect(source, &[Action::Assume(condition.signed(outcome))], target)
-                }
-                Test::Any => self.connect(source, &[], target),
-            }
+            let condition =
+                if let Test::Condition(condition) = test { condition.signed(outcome) } else { true.into() };
+            self.connect_by(
+                source,
+                &[Action::Assume(condition)],
+                target,
+                Some((self.all[source].own_site, outcome)),
+            );
         }
     }
 
@@ -200,7 +233,8 @@ impl Points {
                 let point = self.statement_point(site, around);
                 for alternative in alternatives {
                     let body = self.block(&alternative.body, next, around);
-                    self.connect(point, &[Action::Assume(alternative.condition)], body);
+                    let test = alternative.site.map(|site| (site, true));
+                    self.connect_by(point, &[Action::Assume(alternative.condition)], body, test);
                 }
                 point
             }
@@ -280,8 +314,12 @@ impl Points {
                 } else if target.arcs.len() == 1 {
                     let mut only = target.arcs.remove(0);
                     arc.actions.append(&mut only.actions);
+                    arc.route.append(&mut only.route);
                     pending.push(Arc { target: only.target, ..arc });
                 } else {
+                    // The arc has no action. A story needs only the start of its route, and each branch copies that.
+                    let told = arc.route.iter().take(MOST_COPIED_PASSAGES);
+                    target.arcs.iter_mut().for_each(|next| _ = next.route.splice(..0, told.clone().copied()));
                     pending.extend(target.arcs.drain(..).rev());
                 }
             }

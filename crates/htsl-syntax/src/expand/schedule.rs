@@ -44,19 +44,21 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
     let mut direct = vec![Vec::new(); builder.plan.labelled.len()];
     for &index in points.reachable.iter().filter(|point| !counters.is_passed_through(**point)) {
         let point = &points[index];
-        let edge = |target, actions| {
-            let mut edge = AutomatonEdge::at(locations[index], target, actions, point.site, &map);
+        let edge = |target, actions, site| {
+            let mut edge = AutomatonEdge::at(locations[index], target, actions, site, &map);
             edge.thread = Some(point.thread);
             edge
         };
         let tests = if point.is_within_move() { Vec::new() } else { counters.tests(index) };
         match point.kind {
             PointKind::End if point.thread == 0 => {
-                builder.edges.push(edge(progress.due, [&tests[..], &ending()].concat()))
+                builder.edges.push(edge(progress.due, [&tests[..], &ending()].concat(), point.site))
             }
-            PointKind::Fork { .. } => {
-                builder.edges.push(edge(progress.due, [&tests[..], &counters.forking(index)].concat()))
-            }
+            PointKind::Fork { .. } => builder.edges.push(edge(
+                progress.due,
+                [&tests[..], &counters.forking(index)].concat(),
+                point.site,
+            )),
             _ => {}
         }
         for arc in &point.arcs {
@@ -69,7 +71,7 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
                 progress.due
             };
             actions.extend(builder.ends_step(arc, points).then_some(Action::Observe));
-            builder.edges.push(edge(target, actions));
+            builder.edges.push(edge(target, actions, arc.site));
         }
         for first in counters.first_moves(index) {
             points[first].label.into_iter().for_each(|label| direct[label].push(counters.is_ready(index)));

@@ -28,7 +28,7 @@ pub fn build(points: &Points, builder: &mut Builder<'_>) -> (usize, Vec<Term>) {
             let label = points[arc.target].label;
             actions.extend(place.filter(|_| label != point.label).map(|place| set(place, number(label))));
             actions.extend(builder.ends_step(arc, points).then_some(Action::Observe));
-            builder.edge(source, locations[arc.target], actions, point.site);
+            builder.edge(source, locations[arc.target], actions, arc.site);
         }
         let staying = match point.awaited() {
             Some(condition) => builder.deadlock(!condition),

@@ -1,0 +1,240 @@
+//! What happens in each step of a trace, in the user's words: who moves, and through which call or branch.
+//!
+//! The trace's moves are made again a statement at a time, since an argument may last for only a part of an edge.
+
+use htsl_core::internal::Passage;
+use htsl_core::{Action, Program, Site, Source, SourceMap, Term, Value, Var};
+use progaut::{Move, ProgramAutomaton, Statement};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::traces::Trace;
+
+/// A turn names at most this many calls or branches.
+const MOST_DEEDS: usize = 4;
+
+/// The first steps of a trace.
+#[derive(Default)]
+pub struct Story {
+    /// How many steps it tells.
+    pub steps: usize,
+    pub turns: Vec<Turn>,
+    /// Each variable with each step whose value for it a later step reads.
+    pub carried: FxHashSet<(Var, usize)>,
+}
+
+/// The moves that one thread makes in a row, within one step.
+pub struct Turn {
+    pub step: usize,
+    /// An index into [`Program::threads`].
+    pub thread: Option<usize>,
+    /// Its outermost calls; or else its branches; or else its only statement; or else nothing.
+    pub deeds: String,
+    /// The line of the first of these, or else that on which it ends.
+    pub line: u32,
+}
+
+impl Trace {
+    /// `program` is the one that this is a run of.
+    #[doc(hidden)]
+    pub fn story(&self, program: &Program) -> Story {
+        let automaton = progaut::lower(program);
+        let assigned = |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
+        let mut teller = Teller {
+            automaton: &automaton,
+            map: &program.source_map,
+            prologue: program.prologue.iter().filter_map(assigned).collect(),
+            state: FxHashMap::default(),
+            reads: FxHashMap::default(),
+            callers: FxHashMap::default(),
+            draft: None,
+            story: Story::default(),
+        };
+        for next in self.moves() {
+            let Some(edge) = automaton.graph().edge_weight(next.edge) else { break };
+            if teller.story.steps == self.step_count() {
+                break;
+            }
+            teller.take(next);
+            if edge.observes {
+                teller.end_turn();
+                let step = teller.story.steps;
+                let agrees = |(slot, var): (usize, &Var)| teller.value(*var) == *self.value(step, slot);
+                if !self.variables().iter().enumerate().all(agrees) {
+                    break;
+                }
+                teller.story.steps += 1;
+            }
+        }
+        let mut story = teller.story;
+        story.turns.retain(|turn| turn.step < story.steps);
+        story
+    }
+}
+
+struct Teller<'a> {
+    automaton: &'a ProgramAutomaton,
+    map: &'a SourceMap,
+    /// What the prologue assigns, and no statement does.
+    prologue: FxHashSet<Var>,
+    /// Each value, with the step in which it was assigned.
+    state: FxHashMap<Var, (Value, usize)>,
+    reads: FxHashMap<Term, Vec<Var>>,
+    /// For each thread, the calls around its last statement.
+    callers: FxHashMap<Option<usize>, Vec<Site>>,
+    draft: Option<Draft>,
+    story: Story,
+}
+
+/// The turn that is under way.
+struct Draft {
+    thread: Option<usize>,
+    line: u32,
+    edges: usize,
+    site: Option<Site>,
+    /// The most telling so far, all of one rank.
+    deeds: Vec<(Site, String)>,
+    rank: Option<Rank>,
+}
+
+/// The least tells most. The number is how many calls are around it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Call(usize),
+    Alternative(usize),
+    Test,
+}
+
+impl Teller<'_> {
+    fn value(&self, var: Var) -> Value {
+        self.state.get(&var).map_or_else(|| var.sort().zero(), |(value, _)| value.clone())
+    }
+
+    fn take(&mut self, next: &Move) {
+        let automaton = self.automaton;
+        let (mut statements, mut choices) = (automaton.effect(next.edge), next.choices.iter());
+        let (site, thread) = (automaton.site(next.edge), automaton.thread(next.edge));
+        if automaton.source(next.edge) != automaton.entry() && (site.is_some() || self.draft.is_none()) {
+            if self.draft.as_ref().is_some_and(|draft| draft.thread != thread && draft.site.is_some()) {
+                self.end_turn();
+            }
+            let empty = Draft { thread, line: 0, edges: 0, site, deeds: Vec::new(), rank: None };
+            let draft = self.draft.get_or_insert(empty);
+            (draft.thread, draft.site, draft.line) = (thread, site, automaton.graph()[next.edge].line);
+            draft.edges += usize::from(site.is_some());
+        }
+        let map = self.map;
+        for passage in site.and_then(|site| map.route(site)).unwrap_or_default() {
+            let mut left = passage.assignments;
+            while left > 0
+                && let Some(statement) = statements.next()
+            {
+                let assigned = self.run(statement, &mut choices);
+                left -= usize::from(assigned.is_some_and(|var| !self.prologue.contains(&var)));
+            }
+            self.pass(passage, thread);
+        }
+        for statement in statements {
+            self.run(statement, &mut choices);
+        }
+    }
+
+    /// Gives the variable that it assigns.
+    fn run<'v>(
+        &mut self,
+        statement: Statement,
+        choices: &mut impl Iterator<Item = &'v Value>,
+    ) -> Option<Var> {
+        let now = self.story.steps;
+        for term in statement.terms() {
+            for var in self.reads.entry(term).or_insert_with(|| term.variables()) {
+                if let Some((_, step)) = self.state.get(var).filter(|(_, step)| *step < now) {
+                    self.story.carried.insert((*var, *step));
+                }
+            }
+        }
+        let Statement::Assign(var, source) = statement else { return None };
+        let value = match source {
+            Source::Term(term) => term.evaluate(&|var| self.value(var)),
+            Source::Any | Source::Within(..) => {
+                choices.next().map_or_else(|| var.sort().zero(), Value::clone)
+            }
+        };
+        self.state.insert(var, (value, now));
+        Some(var)
+    }
+
+    /// Notes what is worth telling of a passage that has just run.
+    fn pass(&mut self, passage: &Passage, thread: Option<usize>) {
+        let map = self.map;
+        let mut callers: Vec<Site> = map.calls(passage.site).map(|(_, caller)| caller).collect();
+        callers.reverse();
+        let earlier = self.callers.insert(thread, callers.clone()).unwrap_or_default();
+        // A call without arguments is no move, so it shows only when its body runs.
+        for (depth, caller) in callers.iter().enumerate() {
+            if let Some((procedure, [])) = map.call_at(*caller)
+                && earlier.get(depth) != Some(caller)
+            {
+                self.note(Rank::Call(depth), *caller, |_| format!("{procedure}()"));
+            }
+        }
+        if let Some((procedure, arguments)) = map.call_at(passage.site) {
+            self.note(Rank::Call(callers.len()), passage.site, |teller| {
+                let shown = arguments.iter().map(|argument| match &argument.value {
+                    Some((term, of)) => of.show(&term.evaluate(&|var| teller.value(var))),
+                    None => argument.name.clone(),
+                });
+                format!("{procedure}({})", shown.collect::<Vec<_>>().join(", "))
+            });
+        } else if let Some(outcome) = passage.outcome {
+            let keyword = keyword_before(map, passage.site);
+            let rank = if keyword == "when " { Rank::Alternative(callers.len()) } else { Rank::Test };
+            let is_first = self.draft.as_ref().is_some_and(|draft| draft.deeds.is_empty());
+            if rank != Rank::Test || (is_first && !map.text(passage.site).starts_with("loop")) {
+                let ending = if outcome { "" } else { ": no" };
+                self.note(rank, passage.site, |_| format!("{keyword}{}{ending}", heading(map, passage.site)));
+            }
+        }
+    }
+
+    fn note(&mut self, rank: Rank, site: Site, text: impl FnOnce(&Self) -> String) {
+        let Some(mut draft) = self.draft.take() else { return };
+        if draft.rank.is_none_or(|best| rank < best) {
+            (draft.rank, draft.deeds) = (Some(rank), Vec::new());
+        }
+        if draft.rank == Some(rank) && draft.deeds.len() <= MOST_DEEDS {
+            let text = if draft.deeds.len() < MOST_DEEDS { text(self) } else { "…".to_owned() };
+            draft.deeds.push((site, text));
+        }
+        self.draft = Some(draft);
+    }
+
+    fn end_turn(&mut self) {
+        let Some(Draft { thread, line, edges, site, deeds, .. }) = self.draft.take() else { return };
+        let line = deeds.first().map_or(line, |(site, _)| self.map.line(*site));
+        let deeds = match site {
+            Some(site) if deeds.is_empty() && edges == 1 => {
+                format!("{}{}", keyword_before(self.map, site), heading(self.map, site))
+            }
+            _ => deeds.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("; "),
+        };
+        self.story.turns.push(Turn { step: self.story.steps, thread, deeds, line });
+    }
+}
+
+/// `if ` or `when ` for the site of a test, which leaves that word out; otherwise empty.
+fn keyword_before(map: &SourceMap, site: Site) -> &'static str {
+    let before = map.file(site).text()[..map.span(site).start].trim_end();
+    let word = before.rsplit(|character: char| !character.is_alphanumeric()).next().unwrap_or_default();
+    let is_comment = before.rsplit('\n').next().is_some_and(|line| line.contains("//"));
+    ["if ", "when "].into_iter().find(|keyword| keyword.trim_end() == word && !is_comment).unwrap_or_default()
+}
+
+/// The first line of what stands at `site`, without what ends it, and without the body of a loop.
+fn heading(map: &SourceMap, site: Site) -> &str {
+    let mut line = map.text(site).lines().next().unwrap_or_default();
+    line = line.split("//").next().unwrap_or(line);
+    if ["while ", "loop ", "for ", "choose "].iter().any(|keyword| line.starts_with(keyword)) {
+        line = line.split('{').next().unwrap_or(line);
+    }
+    if line == "}" { "" } else { line.trim_end_matches(['{', ';', ' ']) }
+}
