@@ -99,11 +99,11 @@ fn several_results_end_with_a_tally_and_a_violation_decides_the_status() {
 #[test]
 fn a_strategy_with_lookahead_calls_a_parameter_by_its_name() {
     let source = "param n: int;
-        program late { cell x, y: int; loop { y := x; x := *; observe; } }
-        program any { cell y: int; loop { y := *; observe; } }
-        property ahead: forall A in late. exists B in any. G ([y[B] <- y[B]] || X [x[A] <- y[B] + n]);";
-    let text = htsl_reading("check - --explain --jobs 1 --engine strategy", source).stdout;
-    assert!(text.contains("holds") && text.contains("1 step late") && !text.contains("n@"), "{text}");
+        program any { cell x: int; loop { x := *; observe; } }
+        property ahead: forall A. exists B. X G [x[A] <- x[B] + n];";
+    let text = htsl_reading("check - --explain --jobs 1 --engine game", source).stdout;
+    assert!(text.contains("holds") && text.contains("1 step late") && text.contains(" - n\n"), "{text}");
+    assert!(["n@", "n'", "(n)"].iter().all(|copy| !text.contains(copy)), "{text}");
 }
 
 /// CI has another solver check these scripts.

@@ -9,18 +9,26 @@ const MOST_CASES: usize = 16;
 
 /// A term of a proof as text.
 pub(crate) fn show(problem: &Problem, term: Term) -> String {
-    // Lookahead keeps copies of earlier values. Those of a value that never changes are that value.
-    let is_needless_copy = |var: Var| {
-        let origin = problem.names.origin(var.with_copy(0));
-        var.copy() > 0 && matches!(origin, Some(Origin::Parameter | Origin::Function(_) | Origin::Quantified))
-    };
     let mut term = term;
     for var in term.variables() {
-        if is_needless_copy(var) {
-            term = term.substitute(var, var.with_copy(0).term());
+        if let Some(rigid) = rigid_original(problem, var) {
+            term = term.substitute(var, rigid.term());
         }
     }
     problem.names.term(flat(term))
+}
+
+/// A strategy has names for the earlier values of a variable, and for the one just chosen. If `var` is such a name for
+/// a value that never changes, this gives that value's own.
+fn rigid_original(problem: &Problem, var: Var) -> Option<Var> {
+    if problem.names.origin(var).is_some() {
+        return None;
+    }
+    let name = var.name().trim_end_matches('\'');
+    let name = name.strip_prefix("previous(").and_then(|rest| rest.strip_suffix(')')).unwrap_or(name);
+    let original = Var::new(name, var.sort()).on_trace(var.trace()?);
+    let origin = problem.names.origin(original)?;
+    matches!(origin, Origin::Parameter | Origin::Function(_) | Origin::Quantified).then_some(original)
 }
 
 /// The outermost `ite` in `term` that has another within it.
