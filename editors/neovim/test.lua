@@ -94,6 +94,9 @@ end
 local manual = table.concat(vim.fn.readfile("docs/editors.md"), "\n")
 assert(loadstring(manual:match("```lua\n(.-)```")))()
 
+local status ---@type integer?
+vim.lsp.config("htsl", { on_exit = function(code) status = code end })
+
 local progress = {} ---@type lsp.ProgressParams[]
 vim.api.nvim_create_autocmd("LspProgress", { callback = function(event) table.insert(progress, event.data.params) end })
 
@@ -166,5 +169,6 @@ for _, cancel in ipairs(ways) do
 end
 
 client:stop()
-await("the server to leave", function() return #vim.lsp.get_clients() == 0 end)
+await("the server to leave", function() return status ~= nil end)
+same(status, 0)
 print("passed\n")

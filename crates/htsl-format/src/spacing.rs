@@ -5,10 +5,10 @@ use htsl_syntax::editor::Class;
 use crate::piece::{Gap, Piece};
 
 /// Words that may be names, and may be keywords that an operand follows. The writer's spacing tells which.
-const PREFIX_WORDS: [&str; 7] = ["using", "where", "seq", "set", "invariant", "decreases", "axiom"];
+const PREFIX_WORDS: [&str; 5] = ["seq", "set", "invariant", "decreases", "axiom"];
 
 /// Words that may be names, and may be keywords that follow an operand.
-const INFIX_WORDS: [&str; 4] = ["using", "where", "decreases", "per"];
+const INFIX_WORDS: [&str; 2] = ["decreases", "per"];
 
 /// Sets each gap that is no line break.
 pub fn space(pieces: &mut [Piece<'_>]) {

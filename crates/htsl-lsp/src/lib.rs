@@ -49,7 +49,7 @@ use std::path::PathBuf;
 ///
 /// # Errors
 ///
-/// If the editor goes away without a `shutdown`, or breaks the order of the protocol's first and last messages.
+/// If the editor goes away without a `shutdown`, or does not start with `initialize` and `initialized`.
 pub fn serve(
     input: impl Read + Send + 'static,
     output: impl Write + Send + 'static,

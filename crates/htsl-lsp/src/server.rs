@@ -46,7 +46,8 @@ pub fn run(connection: &Connection, htsl: PathBuf) -> io::Result<()> {
             Ok(Message::Request(request)) if request.method == "shutdown" => {
                 // An editor may end the process as soon as it has the answer.
                 drop(server);
-                return connection.handle_shutdown(&request).map(|_| ()).map_err(io::Error::other);
+                shut_down(connection, request);
+                return Ok(());
             }
             Ok(Message::Request(request)) => server.answer(request),
             Ok(Message::Notification(notification)) if notification.method != "exit" => {
@@ -56,6 +57,25 @@ pub fn run(connection: &Connection, htsl: PathBuf) -> io::Result<()> {
             Ok(Message::Notification(_)) | Err(RecvTimeoutError::Disconnected) => {
                 return Err(io::Error::other("the editor has left without a `shutdown`"));
             }
+        }
+    }
+}
+
+/// Answers `shutdown`, and waits for `exit`. Messages that were on their way may still come between the two.
+fn shut_down(connection: &Connection, shutdown: Request) {
+    let _ = connection.sender.send(Response::new_ok(shutdown.id, ()).into());
+    for message in &connection.receiver {
+        match message {
+            Message::Notification(notification) if notification.method == "exit" => break,
+            Message::Request(late) => {
+                let refusal = Response::new_err(
+                    late.id,
+                    ErrorCode::InvalidRequest as i32,
+                    "the server has shut down".to_owned(),
+                );
+                let _ = connection.sender.send(refusal.into());
+            }
+            _ => {}
         }
     }
 }

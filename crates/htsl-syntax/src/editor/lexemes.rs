@@ -18,7 +18,7 @@ pub struct Lexeme<'a> {
 pub enum Class {
     /// A keyword or a symbol.
     Fixed,
-    /// A name, or a word such as `using` of which only the grammar can tell whether it is one.
+    /// A name, or a word such as `now` of which only the grammar can tell whether it is one.
     Name,
     Literal,
     Comment,
@@ -33,9 +33,14 @@ pub fn lexemes(file: usize, text: &str) -> Vec<Lexeme<'_>> {
             Ok((start, Token::Fixed(word), end)) => match word.split_once(' ') {
                 Some((first, second)) => {
                     list.add(Class::Fixed, first.into(), start, start + first.len());
-                    list.add(Class::Fixed, second.into(), end - second.len(), end);
+                    // The grammar's name for a keyword may have a second word that the text does not.
+                    if start + first.len() < end {
+                        list.add(Class::Fixed, second.into(), end - second.len(), end);
+                    }
                 }
-                None if AMBIVALENT.contains(&word) => list.add(Class::Name, word.into(), start, end),
+                None if AMBIVALENT.contains(&word) && !list.takes_as_keyword(word) => {
+                    list.add(Class::Name, word.into(), start, end)
+                }
                 None => list.add(Class::Fixed, word.into(), start, end),
             },
             Ok((start, Token::Name(name), end)) => list.add(Class::Name, name, start, end),
@@ -61,6 +66,17 @@ impl<'a> List<'a> {
     fn add(&mut self, class: Class, word: Cow<'a, str>, start: usize, end: usize) {
         self.add_comments_before(start);
         self.lexemes.push(Lexeme { class, word, span: Span { file: self.file, start, end } });
+    }
+
+    /// Whether `word`, if it comes next, is one of the keywords that follow a value. No name can stand there.
+    fn takes_as_keyword(&self, word: &str) -> bool {
+        let mut before = self.lexemes.iter().rev().filter(|lexeme| lexeme.class != Class::Comment);
+        let follows_value = before.next().is_some_and(|last| match &*last.word {
+            "*" => before.next().is_some_and(|earlier| matches!(&*earlier.word, ":=" | "=" | ",")),
+            ")" | "]" | "true" | "false" | "done" | "bool" | "int" | "real" => true,
+            _ => last.class != Class::Fixed && last.word != "now",
+        });
+        follows_value && matches!(word, "where" | "using" | "decreases" | "per")
     }
 
     /// What lies between the last lexeme and `limit` is blanks and comments.
