@@ -31,6 +31,7 @@ pub fn recover(file: usize, source: &SourceFile) -> Recovered {
     let mut source = source.clone();
     // Where the parser stops if it only stumbles over the last repair.
     let mut echo = None;
+    let mut has_broken_off = false;
     for _ in 0..MOST_REPAIRS {
         let Some(error) = parse::items(file, &source).err() else {
             recovered.source = Some(source);
@@ -53,11 +54,10 @@ pub fn recover(file: usize, source: &SourceFile) -> Recovered {
             echo = tokens.get(lost.end).filter(|next| is_sequel(next)).map(|next| next.span.start);
         }
         let mended = SourceFile::new(source.name(), String::from_utf8_lossy(&site.text));
-        // Each block that is open at the end of the text lacks its `}`.
-        let repeats = |earlier: &Diagnostic| {
-            earlier.span == error.span || (at == last && earlier.message == error.message)
-        };
-        if !is_echo && !recovered.errors.last().is_some_and(repeats) {
+        // A text that breaks off lacks the end of each statement and block that is open there.
+        let repeats = recovered.errors.last().is_some_and(|earlier| earlier.span == error.span)
+            || (at == last && std::mem::replace(&mut has_broken_off, true));
+        if !is_echo && !repeats {
             recovered.errors.push(error);
         }
         source = mended;
