@@ -1,7 +1,7 @@
 //! Names every released path with its released type, so that a change which breaks a caller breaks this build.
 //!
-//! Nothing here runs. `cargo-semver-checks` covers traits, exhaustiveness and attributes, but sees neither
-//! the types in a signature nor an item that is re-exported from another crate. Never edit a module to make
+//! Nothing here runs. `cargo-semver-checks` covers traits, exhaustiveness and attributes, but does not see
+//! the types in a signature. Never edit a module to make
 //! it compile; a release adds modules for what it adds.
 
 #[allow(dead_code, clippy::type_complexity, reason = "only has to compile")]
@@ -18,3 +18,6 @@ mod native_wheel_0_1;
 mod progaut_0_1;
 #[allow(dead_code, clippy::type_complexity, reason = "only has to compile")]
 mod spot_sys_0_1;
+
+#[allow(dead_code, clippy::type_complexity, reason = "only has to compile")]
+mod second;
