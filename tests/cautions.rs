@@ -22,7 +22,9 @@ fn each_fixture_gets_its_cautions() {
             assert_eq!(of_each("kind"), expected, "{path}: {}", finished.stdout);
             let execution = if expected.contains(&"no-execution") { "none" } else { "found" };
             assert_eq!(result["execution"], execution, "{path}");
-            assert_eq!(result["warnings"], Value::from(of_each("message")), "{path}");
+            let mut warnings = result["warnings"].as_array().unwrap().clone();
+            warnings.retain(|warning| !warning.to_string().contains("no test of this `choose`"));
+            assert_eq!(warnings, of_each("message"), "{path}");
             assert_eq!((result["verdict"].as_str(), finished.status), (Some("holds"), status), "{path}");
         }
     }

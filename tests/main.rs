@@ -13,6 +13,7 @@ mod limits;
 mod manual;
 mod nusmv;
 mod nusmv_peer;
+mod protocols;
 mod quotes;
 mod simulate;
 mod source;

@@ -1,6 +1,6 @@
 //! Properties after type checking: a quantifier prefix over an LTL formula whose atoms are terms.
 
-use crate::{Diagnostic, Quotes, Span, Term, Var, with_stack};
+use crate::{Diagnostic, Hint, Quotes, Rank, Span, Term, Var, with_stack};
 
 /// A HyperTSL(T) property.
 #[derive(Clone, Debug)]
@@ -21,8 +21,17 @@ pub struct Property {
     pub span: Span,
     /// What is legal in its text but easily misread.
     pub warnings: Vec<Diagnostic>,
-    /// What follows `using`.
+    /// What follows `using`, and then the `invariant`s of the program of each trace.
     pub hints: Vec<Hint>,
+    /// What follows `decreases`, in the property and then in the loops of the program of each trace.
+    pub ranks: Vec<Rank>,
+    /// Whether it is a `lemma`.
+    pub is_lemma: bool,
+    /// The earlier lemmas without `exists`, as indices into [`Specification::properties`](crate::Specification::properties).
+    /// One that is proved may be used for any traces whose bindings [range over the same](Binding::ranges_like).
+    pub lemmas: Vec<usize>,
+    /// Whether it says that no `assert` fails. Its body is then `G p`, and nothing matters once `p` is false.
+    pub is_assertions: bool,
     /// The parameters, functions and quantified values, outermost first.
     pub values: Vec<RigidValue>,
     /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
@@ -46,30 +55,15 @@ impl Property {
             span: Span::default(),
             warnings: Vec::new(),
             hints: Vec::new(),
+            ranks: Vec::new(),
+            is_lemma: false,
+            lemmas: Vec::new(),
+            is_assertions: false,
             values: Vec::new(),
             written: None,
             quotes: Quotes::default(),
             spellings: Vec::new(),
         }
-    }
-}
-
-/// What the user believes true at every position. It is a candidate, and never to be trusted.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Hint {
-    /// A Boolean term over the variables on the property's traces.
-    pub term: Term,
-    /// How it is written.
-    pub text: String,
-    /// Where.
-    pub span: Span,
-}
-
-impl Hint {
-    /// The hint `term`, written as `text` at `span`.
-    pub fn new(term: Term, text: impl Into<String>, span: Span) -> Hint {
-        Hint { term, text: text.into(), span }
     }
 }
 
@@ -106,12 +100,29 @@ pub struct Binding {
     pub written_in: Option<String>,
     /// Whether the user has bound no such trace, and it only holds [values](Property::values).
     pub holds_only_values: bool,
+    /// The program that the user has named, of which `program` may be an [auxiliary](crate::Program::auxiliary) copy.
+    pub original: usize,
+    /// The arguments of `per change`, over variables without a trace. `program` is thinned by them already.
+    pub changes: Vec<Term>,
 }
 
 impl Binding {
     /// `quantifier trace in` the program with this index.
     pub fn new(quantifier: Quantifier, trace: impl Into<String>, program: usize) -> Binding {
-        Binding { quantifier, trace: trace.into(), program, written_in: None, holds_only_values: false }
+        Binding {
+            quantifier,
+            trace: trace.into(),
+            program,
+            written_in: None,
+            holds_only_values: false,
+            original: program,
+            changes: Vec::new(),
+        }
+    }
+
+    /// Whether both range over the executions of one program of the source, thinned alike.
+    pub fn ranges_like(&self, other: &Binding) -> bool {
+        (self.original, &self.changes) == (other.original, &other.changes)
     }
 }
 
@@ -166,18 +177,26 @@ impl Formula {
 
     /// Replaces the term of each [predicate](Atom::Predicate). Update terms stay as they are.
     pub fn map_predicates(&mut self, change: &mut impl FnMut(Term) -> Term) {
+        self.visit_atoms(&mut |atom| {
+            if let Atom::Predicate(term) = atom {
+                *term = change(*term);
+            }
+        });
+    }
+
+    /// Lets `change` see each atom, from left to right.
+    pub fn visit_atoms(&mut self, change: &mut impl FnMut(&mut Atom)) {
         with_stack(|| match self {
-            Formula::Atom(Atom::Predicate(term)) => *term = change(*term),
-            Formula::Atom(Atom::Update { .. }) => {}
+            Formula::Atom(atom) => change(atom),
             Formula::Not(a) | Formula::Next(a) | Formula::Finally(a) | Formula::Globally(a) => {
-                a.map_predicates(change)
+                a.visit_atoms(change)
             }
             Formula::And(parts) | Formula::Or(parts) => {
-                parts.iter_mut().for_each(|part| part.map_predicates(change))
+                parts.iter_mut().for_each(|part| part.visit_atoms(change))
             }
             Formula::Iff(a, b) | Formula::Until(a, b) | Formula::WeakUntil(a, b) | Formula::Release(a, b) => {
-                a.map_predicates(change);
-                b.map_predicates(change);
+                a.visit_atoms(change);
+                b.visit_atoms(change);
             }
         });
     }

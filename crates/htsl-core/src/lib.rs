@@ -14,8 +14,11 @@
 //!
 //! Blocks and terms may nest [`MAX_NESTING`] levels deep, so a recursion over them belongs in [`with_stack`].
 
+mod compound;
 mod diagnostic;
+mod family;
 mod formula;
+mod hints;
 mod limits;
 mod names;
 mod print;
@@ -25,13 +28,16 @@ mod source_map;
 mod term;
 mod types;
 
+pub use compound::{Compound, Record};
 pub use dashu_int::{IBig, UBig};
 pub use dashu_ratio::RBig;
 pub use diagnostic::{Diagnostic, Severity, Span};
-pub use formula::{Atom, Binding, Formula, Hint, Property, Quantifier, RigidValue};
+pub use family::Family;
+pub use formula::{Atom, Binding, Formula, Property, Quantifier, RigidValue};
+pub use hints::{Hint, Rank, Station};
 pub use limits::{
-    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_CALL_NESTING, MAX_CONSTANT_BITS, MAX_EXPANSION, MAX_FILE_BYTES,
-    MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
+    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_CALL_NESTING, MAX_COLUMNS, MAX_CONSTANT_BITS, MAX_EXPANSION,
+    MAX_FILE_BYTES, MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
 };
 pub use names::{Names, is_reserved};
 #[doc(hidden)]

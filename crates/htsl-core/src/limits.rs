@@ -36,3 +36,6 @@ pub const MAX_CONSTANT_BITS: usize = 1 << 20;
 
 /// The widest bit-vector type is `bv512`.
 pub const MAX_BIT_WIDTH: u16 = 512;
+
+/// The most [columns](crate::Type::columns) of one type.
+pub const MAX_COLUMNS: usize = 1_000;

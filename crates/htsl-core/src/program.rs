@@ -4,7 +4,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{IBig, Property, Site, SourceMap, Term, Type, Value, Var, with_stack};
+use crate::{Compound, Family, IBig, Property, Site, SourceMap, Term, Type, Value, Var, with_stack};
 
 /// The programs and properties of a set of files, which share one name space.
 #[derive(Clone, Debug, Default)]
@@ -122,12 +122,16 @@ pub struct Thread {
     pub last_point: usize,
     /// The line of its block, from 1.
     pub line: u32,
+    /// Where this stands for any number of threads. It then has `counters` in place of `counter`.
+    pub family: Option<Family>,
+    /// The `[int]int` cell with the counter of each thread of the family.
+    pub counters: Option<Var>,
 }
 
 impl Thread {
     /// A thread with no move of its own.
     pub fn new(name: impl Into<String>, parent: Option<usize>, line: u32) -> Thread {
-        Thread { name: name.into(), parent, counter: None, last_point: 0, line }
+        Thread { name: name.into(), parent, counter: None, last_point: 0, line, family: None, counters: None }
     }
 }
 
@@ -172,6 +176,8 @@ pub struct Declaration {
     /// The range of a `real` input, whose ends [`Role::Input`] cannot hold.
     #[doc(hidden)]
     pub real_range: Option<(Term, Term)>,
+    /// The variable of the source of which this is only a column.
+    pub column_of: Option<Arc<Compound>>,
     /// For a hidden cell that says whether a condition held of the step to its position: what that condition reads.
     #[doc(hidden)]
     pub step_reading: Option<StepReading>,
@@ -198,6 +204,7 @@ impl Declaration {
             written_type,
             bounds: None,
             real_range: None,
+            column_of: None,
             step_reading: None,
         }
     }
@@ -242,7 +249,7 @@ pub enum Origin {
     Counter,
     /// The built-in `deadlocked`.
     Deadlocked,
-    /// The upper end of a `for`, which is read once.
+    /// What is read once and then kept: the upper end of a `for`, or an index in a `ref` argument.
     LoopEnd,
     /// Bookkeeping, which is not shown.
     Hidden,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{IBig, Op, Sort, Term, Value};
+use crate::{IBig, Op, Record, Sort, Term, Value};
 
 /// A [`Sort`], with the names that its values have in the source.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -17,6 +17,12 @@ pub enum Type {
     Array(Arc<(Type, Type)>),
     /// A bit-vector of this width that stands for a number in two's complement.
     Signed(u16),
+    /// A record. Like the next two it is [compound](Type::is_compound), and so the type of no one term.
+    Record(Arc<Record>),
+    /// The finite sequences of these elements.
+    Sequence(Arc<Type>),
+    /// The sets of these members.
+    Set(Arc<Type>),
 }
 
 /// Names for integers.
@@ -108,13 +114,16 @@ impl Type {
     #[doc(hidden)]
     pub const INT: Type = Type::Plain(Sort::Int);
 
-    /// The sort of the terms of this type.
+    /// The sort of the terms of this type; for a compound type, that of its first [column](Self::columns).
     pub fn sort(&self) -> Sort {
         match self {
             Type::Plain(sort) => *sort,
             Type::Enum(_) => Sort::Int,
             Type::Signed(width) => Sort::BitVec(*width),
-            Type::Array(parts) => Sort::array(parts.0.sort(), parts.1.sort()),
+            Type::Array(parts) if !self.is_compound() => Sort::array(parts.0.sort(), parts.1.sort()),
+            Type::Array(_) | Type::Record(_) | Type::Sequence(_) | Type::Set(_) => {
+                self.columns().first().map_or(Sort::Bool, Type::sort)
+            }
         }
     }
 
@@ -261,6 +270,9 @@ impl fmt::Display for Type {
             Type::Signed(width) => write!(f, "signed bv{width}"),
             Type::Enum(enumeration) => f.write_str(&enumeration.name),
             Type::Array(parts) => write!(f, "[{}]{}", parts.0, parts.1),
+            Type::Record(record) => f.write_str(record.name()),
+            Type::Sequence(element) => write!(f, "seq {element}"),
+            Type::Set(member) => write!(f, "set {member}"),
         }
     }
 }

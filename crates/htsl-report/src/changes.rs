@@ -1,6 +1,7 @@
 //! What a step changes, down to single elements.
 
-use crate::executions::{Datum, Execution, History};
+use crate::datum::Datum;
+use crate::executions::{Execution, History};
 
 /// With more changed elements than this, an array is given whole.
 const MOST_ELEMENTS: usize = 12;
@@ -37,6 +38,11 @@ pub fn is_idle(trace: &Execution, step: usize) -> bool {
 fn differences<'a>(old: &Datum, new: &'a Datum, place: String, found: &mut Vec<(String, &'a Datum)>) {
     match (old, new) {
         _ if old == new || found.len() > MOST_ELEMENTS => {}
+        (Datum::Record(old), Datum::Record(new)) if old.1.iter().zip(&new.1).any(|(old, new)| old == new) => {
+            for ((_, old), (field, new)) in old.1.iter().zip(&new.1).filter(|(old, new)| old != new) {
+                differences(old, new, format!("{place}.{field}"), found);
+            }
+        }
         (Datum::Array(old), Datum::Array(new)) if new.is_complete || old.otherwise == new.otherwise => {
             // Most entries are the same, and in the same order.
             let kept = old.entries.iter().zip(&new.entries).take_while(|(old, new)| old == new).count();

@@ -3,13 +3,12 @@
 //! Only changes are stored, so that millions of steps stay small. *Row* 0 is the initial state and row
 //! `n + 1` is step `n`.
 
-use std::fmt;
-
-use htsl_core::{Declaration, IBig, Origin, Program, Type, Value, Var};
+use htsl_core::{Declaration, Origin, Program, Type, Value, Var};
 use hypercheck::Trace;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::datum::Datum;
 use crate::failure::Failure;
 use crate::lines_run::LinesRun;
 use crate::subject::{Subject, is_called};
@@ -115,28 +114,6 @@ pub struct Drift {
     pub amount: Datum,
 }
 
-/// A value. Those of a bit-vector are integers.
-#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Datum {
-    Bool(bool),
-    Small(i64),
-    /// The decimal digits of an integer beyond `i64`.
-    Large(Box<str>),
-    /// `3/2` or `4`.
-    Real(Box<str>),
-    /// A value of an enum.
-    Named(Box<str>),
-    Array(Box<ArrayDatum>),
-}
-
-#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct ArrayDatum {
-    pub entries: Vec<(Datum, Datum)>,
-    pub otherwise: Datum,
-    /// Whether `entries` has every index.
-    pub is_complete: bool,
-}
-
 impl Executions {
     /// Runs of which nothing more is claimed.
     pub fn open(traces: Vec<Execution>, subject: &Subject) -> Executions {
@@ -212,32 +189,36 @@ impl Execution {
         let (mut variables, mut parameters) = (Vec::new(), Vec::new());
         // A model has no statements to tell of.
         let story = if program.starts_at_position_zero { Default::default() } else { trace.story(program) };
-        for (slot, var) in trace.variables().iter().enumerate() {
-            let rows =
-                [trace.initial(slot)].into_iter().chain(steps.clone().map(|step| trace.value(step, slot)));
-            let Some(Declaration { origin, written_type, .. }) = declared.get(var) else {
-                variables.extend(
-                    (*var == Var::done())
-                        .then(|| History { built_in: true, ..History::new(*var, &var.sort().into(), rows) }),
-                );
+        let slots: FxHashMap<Var, usize> = trace.variables().iter().copied().zip(0..).collect();
+        for var in trace.variables() {
+            let Some(Declaration { origin, written_type, column_of, .. }) = declared.get(var) else {
+                if *var == Var::done() {
+                    let history = History::new(var.name(), &Type::BOOL, trace, &[slots[var]]);
+                    variables.push(History { built_in: true, ..history });
+                }
                 continue;
             };
+            let (name, of, columns) = match column_of {
+                Some(whole) => (&*whole.name, &whole.of, &whole.columns[..]),
+                None => (var.name(), written_type, std::slice::from_ref(var)),
+            };
+            let own: Option<Vec<usize>> = columns.iter().map(|column| slots.get(column).copied()).collect();
+            let Some(own) = own.filter(|_| columns[0] == *var) else { continue };
             if origin.is_column() {
                 let (built_in, is_local) = (*origin == Origin::Deadlocked, *origin == Origin::Local);
-                let mut history = History { built_in, is_local, ..History::new(*var, written_type, rows) };
+                let mut history = History { built_in, is_local, ..History::new(name, of, trace, &own) };
                 let is_dead = |row: &usize| {
-                    is_local && *row <= story.steps && !story.carried.contains(&(*var, row - 1))
+                    is_local
+                        && *row <= story.steps
+                        && !columns.iter().any(|column| story.carried.contains(&(*column, row - 1)))
                 };
                 history.dead_rows =
                     history.changes[1..].iter().map(|(row, _)| *row).filter(is_dead).collect();
                 variables.push(history);
             } else if matches!(origin, Origin::Parameter | Origin::Function(_)) || is_bound(*var) {
                 let arity = if let Origin::Function(arity) = origin { *arity } else { 0 };
-                parameters.push(Parameter {
-                    name: var.name().to_owned(),
-                    arity,
-                    value: Datum::new(trace.initial(slot), written_type),
-                });
+                let value = Datum::of_columns(&values_in_row(trace, &own, 0), of);
+                parameters.push(Parameter { name: name.to_owned(), arity, value });
             }
         }
         let moves = trace.thread_moves().iter().map(|each| Move {
@@ -308,16 +289,17 @@ impl Parameter {
 }
 
 impl History {
-    /// The history of `var`, which has the type `of`, from its value in each row.
-    fn new<'a>(var: Var, of: &Type, rows: impl IntoIterator<Item = &'a Value>) -> History {
-        let mut previous = None;
+    /// The history of the variable `name` of the type `of`, whose columns have these slots in `trace`.
+    fn new(name: &str, of: &Type, trace: &Trace, slots: &[usize]) -> History {
+        let differs =
+            |row: usize, slot: &usize| value_in_row(trace, *slot, row) != value_in_row(trace, *slot, row - 1);
         let changed =
-            rows.into_iter().enumerate().filter(|(_, value)| previous.replace(*value) != Some(*value));
+            (0..=trace.step_count()).filter(|row| *row == 0 || slots.iter().any(|slot| differs(*row, slot)));
         let mut changes: Vec<(usize, Datum)> =
-            changed.map(|(row, value)| (row, Datum::new(value, of))).collect();
+            changed.map(|row| (row, Datum::of_columns(&values_in_row(trace, slots, row), of))).collect();
         // Several values of the core may stand for one of the source.
         changes.dedup_by(|later, earlier| later.1 == earlier.1);
-        let name = var.name().to_owned();
+        let name = name.to_owned();
         History { name, built_in: false, is_local: false, dead_rows: Vec::new(), is_picked: None, changes }
     }
 
@@ -343,59 +325,10 @@ impl History {
     }
 }
 
-impl Datum {
-    /// `value`, which has the type `of`.
-    pub fn new(value: &Value, of: &Type) -> Datum {
-        let integer = |number: &IBig| {
-            i64::try_from(number).map_or_else(|_| Datum::Large(number.to_string().into()), Datum::Small)
-        };
-        match value {
-            Value::Bool(value) => Datum::Bool(*value),
-            Value::Int(_) | Value::BitVec(..) => match of.integer_of(value) {
-                Some(number) => integer(&number),
-                None => Datum::Named(of.show(value).into()),
-            },
-            Value::Real(number) => Datum::Real(number.to_string().into()),
-            Value::Array(array) => {
-                let (index, element) = of.parts().unwrap_or_else(|| (of.clone(), of.clone()));
-                let entry = |at: &Value| (Datum::new(at, &index), Datum::new(array.select(at), &element));
-                let all = index.enum_values().map(|values| values.map(|at| entry(&at)).collect());
-                let (is_complete, otherwise) = (all.is_some(), Datum::new(array.default_element(), &element));
-                let exceptions = || {
-                    array
-                        .entries()
-                        .map(|(at, _)| entry(at))
-                        .filter(|(_, element)| *element != otherwise)
-                        .collect()
-                };
-                Datum::Array(Box::new(ArrayDatum {
-                    entries: all.unwrap_or_else(exceptions),
-                    otherwise,
-                    is_complete,
-                }))
-            }
-        }
-    }
+fn value_in_row(trace: &Trace, slot: usize, row: usize) -> &Value {
+    row.checked_sub(1).map_or_else(|| trace.initial(slot), |step| trace.value(step, slot))
 }
 
-impl ArrayDatum {
-    /// The entries after the first `skipped`.
-    pub fn by_index(&self, skipped: usize) -> FxHashMap<&Datum, &Datum> {
-        self.entries[skipped..].iter().map(|(index, element)| (index, element)).collect()
-    }
-}
-
-impl fmt::Display for Datum {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Datum::Bool(value) => write!(f, "{value}"),
-            Datum::Small(number) => write!(f, "{number}"),
-            Datum::Large(text) | Datum::Real(text) | Datum::Named(text) => f.write_str(text),
-            Datum::Array(array) => {
-                let entries = array.entries.iter().map(|(index, element)| format!("{index}: {element}"));
-                let otherwise = (!array.is_complete).then(|| format!("else: {}", array.otherwise));
-                write!(f, "{{{}}}", entries.chain(otherwise).collect::<Vec<_>>().join(", "))
-            }
-        }
-    }
+pub(crate) fn values_in_row<'a>(trace: &'a Trace, slots: &[usize], row: usize) -> Vec<&'a Value> {
+    slots.iter().map(|slot| value_in_row(trace, *slot, row)).collect()
 }

@@ -2,9 +2,10 @@
 
 use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
 use hypercheck::{CauseRole, Continuation, Existence, Outcome, Place, Trace, Traces, Verdict};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::executions::{Datum, Drift, Execution, Executions, Sequel};
+use crate::datum::Datum;
+use crate::executions::{Drift, Execution, Executions, Sequel, values_in_row};
 use crate::failure::{Cause, Failure};
 use crate::report::{Caution, Report};
 use crate::style::shortened;
@@ -30,7 +31,7 @@ impl Report {
             let mut shown = executions(traces, property, &subject.specification);
             shown.failure = outcome.failure.as_ref().map(|found| failure(found, &traces.traces, &names));
             shown.start_models_at_zero(subject);
-            if subject.invariants.contains(&property.name) {
+            if property.is_assertions || subject.invariants.contains(&property.name) {
                 violation_of_invariant(outcome, property).into_iter().for_each(|step| shown.stop_after(step));
             }
             shown
@@ -86,25 +87,35 @@ fn caution(found: &hypercheck::Caution, property: &Property, subject: &Subject) 
 fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Failure {
     let cause = |cause: &hypercheck::Cause| {
         let trace = &traces[cause.trace];
-        let slot = trace.variables().iter().position(|var| *var == cause.variable)?;
-        let value = cause.step.map_or(trace.initial(slot), |step| trace.value(step, slot));
-        let var = cause.variable.on_trace(trace.name());
-        let elements = found.elements.iter().filter(|(own, _)| own == cause);
-        let elements: Vec<&[Value]> = elements.map(|(_, indices)| &indices[..]).collect();
+        let slot_of = |wanted: &Var| trace.variables().iter().position(|var| var == wanted);
+        let (var, row) = (cause.variable.on_trace(trace.name()), cause.step.map_or(0, |step| step + 1));
+        let (variable, equations) = match names.compound(var) {
+            Some(whole) => {
+                let slots: Vec<usize> = whole.columns.iter().map(slot_of).collect::<Option<_>>()?;
+                let value = Datum::of_columns(&values_in_row(trace, &slots, row), &whole.of).to_string();
+                let name = names.term(var.term()).replacen(var.name(), &whole.name, 1);
+                (&*whole.name, format!("{name} = {}", shortened(&value, WIDEST_VALUE)))
+            }
+            None => {
+                let value = values_in_row(trace, &[slot_of(&cause.variable)?], row)[0];
+                let elements = found.elements.iter().filter(|(own, _)| own == cause);
+                let elements: Vec<&[Value]> = elements.map(|(_, indices)| &indices[..]).collect();
+                (var.name(), equations(names, var, value, &elements))
+            }
+        };
         Some(Cause {
             trace: cause.trace,
-            row: cause.step.map_or(0, |step| step + 1),
-            variable: var.name().to_owned(),
+            row,
+            variable: variable.to_owned(),
             is_chosen: cause.role == CauseRole::Chosen,
-            equations: equations(names, var, value, &elements),
+            equations,
         })
     };
-    Failure {
-        step: found.step,
-        subformula: found.subformula.clone(),
-        causes: found.causes.iter().filter_map(cause).collect(),
-        settled_by: found.settled_by,
-    }
+    // The columns of one variable are one cause.
+    let (mut causes, mut seen) =
+        (Vec::from_iter(found.causes.iter().filter_map(cause)), FxHashSet::default());
+    causes.retain(|cause| seen.insert((cause.trace, cause.row, cause.variable.clone(), cause.is_chosen)));
+    Failure { step: found.step, subformula: found.subformula.clone(), causes, settled_by: found.settled_by }
 }
 
 /// `var = value`; or if only a few `elements` of it are read, an equation for each.

@@ -7,7 +7,8 @@ use std::time::Duration;
 use htsl_core::{Diagnostic, Property, Severity, SourceFile, Span};
 use hypercheck::Verdict;
 
-use crate::executions::{Datum, Execution, Executions, Parameter, Sequel};
+use crate::datum::Datum;
+use crate::executions::{Execution, Executions, Parameter, Sequel};
 use crate::failure::Failure;
 use crate::report::{Caution, Report};
 use crate::subject::Subject;
@@ -245,6 +246,24 @@ fn write_datum<W: Write>(out: &mut W, datum: &Datum) -> io::Result<()> {
         Datum::Large(digits) => out.write_all(digits.as_bytes()),
         Datum::Real(fraction) => write!(out, "\"{fraction}\""),
         Datum::Named(name) => out.write_all(quoted(name).as_bytes()),
+        Datum::Record(record) => {
+            out.write_all(b"{")?;
+            write_separated(out, ", ", &record.1, |out, (name, value)| {
+                write!(out, "{}: ", quoted(name))?;
+                write_datum(out, value)
+            })?;
+            out.write_all(b"}")
+        }
+        Datum::Sequence(elements) => {
+            out.write_all(b"[")?;
+            write_separated(out, ", ", elements, write_datum)?;
+            out.write_all(b"]")
+        }
+        Datum::Set(members) => {
+            out.write_all(b"{\"members\": [")?;
+            write_separated(out, ", ", members, write_datum)?;
+            out.write_all(b"]}")
+        }
         Datum::Array(array) => {
             out.write_all(b"{\"entries\": [")?;
             write_separated(out, ", ", &array.entries, |out, (index, element)| {

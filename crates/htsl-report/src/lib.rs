@@ -38,6 +38,7 @@
 //! ```
 
 mod changes;
+mod datum;
 mod error_path;
 mod executions;
 mod failure;

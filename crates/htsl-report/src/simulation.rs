@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use hypercheck::{LONGEST_STEP, Simulation, SimulationOptions};
 use serde::{Deserialize, Serialize};
 
-use crate::executions::{Datum, Execution, Executions};
+use crate::datum::Datum;
+use crate::executions::{Execution, Executions};
 use crate::layout::Layout;
 use crate::style::{FAINT, STRONG};
 use crate::subject::Subject;

@@ -39,22 +39,18 @@
 mod check;
 #[doc(hidden)]
 pub mod editor;
-mod expand;
 mod load;
-mod parse;
-mod print;
-mod taken;
 
 pub use htsl_core::{
-    Action, ArraySort, ArrayValue, Atom, AutomatonEdge, Binding, Body, Branch, Call, Declaration, Definition,
-    Diagnostic, Enumeration, Fairness, Formula, Hint, IBig, Kind, Linear, MAX_BINDER_NESTING, MAX_BIT_WIDTH,
-    MAX_CALL_NESTING, MAX_CONSTANT_BITS, MAX_EXPANSION, MAX_FILE_BYTES, MAX_NESTING, MAX_RANGE,
-    MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING, Names, Op, Origin, Program, Property,
-    Quantifier, Quote, Quotes, RBig, RigidValue, Role, Severity, Site, Sort, Source, SourceFile, SourceMap,
-    Span, Specification, Statement, StatementKind, Substitution, Term, Test, Thread, Type, UBig, Value, Var,
-    VarKind, is_reserved, with_stack,
+    Action, ArraySort, ArrayValue, Atom, AutomatonEdge, Binding, Body, Branch, Call, Compound, Declaration,
+    Definition, Diagnostic, Enumeration, Fairness, Family, Formula, Hint, IBig, Kind, Linear,
+    MAX_BINDER_NESTING, MAX_BIT_WIDTH, MAX_CALL_NESTING, MAX_COLUMNS, MAX_CONSTANT_BITS, MAX_EXPANSION,
+    MAX_FILE_BYTES, MAX_NESTING, MAX_RANGE, MAX_TEMPORAL_NESTING, MAX_THREADS, MAX_TRACES, MAX_TYPE_NESTING,
+    Names, Op, Origin, Program, Property, Quantifier, Quote, Quotes, RBig, Rank, Record, RigidValue, Role,
+    Severity, Site, Sort, Source, SourceFile, SourceMap, Span, Specification, Statement, StatementKind,
+    Station, Substitution, Term, Test, Thread, Type, UBig, Value, Var, VarKind, is_reserved, with_stack,
 };
-pub use load::{Loader, load, parse, reprint};
+pub use load::{Loader, imports, load, parse, reprint};
 
 #[cfg(test)]
 mod tests;

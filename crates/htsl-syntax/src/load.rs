@@ -1,10 +1,10 @@
 //! The way in: texts to a [`Specification`].
 
-use crate::parse::{
-    self,
+use crate::{Diagnostic, Program, SourceFile, Span, Specification, check};
+use htsl_parse::{
+    self as parse,
     ast::{Item, Name, Property},
 };
-use crate::{Diagnostic, Program, SourceFile, Span, Specification, check};
 
 /// Parses and checks `files`, which share one name space.
 ///
@@ -23,6 +23,7 @@ pub fn load(files: &[SourceFile], formula: Option<&SourceFile>) -> Result<Specif
 pub struct Loader {
     constants: Vec<(String, String)>,
     programs: Vec<Program>,
+    first_imported: Option<usize>,
 }
 
 impl Loader {
@@ -36,6 +37,13 @@ impl Loader {
     /// declared variables, its [definitions](Program::definitions), and the names of the values of their types.
     pub fn program(&mut self, program: Program) -> &mut Loader {
         self.programs.push(program);
+        self
+    }
+
+    /// Says that the files hold all that any of them [`imports`], and that those from this index on are there only for
+    /// that. Their properties are left out. Without this, an `import` is an error.
+    pub fn imported_from(&mut self, first: usize) -> &mut Loader {
+        self.first_imported = Some(first);
         self
     }
 
@@ -56,12 +64,24 @@ impl Loader {
                 Err(error) => errors.push(error),
             }
         }
+        let first_imported = self.first_imported.unwrap_or(files.len());
+        items
+            .retain(|item| !matches!(item, Item::Property(property) if property.span.file >= first_imported));
+        for item in items.iter().filter(|_| self.first_imported.is_none()) {
+            if let Item::Import(path) = item {
+                let help = "read the files that `imports` names, and say so with `Loader::imported_from`";
+                errors.push(
+                    Diagnostic::error(path.span, format!("`{}` has not been read", path.text))
+                        .with_help(help),
+                );
+            }
+        }
         match formula.map(|source| parse::claim(files.len(), source)) {
             Some(Ok(claim)) => {
                 let span: Span =
                     claim.prefix.first().map_or(claim.body.span, |first| first.span.to(claim.body.span));
                 let name = Name { text: unused_property_name(&items).into(), span };
-                items.push(Item::Property(Property { name, claim, span }));
+                items.push(Item::Property(Property { name, claim, is_lemma: false, span }));
             }
             Some(Err(error)) => errors.push(error),
             None => {}
@@ -84,10 +104,22 @@ impl Loader {
         }
         let sources = files.iter().chain(formula).cloned().collect();
         let notes = &mut check::Notes::default();
-        check::specification(sources, &items, &overrides, &self.programs, notes).map_err(|errors| {
-            errors.into_iter().map(|error| without_place_in(&definitions, first_definition, error)).collect()
-        })
+        check::specification(sources, first_imported, &items, &overrides, &self.programs, notes).map_err(
+            |errors| {
+                errors
+                    .into_iter()
+                    .map(|error| without_place_in(&definitions, first_definition, error))
+                    .collect()
+            },
+        )
     }
+}
+
+/// What the `import`s of `source` name, each with its place. `file` is the index that the spans get.
+///
+/// A name is a path relative to the folder of `source`. Nothing after a character that starts no token is seen.
+pub fn imports(file: usize, source: &SourceFile) -> Vec<(&str, Span)> {
+    parse::imports(file, source)
 }
 
 /// [`load`] for one text. Spans index it after [`SourceFile::new`] has normalised its line ends.
@@ -106,7 +138,7 @@ pub fn parse(text: &str) -> Result<Specification, Vec<Diagnostic>> {
 ///
 /// The first syntax error, whose span has the file index 0.
 pub fn reprint(file: &SourceFile) -> Result<String, Diagnostic> {
-    parse::items(0, file).map(|items| crate::print::items(&items))
+    parse::items(0, file).map(|items| htsl_parse::print::items(&items))
 }
 
 /// The caller has no text for the spans in `definitions`, whose file indices start at `first`, so the message says it.

@@ -3,8 +3,10 @@
 pub mod bytes;
 pub mod script;
 mod sources;
+mod values;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use htsl_core::{Diagnostic, Property, Specification};
@@ -44,24 +46,25 @@ impl Input {
     }
 
     fn new(sources: Sources, has_formula: bool, constants: &Constants) -> Result<Input, Failure> {
-        let Sources { files, texts, option, models, formulas } = sources;
+        let Sources { files, texts, first_imported, option, models, formulas } = sources;
         let mut subject = Subject::new(Specification::default(), files);
         subject.models = models;
         let mut input = Input { subject, fault_checks: Vec::new(), warnings: Vec::new(), has_formula };
-        match input.translate(texts, option, &formulas, constants) {
+        match input.translate(first_imported..texts, option, &formulas, constants) {
             Ok(()) => Ok(input),
             Err(diagnostics) => Err(Failure::Input(diagnostics, input.subject.files)),
         }
     }
 
-    /// The arguments are as in [`Sources`].
+    /// `imported` are the last of the `.htsl` files. The other arguments are as in [`Sources`].
     fn translate(
         &mut self,
-        texts: usize,
+        imported: Range<usize>,
         option: Option<usize>,
         formulas: &[usize],
         constants: &Constants,
     ) -> Result<(), Vec<Diagnostic>> {
+        let texts = imported.end;
         let name = |file: usize| self.subject.files[file].name();
         let refuse =
             |message: String, help: &str| Err(vec![Diagnostic::error(None, message).with_help(help)]);
@@ -90,6 +93,7 @@ impl Input {
             );
         }
         let mut loader = Loader::default();
+        loader.imported_from(imported.start);
         constants.definitions.iter().for_each(|(name, value)| _ = loader.define(name, value));
         if !self.subject.models.is_empty() {
             let translation = htsl_smv::load(&self.subject.files, &self.subject.models, claims)?;

@@ -1,11 +1,13 @@
 //! Reads the trace that `simulate --follow` keeps to, from the JSON that `check` and `simulate` write.
 
 use htsl_core::internal::decode_text;
-use htsl_core::{ArrayValue, Diagnostic, IBig, Origin, Program, RBig, Sort, Type, Value, Var};
+use htsl_core::{Declaration, Diagnostic, Origin, Program, Role, Type, Var};
 use hypercheck::{Script, ScriptRow};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Number, Value as Json};
+use serde_json::{Map, Value as Json};
+
+use super::values;
 
 /// A script, and the names in it that the program does not have.
 pub struct Followed {
@@ -93,8 +95,16 @@ fn find_trace<'a>(json: &'a Json, name: Option<&str>) -> Option<(&'a Json, &'a J
 
 struct Reader<'a> {
     program: &'a Program,
-    variables: FxHashMap<&'a str, (Var, Type)>,
+    variables: FxHashMap<&'a str, Shown>,
     unknown_names: Vec<String>,
+    is_at_start: bool,
+}
+
+struct Shown {
+    columns: Vec<Var>,
+    of: Type,
+    /// Whether later rows can be kept to. The columns of a sequence that has grown and shrunk are not known.
+    is_followed: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -102,12 +112,24 @@ impl<'a> Reader<'a> {
         let shown = program.declarations.iter().filter(|each| {
             each.origin.is_column() || matches!(each.origin, Origin::Parameter | Origin::Function(_))
         });
-        let variables =
-            shown.map(|each| (each.var, each.written_type.clone())).chain([(Var::done(), Sort::Bool.into())]);
+        let entry = |each: &'a Declaration| match &each.column_of {
+            Some(whole) => {
+                let is_followed =
+                    !whole.of.has_sequence() || each.role != Role::Cell || each.origin == Origin::InputNow;
+                (&*whole.name, Shown { columns: whole.columns.clone(), of: whole.of.clone(), is_followed })
+            }
+            None => (
+                each.var.name(),
+                Shown { columns: vec![each.var], of: each.written_type.clone(), is_followed: true },
+            ),
+        };
+        let done =
+            (Var::done().name(), Shown { columns: vec![Var::done()], of: Type::BOOL, is_followed: true });
         Reader {
             program,
-            variables: variables.map(|(var, of)| (var.name(), (var, of))).collect(),
+            variables: shown.map(entry).chain([done]).collect(),
             unknown_names: Vec::new(),
+            is_at_start: true,
         }
     }
 
@@ -119,10 +141,13 @@ impl<'a> Reader<'a> {
                 object.as_object().ok_or("an object of names and values is due")?;
             for (name, json) in object {
                 match self.variables.get(name.as_str()) {
-                    Some((var, of)) => row.values.push((
-                        *var,
-                        value(json, of).ok_or_else(|| format!("the value of `{name}` is no `{of}`"))?,
-                    )),
+                    Some(Shown { columns, of, is_followed }) => {
+                        let values = values::columns(json, of)
+                            .ok_or_else(|| format!("the value of `{name}` is no `{of}`"))?;
+                        if *is_followed || self.is_at_start {
+                            row.values.extend(columns.iter().copied().zip(values));
+                        }
+                    }
                     None if self.unknown_names.contains(name) => {}
                     None => self.unknown_names.push(name.clone()),
                 }
@@ -132,46 +157,7 @@ impl<'a> Reader<'a> {
             self.program.threads.iter().position(|thread| each["thread"] == thread.name.as_str())
         };
         row.threads.extend(moves.as_array().into_iter().flatten().filter_map(thread));
+        self.is_at_start = false;
         Ok(row)
     }
-}
-
-/// The value of the type `of` that `json` stands for.
-fn value(json: &Json, of: &Type) -> Option<Value> {
-    if let (Type::Enum(enumeration), Some(name)) = (of, json.as_str()) {
-        return enumeration
-            .values()
-            .find(|(_, known)| *known == name)
-            .map(|(number, _)| Value::Int(number.into()));
-    }
-    match (json, of.sort()) {
-        (Json::Bool(truth), Sort::Bool) => Some(Value::Bool(*truth)),
-        (Json::String(_) | Json::Number(_), Sort::Real) => number(json).map(Value::Real),
-        (Json::String(_) | Json::Number(_), _) => {
-            let number = number(json)?;
-            if number.is_int() { of.value_of_integer(number.numerator()) } else { None }
-        }
-        (Json::Object(array), Sort::Array(sort)) => {
-            let (index, element) = of.parts()?;
-            let constant = ArrayValue::constant(sort.index, value(array.get("else")?, &element)?);
-            let store = |array: ArrayValue, entry: &Json| {
-                Some(array.store(value(&entry[0], &index)?, value(&entry[1], &element)?))
-            };
-            array.get("entries")?.as_array()?.iter().try_fold(constant, store).map(Value::from)
-        }
-        _ => None,
-    }
-}
-
-/// The exact value of a number, or of a string with a decimal number or a fraction.
-fn number(json: &Json) -> Option<RBig> {
-    let text = json.as_str().or(json.as_number().map(Number::as_str))?;
-    let Some((numerator, denominator)) = text.split_once('/') else {
-        return RBig::from_str_decimal(text).ok();
-    };
-    let denominator: IBig = denominator.parse().ok()?;
-    if denominator == IBig::ZERO {
-        return None;
-    }
-    Some(RBig::from_parts_signed(numerator.parse().ok()?, denominator))
 }

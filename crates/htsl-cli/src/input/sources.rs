@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use htsl_core::{Diagnostic, MAX_FILE_BYTES, SourceFile};
 use htsl_smv::Format;
+use rustc_hash::FxHashSet;
 
 use super::bytes;
 use crate::status::Failure;
@@ -13,6 +14,8 @@ pub struct Sources {
     pub files: Vec<SourceFile>,
     /// How many `.htsl` files there are. They come first.
     pub texts: usize,
+    /// Those from this index on are only imported.
+    pub first_imported: usize,
     /// `--formula`, if it is in their language. It follows them.
     pub option: Option<usize>,
     /// The NuSMV models, each as often as it is named.
@@ -35,7 +38,14 @@ impl Sources {
         if !problems.is_empty() {
             return Err(Failure::Input(problems, Vec::new()));
         }
-        let texts = read_files.iter().filter(|(format, ..)| format.is_none()).count();
+        read_files.sort_by_key(|(format, ..)| format.is_some());
+        let named = read_files.iter().filter(|(format, ..)| format.is_none());
+        let named: Vec<(PathBuf, SourceFile)> =
+            named.filter_map(|(_, path, file)| Some(((*path)?.clone(), file.clone()))).collect();
+        let first_imported = named.len();
+        let imported = imported_by(named)?;
+        let texts = first_imported + imported.len();
+        read_files.extend(imported.into_iter().map(|file| (None, None, file)));
         let has_models = read_files.iter().any(|(format, ..)| *format == Some(Format::Model));
         // No formula of the `.htsl` language has these.
         let is_dialect = |text: &str| {
@@ -49,6 +59,7 @@ impl Sources {
             |path| read_files.iter().position(|each| (each.0, each.1) == (Some(Format::Model), Some(path)));
         Ok(Sources {
             texts,
+            first_imported,
             option: formula.filter(|_| format.is_none()).map(|_| texts),
             models: paths.iter().filter_map(model).collect(),
             formulas: (0..read_files.len())
@@ -57,6 +68,31 @@ impl Sources {
             files: read_files.into_iter().map(|(.., file)| file).collect(),
         })
     }
+}
+
+/// The files that the `named` ones import, and that those import, each once.
+fn imported_by(named: Vec<(PathBuf, SourceFile)>) -> Result<Vec<SourceFile>, Failure> {
+    let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let mut seen: FxHashSet<PathBuf> = named.iter().map(|(path, _)| identity(path)).collect();
+    let (count, mut index) = (named.len(), 0);
+    let (mut paths, mut files): (Vec<PathBuf>, Vec<SourceFile>) = named.into_iter().unzip();
+    while let Some(importing) = files.get(index).cloned() {
+        for (name, span) in htsl_syntax::imports(index, &importing) {
+            // A lone `-` would be standard input.
+            let name = if name == "-" { "./-" } else { name };
+            let path = paths[index].parent().unwrap_or(Path::new("")).join(name);
+            if seen.insert(identity(&path)) {
+                let file = read(&path).map_err(|mut error| {
+                    error.span = Some(span);
+                    Failure::Input(vec![error], files.clone())
+                })?;
+                files.push(file);
+                paths.push(path);
+            }
+        }
+        index += 1;
+    }
+    Ok(files.split_off(count))
 }
 
 fn read(path: &Path) -> Result<SourceFile, Diagnostic> {

@@ -2,16 +2,19 @@
 
 mod actions;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::print::Printed;
 use crate::term::Traces;
-use crate::{Declaration, Op, Origin, Program, Property, Specification, Term, Type, Value, Var};
+use crate::{Compound, Declaration, Op, Origin, Program, Property, Specification, Term, Type, Value, Var};
 
 /// Prints terms and values of one program, or of one property, in the user's names.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     variables: FxHashMap<Var, (Origin, Type)>,
+    compounds: FxHashMap<Var, Arc<Compound>>,
     /// The parameters and quantified values, on the traces that hold them.
     shared: FxHashSet<Var>,
     /// How the property writes the terms that are expansions.
@@ -22,7 +25,8 @@ pub struct Names {
 impl Names {
     /// For the variables of `program`, which carry no trace.
     pub fn of_program(program: &Program) -> Names {
-        Names { variables: program.declarations.iter().map(entry).collect(), ..Names::default() }
+        let compounds = program.declarations.iter().filter_map(compound).collect();
+        Names { variables: program.declarations.iter().map(entry).collect(), compounds, ..Names::default() }
     }
 
     /// For the variables on the traces of `property`.
@@ -31,9 +35,19 @@ impl Names {
             let declarations = specification.programs[binding.program].declarations.iter();
             declarations.map(entry).map(|(var, known)| (var.on_trace(&binding.trace), known))
         });
+        let compounds = property.prefix.iter().flat_map(|binding| {
+            let declarations = specification.programs[binding.program].declarations.iter();
+            declarations.filter_map(compound).map(|(var, whole)| (var.on_trace(&binding.trace), whole))
+        });
         let shared = property.values.iter().map(|value| value.var).collect();
         let spellings = property.spellings.iter().cloned().collect();
-        Names { variables: variables.collect(), shared, spellings, hides_traces: !property.quantified }
+        Names {
+            variables: variables.collect(),
+            compounds: compounds.collect(),
+            shared,
+            spellings,
+            hides_traces: !property.quantified,
+        }
     }
 
     /// The term as text. A variable that is not known here prints as it is.
@@ -69,6 +83,11 @@ impl Names {
     /// Where `var` comes from, if it is known here.
     pub fn origin(&self, var: Var) -> Option<Origin> {
         self.variables.get(&var).map(|(origin, _)| *origin)
+    }
+
+    /// The variable of the source of which `var` is only a column.
+    pub fn compound(&self, var: Var) -> Option<&Compound> {
+        self.compounds.get(&var).map(|whole| &**whole)
     }
 
     /// Whether some variable's type has a value of this name.
@@ -116,6 +135,10 @@ impl Names {
             .clone();
         (0..reads).try_fold(whole, |of, _| Some(of.parts()?.1)).filter(|of| !matches!(of, Type::Plain(_)))
     }
+}
+
+fn compound(declaration: &Declaration) -> Option<(Var, Arc<Compound>)> {
+    Some((declaration.var, declaration.column_of.clone()?))
 }
 
 fn entry(declaration: &Declaration) -> (Var, (Origin, Type)) {

@@ -1,4 +1,4 @@
-//! Terms that bind a value in their last argument: [`Op::Sum`], [`Op::All`] and [`Op::Map`].
+//! Terms that bind a value in their last argument: [`Op::Sum`], [`Op::All`], [`Op::Every`] and [`Op::Map`].
 //!
 //! The bound value is no [`Var`](super::Var), so renaming and substitution pass through a binder untouched by it.
 //! It has a *level*, and belongs to the nearest binder of that level around it.
@@ -17,7 +17,7 @@ impl Op {
     /// Whether the operator binds its first argument in its last. [`Op::evaluate`] cannot compute such an
     /// operator, since the last argument has no one value; [`Term::evaluate`] can.
     pub fn is_binder(self) -> bool {
-        matches!(self, Op::Sum | Op::All | Op::Map)
+        matches!(self, Op::Sum | Op::All | Op::Every | Op::Map)
     }
 }
 
@@ -43,7 +43,22 @@ impl Term {
         level_of(self.arguments())
     }
 
-    fn depends_on(self, bound: Term) -> bool {
+    /// The least level that no binder in the term has.
+    #[doc(hidden)]
+    pub fn free_level(self) -> usize {
+        let mut taken = 0_u32;
+        Term::walk([self], |part| {
+            if part.op() == Some(Op::Bound) {
+                taken |= part.0.open_levels;
+            }
+            true
+        });
+        taken.trailing_ones() as usize
+    }
+
+    /// Whether the value that `bound` stands for occurs in the term, outside any binder of its own.
+    #[doc(hidden)]
+    pub fn depends_on(self, bound: Term) -> bool {
         self.0.open_levels & bound.0.open_levels != 0
     }
 }
@@ -65,7 +80,7 @@ pub(super) fn open_levels(kind: &Kind) -> u32 {
     }
 }
 
-fn replaced(term: Term, bound: Term, value: Term, results: &mut FxHashMap<Term, Term>) -> Term {
+pub(super) fn replaced(term: Term, bound: Term, value: Term, results: &mut FxHashMap<Term, Term>) -> Term {
     let Some(op) = term.op().filter(|_| term.depends_on(bound)) else { return term };
     if op == Op::Bound {
         return value;
@@ -88,6 +103,7 @@ fn replaced(term: Term, bound: Term, value: Term, results: &mut FxHashMap<Term, 
 pub(super) fn simplified(op: Op, arguments: &[Term]) -> Term {
     let whole = Term::apply(op, arguments);
     match *arguments {
+        [bound, body] if !body.depends_on(bound) => body,
         [bound, low, high, body] if !body.depends_on(bound) => {
             let empty = high.less_than(low);
             if op == Op::All {
@@ -177,7 +193,7 @@ pub(super) fn evaluate(
     }
 }
 
-fn integers(low: IBig, high: IBig) -> impl Iterator<Item = IBig> {
+pub(super) fn integers(low: IBig, high: IBig) -> impl Iterator<Item = IBig> {
     std::iter::successors(Some(low), |last| Some(last + IBig::ONE)).take_while(move |next| *next <= high)
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Op, Sort, Term, Value, Var, binder};
+use super::{Kind, Op, Sort, Term, Value, Var, binder, whole_type};
 use crate::{MAX_CONSTANT_BITS, with_stack};
 
 /// Below this size, evaluating a shared subterm again is cheaper than looking it up.
@@ -69,6 +69,14 @@ impl Term {
             Kind::Apply(op, arguments) => (*op, &**arguments),
         };
         let mut compute = |known: &mut FxHashMap<Term, Value>| match arguments {
+            _ if op == Op::Every => {
+                let mut ground = self.map_variables(|var| state(var).into());
+                for (level, value) in bound.iter().rev() {
+                    let outer = Term::bound(*level, value.sort());
+                    ground = binder::replaced(ground, outer, value.clone().into(), &mut FxHashMap::default());
+                }
+                Value::Bool(whole_type::is_true(ground))
+            }
             [variable, middle @ .., body] if op.is_binder() => {
                 let middle: Vec<Value> =
                     middle.iter().map(|part| part.evaluate_within(state, known, bound)).collect();

@@ -70,7 +70,9 @@ impl Op {
             Op::Select => array(&argument(0)).select(&argument(1)).clone(),
             Op::Store => array(&argument(0)).store(argument(1), argument(2)).into(),
             Op::Fill => ArrayValue::constant(argument(1).sort(), argument(0)).into(),
-            Op::Bound | Op::Sum | Op::All | Op::Map => panic!("{self:?} has a value only within a term"),
+            Op::Bound | Op::Sum | Op::All | Op::Every | Op::Map => {
+                panic!("{self:?} has a value only within a term")
+            }
         }
     }
 

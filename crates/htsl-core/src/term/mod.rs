@@ -15,6 +15,7 @@ mod sort;
 mod substitute;
 mod value;
 mod var;
+mod whole_type;
 mod word;
 
 use std::cmp::Ordering;
@@ -144,6 +145,9 @@ pub enum Op {
     BvAshr,
     /// `bvsle(a, b)`. `bvslt(a, b)` is `!bvsle(b, a)`.
     SignedLe,
+    /// `all(k in int: body)` or `all(k in real: body)`, from the arguments `k, body`. A binder, which has a value
+    /// only if it is [decidable](Term::is_decidable).
+    Every,
 }
 
 static TERMS: Interner<Node> = Interner::new();
@@ -154,7 +158,9 @@ impl Term {
         let arguments = arguments.into();
         let sort_at = |index: usize| arguments.get(index).map_or(Sort::Bool, |argument| argument.sort());
         let sort = match op {
-            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt | Op::SignedLe | Op::All => Sort::Bool,
+            Op::Not | Op::And | Op::Or | Op::Eq | Op::Le | Op::Lt | Op::SignedLe | Op::All | Op::Every => {
+                Sort::Bool
+            }
             Op::Ite | Op::ToBits | Op::ZeroExtend | Op::SignExtend | Op::Bound => sort_at(1),
             Op::Extract => sort_at(2),
             Op::Concat => Sort::BitVec(arguments.iter().filter_map(|part| part.width()).sum()),

@@ -37,7 +37,7 @@ fn normal_terms_read_as_a_person_would_write_them() {
         "r >= -1/3",
         "x % 2 = 0",
         "a[x + 1] = y",
-        "b + 1 != 0",
+        "b != 255",
     ];
     let integers =
         ["x - y - 3", "3 - x", "-x", "-2 * x - y", "y - x", "x * y + 2 * z", "-(x / 2)", "3 * (x / 2)"];

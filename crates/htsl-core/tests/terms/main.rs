@@ -3,6 +3,7 @@
 mod display;
 mod random;
 mod simplify;
+mod whole_types;
 mod words;
 
 use self::random::Generator;

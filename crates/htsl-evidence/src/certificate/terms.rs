@@ -213,6 +213,10 @@ impl Writer {
                     [self.part(bound)?, self.part(low)?, self.part(high)?, self.part(body)?];
                 return Ok(format!("(forall (({bound} Int)) (=> (<= {low} {bound} {high}) {body}))"));
             }
+            (Op::Every, &[bound, body]) => {
+                let of = if bound.sort() == Sort::Real { "Real" } else { "Int" };
+                return Ok(format!("(forall (({} {of})) {})", self.part(bound)?, self.part(body)?));
+            }
             (Op::Not, _) => "not",
             (Op::And, _) => "and",
             (Op::Or, _) => "or",

@@ -311,6 +311,7 @@ fn in_a_word(op: Op, [operand, result]: [Sort; 2], [left, right]: [Code; 2]) -> 
         | Op::Bound
         | Op::Sum
         | Op::All
+        | Op::Every
         | Op::Map => return None,
         _ => return None,
     };

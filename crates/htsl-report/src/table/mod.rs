@@ -17,7 +17,8 @@ use unicode_width::UnicodeWidthStr;
 
 use self::grid::{Column, Group, write_line, write_wrapped};
 use self::interleaving::interleavings;
-use crate::executions::{Datum, Drift, Execution, Executions, History, Parameter, Sequel};
+use crate::datum::Datum;
+use crate::executions::{Drift, Execution, Executions, History, Parameter, Sequel};
 use crate::failure::Failure;
 use crate::layout::Layout;
 use crate::style::{BAD, BLAMED, CHANGED, FAINT, PLAIN, STRONG, shortened};
@@ -205,7 +206,9 @@ impl<'a> Table<'a> {
 
     fn cuts_an_array(&self, history: &History) -> bool {
         let is_cut = |step: usize| match history.at(step + 1).0 {
-            datum @ Datum::Array(_) => datum.to_string().width() > WIDEST_VALUE,
+            datum @ (Datum::Array(_) | Datum::Record(_) | Datum::Sequence(_) | Datum::Set(_)) => {
+                datum.to_string().width() > WIDEST_VALUE
+            }
             _ => false,
         };
         !self.layout.whole && self.varies(history) && self.steps().into_iter().any(is_cut)

@@ -63,11 +63,14 @@ impl Blueprint {
             (declaration.written_type, declaration.bounds) = (shown(variable.of, scope.symbols), bounds);
             declarations.push(declaration);
         }
+        let mut originals = FxHashMap::default();
+        if monitor.ghosts.iter().any(|ghost| ghost.judges_step) {
+            originals.extend(scope.variables.iter().map(|each| (before(each.var), each.var)));
+        }
+        let original = |old: Var| originals.get(&old).copied();
         for ghost in &monitor.ghosts {
             let mut declaration = hidden(ghost.var);
             if let (Some([_, condition]), true) = (ghost.values, ghost.judges_step) {
-                let original =
-                    |old: Var| scope.variables.iter().map(|each| each.var).find(|var| before(*var) == old);
                 let (start, end): (Vec<Var>, _) =
                     condition.variables().into_iter().partition(|var| original(*var).is_some());
                 declaration.step_reading =

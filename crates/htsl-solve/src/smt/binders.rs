@@ -16,6 +16,9 @@ fn ends(binder: Term) -> Option<[Term; 4]> {
 
 /// Formulas that are true in every state, about `binder`. An `all` that is false is so at the index `witness`.
 pub(super) fn lemmas(binder: Term, witness: Var) -> Vec<Term> {
+    if binder.op() == Some(Op::Every) {
+        return vec![binder | !binder.instance(witness.term())];
+    }
     let Some([bound, low, high, body]) = ends(binder) else { return Vec::new() };
     if binder.op() == Some(Op::All) {
         return vec![binder | (witness.term().within(low, high) & !binder.instance(witness.term()))];
@@ -75,7 +78,7 @@ pub(super) fn instances(terms: &[Term]) -> Vec<Term> {
     let accessed = terms.iter().filter(|term| matches!(term.op(), Some(Op::Select | Op::Store)));
     let mut indices: Vec<Term> =
         accessed.map(|term| term.arguments()[1]).filter(|index| index.sort() == Sort::Int).collect();
-    indices.extend(terms.iter().filter(|term| term.as_var().is_some_and(|var| var.name() == WITNESS)));
+    indices.extend(terms.iter().filter(|term| is_witness(**term) && term.sort() == Sort::Int));
     indices.sort_unstable();
     indices.dedup();
     indices.truncate(MOST_INSTANCES);
@@ -90,15 +93,19 @@ pub(super) fn instances(terms: &[Term]) -> Vec<Term> {
 
 const WITNESS: &str = "#witness";
 
-/// An index at which an `all` may be false. It is none of `variables`, among which another solver's may be.
-pub(super) fn new_witness(variables: &[Var]) -> Var {
+pub(super) fn is_witness(term: Term) -> bool {
+    term.as_var().is_some_and(|var| var.name() == WITNESS)
+}
+
+/// An index at which `binder` may be false. It is none of `variables`, among which another solver's may be.
+pub(super) fn new_witness(binder: Term, variables: &[Var]) -> Var {
     let taken = variables.iter().filter(|var| var.name() == WITNESS).map(|var| var.copy() + 1);
-    Var::of_kind(VarKind::Unknown, WITNESS, Sort::Int).with_copy(taken.max().unwrap_or(0))
+    Var::of_kind(VarKind::Unknown, WITNESS, binder.arguments()[0].sort()).with_copy(taken.max().unwrap_or(0))
 }
 
 /// That the range of `binder` has at most `length` integers, and what its value then is.
 pub(super) fn written_out(binder: Term, length: usize) -> Term {
-    let Some([_, low, high, _]) = ends(binder) else { return false.into() };
+    let Some([_, low, high, _]) = ends(binder) else { return (binder.op() == Some(Op::Every)).into() };
     let indices = (0..length).map(|offset| low + Term::int(offset));
     let value = if binder.op() == Some(Op::All) {
         Term::and(indices.map(|index| index.at_most(high).implies(binder.instance(index))))

@@ -8,6 +8,7 @@ pub mod horn;
 mod integers;
 mod offsets;
 mod solver;
+mod whole_types;
 #[allow(unsafe_code, reason = "the FFI edge")]
 mod z3;
 

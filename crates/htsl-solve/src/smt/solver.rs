@@ -11,6 +11,7 @@ use super::binders;
 use super::division::division_law;
 use super::integers::Integers;
 use super::offsets::bounds_on_branchings;
+use super::whole_types;
 use super::z3::{Answer, Context, Fidelity, Handle, Logic};
 use crate::atoms::{is_product, small_ranges};
 use crate::budget::lock;
@@ -114,7 +115,10 @@ impl Solver {
             .try_for_each(|formula| lock(&self.context).assert(self.handle, formula))?;
         self.budget.spend(2 * (self.trail.len() - before) as u64)?;
         for number in known_binders..self.binders.len() {
-            for lemma in binders::lemmas(self.binders[number], binders::new_witness(&self.variables)) {
+            for lemma in binders::lemmas(
+                self.binders[number],
+                binders::new_witness(self.binders[number], &self.variables),
+            ) {
                 htsl_core::with_stack(|| self.assert(lemma))?;
             }
         }
@@ -173,6 +177,7 @@ impl Solver {
         found: impl Fn(&mut Solver) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         const MOST_BINDERS: usize = 2_000;
+        self.instantiate_whole_types(&whole_types::indices(&self.trail))?;
         binders::instances(&self.trail).into_iter().try_for_each(|instance| self.assert(instance))?;
         if !self.check()? {
             return Ok(None);
@@ -184,13 +189,62 @@ impl Solver {
                     solver.assert(binders::written_out(binder, length))?;
                     written += 1;
                 }
-                (written < MOST_BINDERS && solver.check()?).then(|| found(solver)).transpose()
+                (written < MOST_BINDERS && solver.check()? && solver.pin_finite_tables()?)
+                    .then(|| found(solver))
+                    .transpose()
             })?;
             if answer.is_some() {
                 return Ok(answer);
             }
         }
         Err(Stop::because("a query about a `sum` or an `all` has no model with a short range"))
+    }
+
+    /// Asserts instances of each `all` over a whole type, and then of those within them.
+    fn instantiate_whole_types(&mut self, indices: &[Term]) -> Result<(), Stop> {
+        let mut done = 0;
+        for _ in 0..whole_types::MOST_NESTED {
+            let new: Vec<Term> =
+                self.binders[done..].iter().copied().filter(|each| each.op() == Some(Op::Every)).collect();
+            done = self.binders.len();
+            whole_types::instances(&new, indices)
+                .into_iter()
+                .try_for_each(|instance| self.assert(instance))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the model that Z3 has found is exact, or an exact one has been found and asserted in its place.
+    fn pin_finite_tables(&mut self) -> Result<bool, Stop> {
+        if self.binders.iter().all(|binder| binder.op() != Some(Op::Every)) {
+            return Ok(true);
+        }
+        let goals = self.assertions.clone();
+        for _ in 0..whole_types::MOST_REFINEMENTS {
+            let (model, _) = lock(&self.context).values(self.handle, &self.variables, &self.trail)?;
+            let accessed = whole_types::indices(&self.trail);
+            let (indices, mut projection) =
+                (accessed.iter().map(|index| model.evaluate(*index)).collect(), model.clone());
+            self.variables
+                .iter()
+                .for_each(|var| projection.set(*var, whole_types::projected(&model.get(*var), &indices)));
+            self.budget.spend(2 * self.trail.len() as u64)?;
+            if let Some(exact) =
+                [&projection, &model].into_iter().find(|each| goals.iter().all(|goal| each.satisfies(*goal)))
+            {
+                self.assert(Term::and(
+                    self.variables.iter().map(|var| var.term().equals(exact.get(*var).into())),
+                ))?;
+                return self.check();
+            }
+            self.instantiate_whole_types(
+                &[accessed, whole_types::entries(&model, &self.variables)].concat(),
+            )?;
+            if !self.check()? {
+                break;
+            }
+        }
+        Ok(false)
     }
 
     fn model(&mut self) -> Result<Valuation, Stop> {

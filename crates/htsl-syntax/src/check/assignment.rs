@@ -1,29 +1,14 @@
 //! The simple statements. Each form of assignment becomes a few that set one whole variable each.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use htsl_parse::ast::{self, Sign};
 
-use super::expression::{Domain, array_parts};
-use super::scope::{Found, Local, Member};
+use super::expression::Domain;
+use super::place::Place;
 use super::{Checked, Checker, counted};
-use crate::parse::ast::{self, Sign};
-use crate::{Action, Diagnostic, IBig, Op, Sort, Source, Term, Type, Value, Var};
-
-/// A variable or an element of one, as the left side of an assignment.
-#[derive(Clone)]
-pub struct Place {
-    pub var: Var,
-    pub indices: Vec<Term>,
-    pub of: Type,
-}
-
-impl Place {
-    pub fn whole(var: Var, of: Type) -> Place {
-        Place { var, indices: Vec::new(), of }
-    }
-}
+use crate::{Action, Diagnostic, IBig, Op, Source, Term, Type, Value};
 
 impl<'a> Checker<'a> {
-    /// What a simple statement other than a call does.
+    /// What a simple statement other than a call of a procedure does. An `assert` is that of an edge.
     pub(super) fn actions(&mut self, action: &'a ast::Action<'a>) -> Checked<Vec<Action>> {
         Ok(match action {
             ast::Action::Assign(targets, values) => {
@@ -35,68 +20,28 @@ impl<'a> Checker<'a> {
             }
             ast::Action::Add(target, sign, amount) => {
                 let place = self.place(target)?;
-                Domain::Numbers.admit(&place.of, target.name.span)?;
+                Domain::Numbers.admit(&place.of, target.span)?;
                 let amount = match amount {
                     Some(amount) => self.term(amount, &place.of)?,
                     None => Value::from_integer(IBig::ONE, place.of.sort()).map_or(Term::int(1), Term::from),
                 };
-                let before = place
-                    .indices
-                    .iter()
-                    .fold(place.var.term(), |array, index| Term::apply(Op::Select, [array, *index]));
+                let before = self.read_place(&place).columns[0];
                 let after =
                     Term::apply(if *sign == Sign::Plus { Op::Add } else { Op::Sub }, [before, amount]);
-                self.stores([(&place, after)])
+                self.stores([(&place, vec![after])])
             }
-            ast::Action::Call(name, _) => {
-                return Err(Diagnostic::error(name.span, "an edge cannot hold a call")
-                    .with_help("only a `program` has procedures"));
+            ast::Action::Call(name, arguments) => {
+                self.putting((&name.text, name.span), arguments)?.ok_or_else(|| {
+                    Diagnostic::error(name.span, "an edge cannot hold a call")
+                        .with_help("only a `program` has procedures, `pop` and `pick`")
+                })?
             }
-            ast::Action::Assume(condition) | ast::Action::Assert(_, condition) => {
+            ast::Action::Assume(condition) | ast::Action::Assert(condition) => {
                 vec![Action::Assume(self.condition(condition)?)]
             }
             ast::Action::Skip => vec![Action::Skip],
             ast::Action::Observe => vec![Action::Observe],
         })
-    }
-
-    pub(super) fn place(&mut self, target: &'a ast::Target<'a>) -> Checked<Place> {
-        let ast::Name { text: name, span } = &target.name;
-        let fixed = |what: &str, help: &str| {
-            Diagnostic::error(*span, format!("`{name}` is {what} and cannot be assigned")).with_help(help)
-        };
-        let mut place = match self.find(name) {
-            Some(Found::Local(Local::Variable(var, of))) => Place::whole(var, of),
-            Some(Found::Member(_, Member::Variable(variable))) if !variable.is_input => {
-                Place::whole(variable.var, variable.of)
-            }
-            Some(Found::Member(_, Member::Variable(variable))) => {
-                let error = fixed("an input", "declare it with `cell`, or copy it to a cell");
-                return Err(variable.declared.into_iter().fold(error, |error, declared| {
-                    error.with_related(declared, "declared as an input here")
-                }));
-            }
-            Some(Found::Local(_)) => {
-                return Err(fixed(
-                    "the index of a `for` or a `par`",
-                    &format!("copy it first: `var mine = {name};`"),
-                ));
-            }
-            Some(Found::Member(..)) => return Err(fixed("a `def`", "assign the variables that it reads")),
-            Some(Found::Global(_)) => {
-                return Err(fixed("declared at the top level", "only a `cell` or a `var` can change"));
-            }
-            None if name == "deadlocked" => {
-                return Err(fixed("built in", "declare a `cell` to have a variable of this name"));
-            }
-            None => return Err(self.undeclared(name, *span)),
-        };
-        for index in &target.indices {
-            let (index_type, element) = array_parts(&place.of, *span)?;
-            place.indices.push(self.term(index, &index_type)?);
-            place.of = element;
-        }
-        Ok(place)
     }
 
     /// `places := sources`. A lone `*` stands for one for each place.
@@ -115,18 +60,31 @@ impl<'a> Checker<'a> {
             );
         }
         let sources =
-            places.iter().zip(sources.iter().cycle()).map(|(place, source)| self.source(source, &place.of));
-        let sources = sources.collect::<Checked<Vec<Source>>>()?;
+            places.iter().zip(sources.iter().cycle()).map(|(place, source)| self.sources(source, &place.of));
+        let sources = sources.collect::<Checked<Vec<Vec<Source>>>>()?;
         // Where nothing is read, or only one variable is set, a choice needs no cell in between.
-        let is_direct = places.iter().all(|place| place.indices.is_empty())
-            && (places.len() == 1 || sources.iter().all(|source| *source == Source::Any));
+        let reads_nothing = |source: &Source| match source {
+            Source::Term(term) => term.is_constant(),
+            other => *other == Source::Any,
+        };
+        let is_choice =
+            |sources: &Vec<Source>| sources.contains(&Source::Any) && sources.iter().all(reads_nothing);
+        let is_direct = places.iter().all(|place| place.own_variables().is_some())
+            && (sources.concat().len() == 1 || sources.iter().all(is_choice));
         let (mut actions, mut values) = (Vec::new(), Vec::new());
-        for (place, source) in places.iter().zip(sources) {
-            match if source == Source::Any { self.any_value(&place.of, &mut actions) } else { source } {
-                source if is_direct => actions.push(Action::Assign(place.var, source)),
-                Source::Term(value) => values.push((place, value)),
-                source => values.push((place, self.kept(source, place.of.sort(), &mut actions))),
+        for (place, sources) in places.iter().zip(sources) {
+            let mut columns = Vec::new();
+            for (position, (source, of)) in sources.into_iter().zip(place.of.columns()).enumerate() {
+                let source = if source == Source::Any { self.any_value(&of, &mut actions) } else { source };
+                match (source, place.own_variables()) {
+                    (source, Some(variables)) if is_direct => {
+                        actions.push(Action::Assign(variables[position], source))
+                    }
+                    (Source::Term(value), _) => columns.push(value),
+                    (source, _) => columns.push(self.kept(source, of.sort(), &mut actions)),
+                }
             }
+            values.extend((!is_direct).then_some((place, columns)));
         }
         actions.extend(self.stores(values));
         Ok(actions)
@@ -154,42 +112,7 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// Stores each value in its place, from left to right, with all values and indices read beforehand.
-    pub(super) fn stores<'p>(&mut self, stores: impl IntoIterator<Item = (&'p Place, Term)>) -> Vec<Action> {
-        let (mut results, mut positions) = (Vec::<(Var, Term)>::new(), FxHashMap::default());
-        for (place, value) in stores {
-            let position = *positions.entry(place.var).or_insert(results.len());
-            results.extend((position == results.len()).then_some((place.var, place.var.term())));
-            results[position].1 = with_element(results[position].1, &place.indices, value);
-        }
-        let (mut read_later, mut must_wait) = (FxHashSet::default(), vec![false; results.len()]);
-        for (position, (var, value)) in results.iter().enumerate().rev() {
-            must_wait[position] = read_later.contains(var);
-            read_later.extend(if position > 0 { value.variables() } else { Vec::new() });
-        }
-        let (mut actions, mut waiting) = (Vec::new(), Vec::new());
-        for ((var, value), must_wait) in results.into_iter().zip(must_wait) {
-            if must_wait {
-                waiting.push(Action::Assign(
-                    var,
-                    Source::Term(self.kept(Source::Term(value), var.sort(), &mut actions)),
-                ));
-            } else {
-                actions.push(Action::Assign(var, Source::Term(value)));
-            }
-        }
-        actions.extend(waiting);
-        actions
-    }
-
-    /// A temporary that `actions` give a value from `source`.
-    fn kept(&mut self, source: Source, sort: Sort, actions: &mut Vec<Action>) -> Term {
-        let temporary = self.workspace.locals.temporary(sort);
-        actions.push(Action::Assign(temporary, source));
-        temporary.term()
-    }
-
-    /// Any value of the type `of`, once `actions` have run.
+    /// Any value of the column `of`, once `actions` have run.
     pub(super) fn any_value(&mut self, of: &Type, actions: &mut Vec<Action>) -> Source {
         let mut locals = std::mem::take(&mut self.workspace.locals);
         let source = self.arbitrary(of, &mut |source, sort| {
@@ -201,13 +124,27 @@ impl<'a> Checker<'a> {
         source
     }
 
-    /// What is given to a variable of the type `of`. [`Source::Any`] is yet to be confined to the type.
-    pub(super) fn source(&mut self, source: &'a ast::Source<'a>, of: &Type) -> Checked<Source> {
-        match source {
-            ast::Source::Expr(expr) => self.term(expr, of).map(Source::Term),
-            ast::Source::Any(_) => Ok(Source::Any),
-            ast::Source::Within(range) => self.range(range, of).map(|(low, high)| Source::Within(low, high)),
+    /// What is given to each column of a variable of the type `of`. [`Source::Any`] is yet to be confined to its type.
+    pub(super) fn sources(&mut self, source: &'a ast::Source<'a>, of: &Type) -> Checked<Vec<Source>> {
+        Ok(match source {
+            ast::Source::Expr(expr) => {
+                self.data_of_type(expr, of)?.columns.into_iter().map(Source::Term).collect()
+            }
+            ast::Source::Any(_) => self.any_columns(of),
+            ast::Source::Within(range) => {
+                self.range(range, of).map(|(low, high)| vec![Source::Within(low, high)])?
+            }
+        })
+    }
+
+    /// What gives any value of the type `of`, as for [`sources`](Self::sources).
+    pub(super) fn any_columns(&mut self, of: &Type) -> Vec<Source> {
+        self.loosen_sequences(of);
+        let mut sources = vec![Source::Any; of.column_count()];
+        if let Type::Sequence(_) = of {
+            sources[0] = Source::Term(Term::int(0));
         }
+        sources
     }
 
     /// The ends of a range for a variable of the type `of`.
@@ -221,36 +158,4 @@ impl<'a> Checker<'a> {
         }
         Ok((self.term(&range.low, of)?, self.term(&range.high, of)?))
     }
-}
-
-/// `whole` with `element` at these indices, outermost first; without any, `element` itself.
-pub fn with_element(whole: Term, indices: &[Term], element: Term) -> Term {
-    let Some((index, inner)) = indices.split_first() else { return element };
-    let element = if inner.is_empty() {
-        element
-    } else {
-        with_element(Term::apply(Op::Select, [whole, *index]), inner, element)
-    };
-    Term::apply(Op::Store, [whole, *index, element])
-}
-
-/// The names that `action` assigns.
-pub fn assigned_by<'a>(action: &'a ast::Action<'a>) -> impl Iterator<Item = &'a str> {
-    let targets = match action {
-        ast::Action::Assign(targets, _) => &targets[..],
-        ast::Action::Add(target, ..) => std::slice::from_ref(target),
-        _ => &[],
-    };
-    targets.iter().map(|target| &*target.name.text)
-}
-
-/// The names that `statements` assign.
-pub fn assigned_in<'a>(
-    statements: impl Iterator<Item = &'a ast::Statement<'a>>,
-) -> impl Iterator<Item = &'a str> {
-    let actions = statements.filter_map(|statement| match &statement.kind {
-        ast::StatementKind::Action(action) => Some(action),
-        _ => None,
-    });
-    actions.flat_map(assigned_by)
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::parse::ast;
 use crate::{AutomatonEdge, Body, Program, Sort, Term, Var};
+use htsl_parse::ast;
 
 impl<'a> Checker<'a> {
     /// Gives `program` its body, and leaves out what has an error.
@@ -47,7 +47,11 @@ impl<'a> Checker<'a> {
         let location = Var::new(&self.workspace.taken.fresh("at"), Sort::Int);
         self.scope().untracked_location = Some(location);
         for (index, name) in locations.iter().enumerate() {
-            self.scope().labels.entry(name).or_default().add(None, location.term().equals(Term::int(index)));
+            self.scope().labels.entry(name).or_default().add(
+                None,
+                None,
+                location.term().equals(Term::int(index)),
+            );
         }
         program.body =
             Body::Automaton { locations: locations.into_iter().map(str::to_owned).collect(), initial, edges };

@@ -6,12 +6,13 @@
 
 use std::collections::BTreeMap;
 
-use super::past::Guess;
+use super::data::Data;
+use super::past::{Ghosts, Guess};
 use super::property::Claim;
 use super::{Checked, Checker};
 use crate::{
-    Action, Atom, AutomatonEdge, Binding, Body, Declaration, Formula, Op, Origin, Program, Quantifier,
-    RigidValue, Role, Sort, Source, Span, Term, Var, VarKind,
+    Action, Atom, AutomatonEdge, Binding, Body, Declaration, Formula, Op, Origin, Program, Property,
+    Quantifier, RigidValue, Role, Sort, Source, Span, Term, Var, VarKind,
 };
 
 impl Checker<'_> {
@@ -21,8 +22,7 @@ impl Checker<'_> {
         prefix: &[Binding],
         unknowns: &[usize],
     ) -> Vec<RigidValue> {
-        let unknown = |index: &usize| {
-            let var = self.globals.unknowns[*index].cell.var;
+        let unknown = |(index, var): (&usize, Var)| {
             let reads = |binding: &&Binding| {
                 self.scopes
                     .get(binding.program)
@@ -33,57 +33,122 @@ impl Checker<'_> {
         };
         unknowns
             .iter()
+            .flat_map(|index| {
+                self.globals.unknowns[*index].rigid.columns.iter().map(move |var| (index, *var))
+            })
             .map(unknown)
             .chain(claim.values.iter().map(|var| RigidValue::new(*var, Vec::new())))
             .collect()
     }
 
-    /// Binds each trace whose program needs more cells to a copy that has them.
+    /// Binds each trace of `property` whose program needs more cells, or fewer positions, to a copy that has them. Adds
+    /// what each program offers.
     pub(super) fn add_auxiliary_programs(
         &mut self,
         claim: &Claim<'_>,
-        prefix: &mut [Binding],
+        property: &mut Property,
         unknowns: &[usize],
         idle: &[usize],
-        span: Span,
     ) -> Checked<()> {
-        let host = prefix[0].program;
-        let mut copies: BTreeMap<usize, usize> =
-            prefix.iter().map(|binding| (binding.program, binding.program)).collect();
-        for (original, copy) in &mut copies {
-            let scope = self.scopes.get(*original);
-            let has = |index: &&usize| scope.is_some_and(|scope| scope.unknowns.binary_search(index).is_ok());
-            let missing: Vec<usize> =
-                unknowns.iter().filter(|index| *original == host && !has(index)).copied().collect();
-            let ghosts = claim.ghosts.get(original).filter(|ghosts| !ghosts.is_empty());
-            let tracker =
-                scope.and_then(|scope| scope.untracked_location).filter(|_| claim.located.contains(original));
-            if scope.is_some()
-                && missing.is_empty()
-                && ghosts.is_none()
-                && tracker.is_none()
-                && !idle.contains(original)
-            {
-                continue;
-            }
-            let mut program = scope.map_or_else(
-                || holder_of_values(span, self.line(span)),
-                |_| self.programs[*original].clone(),
+        let (prefix, read) = (property.prefix.clone(), variables_read(property));
+        let mut copies: BTreeMap<(usize, &[Term]), Variant> = BTreeMap::new();
+        for binding in &prefix {
+            let copy = copies.entry((binding.original, &binding.changes)).or_default();
+            copy.read.extend(
+                read.iter().filter(|var| var.trace() == Some(&binding.trace)).map(|var| var.without_trace()),
             );
-            self.spend(scope.map_or(0, |scope| scope.size / COPIED_PER_UNIT), span)?;
-            self.globals.add_unknowns(&mut program, &missing);
-            tracker.into_iter().for_each(|location| crate::expand::track_location(&mut program, location));
-            ghosts.into_iter().for_each(|ghosts| ghosts.add_to(&mut program));
-            if idle.contains(original) {
-                add_idle_execution(&mut program);
-            }
-            *copy = self.programs.len();
-            program.auxiliary = true;
-            self.programs.push(program);
+            copy.changes = claim.changes.get(&*binding.trace).cloned().unwrap_or_default();
         }
-        prefix.iter_mut().for_each(|binding| binding.program = copies[&binding.program]);
+        for ((original, _), copy) in &mut copies {
+            let own = self.scopes.get(*original).map_or(&[][..], |scope| &scope.unknowns);
+            let hosted = if *original == prefix[0].original { unknowns } else { &[] };
+            let missing: Vec<usize> =
+                hosted.iter().filter(|index| own.binary_search(index).is_err()).copied().collect();
+            self.make_copy(*original, copy, claim, &missing, idle.contains(original), property.span)?;
+        }
+        for (position, binding) in prefix.iter().enumerate() {
+            let copy = &copies[&(binding.original, &binding.changes[..])];
+            property.prefix[position].program = copy.index;
+            let Some(scope) = self.scopes.get(binding.original) else { continue };
+            let running =
+                |var: Var| copy.twins.iter().find(|(shown, _)| *shown == var).map_or(var, |(_, twin)| *twin);
+            let on_trace =
+                |term: Term| term.map_variables(|var| running(var).on_trace(&binding.trace).term());
+            let offers = scope.offers.clone().on_trace(&binding.trace, on_trace);
+            property.hints.extend(offers.hints);
+            property.ranks.extend(offers.ranks);
+        }
         Ok(())
     }
+
+    /// Makes `copy` of the program `original`, with the `missing` unknowns, unless the original will do.
+    fn make_copy(
+        &mut self,
+        original: usize,
+        copy: &mut Variant,
+        claim: &Claim<'_>,
+        missing: &[usize],
+        needs_idle: bool,
+        span: Span,
+    ) -> Checked<()> {
+        let scope = self.scopes.get(original);
+        let ghosts = claim.ghosts.get(&original).filter(|ghosts| !ghosts.is_empty());
+        let is_compared =
+            |var: &Var| copy.changes.iter().flat_map(|each| &each.columns).any(|term| term.mentions(*var));
+        let tracker = scope.and_then(|scope| scope.untracked_location);
+        let tracker = tracker.filter(|location| claim.located.contains(&original) || is_compared(location));
+        let adds_cells = !missing.is_empty() || ghosts.is_some() || tracker.is_some();
+        if scope.is_some() && !adds_cells && !needs_idle && copy.changes.is_empty() {
+            copy.index = original;
+            return Ok(());
+        }
+        let mut names = ghosts
+            .map(|ghosts| &ghosts.names)
+            .or(scope.map(|scope| &scope.taken))
+            .cloned()
+            .unwrap_or_default();
+        let mut program = scope
+            .map_or_else(|| holder_of_values(span, self.line(span)), |_| self.programs[original].clone());
+        self.spend(scope.map_or(0, |scope| scope.size / COPIED_PER_UNIT), span)?;
+        self.globals.add_unknowns(&mut program, missing);
+        tracker.into_iter().for_each(|location| htsl_expand::track_location(&mut program, location));
+        if !copy.changes.is_empty() {
+            copy.read.extend(Term::variables_of(ghosts.into_iter().flat_map(Ghosts::sources)));
+            copy.twins = self.thinned(&mut program, &copy.changes, &copy.read, &mut names, span)?;
+        }
+        ghosts.into_iter().for_each(|ghosts| ghosts.add_to(&mut program));
+        if needs_idle {
+            add_idle_execution(&mut program);
+        }
+        (copy.index, program.auxiliary) = (self.programs.len(), true);
+        self.programs.push(program);
+        Ok(())
+    }
+}
+
+/// The program of the traces that have one original and one thinning.
+#[derive(Default)]
+struct Variant {
+    index: usize,
+    changes: Vec<Data>,
+    /// The variables that the property reads on those traces.
+    read: Vec<Var>,
+    /// Each variable that a thinning holds still, with the twin that runs on.
+    twins: Vec<(Var, Var)>,
+}
+
+fn variables_read(property: &Property) -> Vec<Var> {
+    let mut terms: Vec<Term> = property.hints.iter().map(|hint| hint.term).collect();
+    terms.extend(property.ranks.iter().flat_map(|rank| &rank.terms));
+    let mut pending = vec![&property.body];
+    while let Some(formula) = pending.pop() {
+        match formula {
+            Formula::Atom(Atom::Predicate(term)) => terms.push(*term),
+            Formula::Atom(Atom::Update { cell, value }) => terms.extend([cell.term(), *value]),
+            _ => pending.extend(formula.parts()),
+        }
+    }
+    Term::variables_of(terms)
 }
 
 /// Copying this many statements and operators counts like expanding one.
@@ -158,7 +223,7 @@ fn idle_flag() -> Var {
     Var::of_kind(VarKind::Bookkeeping, "#idle", Sort::Bool)
 }
 
-fn add_idle_execution(program: &mut Program) {
+pub fn add_idle_execution(program: &mut Program) {
     let flag = Declaration::new(idle_flag(), Role::Cell, Source::Term(false.into()));
     program.declarations.push(flag.standing_for(Origin::Hidden, Sort::Bool.into()).frozen());
     // Its variables are zero, whatever has been promised of them.

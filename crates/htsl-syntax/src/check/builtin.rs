@@ -1,22 +1,61 @@
 //! The built-in functions.
 
+use super::data::Data;
 use super::expression::{Domain, at_most, less};
-use super::globals::bit_width;
+use super::types::bit_width;
 use super::{Checked, Checker, Typed, check_arity};
-use crate::parse::ast::Expr;
 use crate::{Diagnostic, Op, Sort, Span, Term, Type};
+use htsl_parse::ast::Expr;
 
 /// Each function with its number of arguments.
 #[rustfmt::skip]
-const FUNCTIONS: [(&str, usize); 24] = [
+const FUNCTIONS: [(&str, usize); 25] = [
     ("ite", 3), ("abs", 1), ("min", 2), ("max", 2), ("to_real", 1), ("to_int", 1), ("to_bv8", 1), ("to_signed", 1),
     ("bvand", 2), ("bvor", 2), ("bvxor", 2), ("bvnot", 1), ("bvshl", 2), ("bvlshr", 2), ("bvashr", 2), ("bvslt", 2),
     ("bvsle", 2), ("bvsdiv", 2), ("bvsrem", 2), ("fill", 1), ("prev", 1), ("once", 1),
-    ("historically", 1), ("since", 2),
+    ("historically", 1), ("since", 2), ("len", 1),
 ];
 
 impl<'a> Checker<'a> {
     pub(super) fn built_in(
+        &mut self,
+        (name, span): (&str, Span),
+        arguments: &'a [Expr<'a>],
+        wanted: Option<&Type>,
+    ) -> Checked<Data> {
+        if let Some(of) = self.record_type(name) {
+            let zero = Data::zero(of);
+            self.note_expansion();
+            return match (arguments.first(), &zero.of) {
+                (Some(first), Type::Record(record)) => {
+                    let field = record.fields().next().map_or("", |(field, ..)| field);
+                    Err(Diagnostic::error(first.span, "each value in a record follows the name of its field")
+                        .with_help(format!("write `{name}({field}: …)`")))
+                }
+                _ => Ok(zero),
+            };
+        }
+        match (name, arguments) {
+            ("ite", [test, then, otherwise]) => {
+                let test = self.condition(test)?;
+                let mut branches = self.of_one_type(&[then, otherwise], Domain::Any, wanted)?;
+                Ok(branches.swap_remove(0).or_else(test, &branches[0]))
+            }
+            ("fill", [element]) => {
+                self.note_expansion();
+                let (index, of) = wanted.and_then(Type::parts).unzip();
+                let element = self.data(element, of.as_ref())?;
+                self.filled_with(index.unwrap_or(Type::INT), element, span)
+            }
+            ("prev" | "once" | "historically", [_]) | ("since", [_, _]) => {
+                self.past((name, span), arguments, wanted)
+            }
+            _ => self.simple_built_in((name, span), arguments, wanted).map(Data::from),
+        }
+    }
+
+    /// A function whose result is never compound; or any, on the wrong number of arguments.
+    fn simple_built_in(
         &mut self,
         (name, span): (&str, Span),
         arguments: &'a [Expr<'a>],
@@ -40,11 +79,6 @@ impl<'a> Checker<'a> {
         }
         let choose = |test: Term, then: Term, otherwise: Term| Term::apply(Op::Ite, [test, then, otherwise]);
         Ok(Typed::from(match name {
-            "ite" => {
-                let test = self.condition(operands[0])?;
-                let (branches, of) = self.alike(&operands[1..], Domain::Any, wanted)?;
-                return Ok(Typed { term: choose(test, branches[0], branches[1]), of });
-            }
             "abs" => {
                 let (terms, of) = self.alike(&operands, Domain::Numbers, wanted)?;
                 let negative = less(terms[0], of.sort().zero().into(), &of);
@@ -60,12 +94,7 @@ impl<'a> Checker<'a> {
             }
             "to_real" => Term::apply(Op::ToReal, [self.term(operands[0], &Type::INT)?]),
             "to_int" => self.integer_of(operands[0])?,
-            "fill" => {
-                self.note_expansion();
-                let (index, element) = wanted.and_then(Type::parts).unzip();
-                let element = self.value(operands[0], element.as_ref())?;
-                return self.filled(index.unwrap_or(Type::INT), element, span);
-            }
+            "len" => self.len_of(operands[0])?,
             "to_signed" => {
                 self.note_expansion();
                 self.alike(&operands, Domain::BitVectors, None)?.0[0].to_signed()
@@ -75,7 +104,7 @@ impl<'a> Checker<'a> {
                 let (terms, _) = self.alike(&operands, Domain::BitVectors, None)?;
                 !Term::apply(Op::SignedLe, [terms[1], terms[0]])
             }
-            _ => return self.past((name, span), arguments, wanted),
+            _ => return Err(self.no_such_function(name, span)),
         }))
     }
 

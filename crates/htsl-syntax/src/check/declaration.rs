@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
+use htsl_parse::ast::{self, typed_names};
+
+use super::data::{cells, variables as variables_of};
 use super::globals::Callable;
 use super::program::{all_statements, done, procedures};
 use super::scope::{Demand, Member, Variable};
 use super::{Checked, Checker, literal};
-use crate::parse::ast::{self, typed_names};
-use crate::{
-    Action, Declaration, Diagnostic, Origin, Program, Role, Sort, Source, Span, Term, Type, Value, Var,
-};
+use crate::{Action, Declaration, Diagnostic, Origin, Program, Role, Sort, Source, Span, Term, Type, Value};
 
 /// The ends of an input's range.
 type Bounds = (Term, Term);
@@ -37,19 +37,33 @@ impl<'a> Checker<'a> {
             .map(|each| self.attempt(|checker| checker.resolve_type(&each.group.sort)))
             .collect();
         let types: Vec<Type> = types.into_iter().collect::<Option<_>>()?;
-        let assigned = assigned_names(written);
+        let assigned = self.assigned_names(written);
+        for name in variable_groups(written).flat_map(|variables| &variables.group.names) {
+            self.workspace.taken.take(&name.text);
+        }
+        let mut groups = Vec::new();
         for (variables, of) in variable_groups(written).zip(&types) {
+            let is_input = variables.role != ast::Role::Cell;
+            let origin =
+                if variables.role == ast::Role::InputNow { Origin::InputNow } else { Origin::Declared };
+            let mut group = Vec::new();
             for name in &variables.group.names {
-                let (var, is_input) = (Var::new(&name.text, of.sort()), variables.role != ast::Role::Cell);
-                self.workspace.taken.take(&name.text);
-                self.workspace.frozen.extend((!is_input && !assigned.contains(&*name.text)).then_some(var));
-                let variable = Variable { var, of: of.clone(), is_input, declared: Some(name.span) };
+                self.attempt(|checker| checker.spend(of.column_count(), name.span))?;
+                let mut own = cells(&name.text, of, origin, &mut self.workspace.taken);
+                let columns = variables_of(&own);
+                if !is_input && !assigned.contains(&*name.text) {
+                    self.workspace.frozen.extend(&columns);
+                    own.iter_mut().for_each(|cell| cell.frozen = true);
+                }
+                let variable = Variable { columns, of: of.clone(), is_input, declared: Some(name.span) };
                 self.scope().members.entry(&name.text).or_insert(Member::Variable(variable));
+                group.push(own);
             }
+            groups.push((variables, of, group));
         }
         self.workspace.is_declaring = true;
-        for (variables, of) in variable_groups(written).zip(&types) {
-            self.attempt(|checker| checker.variables(variables, of, program));
+        for (variables, of, group) in groups {
+            self.attempt(|checker| checker.variables(variables, of, group, program));
         }
         self.workspace.is_declaring = false;
         Some(())
@@ -78,7 +92,9 @@ impl<'a> Checker<'a> {
                         self.report(error.with_help("write a `program`, or a `def` for an expression"));
                     }
                 }
-                ast::Declaration::Requires(_) | ast::Declaration::Fair { .. } => {}
+                ast::Declaration::Requires(_)
+                | ast::Declaration::Fair(_)
+                | ast::Declaration::Invariant(_) => {}
             }
         }
         self.refuse_repeats("name", values);
@@ -98,68 +114,104 @@ impl<'a> Checker<'a> {
             .for_each(|name| *self.scope().local_names.entry(&name.text).or_default() += 1);
     }
 
+    /// Gives `program` the variables of one declaration. `group` has the cells of each.
     fn variables(
         &mut self,
         variables: &'a ast::Variables<'a>,
         of: &Type,
+        group: Vec<Vec<Declaration>>,
         program: &mut Program,
     ) -> Checked<()> {
         let is_cell = variables.role == ast::Role::Cell;
         let demand = if is_cell { Demand::Rigid } else { Demand::Constant };
-        let first = variables
+        let given = variables
             .value
             .as_ref()
-            .map(|value| self.demanding(demand, |checker| checker.first_value(value, of)))
-            .transpose()?;
-        let bounds = if is_cell { None } else { self.input_bounds(variables, of)? };
-        let first = match bounds {
-            Some(bounds) => first_within(first, bounds, variables)?,
-            None => first.unwrap_or_else(|| Source::Term(of.sort().zero().into())),
-        };
-        for name in &variables.group.names {
-            self.spend(1, name.span)?;
-            let var = Var::new(&name.text, of.sort());
-            let (parts, initial) =
-                if first == Source::Any { self.arbitrary_first_value(var, of) } else { (Vec::new(), first) };
-            let mut declaration = Declaration::new(var, Role::Cell, initial);
-            (declaration.frozen, declaration.written_type) =
-                (self.workspace.frozen.contains(&var), of.clone());
-            match (variables.role, bounds) {
-                (ast::Role::Cell, _) => {}
-                (ast::Role::Input, _) => {
-                    self.loosen(of);
-                    let integer = |end: Term| {
-                        Some(end.as_value().filter(|_| var.sort() != Sort::Real)?.to_rational()?.floor())
-                    };
-                    declaration.role =
-                        Role::Input { range: bounds.and_then(|(low, high)| integer(low).zip(integer(high))) };
-                    declaration.real_range = bounds.filter(|_| var.sort() == Sort::Real);
-                }
-                (ast::Role::InputNow, Some((low, high))) => {
-                    program.prologue.push(Action::Assign(var, Source::Within(low, high)))
-                }
-                (ast::Role::InputNow, None) => {
-                    self.workspace.locals.release_temporaries();
-                    let source = self.any_value(of, &mut program.prologue);
-                    program.prologue.push(Action::Assign(var, source));
-                }
-            }
-            if variables.role == ast::Role::InputNow {
-                declaration.origin = Origin::InputNow;
-            }
-            program.declarations.extend(parts.into_iter().chain([declaration]));
+            .map(|value| self.demanding(demand, |checker| checker.first_values(value, of)));
+        let given = given.transpose()?;
+        if let (Some(range), true) = (&variables.range, of.is_compound()) {
+            self.range(range, of)?;
+        }
+        let mut columns = Vec::new();
+        for (position, column) in of.columns().iter().enumerate() {
+            let first = given.as_ref().map(|sources| sources[position]);
+            let bounds = if is_cell { None } else { self.input_bounds(variables, column)? };
+            let first = match bounds {
+                Some(bounds) => first_within(first, bounds, variables)?,
+                None => first.unwrap_or_else(|| Source::Term(column.sort().zero().into())),
+            };
+            columns.push((first, bounds));
+        }
+        if !is_cell {
+            self.loosen_sequences(of);
+        }
+        for (mut cell, (first, bounds)) in group.into_iter().flatten().zip(columns.into_iter().cycle()) {
+            let range = bounds.or_else(|| super::enums::as_range(&cell.written_type.members()?));
+            self.workspace.ranges.extend(range.map(|range| (cell.var, range)));
+            self.refresh(&mut cell, variables.role, bounds, &mut program.prologue);
+            program.declarations.extend(self.starting_at(cell, first));
         }
         Ok(())
     }
 
-    fn first_value(&mut self, value: &'a ast::Source<'a>, of: &Type) -> Checked<Source> {
+    /// Lets the environment choose `cell` in each step, if it is an input.
+    fn refresh(
+        &mut self,
+        cell: &mut Declaration,
+        role: ast::Role,
+        bounds: Option<Bounds>,
+        prologue: &mut Vec<Action>,
+    ) {
+        let var = cell.var;
+        match (role, bounds) {
+            (ast::Role::Cell, _) => {}
+            (ast::Role::Input, _) => {
+                self.loosen(&cell.written_type);
+                let integer = |end: Term| {
+                    Some(end.as_value().filter(|_| var.sort() != Sort::Real)?.to_rational()?.floor())
+                };
+                cell.role =
+                    Role::Input { range: bounds.and_then(|(low, high)| integer(low).zip(integer(high))) };
+                cell.real_range = bounds.filter(|_| var.sort() == Sort::Real);
+            }
+            (ast::Role::InputNow, Some((low, high))) => {
+                prologue.push(Action::Assign(var, Source::Within(low, high)))
+            }
+            (ast::Role::InputNow, None) => {
+                self.workspace.locals.release_temporaries();
+                let source = self.any_value(&cell.written_type, prologue);
+                prologue.push(Action::Assign(var, source));
+            }
+        }
+    }
+
+    fn first_values(&mut self, value: &'a ast::Source<'a>, of: &Type) -> Checked<Vec<Source>> {
         let computed =
             |term: Term| if term.is_constant() { literal::computed(term, value.span()) } else { Ok(term) };
-        Ok(match self.source(value, of)? {
-            Source::Term(term) => Source::Term(computed(term)?),
-            Source::Within(low, high) => Source::Within(computed(low)?, computed(high)?),
-            Source::Any => Source::Any,
-        })
+        let each = self.sources(value, of)?.into_iter().map(|source| {
+            Ok(match source {
+                Source::Term(term) => Source::Term(computed(term)?),
+                Source::Within(low, high) => Source::Within(computed(low)?, computed(high)?),
+                Source::Any => Source::Any,
+            })
+        });
+        each.collect()
+    }
+
+    /// The names that the text may change, be they cells or locals.
+    fn assigned_names(&self, program: &'a ast::Program<'a>) -> FxHashSet<&'a str> {
+        let edges = match &program.body {
+            ast::Body::Automaton { edges, .. } => &edges[..],
+            ast::Body::Structured(_) => &[],
+        };
+        let home = self.frame.home;
+        let on_edges = edges
+            .iter()
+            .flat_map(|edge| &edge.actions)
+            .flat_map(|action| self.changed_by_action(action, home));
+        on_edges
+            .chain(all_statements(program).flat_map(|statement| self.changed_by(statement, home)))
+            .collect()
     }
 
     /// The range of an input, written or that of its enum.
@@ -216,14 +268,4 @@ fn refuse_empty((low, high): Bounds, span: Span) -> Checked<()> {
 
 fn value(constant: Term) -> Option<&'static Value> {
     constant.as_value()
-}
-
-/// The names that stand left of an assignment, be they cells or locals.
-fn assigned_names<'a>(program: &'a ast::Program<'a>) -> FxHashSet<&'a str> {
-    let on_edges = match &program.body {
-        ast::Body::Automaton { edges, .. } => &edges[..],
-        ast::Body::Structured(_) => &[],
-    };
-    let on_edges = on_edges.iter().flat_map(|edge| &edge.actions).flat_map(super::assignment::assigned_by);
-    on_edges.chain(super::assignment::assigned_in(all_statements(program))).collect()
 }

@@ -1,12 +1,13 @@
 //! `def`: the arguments are checked where they stand and the body where it stands, so neither captures the other's names.
 
+use super::data::Data;
 use super::expression::mismatch;
 use super::property::Claim;
 use super::scope::{Frame, Home, Local, Owner};
 use super::temporal::Meaning;
-use super::{Checked, Checker, Typed, check_arity};
-use crate::parse::ast::{self, Expr, typed_names};
+use super::{Checked, Checker, check_arity};
 use crate::{Diagnostic, Span, Type};
+use htsl_parse::ast::{self, Expr, typed_names};
 
 impl<'a> Checker<'a> {
     /// `definition`, of the program `owner` or else of the top level, on `arguments`.
@@ -61,6 +62,7 @@ impl<'a> Checker<'a> {
         let meaning = self.meaning(expr, Some(of))?;
         let found = match &meaning {
             Meaning::Value(typed) => &typed.of,
+            Meaning::Compound(data) => &data.of,
             Meaning::Formula(_) => &Type::BOOL,
         };
         if found == of { Ok(meaning) } else { Err(mismatch(expr.span, of, found)) }
@@ -94,8 +96,7 @@ impl<'a> Checker<'a> {
                 _ => {
                     let of = self.resolve_type(written)?;
                     // A constant serves wherever a variable does, and as the end of a range too.
-                    let term = of.sort().zero().into();
-                    Local::Fixed(Meaning::Value(Typed { term, of }))
+                    Local::Fixed(Data::zero(&of).into())
                 }
             };
             frame.bind(&name.text, local);

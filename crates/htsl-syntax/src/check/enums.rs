@@ -6,10 +6,7 @@
 //! There an element out of range stands for the first value, so reads and comparisons make their operands canonical.
 
 use super::{Checked, Checker, Typed};
-use crate::parse::ast::too_deep;
-use crate::{
-    Declaration, IBig, MAX_BINDER_NESTING, Op, Origin, Role, Sort, Source, Span, Term, Type, Var, VarKind,
-};
+use crate::{Declaration, IBig, Op, Origin, Role, Sort, Source, Span, Term, Type, Var, VarKind};
 
 /// An arbitrary array is put together from at most this many choices.
 const MOST_PARTS: usize = 1024;
@@ -42,30 +39,34 @@ impl Checker<'_> {
         }))
     }
 
-    /// Any first value for `var`, after the hidden cells that it reads.
-    pub(super) fn arbitrary_first_value(&mut self, var: Var, of: &Type) -> (Vec<Declaration>, Source) {
-        let mut parts = Vec::new();
-        let source = self.arbitrary(of, &mut |source, sort| {
-            let part =
-                Var::of_kind(VarKind::Temporary, &format!("#{} part {}", var.name(), parts.len()), sort);
-            parts.push(
+    /// `cell` with a first value from `source`, after the hidden cells that this reads. [`Source::Any`] is confined to
+    /// the cell's type.
+    pub(super) fn starting_at(&mut self, mut cell: Declaration, source: Source) -> Vec<Declaration> {
+        let mut cells = Vec::new();
+        let mut choose = |source, sort: Sort| {
+            let name = format!("#{} part {}", cell.var.name(), cells.len());
+            let part = Var::of_kind(VarKind::Temporary, &name, sort);
+            cells.push(
                 Declaration::new(part, Role::Cell, source).standing_for(Origin::Hidden, sort.into()).frozen(),
             );
             part.term()
-        });
-        (parts, source)
+        };
+        cell.initial =
+            if source == Source::Any { self.arbitrary(&cell.written_type, &mut choose) } else { source };
+        cells.push(cell);
+        cells
     }
 
     /// Notes that arrays of type `of` need not be canonical.
     pub(super) fn loosen(&mut self, of: &Type) {
         if let Type::Array(parts) = of {
-            self.loose.insert(of.clone());
+            self.learned.loose.insert(of.clone());
             self.loosen(&parts.1);
         }
     }
 
     pub(super) fn is_loose(&self, of: &Type) -> bool {
-        matches!(of, Type::Array(parts) if !self.loose.is_empty() && (self.loose.contains(of) || self.is_loose(&parts.1)))
+        matches!(of, Type::Array(parts) if !self.learned.loose.is_empty() && (self.learned.loose.contains(of) || self.is_loose(&parts.1)))
     }
 
     /// `array[index]`, where `element` is the type of that.
@@ -86,14 +87,8 @@ impl Checker<'_> {
             let mut elements = elements.collect::<Checked<Vec<Term>>>()?.into_iter();
             return Ok(tabulated(of, &index, |at| elements.next().unwrap_or(at)));
         }
-        if self.binder_depth == MAX_BINDER_NESTING {
-            return Err(too_deep(span, "these ranges and arrays are", MAX_BINDER_NESTING));
-        }
-        let bound = Term::bound(self.binder_depth, element.sort());
-        self.binder_depth += 1;
-        let body = canonical(self, bound);
-        self.binder_depth -= 1;
-        Ok(Term::apply(Op::Map, [bound, term, body?]))
+        let (bound, body) = self.binding(element.sort(), span, canonical)?;
+        Ok(Term::apply(Op::Map, [bound, term, body]))
     }
 
     /// The array over `index` with `element` everywhere.

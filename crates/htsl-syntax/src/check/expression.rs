@@ -3,11 +3,13 @@
 //! Operands that must agree get the type of the first one that has a type of its own. Where all are
 //! [adaptable](super::literal), they get the type that the context wants, or else `int`.
 
+use super::data::Data;
 use super::globals::Callable;
 use super::temporal::Meaning;
 use super::{Checked, Checker, Typed, literal};
-use crate::parse::ast::{Binary, Expr, ExprKind, Sign, Unary};
 use crate::{Diagnostic, IBig, Op, Sort, Span, Term, Type, Value, with_stack};
+use htsl_parse::ast::{Binary, Expr, ExprKind, Sign, Unary};
+use htsl_parse::habits::foreign_function;
 
 /// The types that an operator works on.
 #[derive(Clone, Copy)]
@@ -18,17 +20,16 @@ pub enum Domain {
 }
 
 impl<'a> Checker<'a> {
-    /// `expr`, which must have the type `of`.
+    /// `expr`, which must have the type `of`, and that must not be compound.
     pub(super) fn term(&mut self, expr: &'a Expr<'a>, of: &Type) -> Checked<Term> {
-        let typed = self.value(expr, Some(of))?;
-        if typed.of == *of { Ok(typed.term) } else { Err(mismatch(expr.span, of, &typed.of)) }
+        Ok(self.data_of_type(expr, of)?.columns[0])
     }
 
     pub(super) fn condition(&mut self, expr: &'a Expr<'a>) -> Checked<Term> {
         self.term(expr, &Type::BOOL)
     }
 
-    /// `expr`, which is no temporal formula, at whatever type it has; `wanted` only decides that of its literals.
+    /// `expr`, which is neither temporal nor compound, at whatever type it has; `wanted` only decides that of its literals.
     pub(super) fn value(&mut self, expr: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Typed> {
         self.meaning(expr, wanted)?.into_value(expr.span)
     }
@@ -45,8 +46,8 @@ impl<'a> Checker<'a> {
             (meaning, _) => meaning,
         };
         self.note_quote(expr, &meaning);
-        if let Meaning::Value(typed) = &meaning {
-            self.notes.note_type(expr.span, &typed.of);
+        if let Meaning::Value(Typed { of, .. }) | Meaning::Compound(Data { of, .. }) = &meaning {
+            self.notes.note_type(expr.span, of);
         }
         if let (Meaning::Value(typed), true) =
             (&meaning, self.claim.as_ref().map(|claim| claim.expansions) != before)
@@ -74,38 +75,53 @@ impl<'a> Checker<'a> {
                         self.note_array_on_trace(name, span);
                         return self.name_on_trace(name, wanted);
                     }
-                    None => self.read(array, index)?,
+                    None => return self.read(array, index).map(Meaning::from),
                 },
                 ExprKind::Call(function, arguments) => return self.call(function, arguments, span, wanted),
                 ExprKind::Over(over) => return self.over(over, span, wanted),
                 ExprKind::Same(same) => self.same(same)?.into(),
                 ExprKind::Array(elements) => {
                     self.note_expansion();
-                    self.array_literal(elements, wanted)?
+                    return self.array_literal(elements, span, wanted).map(Meaning::from);
+                }
+                ExprKind::Field(record, name) => return self.field_of(record, name).map(Meaning::from),
+                ExprKind::Construction(construction) => {
+                    return self.construction(construction).map(Meaning::from);
                 }
                 ExprKind::Update(target, value) => return self.update(target, value, span),
             }))
         })
     }
 
-    /// One or more operands, which must have one type from `domain`, and that type.
+    /// One or more operands, which must have one type from `domain`, and that type. The domain has no compound types.
     pub(super) fn alike(
         &mut self,
         operands: &[&'a Expr<'a>],
         domain: Domain,
         wanted: Option<&Type>,
     ) -> Checked<(Vec<Term>, Type)> {
+        let values = self.of_one_type(operands, domain, wanted)?;
+        Ok((values.iter().map(|value| value.columns[0]).collect(), values[0].of.clone()))
+    }
+
+    /// One or more operands, which must have one type from `domain`.
+    pub(super) fn of_one_type(
+        &mut self,
+        operands: &[&'a Expr<'a>],
+        domain: Domain,
+        wanted: Option<&Type>,
+    ) -> Checked<Vec<Data>> {
         let leader = match operands {
             [_] => 0,
             _ => operands.iter().position(|operand| !self.is_adaptable(operand)).unwrap_or(0),
         };
         // Arithmetic is on integers, whatever its result is to mix with.
         let wanted = wanted.filter(|wanted| matches!(domain, Domain::Any) || !wanted.mixes_with_integers());
-        let leading = self.value(operands[leader], wanted)?;
+        let leading = self.data(operands[leader], wanted)?;
         domain.admit(&leading.of, operands[leader].span)?;
         let (mut of, mut values) = (leading.of.clone(), Vec::new());
         for (position, operand) in operands.iter().enumerate() {
-            let typed = if position == leader { leading.clone() } else { self.value(operand, Some(&of))? };
+            let typed = if position == leader { leading.clone() } else { self.data(operand, Some(&of))? };
             if matches!(domain, Domain::Any) && of == Type::INT && typed.of.mixes_with_integers() {
                 of = typed.of.clone();
             } else if position != leader && typed.of != of {
@@ -114,7 +130,14 @@ impl<'a> Checker<'a> {
             }
             values.push(typed);
         }
-        Ok((values.into_iter().map(|typed| widened(typed, &of).term).collect(), of))
+        let widen = |data: Data| {
+            if data.of == of {
+                data
+            } else {
+                widened(Typed { term: data.columns[0], of: data.of }, &of).into()
+            }
+        };
+        Ok(values.into_iter().map(widen).collect())
     }
 
     fn negative(&mut self, operand: &'a Expr<'a>, wanted: Option<&Type>) -> Checked<Typed> {
@@ -161,12 +184,15 @@ impl<'a> Checker<'a> {
                 return self.connective(op, operands, span);
             }
             Binary::Equal | Binary::Unequal => {
-                let (terms, of) = self.alike(&operands, Domain::Any, None)?;
-                let equal = self.equal(terms[0], terms[1], &of, span)?;
+                let sides = self.of_one_type(&operands, Domain::Any, None)?;
+                self.note_capacity([sides[0].columns[0], sides[1].columns[0]]);
+                let equal = self.equal(&sides[0], &sides[1], span)?;
                 if op == Binary::Equal { equal } else { Term::apply(Op::Not, [equal]) }
             }
+            Binary::In => self.membership(operands[0], operands[1])?,
             Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
                 let (mut terms, of) = self.alike(&operands, Domain::Numbers, None)?;
+                self.note_capacity([terms[0], terms[1]]);
                 if matches!(op, Binary::Greater | Binary::AtLeast) {
                     terms.reverse();
                 }
@@ -195,17 +221,16 @@ impl<'a> Checker<'a> {
         Ok(Meaning::Value(term.into()))
     }
 
-    /// `left = right`, for terms of the type `of`.
-    pub(super) fn equal(&mut self, left: Term, right: Term, of: &Type, span: Span) -> Checked<Term> {
-        Ok(Term::apply(Op::Eq, [self.comparable(left, of, span)?, self.comparable(right, of, span)?]))
-    }
-
-    fn read(&mut self, array: &'a Expr<'a>, index: &'a Expr<'a>) -> Checked<Typed> {
+    fn read(&mut self, array: &'a Expr<'a>, index: &'a Expr<'a>) -> Checked<Data> {
         self.misread_trace(array, index).map_or(Ok(()), Err)?;
-        let typed = self.value(array, None)?;
-        let (index_type, element) = array_parts(&typed.of, array.span)?;
-        let index = self.term(index, &index_type)?;
-        Ok(self.element(&typed, index, element))
+        let whole = self.data(array, None)?;
+        if let Type::Sequence(_) = whole.of {
+            let offset = self.term(index, &Type::INT)?;
+            return Ok(self.nth(&whole, offset));
+        }
+        let (index_type, of) = array_parts(&whole.of, array.span)?;
+        let index = self.data_of_type(index, &index_type)?;
+        Ok(Data { columns: self.at_keys(whole.typed_columns(), &index.columns), of })
     }
 
     fn call(
@@ -218,7 +243,7 @@ impl<'a> Checker<'a> {
         let (name, found) = match (function.as_name(), self.as_name_on_trace(function)) {
             (Some(name), _) => match self.find_callable(name) {
                 Some(found) => (name, found),
-                None => return self.built_in((name, function.span), arguments, wanted).map(Meaning::Value),
+                None => return self.built_in((name, function.span), arguments, wanted).map(Meaning::from),
             },
             (_, Some((name, name_span, owner))) => match self.scopes[owner.program].callables.get(name) {
                 Some(callable) => (name, (Some(owner), *callable)),
@@ -238,8 +263,13 @@ impl<'a> Checker<'a> {
                     self.note_lack_of_context();
                     self.misread_trace(base, index).map_or(Ok(()), Err)?;
                 }
+                let method = if let ExprKind::Field(_, name) = &function.kind {
+                    foreign_function(&name.text)
+                } else {
+                    None
+                };
                 return Err(Diagnostic::error(function.span, "only a name can be called")
-                    .with_help("a product needs its `*`"));
+                    .with_help(method.unwrap_or("a product needs its `*`")));
             }
         };
         self.note_expansion();
@@ -248,7 +278,7 @@ impl<'a> Checker<'a> {
                 self.definition(owner, definition, arguments, function.span, wanted)
             }
             (_, Callable::Function(index, arity)) => {
-                self.apply_function((name, function.span), (index, arity), arguments).map(Meaning::Value)
+                self.apply_function((name, function.span), (index, arity), arguments).map(Meaning::from)
             }
             (_, Callable::Procedure(_)) => Err(Diagnostic::error(
                 span,
@@ -302,12 +332,31 @@ pub fn widened(typed: Typed, wanted: &Type) -> Typed {
 
 /// The index and element types of `of`, which is the type of what stands at `span`.
 pub fn array_parts(of: &Type, span: Span) -> Checked<(Type, Type)> {
-    of.parts().ok_or_else(|| Diagnostic::error(span, format!("expected an array, found `{of}`")))
+    of.parts().ok_or_else(|| {
+        let error = Diagnostic::error(span, format!("expected an array, found `{of}`"));
+        match of {
+            Type::Set(_) => error.with_help(
+                "a set is read with `e in s`, and changed with `insert(s, e);` and `remove(s, e);`",
+            ),
+            Type::Record(_) => error.with_help("a field is read with a dot, as in `v.field`"),
+            _ => error,
+        }
+    })
 }
 
 pub fn mismatch(span: Span, expected: &Type, found: &Type) -> Diagnostic {
     let error = Diagnostic::error(span, format!("expected `{expected}`, found `{found}`"));
     let (expected, found) = match (expected, found) {
+        (Type::Record(record), _) => {
+            let first = record.fields().next().map_or("", |(name, ..)| name);
+            return error.with_help(format!("a value is written `{expected}({first}: …)`"));
+        }
+        (Type::Sequence(_) | Type::Set(_), _) => {
+            return error.with_help(
+                "it starts empty and grows by `push` or `insert`; for an empty one, declare a `var`",
+            );
+        }
+        _ if expected.is_compound() || found.is_compound() => return error,
         (Type::Enum(enumeration), _) => {
             let names: Vec<&str> = enumeration.values().take(8).map(|(_, name)| name).collect();
             return error

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::scope::{Demand, Owner};
 use super::{Checked, Checker, Typed};
-use crate::parse::ast::Expr;
-use crate::{Diagnostic, Op, Span, Term, Type};
+use crate::{Diagnostic, Family, Op, Span, Term, Type};
+use htsl_parse::ast::Expr;
 
 /// The blocks that share a label, each as the condition that some thread's next move lies in it.
 #[derive(Default)]
@@ -15,15 +15,23 @@ pub struct Label {
     by_index: FxHashMap<Term, Vec<Term>>,
     /// The type of the first such `i`.
     index_type: Option<Type>,
+    /// Those whose nearest `par i` is a family.
+    in_families: Vec<(Family, Term)>,
 }
 
 impl Label {
-    pub(super) fn add(&mut self, index: Option<Typed>, is_at: Term) {
-        self.blocks.push(is_at);
-        if let Some(index) =
+    /// Adds a block that a thread of `family` is in if `is_at`. `index` is that of the nearest `par i`.
+    pub(super) fn add(&mut self, index: Option<Typed>, family: Option<Family>, is_at: Term) {
+        let is_any_at = family.map_or(is_at, |family| family.any(is_at));
+        self.blocks.push(is_any_at);
+        let Some(index) =
             index.filter(|index| *self.index_type.get_or_insert_with(|| index.of.clone()) == index.of)
-        {
-            self.by_index.entry(index.term).or_default().push(is_at);
+        else {
+            return;
+        };
+        match family {
+            Some(family) if index.term == family.index.term() => self.in_families.push((family, is_at)),
+            _ => self.by_index.entry(index.term).or_default().push(is_any_at),
         }
     }
 }
@@ -36,9 +44,12 @@ impl<'a> Checker<'a> {
         arguments: &'a [Expr<'a>],
         span: Span,
     ) -> Checked<Typed> {
-        if self.claim.is_none() && !self.workspace.is_in_fairness || self.demand != Demand::Anything {
-            return Err(Diagnostic::error(span, "`at` may stand only in a property or a `fair`")
-                .with_help("to let a thread know where another is, keep that in a cell"));
+        if self.claim.is_none() && !self.workspace.knows_places || self.demand != Demand::Anything {
+            return Err(Diagnostic::error(
+                span,
+                "`at` may stand only in a property or a `fair`, or in a hint",
+            )
+            .with_help("to let a thread know where another is, keep that in a cell"));
         }
         self.note_expansion();
         let Some(owner) = owner.or_else(|| self.implied_owner()) else {
@@ -76,12 +87,17 @@ impl<'a> Checker<'a> {
             .with_help(format!("write `at({name})`, and give each thread's block a label of its own")));
         };
         let index = self.term(index, &of)?;
-        let by_index = &self.scopes[owner.program].labels[name].by_index;
-        if let Some(value) = index.constant_value() {
-            return Ok(by_index.get(&value.into()).map_or(false.into(), |blocks| any(blocks)).into());
+        let Label { by_index, in_families, .. } = &self.scopes[owner.program].labels[name];
+        let mut cases: Vec<Term> = match index.constant_value() {
+            Some(value) => by_index.get(&value.into()).map(|blocks| any(blocks)).into_iter().collect(),
+            None => by_index
+                .iter()
+                .map(|(value, blocks)| Term::apply(Op::Eq, [index, *value]) & any(blocks))
+                .collect(),
+        };
+        for (family, is_at) in in_families {
+            cases.push(owner.read_family(*family).one(index.normalised(), owner.read(*is_at)));
         }
-        let cases = by_index.iter().map(|(value, blocks)| Term::apply(Op::Eq, [index, *value]) & any(blocks));
-        let (term, work) = (Term::or(cases), by_index.len());
-        self.spend(work, span).map(|()| term.into())
+        self.spend(cases.len(), span).map(|()| Term::or(cases).into())
     }
 }

@@ -2,13 +2,14 @@
 
 use dashu_base::{BitTest, UnsignedAbs};
 
+use super::data::Data;
 use super::expression::widened;
 use super::globals::{Callable, Global};
 use super::scope::{Found, Frame, Home, Local, Member, Owner};
 use super::temporal::Meaning;
 use super::{Checked, Checker, Typed};
-use crate::parse::ast::{self, Expr, ExprKind, Unary, typed_names};
 use crate::{Diagnostic, IBig, MAX_CONSTANT_BITS, Op, Sort, Span, Term, Type, UBig, Value, with_stack};
+use htsl_parse::ast::{self, Expr, ExprKind, Unary, typed_names};
 
 impl<'a> Checker<'a> {
     /// Whether `expr` is computed from such parts alone. An error in it is left for its check to find.
@@ -56,6 +57,7 @@ impl<'a> Checker<'a> {
             (Some((owner, Callable::Definition(definition))), _) => {
                 return self.is_adaptable_definition(owner, definition, function.span);
             }
+            (None, _) if self.record_type(name).is_some() => return false,
             (None, "fill") => return true,
             (None, "ite") => arguments.get(1..).unwrap_or_default(),
             (None, "abs" | "min" | "max" | "prev") => arguments,
@@ -117,13 +119,21 @@ impl<'a> Checker<'a> {
     pub(super) fn array_literal(
         &mut self,
         elements: &'a [Expr<'a>],
+        span: Span,
         wanted: Option<&Type>,
-    ) -> Checked<Typed> {
+    ) -> Checked<Data> {
         let wanted = wanted.and_then(Type::parts).map(|(_, element)| element);
         let operands: Vec<&Expr<'_>> = elements.iter().collect();
-        let (terms, element) = self.alike(&operands, super::expression::Domain::Any, wanted.as_ref())?;
-        let of = Type::array(Type::INT, element);
-        Ok(Typed { term: stored(of.sort().zero().into(), (0_usize..).map(Term::int).zip(terms)), of })
+        let values = self.of_one_type(&operands, super::expression::Domain::Any, wanted.as_ref())?;
+        let mut array =
+            Data::zero(&super::types::within_limits(Type::array(Type::INT, values[0].of.clone()), span)?);
+        for (position, column) in array.columns.iter_mut().enumerate() {
+            *column = stored(
+                *column,
+                (0_usize..).map(Term::int).zip(values.iter().map(|value| value.columns[position])),
+            );
+        }
+        Ok(array)
     }
 }
 
@@ -184,4 +194,10 @@ pub fn computed(term: Term, span: Span) -> Checked<Term> {
         Diagnostic::error(span, format!("this constant is too large: the limit is {MAX_CONSTANT_BITS} bits"))
     };
     term.constant_value().map(Term::from).ok_or_else(too_large)
+}
+
+/// [`computed`] for each column of a constant.
+pub fn computed_data(data: Data, span: Span) -> Checked<Data> {
+    let columns = data.columns.into_iter().map(|column| computed(column, span));
+    Ok(Data { columns: columns.collect::<Checked<_>>()?, of: data.of })
 }

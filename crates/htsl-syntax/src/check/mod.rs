@@ -1,37 +1,52 @@
 //! The type checker: untyped trees to a [`Specification`].
 //!
 //! It substitutes `def`s, inlines procedures, and writes out each thread and each constant range, all within one
-//! budget. What is left of a program's control flow goes to [`expand`](crate::expand).
+//! budget. What is left of a program's control flow goes to [`htsl_expand`].
 //!
 //! What the user wrote is built by [`Term::apply`] alone, so its meaning does not depend on the simplifier. An
 //! error ends the check of one declaration, statement or property; the others go on.
 
+mod assertions;
 mod assignment;
 mod automaton;
 mod auxiliary;
 mod builtin;
+mod changes;
+mod choice;
+mod collections;
+mod data;
 mod declaration;
 mod definition;
 mod enums;
 mod expression;
 mod globals;
+mod hints;
 mod labels;
 mod literal;
 mod locals;
+mod mentions;
 mod notes;
 mod past;
+mod place;
 mod prefix;
 mod procedure;
 mod program;
 mod property;
 mod quotes;
 mod range;
+mod records;
 mod scope;
+mod sequences;
+mod sets;
 mod spelling;
 mod statement;
 mod temporal;
+mod thinning;
 mod threads;
-mod unknown;
+mod types;
+mod undeclared;
+mod unknowns;
+mod whole_types;
 
 use std::sync::Arc;
 
@@ -42,41 +57,49 @@ pub use self::notes::Notes;
 use self::program::{ProgramScope, Workspace};
 use self::property::Claim;
 use self::scope::{Demand, Frame};
-use crate::parse::ast;
-use crate::taken::TakenNames;
+use self::sequences::Sequences;
 use crate::{
-    Diagnostic, MAX_CALL_NESTING, MAX_EXPANSION, Program, Site, SourceFile, Span, Specification, Term, Type,
-    with_stack,
+    Diagnostic, MAX_CALL_NESTING, MAX_EXPANSION, Program, Property, Quantifier, Site, SourceFile, Span,
+    Specification, Term, Type, with_stack,
 };
+use htsl_expand::TakenNames;
+use htsl_parse::ast;
 
 /// Further errors are mostly echoes of these, and each costs a search for a suggestion.
 const MOST_ERRORS: usize = 20;
 
 type Checked<T> = Result<T, Diagnostic>;
 
-/// Checks the items of all files. `sources` is what their spans index, and `overrides` are values for constants.
+/// Checks the items of all files. `sources` is what their spans index, and `overrides` are values for constants. The
+/// assertions of the programs in the files from `first_imported` on are not checked.
 pub fn specification<'a>(
     sources: Arc<[SourceFile]>,
+    first_imported: usize,
     items: &'a [ast::Item<'a>],
     overrides: &'a [(&'a str, ast::Expr<'a>)],
     foreign: &'a [Program],
     notes: &mut Notes,
 ) -> Result<Specification, Vec<Diagnostic>> {
     let budget = MAX_EXPANSION + sources.iter().map(|source| source.text().len()).sum::<usize>();
-    let mut loose = FxHashSet::default();
+    let mut learned = Learned::default();
     loop {
+        let sources = Arc::clone(&sources);
         let mut checker =
-            Checker { sources: Arc::clone(&sources), budget, loose: loose.clone(), ..Checker::default() };
+            Checker { sources, first_imported, budget, learned: learned.clone(), ..Checker::default() };
         checker.notes = std::mem::take(notes);
         let properties = checker.items(items, overrides, foreign);
         *notes = std::mem::take(&mut checker.notes);
-        notes.warnings = properties.iter().flat_map(|property| property.warnings.clone()).collect();
+        notes.warnings = properties
+            .iter()
+            .flat_map(|property| &property.warnings)
+            .chain(&checker.warnings)
+            .cloned()
+            .collect();
         if !checker.errors.is_empty() {
             checker.errors.sort_by_key(|error| error.span.map(|span| (span.file, span.start)));
             return Err(checker.errors);
         }
-        // How an array is read depends on whether its type is loose, which a later line may be the first to show.
-        if checker.loose.len() == loose.len() {
+        if checker.learned == learned {
             checker
                 .programs
                 .iter_mut()
@@ -84,15 +107,30 @@ pub fn specification<'a>(
                 .for_each(enums::promise_bounds);
             return Ok(Specification::new(checker.programs, properties));
         }
-        loose = checker.loose;
+        learned = checker.learned;
     }
+}
+
+/// What decides how a value is expanded, though a later line may be the first to show it. The check is repeated until
+/// nothing is added.
+#[derive(Clone, Default, PartialEq)]
+struct Learned {
+    /// See [`enums`].
+    loose: FxHashSet<Type>,
+    /// The length up to which the [`sequences`] of a type are short.
+    capacities: FxHashMap<Type, usize>,
 }
 
 #[derive(Default)]
 struct Checker<'a> {
     sources: Arc<[SourceFile]>,
+    first_imported: usize,
     errors: Vec<Diagnostic>,
     notes: Notes,
+    /// Those about programs and procedures. A property keeps its own.
+    warnings: Vec<Diagnostic>,
+    /// Whether some property has a `per change`.
+    has_thinning: bool,
     /// How many more statements and operators may be expanded.
     budget: usize,
     globals: Globals<'a>,
@@ -111,8 +149,8 @@ struct Checker<'a> {
     binder_depth: usize,
     /// Whether an expression, by its address, takes its type from its context.
     adaptable: FxHashMap<*const ast::Expr<'a>, bool>,
-    /// See [`enums`].
-    loose: FxHashSet<Type>,
+    learned: Learned,
+    sequences: Sequences,
 }
 
 /// A term, with the type that the user knows it by.
@@ -134,7 +172,7 @@ impl<'a> Checker<'a> {
         items: &'a [ast::Item<'a>],
         overrides: &'a [(&'a str, ast::Expr<'a>)],
         foreign: &'a [Program],
-    ) -> Vec<crate::Property> {
+    ) -> Vec<Property> {
         let (mut programs, mut properties) = (Vec::new(), Vec::new());
         for item in items {
             match item {
@@ -150,15 +188,40 @@ impl<'a> Checker<'a> {
         if !self.errors.is_empty() {
             return Vec::new();
         }
+        let mut binders = properties.iter().flat_map(|property| &property.claim.prefix);
+        self.has_thinning = binders
+            .any(|binder| matches!(&binder.over, ast::Quantified::Traces(_, changes) if !changes.is_empty()));
+        self.try_shared_procedures(items);
         if !programs.iter().fold(true, |all_typed, program| self.program(program).is_some() & all_typed) {
             return Vec::new();
         }
         foreign.iter().for_each(|program| self.adopt(program));
-        let checked =
-            properties.into_iter().filter_map(|property| self.attempt(|checker| checker.property(property)));
-        let checked = checked.collect();
+        let names: Vec<&str> = properties.iter().map(|property| &*property.name.text).collect();
+        let mut checked: Vec<Property> = self.assertions(&names).into_iter().collect();
+        let mut lemmas = Vec::new();
+        for property in properties {
+            let Some(mut property) = self.attempt(|checker| checker.property(property)) else { continue };
+            property.lemmas.clone_from(&lemmas);
+            if property.is_lemma
+                && property.prefix.iter().all(|binding| binding.quantifier == Quantifier::Forall)
+            {
+                lemmas.push(checked.len());
+            }
+            checked.push(property);
+        }
         self.check_unused_definitions(items);
+        if let Some(first) = checked.first_mut() {
+            self.warnings.sort_by_key(|warning| warning.span.map(|span| (span.file, span.start)));
+            first.warnings.splice(..0, self.warnings.drain(..));
+        }
         checked
+    }
+
+    /// Tells each warning about a program once.
+    fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MOST_ERRORS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// Runs one check and keeps its error. `None` means that some error is on record.

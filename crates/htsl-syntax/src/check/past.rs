@@ -6,12 +6,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::data::Data;
 use super::{Checked, Checker, TakenNames, Typed};
-use crate::parse::ast::Expr;
 use crate::{
     Action, Body, Declaration, Diagnostic, Op, Origin, Program, Role, Sort, Source, Span, Term, Type, Var,
     VarKind, with_stack,
 };
+use htsl_parse::ast::Expr;
 
 /// A longer expression does not go into the name of its ghost.
 const LONGEST_NAMED: usize = 60;
@@ -42,6 +43,13 @@ impl Ghosts {
     /// Whether `var`, which has no trace, is a cell that holds something of the past.
     pub fn remembers_in(&self, var: Var) -> bool {
         self.cells.iter().any(|(cell, next)| cell.var == var && next.is_some())
+    }
+
+    /// The terms that its cells are set from.
+    pub fn sources(&self) -> impl Iterator<Item = Term> + '_ {
+        self.cells
+            .iter()
+            .filter_map(|(_, next)| if let Some(Source::Term(term)) = next { Some(*term) } else { None })
     }
 
     pub fn add_frozen(&mut self, cells: impl IntoIterator<Item = Declaration>) {
@@ -116,7 +124,7 @@ impl<'a> Checker<'a> {
         (name, span): (&str, Span),
         arguments: &'a [Expr<'a>],
         wanted: Option<&Type>,
-    ) -> Checked<Typed> {
+    ) -> Checked<Data> {
         self.admit_temporal(&format!("`{name}`"), span)?;
         self.note_expansion();
         let mut operands = Vec::new();
@@ -126,14 +134,14 @@ impl<'a> Checker<'a> {
             } else {
                 self.meaning_of_type(argument, &Type::BOOL)?
             };
-            let typed = meaning.into_value(argument.span).map_err(|_| {
+            let typed = meaning.into_data(argument.span).map_err(|_| {
                 Diagnostic::error(
                     argument.span,
                     format!("the argument of `{name}` cannot have a future operator or an update term"),
                 )
                 .with_help("move `G`, `F`, `X` and `U` outside it, and write `x = prev(e)` for `[x <- e]`")
             })?;
-            if name != "prev" && !typed.term.is_closed() {
+            if name != "prev" && !typed.columns[0].is_closed() {
                 return Err(Diagnostic::error(
                     argument.span,
                     format!("`{name}` cannot read the index of a range with variable ends"),
@@ -142,15 +150,14 @@ impl<'a> Checker<'a> {
             }
             operands.push(typed);
         }
-        let first = operands[0].term;
-        Ok(match name {
-            "prev" => {
-                Typed { of: operands[0].of.clone(), term: self.earlier(operands.swap_remove(0), span)? }
-            }
-            "once" => self.since([true.into(), first], span)?.into(),
-            "historically" => (!self.since([true.into(), !first], span)?).into(),
-            _ => self.since([first, operands[1].term], span)?.into(),
-        })
+        let first = operands[0].columns[0];
+        let term = match name {
+            "prev" => return self.earlier(operands.swap_remove(0), span),
+            "once" => self.since([true.into(), first], span)?,
+            "historically" => !self.since([true.into(), !first], span)?,
+            _ => self.since([first, operands[1].columns[0]], span)?,
+        };
+        Ok(Typed::from(term).into())
     }
 
     /// Whether `term` reads a trace whose position −1 only the ghosts know.
@@ -161,9 +168,11 @@ impl<'a> Checker<'a> {
         self.traces_of(&term.variables()).into_iter().any(|(_, program)| starts_at_zero(program))
     }
 
-    /// What `typed` was one position earlier.
-    pub(super) fn earlier(&mut self, typed: Typed, span: Span) -> Checked<Term> {
-        self.earlier_part(typed, span, &mut FxHashMap::default())
+    /// What `data` was one position earlier.
+    pub(super) fn earlier(&mut self, data: Data, span: Span) -> Checked<Data> {
+        let columns =
+            data.typed_columns().map(|column| self.earlier_part(column, span, &mut FxHashMap::default()));
+        Ok(Data { columns: columns.collect::<Checked<_>>()?, of: data.of.clone() })
     }
 
     fn earlier_part(

@@ -3,12 +3,12 @@
 //! A quantified value is a frozen cell on the first trace of its block of like quantifiers, and parameters belong to an
 //! outermost block of `forall`. A block with no trace of its own gets one that only holds values.
 
+use super::data::Data;
 use super::property::NO_PROGRAM;
 use super::scope::{Local, Member, Owner};
-use super::temporal::Meaning;
-use super::{Checked, Checker, TakenNames, Typed};
-use crate::parse::ast::{self, Quantified};
+use super::{Checked, Checker, TakenNames};
 use crate::{Binding, Diagnostic, MAX_TRACES, Origin, Quantifier, Sort, Span, Var};
+use htsl_parse::ast::{self, Quantified};
 
 /// Quantifiers of one kind that follow each other.
 struct Block<'a> {
@@ -35,9 +35,13 @@ impl<'a> Checker<'a> {
                 names.push(name);
                 match &binder.over {
                     Quantified::Values(written) => block.values.push((name, written)),
-                    Quantified::Traces(written) => {
+                    Quantified::Traces(written, changes) => {
                         let program = self.program_of(written.as_ref(), binder)?;
                         let mut binding = Binding::new(binder.quantifier, &*name.text, program);
+                        let changes = self.changes_of(program, changes)?;
+                        binding.changes = changes.iter().flat_map(|change| change.columns.clone()).collect();
+                        claim.expansions += changes.len();
+                        claim.changes.insert(&name.text, changes);
                         binding.written_in = written.as_ref().map(|program| program.text.to_string());
                         block.traces.push(binding);
                         let owner = Owner { program, trace: Some(&name.text) };
@@ -74,6 +78,7 @@ impl<'a> Checker<'a> {
                 .hosts
                 .extend(block.traces.iter().map(|binding| (interned(&binding.trace), binding.program)));
         }
+        self.globals.axiomatised.iter().for_each(|var| _ = claim.mention_unknown(*var));
         self.claim = Some(claim);
         for block in &blocks {
             block
@@ -92,14 +97,14 @@ impl<'a> Checker<'a> {
     ) -> Checked<()> {
         let of = self.resolve_type(written)?;
         let mut names = std::mem::take(&mut self.ghosts(host.program).names);
-        let (parts, cell) = self.rigid_cell(&name.text, &of, Origin::Quantified, &mut names);
-        let var = cell.var.on_trace(&host.trace);
+        let rigid = self.rigid(&name.text, &of, Origin::Quantified, &mut names);
+        let columns: Vec<Var> = rigid.columns.iter().map(|var| var.on_trace(&host.trace)).collect();
         let ghosts = self.ghosts(host.program);
         ghosts.names = names;
-        ghosts.add_frozen(parts.into_iter().chain([cell]));
+        ghosts.add_frozen(rigid.cells);
         let claim = self.claim.get_or_insert_default();
-        claim.values.push(var);
-        claim.bound.insert(&name.text, Local::Fixed(Meaning::Value(Typed { term: var.term(), of })));
+        claim.bound.insert(&name.text, Local::Fixed(Data::in_variables(&columns, &of).into()));
+        claim.values.extend(columns);
         Ok(())
     }
 

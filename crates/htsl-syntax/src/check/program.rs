@@ -1,21 +1,23 @@
 //! A `program` or an `automaton` as a whole.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use htsl_expand::{Code, Labelled, Plan, Stand, ThreadPlan};
+use htsl_parse::ast;
+
+use super::assertions::{Assertion, Checking};
 use super::globals::Callable;
+use super::hints::{Offers, Placed};
 use super::labels::Label;
 use super::locals::Locals;
+use super::mentions::mentioned_by;
 use super::property::Claim;
 use super::scope::{Frame, Home, Member, Owner, Variable};
-use super::{Checker, TakenNames, Typed, closing_brace};
-use crate::expand::{self, Code, Plan, ThreadPlan};
-use crate::parse::ast;
-use crate::{
-    Action, Body, Call, Fairness, Names, Origin, Program, Role, Source, SourceMap, Span, StatementKind, Term,
-    Test, Type, Var,
-};
+use super::{Checked, Checker, TakenNames, Typed, closing_brace};
+use crate::{Body, Call, Fairness, Names, Op, Origin, Program, Role, SourceMap, Span, Term, Type, Var};
 
 /// The names of one program, and what its properties must know of its expansion.
 #[derive(Default)]
@@ -40,6 +42,9 @@ pub struct ProgramScope<'a> {
     pub names: Names,
     /// The work that its expansion took.
     pub size: usize,
+    pub offers: Offers,
+    /// Where it has an `assert`.
+    pub checking: Option<Checking>,
 }
 
 /// What is gathered while the text of one program is checked.
@@ -47,14 +52,25 @@ pub struct ProgramScope<'a> {
 pub struct Workspace<'a> {
     /// Whether the present expression is in the declaration of a variable.
     pub is_declaring: bool,
-    /// Whether it is in a `fair`.
-    pub is_in_fairness: bool,
+    /// Whether it may use `at`.
+    pub knows_places: bool,
+    /// Whether it is only claimed or required, and never decides a move.
+    pub is_claiming: bool,
+    /// Whether an `observe` has been written out.
+    pub observes: bool,
+    /// By the file and the offset of their conditions.
+    pub assertions: BTreeMap<(usize, usize), Assertion>,
+    pub placed: Vec<Placed<'a>>,
+    /// The hints that stand first in a loop.
+    pub starts_of_loops: FxHashSet<Span>,
+    /// The least and the greatest value of each input and enum.
+    pub ranges: FxHashMap<Var, (Term, Term)>,
     pub(super) taken: TakenNames,
     pub locals: Locals,
     pub threads: Vec<ThreadPlan>,
     pub(super) thread_names: TakenNames,
     /// Each labelled block that has been written out, with the index of the nearest `par i` around it.
-    pub(super) labelled: Vec<(&'a str, Option<Typed>)>,
+    pub(super) labelled: Vec<(&'a str, Option<Typed>, Labelled)>,
     /// The places of the names of the procedures that have been checked for all arguments.
     pub checked_procedures: FxHashSet<Span>,
     /// The names that the body of each procedure assigns, by the place of its name.
@@ -72,26 +88,52 @@ impl<'a> Checker<'a> {
     pub(super) fn program(&mut self, written: &'a ast::Program<'a>) -> Option<()> {
         let (index, budget) = (self.scopes.len(), self.budget);
         self.globals.programs.insert(&written.name.text, index);
-        self.scopes.push(ProgramScope { name: &written.name.text, ..ProgramScope::default() });
-        self.workspace = Workspace {
-            taken: self.globals.taken_names(),
-            source_map: SourceMap::new(Arc::clone(&self.sources)),
-            ..Workspace::default()
-        };
-        self.frame = Frame::new(Home::Program(Owner { program: index, trace: None }));
+        self.begin_scope(&written.name.text);
         let mut program = Program::new(&*written.name.text, Vec::new(), Body::Structured(Vec::new()));
         (program.file, program.line, program.last_line) =
             (written.span.file, self.line(written.span), self.line(closing_brace(written.span)));
         self.declare_members(written, &mut program)?;
         match &written.body {
-            ast::Body::Structured(statements) => self.structured(written, statements, &mut program),
-            ast::Body::Automaton { initial, edges } => self.automaton(initial, edges, &mut program),
+            ast::Body::Structured(_) => self.structured(written, &mut program),
+            ast::Body::Automaton { initial, edges } => {
+                self.automaton(initial, edges, &mut program);
+                program.declarations.append(&mut self.workspace.locals.declarations);
+                self.conditions(written, &mut program);
+                self.scope().offers = self.finish(written, &mut program, &[]);
+            }
         }
-        self.conditions(written, &mut program);
         self.frame = Frame::default();
-        self.finish(program, budget - self.budget);
+        let Workspace { taken, frozen, .. } = std::mem::take(&mut self.workspace);
+        let size = budget - self.budget;
+        let scope = self.scope();
+        (scope.taken, scope.frozen, scope.size, scope.names) =
+            (taken, frozen, size, Names::of_program(&program));
+        self.programs.push(program);
         self.try_definitions(written);
         Some(())
+    }
+
+    fn begin_scope(&mut self, name: &'a str) {
+        self.frame = Frame::new(Home::Program(Owner { program: self.scopes.len(), trace: None }));
+        self.scopes.push(ProgramScope { name, ..ProgramScope::default() });
+        self.workspace = Workspace {
+            taken: self.globals.taken_names(),
+            source_map: SourceMap::new(Arc::clone(&self.sources)),
+            ..Workspace::default()
+        };
+    }
+
+    /// Checks the procedures of the top level, whether or not a program calls them.
+    pub(super) fn try_shared_procedures(&mut self, items: &'a [ast::Item<'a>]) {
+        self.begin_scope("");
+        self.workspace.threads.push(ThreadPlan::main(0));
+        for item in items {
+            if let ast::Item::Procedure(procedure) = item {
+                self.try_procedure(procedure, Home::TopLevel);
+            }
+        }
+        self.scopes.pop();
+        (self.frame, self.workspace) = Default::default();
     }
 
     /// The scope of the program that is being checked.
@@ -100,37 +142,62 @@ impl<'a> Checker<'a> {
         &mut self.scopes[last]
     }
 
-    fn structured(
-        &mut self,
-        written: &'a ast::Program<'a>,
-        statements: &'a [ast::Statement<'a>],
-        program: &mut Program,
-    ) {
+    fn structured(&mut self, written: &'a ast::Program<'a>, program: &mut Program) {
         self.workspace.threads.push(ThreadPlan::main(program.line));
         self.workspace.thread_names.take("main");
-        let code: Vec<Code> = self.block(statements, &super::statement::Context::default());
+        let code: Vec<Code> =
+            self.block(self.global_invariants(written).1, &super::statement::Context::default());
         // A procedure mentions something only where it is called.
-        let unknowns = self.workspace.unknowns.clone();
-        procedures(written).for_each(|procedure| self.try_procedure(procedure));
+        let (unknowns, home) = (self.workspace.unknowns.clone(), self.frame.home);
+        procedures(written).for_each(|procedure| self.try_procedure(procedure, home));
         self.workspace.unknowns = unknowns;
+        let mut plan = self.plan(written);
+        let labels: Vec<_> = std::mem::take(&mut self.workspace.labelled)
+            .into_iter()
+            .map(|(label, index, block)| {
+                plan.labelled.push(block);
+                (label, index)
+            })
+            .collect();
+        program.declarations.append(&mut self.workspace.locals.declarations);
+        program.source_map = Arc::new(std::mem::take(&mut self.workspace.source_map));
+        let expanded = |checker: &mut Self, plan: &Plan, program: &mut Program| {
+            let exposed = htsl_expand::expand(&code, plan, &mut checker.workspace.taken, program);
+            let scope = checker.scope();
+            scope.deadlocked = exposed.deadlocked;
+            scope.labels.clear();
+            for (((label, index), block), is_at) in labels.iter().zip(&plan.labelled).zip(exposed.at) {
+                scope.labels.entry(label).or_default().add(index.clone(), block.family, is_at);
+            }
+            checker.conditions(written, program);
+            checker.finish(written, program, &exposed.stands)
+        };
+        let assertions: Vec<Assertion> = self.workspace.assertions.values().copied().collect();
+        if !assertions.is_empty() && written.span.file < self.first_imported {
+            let (mut checking, names) = (program.clone(), self.workspace.taken.clone());
+            plan.failures = assertions.iter().map(|assertion| assertion.failure).collect();
+            let offers = expanded(self, &plan, &mut checking);
+            // An unfair run can fail an assertion too.
+            checking.fairness.clear();
+            self.scope().checking = Some(Checking { program: checking, assertions, offers });
+            (plan.failures, self.workspace.taken) = (Vec::new(), names);
+        }
+        self.scope().offers = expanded(self, &plan, program);
+    }
+
+    /// Without the labelled blocks.
+    fn plan(&mut self, written: &'a ast::Program<'a>) -> Plan {
         let is_observe = |statement: &ast::Statement<'_>| {
             matches!(statement.kind, ast::StatementKind::Action(ast::Action::Observe))
         };
-        let plan = Plan {
-            observes: all_statements(written).any(is_observe),
+        Plan {
+            observes: self.workspace.observes || all_statements(written).any(is_observe),
             start: self.site(Span { end: written.name.span.end, ..written.span }),
             end: self.site(closing_brace(written.span)),
             threads: std::mem::take(&mut self.workspace.threads),
-            labelled: self.workspace.labelled.iter().map(|(label, _)| (*label).to_owned()).collect(),
-        };
-        program.declarations.append(&mut self.workspace.locals.declarations);
-        program.source_map = Arc::new(std::mem::take(&mut self.workspace.source_map));
-        let exposed = expand::expand(&code, &plan, &mut self.workspace.taken, program);
-        self.scope().deadlocked = exposed.deadlocked;
-        for ((label, index), is_at) in
-            std::mem::take(&mut self.workspace.labelled).into_iter().zip(exposed.at)
-        {
-            self.scope().labels.entry(label).or_default().add(index, is_at);
+            labelled: Vec::new(),
+            needs_automaton: self.has_thinning,
+            failures: Vec::new(),
         }
     }
 
@@ -139,51 +206,76 @@ impl<'a> Checker<'a> {
         let can_end = matches!(written.body, ast::Body::Structured(_));
         for declaration in &written.declarations {
             match declaration {
-                ast::Declaration::Requires(condition) => {
-                    program.requires.extend(self.attempt(|checker| checker.condition(condition)))
-                }
-                ast::Declaration::Fair { goal, premise } => {
-                    self.workspace.is_in_fairness = true;
-                    let fairness = self.attempt(|checker| {
-                        let (line, goal) = (checker.line(goal.span), checker.condition(goal)?);
-                        let premise =
-                            premise.as_ref().map(|premise| checker.condition(premise)).transpose()?;
-                        let goal = if can_end {
-                            Term::apply(crate::Op::Or, [goal, Var::done().term()])
-                        } else {
-                            goal
-                        };
-                        Ok(Fairness::new(premise, goal, line))
-                    });
-                    self.workspace.is_in_fairness = false;
-                    program.fairness.extend(fairness);
+                ast::Declaration::Requires(condition) => program
+                    .requires
+                    .extend(self.attempt(|checker| checker.claiming(|checker| checker.condition(condition)))),
+                ast::Declaration::Fair(fair) => {
+                    let each = self
+                        .attempt(|checker| checker.knowing_places(|checker| checker.fairness(fair, can_end)));
+                    program.fairness.extend(each.into_iter().flatten());
                 }
                 _ => {}
             }
         }
     }
 
-    /// Gives `program` the parameters that its text mentions, takes away the locals that no term does, and adds it to the list.
-    fn finish(&mut self, mut program: Program, size: usize) {
-        let mentioned: FxHashSet<Var> = Term::variables_of(terms(&program)).into_iter().collect();
-        let temporaries = std::mem::take(&mut self.workspace.locals.declarations);
-        program.declarations.extend(temporaries);
+    /// One condition, or one for each value of the index.
+    fn fairness(&mut self, fair: &'a ast::Fair<'a>, can_end: bool) -> Checked<Vec<Fairness>> {
+        let condition = |checker: &mut Self| {
+            let goal = checker.condition(&fair.goal)?;
+            let premise = fair.premise.as_ref().map(|premise| checker.condition(premise)).transpose()?;
+            let goal = if can_end { Term::apply(Op::Or, [goal, Var::done().term()]) } else { goal };
+            Ok(Fairness::new(premise, goal, checker.line(fair.goal.span)))
+        };
+        let Some((index, domain)) = &fair.over else { return Ok(vec![condition(self)?]) };
+        let indices = self.constant_indices(domain)?;
+        let count = indices.count().unwrap_or(0);
+        // The conditions of an empty range are checked all the same.
+        let each = (0..count.max(1)).map(|offset| self.with_fixed(index, indices.nth(offset), condition));
+        let mut each = each.collect::<Checked<Vec<Fairness>>>()?;
+        each.truncate(count);
+        Ok(each)
+    }
+
+    /// Gives `program` the parameters that its text mentions, and takes away the locals that no term does. Gives what
+    /// it offers.
+    fn finish(&mut self, written: &'a ast::Program<'a>, program: &mut Program, stands: &[Stand]) -> Offers {
+        let mentioned = mentioned_by(program);
         program.declarations.retain(|each| {
             !matches!(each.origin, Origin::Local | Origin::LoopEnd | Origin::Hidden)
                 || mentioned.contains(&each.var)
+                || self.workspace.assertions.values().any(|assertion| assertion.failure == each.var)
         });
+        let has_invariants = !self.global_invariants(written).0.is_empty();
         if let Some(location) =
-            self.scope().untracked_location.take_if(|location| mentioned.contains(location))
+            self.scope().untracked_location.take_if(|location| has_invariants || mentioned.contains(location))
         {
-            expand::track_location(&mut program, location);
+            htsl_expand::track_location(program, location);
         }
-        let unknowns = self.globals.unknowns_among(self.workspace.unknowns.iter().copied());
-        self.globals.add_unknowns(&mut program, &unknowns);
-        let Workspace { taken, frozen, .. } = std::mem::take(&mut self.workspace);
-        let scope = self.scope();
-        (scope.unknowns, scope.taken, scope.frozen, scope.size) = (unknowns, taken, frozen, size);
-        scope.names = Names::of_program(&program);
-        self.programs.push(program);
+        // A hint mentions nothing.
+        let unknowns = self.workspace.unknowns.clone();
+        let indices = self.globals.unknowns_among(unknowns.iter().copied());
+        self.globals.add_unknowns(program, &indices);
+        self.scope().unknowns = indices;
+        let offers = self.offers(written, program, stands);
+        self.workspace.unknowns = unknowns;
+        offers
+    }
+
+    /// Runs `check` on what may range over a whole type.
+    pub(super) fn claiming<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.workspace.is_claiming, true);
+        let result = check(self);
+        self.workspace.is_claiming = outer;
+        result
+    }
+
+    /// Runs `check` on what may use `at`.
+    pub(super) fn knowing_places<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.workspace.knows_places, true);
+        let result = check(self);
+        self.workspace.knows_places = outer;
+        result
     }
 
     /// Checks each `def` of the last program that its own text does not use, as a property would use it.
@@ -219,7 +311,12 @@ impl<'a> Checker<'a> {
             let (var, is_input) = (declaration.var, declaration.role != Role::Cell);
             scope.taken.take(var.name());
             scope.frozen.extend(declaration.frozen.then_some(var));
-            let variable = Variable { var, of: declaration.written_type.clone(), is_input, declared: None };
+            let variable = Variable {
+                columns: vec![var],
+                of: declaration.written_type.clone(),
+                is_input,
+                declared: None,
+            };
             scope
                 .members
                 .extend(declaration.origin.is_column().then_some((var.name(), Member::Variable(variable))));
@@ -237,7 +334,12 @@ impl<'a> Checker<'a> {
 
 /// The built-in `done`.
 pub fn done<'a>(declared: Span) -> Member<'a> {
-    Member::Variable(Variable { var: Var::done(), of: Type::BOOL, is_input: false, declared: Some(declared) })
+    Member::Variable(Variable {
+        columns: vec![Var::done()],
+        of: Type::BOOL,
+        is_input: false,
+        declared: Some(declared),
+    })
 }
 
 pub fn procedures<'a>(program: &'a ast::Program<'a>) -> impl Iterator<Item = &'a ast::Procedure<'a>> {
@@ -254,52 +356,4 @@ pub fn all_statements<'a>(program: &'a ast::Program<'a>) -> impl Iterator<Item =
         ast::Body::Automaton { .. } => &[],
     };
     procedures(program).map(|procedure| &procedure.body[..]).chain([own]).flat_map(ast::Statement::all_in)
-}
-
-/// Every term that `program` reads, and every variable that it assigns.
-fn terms(program: &Program) -> Vec<Term> {
-    let mut actions = program.prologue.clone();
-    let mut terms = program.requires.clone();
-    let mut blocks = Vec::new();
-    match &program.body {
-        Body::Structured(statements) => blocks.push(statements),
-        Body::Automaton { edges, .. } => actions.extend(edges.iter().flat_map(|edge| &edge.actions)),
-    }
-    let condition = |test: &Test| if let Test::Condition(condition) = test { Some(*condition) } else { None };
-    while let Some(block) = blocks.pop() {
-        for statement in block {
-            match &statement.kind {
-                StatementKind::Action(action) => actions.push(*action),
-                StatementKind::If { branches, otherwise } => {
-                    terms.extend(branches.iter().filter_map(|branch| condition(&branch.test)));
-                    blocks.extend(branches.iter().map(|branch| &branch.body).chain([otherwise]));
-                }
-                StatementKind::While(test, body) => {
-                    terms.extend(condition(test));
-                    blocks.push(body);
-                }
-                StatementKind::Break | StatementKind::Continue | StatementKind::Return => {}
-            }
-        }
-    }
-    let mut sources: Vec<Source> =
-        program.declarations.iter().map(|declaration| declaration.initial).collect();
-    for action in actions {
-        match action {
-            Action::Assign(var, source) => sources.extend([Source::Term(var.term()), source]),
-            Action::Assume(condition) => terms.push(condition),
-            Action::Skip | Action::Observe => {}
-        }
-    }
-    for source in sources {
-        match source {
-            Source::Term(term) => terms.push(term),
-            Source::Within(low, high) => terms.extend([low, high]),
-            Source::Any => {}
-        }
-    }
-    terms.extend(
-        program.fairness.iter().flat_map(|fairness| fairness.premise.into_iter().chain([fairness.goal])),
-    );
-    terms
 }

@@ -6,12 +6,13 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::auxiliary::{constrained, idle_programs};
+use super::data::Data;
 use super::past::{Ghosts, Guess};
 use super::scope::{Frame, Home, Local, Member, Owner};
 use super::{Checked, Checker};
-use crate::parse::ast::{self, Junction};
-use crate::print;
-use crate::{Binding, Diagnostic, Hint, Property, Quotes, Span, Substitution, Term, Type, Var};
+use crate::{Binding, Diagnostic, Hint, Property, Quotes, Rank, Span, Substitution, Term, Type, Var};
+use htsl_parse::ast::{self, Junction};
+use htsl_parse::print;
 
 /// The property that is being checked.
 #[derive(Clone, Default)]
@@ -28,6 +29,8 @@ pub struct Claim<'a> {
     pub values: Vec<Var>,
     /// The cells of the parameters and functions that its text mentions, on the first host.
     unknowns: FxHashSet<Var>,
+    /// The arguments of `per change`, by trace.
+    pub changes: FxHashMap<&'a str, Vec<Data>>,
     /// By program.
     pub ghosts: BTreeMap<usize, Ghosts>,
     pub guesses: Vec<Guess>,
@@ -76,7 +79,7 @@ impl<'a> Checker<'a> {
     }
 
     fn claimed(&mut self, property: &'a ast::Property<'a>) -> Checked<Property> {
-        let ast::Claim { prefix: binders, body, hints } = &property.claim;
+        let ast::Claim { prefix: binders, body, hints, ranks } = &property.claim;
         let span = binders.iter().map(|binder| binder.span).reduce(Span::to).unwrap_or(property.name.span);
         let mut prefix = self.bind(binders, span)?;
         let body = self
@@ -88,8 +91,13 @@ impl<'a> Checker<'a> {
         let unknowns = self.needed_unknowns(&prefix);
         // No part of a hint is a part of the body.
         let quotes = std::mem::take(&mut self.claim.get_or_insert_default().quotes);
-        let hints = hints.iter().filter_map(|hint| self.hint(hint, &prefix, &unknowns).transpose());
-        let mut hints = hints.collect::<Checked<Vec<Hint>>>()?;
+        let mut offered = Vec::new();
+        for hint in hints {
+            let terms = self.offered(std::slice::from_ref(hint), &Type::BOOL, &prefix, &unknowns)?;
+            offered.extend(terms.map(|terms| Hint::new(terms[0], print::expression(hint), hint.span)));
+        }
+        let mut hints = offered;
+        let mut rank = self.offered(ranks, &Type::INT, &prefix, &unknowns)?;
         let mut claim = Claim { quotes, ..self.claim.take().unwrap_or_default() };
         // The outermost trace of a property that starts with `exists` is there for the parameters.
         if prefix[0].holds_only_values && prefix[0].quantifier != binders[0].quantifier && unknowns.is_empty()
@@ -103,15 +111,20 @@ impl<'a> Checker<'a> {
         if let Some(substitution) = &mut at_positions {
             body.map_predicates(&mut |term| substitution.apply(term));
             claim.quotes.map_predicates(&mut |term| substitution.apply(term));
-            hints.iter_mut().for_each(|hint| hint.term = substitution.apply(hint.term));
+            let offered = hints.iter_mut().flat_map(|hint| [&mut hint.term, &mut hint.claim]);
+            offered.chain(rank.iter_mut().flatten()).for_each(|term| *term = substitution.apply(*term));
             claim.spellings.iter_mut().for_each(|(term, _)| *term = substitution.apply(*term));
         }
-        self.add_auxiliary_programs(&claim, &mut prefix, &unknowns, &idle, span)?;
         let mut checked = Property::new(&*property.name.text, prefix, body);
         checked.quantified = claim.implied.is_none();
         (checked.line, checked.span) = (self.line(property.span), span);
+        (checked.hints, checked.is_lemma) = (hints, property.is_lemma);
+        checked.ranks.extend(rank.map(|terms| {
+            let (text, span) = super::hints::text_of(ranks);
+            Rank::new(terms, text, span)
+        }));
+        self.add_auxiliary_programs(&claim, &mut checked, &unknowns, &idle)?;
         checked.warnings = claim.warnings;
-        checked.hints = hints;
         checked.quotes = claim.quotes;
         checked.spellings = claim.spellings;
         checked.spellings.retain(|(term, _)| super::spelling::is_expansion(*term, &claim.ghosts));
@@ -126,30 +139,36 @@ impl<'a> Checker<'a> {
             .iter()
             .filter_map(|binding| self.scopes.get(binding.program))
             .flat_map(|scope| &scope.unknowns);
-        let of_programs = of_programs.map(|index| self.globals.unknowns[*index].cell.var);
+        let of_programs = of_programs.map(|index| self.globals.unknowns[*index].rigid.columns[0]);
         self.globals.unknowns_among(
             self.claim.iter().flat_map(|claim| claim.unknowns.iter().copied()).chain(of_programs),
         )
     }
 
-    /// `None` for a hint that would bring in a parameter, and so change what the property says.
-    fn hint(
+    /// The terms of a hint or a rank, each of the type `of`. `None` if they would bring in a parameter, and so change
+    /// what the property says.
+    fn offered(
         &mut self,
-        hint: &'a ast::Expr<'a>,
+        exprs: &'a [ast::Expr<'a>],
+        of: &Type,
         prefix: &[Binding],
         unknowns: &[usize],
-    ) -> Checked<Option<Hint>> {
-        let before = self.claim.clone();
-        let term = self.meaning_of_type(hint, &Type::BOOL)?.into_value(hint.span).map_err(|_| {
-            Diagnostic::error(hint.span, "a hint cannot have a future operator or an update term")
-                .with_help("write what is true at every position, without the `G`")
-        })?;
+    ) -> Checked<Option<Vec<Term>>> {
+        let Some(first) = exprs.first() else { return Ok(None) };
+        let (before, mut terms) = (self.claim.clone(), Vec::new());
+        for expr in exprs {
+            let typed = self.meaning_of_type(expr, of)?.into_value(expr.span).map_err(|_| {
+                Diagnostic::error(expr.span, "a hint cannot have a future operator or an update term")
+                    .with_help("write what is true at every position, without the `G`")
+            })?;
+            terms.push(typed.term);
+        }
         if self.needed_unknowns(prefix) == unknowns {
-            return Ok(Some(Hint::new(term.term, print::expression(hint), hint.span)));
+            return Ok(Some(terms));
         }
         let message = "this hint is left out: it has a parameter or a function that neither the formula nor a program mentions";
         self.claim = before;
-        self.claim.iter_mut().for_each(|claim| claim.warnings.push(Diagnostic::warning(hint.span, message)));
+        self.claim.iter_mut().for_each(|claim| claim.warnings.push(Diagnostic::warning(first.span, message)));
         Ok(None)
     }
 
@@ -179,9 +198,9 @@ impl<'a> Checker<'a> {
             let name = member.as_name().ok_or_else(|| {
                 Diagnostic::error(span, "expected the name of a variable or a `def`").with_help(usage)
             })?;
-            let first = self.name_on_trace((name, span, owners[0]), None)?.into_value(span)?;
+            let first = self.name_on_trace((name, span, owners[0]), None)?.into_data(span)?;
             for owner in &owners[1..] {
-                let other = self.name_on_trace((name, span, *owner), Some(&first.of))?.into_value(span)?;
+                let other = self.name_on_trace((name, span, *owner), Some(&first.of))?.into_data(span)?;
                 if other.of != first.of {
                     let message =
                         format!("`{name}` is `{}` in one program and `{}` in another", first.of, other.of);
@@ -190,9 +209,7 @@ impl<'a> Checker<'a> {
                     );
                 }
                 self.spend(1, span)?;
-                equalities.push(super::temporal::Meaning::Value(
-                    self.equal(first.term, other.term, &first.of, span)?.into(),
-                ));
+                equalities.push(super::temporal::Meaning::Value(self.equal(&first, &other, span)?.into()));
             }
         }
         Ok(super::temporal::Meaning::junction(Junction::And, equalities, same.function.span)?

@@ -1,9 +1,10 @@
 //! Fills the [`Quotes`](crate::Quotes) of the property that is being checked.
 
+use super::Checker;
+use super::data::Data;
 use super::temporal::Meaning;
-use super::{Checker, Typed};
-use crate::parse::ast::Expr;
 use crate::{SourceFile, Span};
+use htsl_parse::ast::Expr;
 
 impl Checker<'_> {
     /// Notes that `expr` has this meaning, if that is a formula.
@@ -30,20 +31,25 @@ impl Checker<'_> {
     pub(super) fn quoting_index<T>(
         &mut self,
         name: &str,
-        value: &Typed,
+        value: &Data,
         check: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let mark = self.claim.as_ref().map_or(0, |claim| claim.quotes.mark());
         let result = check(self);
-        if let (Some(claim), Some(constant)) = (&mut self.claim, value.term.as_value()) {
-            claim.quotes.within_range(mark, name, || value.of.show(constant));
+        let constants: Option<Vec<String>> =
+            value.typed_columns().map(|column| Some(column.of.show(column.term.as_value()?))).collect();
+        if let (Some(claim), Some(constants)) = (&mut self.claim, constants) {
+            let shown = constants.join(", ");
+            claim.quotes.within_range(mark, name, || {
+                if value.of.is_compound() { format!("({shown})") } else { shown }
+            });
         }
         result
     }
 }
 
 /// The text at `span` without its comments, and with single blanks.
-fn on_one_line(file: &SourceFile, span: Span) -> String {
+pub fn on_one_line(file: &SourceFile, span: Span) -> String {
     let (mut rest, mut kept) = (file.excerpt(span), String::new());
     while let Some(slash) = rest.find('/') {
         kept += &rest[..slash];

@@ -2,14 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
+use super::data::Data;
 use super::globals::{Callable, Global};
+use super::place::Place;
 use super::temporal::Meaning;
 use super::{Checked, Checker, Typed};
-use crate::parse::ast::{self, Expr, ExprKind};
-use crate::{Diagnostic, Span, Term, Type, Var};
+use crate::{Diagnostic, Family, Span, Term, Type, Var};
+use htsl_parse::ast::{self, Expr, ExprKind};
 
 /// The names that one body sees: that of a program, a procedure, a `def` or a property.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Frame<'a> {
     pub home: Home<'a>,
     /// For each name, what it has been bound to, the innermost last.
@@ -40,7 +42,7 @@ pub struct Owner<'a> {
 #[derive(Clone)]
 pub enum Local<'a> {
     /// A `var`, or an argument of a procedure.
-    Variable(Var, Type),
+    Variable(Place),
     /// What cannot be assigned: an index, a quantified value, or an argument of a `def`.
     Fixed(Meaning),
     Trace(Owner<'a>),
@@ -57,7 +59,7 @@ pub enum Member<'a> {
 
 #[derive(Clone)]
 pub struct Variable {
-    pub var: Var,
+    pub columns: Vec<Var>,
     pub of: Type,
     pub is_input: bool,
     /// `None` in a program from another front end.
@@ -120,6 +122,11 @@ impl Owner<'_> {
             (Some(trace), None) => term.map_variables(|var| var.on_trace(trace).term()),
         }
     }
+
+    pub fn read_family(self, family: Family) -> Family {
+        let index = self.trace.map_or(family.index, |trace| family.index.on_trace(trace));
+        Family::new(index, self.read(family.low), self.read(family.high))
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -180,13 +187,15 @@ impl<'a> Checker<'a> {
             self.note_expansion();
         }
         match found {
-            Some(Found::Local(Local::Variable(var, of))) => self.varying(name, span, Typed { term: var.term(), of }),
-            Some(Found::Local(Local::Fixed(Meaning::Value(typed)))) if !typed.term.is_constant() => {
-                // The arguments of a `def` have met the demand that was made of its use.
-                match self.demand {
-                    Demand::Rigid => Ok(Meaning::Value(typed)),
-                    _ => self.varying(name, span, typed),
-                }
+            Some(Found::Local(Local::Variable(place))) => {
+                let data = self.read_place(&place);
+                self.varying(name, span, data)
+            }
+            // The arguments of a `def` have met the demand that was made of its use.
+            Some(Found::Local(Local::Fixed(meaning @ (Meaning::Value(_) | Meaning::Compound(_)))))
+                if !meaning.is_constant() && self.demand == Demand::Constant =>
+            {
+                self.varying(name, span, meaning.into_data(span)?)
             }
             Some(Found::Local(Local::Fixed(meaning))) => {
                 self.spend(meaning.size(), span)?;
@@ -196,11 +205,13 @@ impl<'a> Checker<'a> {
                 .with_help(format!("`x[{name}]` is the variable `x` on this trace; to bind an integer, write `forall {name}: int.`"))),
             Some(Found::Member(owner, member)) => self.member(owner, member, (name, span), wanted),
             Some(Found::Global(Global::Constant(constant, value))) => {
-                let typed = self.constant(constant, value, span)?;
-                Ok(Meaning::Value(if constant.sort.is_some() { typed } else { self.adapted(typed, wanted, span)? }))
+                match self.constant(constant, value, span)?.into() {
+                    Meaning::Value(typed) if constant.sort.is_none() => self.adapted(typed, wanted, span).map(Meaning::Value),
+                    meaning => Ok(meaning),
+                }
             }
             Some(Found::Global(Global::EnumValue(typed))) => Ok(Meaning::Value(typed)),
-            Some(Found::Global(Global::Parameter(index))) => self.unknown(index, span).map(Meaning::Value),
+            Some(Found::Global(Global::Parameter(index))) => self.unknown(index, span).map(Meaning::from),
             Some(Found::Global(Global::Definition(definition))) => self.definition(None, definition, &[], span, wanted),
             None => match self.implied_owner() {
                 Some(owner) if name == "deadlocked" => self.deadlocked(owner, span),
@@ -235,8 +246,8 @@ impl<'a> Checker<'a> {
             self.note_expansion();
         }
         match member {
-            Member::Variable(Variable { var, of, .. }) => {
-                self.varying(name, span, Typed { term: owner.read(var.term()), of })
+            Member::Variable(Variable { columns, of, .. }) => {
+                self.varying(name, span, Data::in_variables(&columns, &of).map(|column| owner.read(column)))
             }
             Member::Term(Typed { term, of }) => {
                 self.varying(name, span, Typed { term: owner.read(term), of })
@@ -255,7 +266,7 @@ impl<'a> Checker<'a> {
         }
         self.note_expansion();
         let term = self.scopes[owner.program].deadlocked.map_or(false.into(), |var| owner.read(var.term()));
-        self.varying("deadlocked", span, term.into())
+        self.varying("deadlocked", span, Typed::from(term))
     }
 
     /// The built-in `done` or `deadlocked` of a model from another front end, which declares no such name.
@@ -272,13 +283,13 @@ impl<'a> Checker<'a> {
             claim.warnings.push(warning);
         }
         self.note_expansion();
-        self.varying(name, span, Term::from(false).into())
+        self.varying(name, span, Typed::from(Term::from(false)))
     }
 
-    /// `typed`, which `name` stands for, unless a constant is due.
-    pub(super) fn varying(&self, name: &str, span: Span, typed: Typed) -> Checked<Meaning> {
+    /// `value`, which `name` stands for, unless a constant is due.
+    pub(super) fn varying(&self, name: &str, span: Span, value: impl Into<Data>) -> Checked<Meaning> {
         if self.demand == Demand::Anything {
-            return Ok(Meaning::Value(typed));
+            return Ok(value.into().into());
         }
         let help = match self.workspace.is_declaring {
             true => "to relate first values, declare them with `= *` and add `requires …;`",
@@ -298,11 +309,11 @@ impl<'a> Checker<'a> {
     pub(super) fn with_fixed<T>(
         &mut self,
         name: &'a ast::Name<'a>,
-        value: Typed,
+        value: impl Into<Data>,
         check: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let mark = self.frame.mark();
-        self.frame.bind(&name.text, Local::Fixed(Meaning::Value(value)));
+        self.frame.bind(&name.text, Local::Fixed(value.into().into()));
         let result = check(self);
         self.frame.unwind(mark);
         result

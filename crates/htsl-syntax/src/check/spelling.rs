@@ -6,9 +6,9 @@ use super::Checker;
 use super::past::Ghosts;
 use super::scope::{Home, Local};
 use super::temporal::Meaning;
-use crate::parse::ast::{Expr, ExprKind};
-use crate::print;
 use crate::{Term, Var};
+use htsl_parse::ast::{Expr, ExprKind};
+use htsl_parse::print;
 
 /// A longer text is no help in a message.
 const LONGEST_SPELLING: usize = 100;

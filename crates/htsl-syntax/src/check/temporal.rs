@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::data::Data;
 use super::expression::array_parts;
-use super::scope::Demand;
+use super::scope::{Demand, Found, Member};
 use super::{Checked, Checker, Typed};
-use crate::parse::ast::{Binary, Expr, ExprKind, Junction, Unary, too_deep};
 use crate::{Atom, Diagnostic, Formula, MAX_TEMPORAL_NESTING, Op, Span, Term, Type};
+use htsl_parse::ast::{Binary, Expr, ExprKind, Junction, Unary, too_deep};
 
 /// A generated formula may repeat one doubtful grouping thousands of times.
 const MOST_WARNINGS: usize = 5;
@@ -15,6 +16,8 @@ const MOST_WARNINGS: usize = 5;
 #[derive(Clone)]
 pub enum Meaning {
     Value(Typed),
+    /// A value whose type is compound.
+    Compound(Data),
     Formula(Temporal),
 }
 
@@ -33,14 +36,32 @@ impl Meaning {
     pub fn size(&self) -> usize {
         match self {
             Meaning::Value(_) => 0,
+            Meaning::Compound(data) => data.columns.len(),
             Meaning::Formula(temporal) => temporal.size,
         }
     }
 
     /// The value, for a place at `span` that takes no formula.
+    pub(super) fn into_data(self, span: Span) -> Checked<Data> {
+        if let Meaning::Compound(data) = self { Ok(data) } else { self.into_value(span).map(Data::from) }
+    }
+
+    /// Whether it is the same at every position and for every parameter.
+    pub fn is_constant(&self) -> bool {
+        match self {
+            Meaning::Value(typed) => typed.term.is_constant(),
+            Meaning::Compound(data) => data.is_constant(),
+            Meaning::Formula(_) => false,
+        }
+    }
+
+    /// The value, for a place at `span` that takes neither a formula nor a compound value.
     pub(super) fn into_value(self, span: Span) -> Checked<Typed> {
         match self {
             Meaning::Value(typed) => Ok(typed),
+            Meaning::Compound(data) => {
+                Err(Diagnostic::error(span, format!("expected a number, found `{}`", data.of)))
+            }
             Meaning::Formula(_) => {
                 let message = "a temporal operator or an update term may stand only under Boolean connectives and temporal operators";
                 Err(Diagnostic::error(span, message)
@@ -55,7 +76,7 @@ impl Meaning {
             Meaning::Value(typed) if typed.of == Type::BOOL => {
                 Some(Cow::Owned(Formula::Atom(Atom::Predicate(typed.term))))
             }
-            Meaning::Value(_) => None,
+            Meaning::Value(_) | Meaning::Compound(_) => None,
             Meaning::Formula(temporal) => Some(Cow::Borrowed(&temporal.formula)),
         }
     }
@@ -67,6 +88,7 @@ impl Meaning {
     fn into_temporal(self) -> Temporal {
         match self {
             Meaning::Value(typed) => Temporal::atom(Atom::Predicate(typed.term)),
+            Meaning::Compound(_) => unreachable!("the operands of a formula are Boolean"),
             Meaning::Formula(temporal) => temporal,
         }
     }
@@ -231,7 +253,14 @@ impl<'a> Checker<'a> {
             indices.insert(0, &**index);
             whole = array;
         }
-        let cell = self.value(whole, None)?;
+        let cell = match self.meaning(whole, None)? {
+            Meaning::Compound(cell) if indices.is_empty() => {
+                return self.update_of_compound(&cell, whole, value, span);
+            }
+            Meaning::Compound(_) => return Err(no_update_of_part(target.span)),
+            _ if matches!(whole.kind, ExprKind::Field(..)) => return Err(no_update_of_part(target.span)),
+            other => other.into_value(whole.span)?,
+        };
         let var = self.updated_cell(cell.term, whole.span)?;
         let (mut terms, mut of) = (Vec::new(), cell.of.clone());
         for index in indices {
@@ -240,14 +269,37 @@ impl<'a> Checker<'a> {
             terms.push(self.term(index, &index_type)?);
             of = element;
         }
-        let value = super::assignment::with_element(cell.term, &terms, self.term(value, &of)?);
+        let value = super::place::with_element(cell.term, &terms, self.term(value, &of)?);
         let atom = if self.is_loose(&cell.of) || self.reads_repeated_start(value) {
-            let earlier = self.earlier(Typed { term: value, of: cell.of.clone() }, span)?;
-            Atom::Predicate(self.equal(cell.term, earlier, &cell.of, span)?)
+            let earlier = self.earlier(Data { columns: vec![value], of: cell.of.clone() }, span)?;
+            Atom::Predicate(self.equal(&cell.into(), &earlier, span)?)
         } else {
             Atom::Update { cell: var, value }
         };
         Ok(Meaning::Formula(Temporal::atom(atom)))
+    }
+
+    /// `[target <- value]`, where `target` is `cell`.
+    fn update_of_compound(
+        &mut self,
+        cell: &Data,
+        target: &'a Expr<'a>,
+        value: &'a Expr<'a>,
+        span: Span,
+    ) -> Checked<Meaning> {
+        let is_cell = |found| matches!(found, Some(Member::Variable(variable)) if !variable.is_input);
+        let member = match (self.as_name_on_trace(target), target.as_name().and_then(|name| self.find(name)))
+        {
+            (Some((name, _, owner)), _) => self.scopes[owner.program].members.get(name).cloned(),
+            (None, Some(Found::Member(_, member))) => Some(member),
+            _ => None,
+        };
+        if !is_cell(member) {
+            return Err(no_update_of_part(target.span));
+        }
+        let value = self.data_of_type(value, &cell.of)?;
+        let earlier = self.earlier(value, span)?;
+        Ok(Meaning::Formula(Temporal::atom(Atom::Predicate(self.equal(cell, &earlier, span)?))))
     }
 
     /// Refuses `what` outside a property.
@@ -274,4 +326,12 @@ impl<'a> Checker<'a> {
             )));
         }
     }
+}
+
+fn no_update_of_part(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        "with records, sequences and sets, the left side of an update term must be a whole cell",
+    )
+    .with_help("write `x = prev(e)`")
 }

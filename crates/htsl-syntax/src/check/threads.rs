@@ -1,11 +1,14 @@
-//! `par` and `atomic`. The text of a `par i` is checked once for each thread.
+//! `par` and `atomic`. The text of a `par i` is checked once for each thread, or once for a whole [`Family`].
 
+use super::data::cells;
 use super::procedure::Returning;
+use super::range::Indices;
+use super::scope::Demand;
 use super::statement::{Context, Looping};
-use super::{Checked, Checker};
-use crate::expand::{Code, CodeKind, ThreadPlan};
-use crate::parse::ast::{self, Scheduling, StatementKind};
-use crate::{Diagnostic, MAX_THREADS, Span};
+use super::{Checked, Checker, Typed};
+use crate::{Diagnostic, Family, MAX_THREADS, Origin, Span, Term, Type};
+use htsl_expand::{Code, CodeKind, ThreadPlan};
+use htsl_parse::ast::{self, Scheduling};
 
 impl<'a> Checker<'a> {
     /// `par { … } and { … }`
@@ -34,8 +37,10 @@ impl<'a> Checker<'a> {
         span: Span,
         context: &Context,
     ) -> Checked<CodeKind> {
-        let indices = self.constant_indices(&indexed.domain)?;
-        let count = indices.count().unwrap_or(0);
+        let indices = self.demanding(Demand::Rigid, |checker| checker.indices(&indexed.domain))?;
+        let Some(count) = indices.count() else {
+            return self.family(scheduling, indexed, &indices, span, context);
+        };
         self.admit_threads(count, indexed.domain.span(), context)?;
         let body = |checker: &mut Self, offset: usize, context: Context| -> Vec<Code> {
             let context = Context { index: Some(indices.nth(offset)), is_repeated: true, ..context };
@@ -60,6 +65,44 @@ impl<'a> Checker<'a> {
             }
         }
         Ok(CodeKind::Par(threads))
+    }
+
+    /// A `par i` whose ends are no constants.
+    fn family(
+        &mut self,
+        scheduling: Scheduling,
+        indexed: &'a ast::Indexed<'a>,
+        Indices { low, high, .. }: &Indices,
+        span: Span,
+        context: &Context,
+    ) -> Checked<CodeKind> {
+        if Term::variables_of([*low, *high]).iter().any(|var| !self.globals.unknown_by_var.contains_key(var))
+        {
+            return Err(Diagnostic::error(
+                indexed.domain.span(),
+                "expected a constant or a parameter at each end",
+            )
+            .with_help("for any number of threads, declare `param n: int;`"));
+        }
+        if context.family.is_some() {
+            let message = "any number of threads cannot each start any number of threads";
+            return Err(Diagnostic::error(indexed.domain.span(), message)
+                .with_help("give one of the two `par`s constant ends"));
+        }
+        let name = self.workspace.taken.fresh(&indexed.index.text);
+        let cell = cells(&name, &Type::INT, Origin::Local, &mut self.workspace.taken).remove(0);
+        let (family, index) =
+            (Family::new(cell.var, low.normalised(), high.normalised()), Typed::from(cell.var.term()));
+        self.workspace.locals.declarations.push(cell);
+        let context = Context {
+            family: Some(family),
+            index: Some(index.clone()),
+            is_repeated: true,
+            ..context.clone()
+        };
+        let context = self.start_thread(&name, scheduling, span, &context)?;
+        let body = self.with_fixed(&indexed.index, index, |checker| checker.block(&indexed.body, &context));
+        Ok(CodeKind::Par(vec![(context.thread, body)]))
     }
 
     fn admit_threads(&self, count: usize, span: Span, context: &Context) -> Checked<()> {
@@ -92,6 +135,7 @@ impl<'a> Checker<'a> {
             name,
             parent: Some(context.thread),
             is_fair,
+            family: context.family,
             ..ThreadPlan::main(self.line(span))
         });
         Ok(within_thread(self.workspace.threads.len() - 1, context))
@@ -112,14 +156,21 @@ impl<'a> Checker<'a> {
         context: &Context,
     ) -> Checked<CodeKind> {
         let keyword = Span { end: span.start + "atomic".len(), ..span };
-        let (guard, rest) = match body.split_first().map(|(first, rest)| (&first.kind, rest)) {
-            Some((StatementKind::Await(guard), rest)) if context.atomic.is_none() => {
-                (Some(self.condition(guard)?), rest)
-            }
-            _ => (None, body),
-        };
-        let context = Context { atomic: context.atomic.or(Some(keyword)), ..context.clone() };
-        Ok(CodeKind::Atomic(guard, self.block(rest, &context)))
+        let first = body.iter().find(|statement| self.as_offer(statement).is_none());
+        let first_in_atomic = first.filter(|_| context.atomic.is_none()).map(|first| first.span);
+        let context =
+            Context { atomic: context.atomic.or(Some(keyword)), first_in_atomic, ..context.clone() };
+        let (mut code, mut guard) = (self.block(body, &context), None);
+        if let Some(first) = code.iter_mut().find(|each| !matches!(each.kind, CodeKind::Hint(_))) {
+            first.kind = match std::mem::replace(&mut first.kind, CodeKind::Break) {
+                CodeKind::Waiting(condition, statement) => {
+                    guard = Some(condition);
+                    *statement
+                }
+                other => other,
+            };
+        }
+        Ok(CodeKind::Atomic(guard, code))
     }
 }
 

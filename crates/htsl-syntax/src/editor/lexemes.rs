@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Span;
-use crate::parse::lexer::{AMBIVALENT, Lexer, Token, is_blank};
+use htsl_parse::lexer::{AMBIVALENT, Lexer, Token, is_blank};
 
 /// A token, a comment, or a stretch that is neither.
 #[derive(Clone, Debug)]

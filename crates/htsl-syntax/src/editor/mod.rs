@@ -6,7 +6,8 @@ mod recovery;
 pub use self::lexemes::{Class, Lexeme, lexemes};
 use self::recovery::{Recovered, recover};
 use crate::check::{self, Notes};
-use crate::{Diagnostic, Severity, SourceFile, Span, Type, parse};
+use crate::{Diagnostic, Severity, SourceFile, Span, Type};
+use htsl_parse as parse;
 
 /// All that can be told of some files, however broken they are.
 #[derive(Default)]
@@ -60,7 +61,7 @@ impl Survey {
 
     fn check<'a>(&mut self, files: &'a [SourceFile], items: &'a [parse::ast::Item<'a>]) {
         self.notes = Notes::wanted();
-        match check::specification(files.into(), items, &[], &[], &mut self.notes) {
+        match check::specification(files.into(), files.len(), items, &[], &[], &mut self.notes) {
             Ok(specification) => {
                 self.properties =
                     specification.properties.into_iter().map(|each| (each.name, each.span)).collect();

@@ -8,7 +8,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::lexemes::{Class, Lexeme, lexemes};
-use crate::{Diagnostic, SourceFile, parse};
+use crate::{Diagnostic, SourceFile};
+use htsl_parse as parse;
 
 /// Each costs a parse of the text up to its place.
 const MOST_REPAIRS: usize = 100;

@@ -73,8 +73,7 @@ fn type_errors_in_a_program() {
     let cases = [
         ("«cuont»++;", "did you mean `count`?"),
         ("p := «True»;", "did you mean `true`?"),
-        ("«assert» x > 0;", "`assume` to block"),
-        ("«assert»(x > 0);", "`property` to check"),
+        ("assert «x»;", "expected `bool`"),
         ("«i» := 1;", "is an input"),
         ("«i»++;", "is an input"),
         ("«p»++;", "expected a number"),

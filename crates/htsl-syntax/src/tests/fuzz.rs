@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{DECLARATIONS, seeds, shape};
-use crate::parse::items;
 use crate::{Diagnostic, SourceFile, load, reprint};
+use htsl_parse::items;
 
 /// Rules of a grammar close to the real one: a capital word in `<…>` stands for one of its alternatives, and
 /// the first alternative leads to an end.
@@ -15,6 +15,7 @@ const RULES: &[(&str, &[&str])] = &[
         "<GLOBALS> program main { <VARIABLES> <MEMBERS> <MEMBER> <THREADS> } property claim : <MODEL> using <PAST> , p ;",
         "program main { <VARIABLES> <MEMBERS> <THREADS> <THREADS> } <GLOBALS> property claim : <VALUES> ;",
         "program main { <VARIABLES> } property claim : <FORMULA> ; property other : <HYPER> ;",
+        "<GLOBALS> <SHARED> program main { <VARIABLES> <MEMBERS> <DATA> <PROTOCOL> <PROTOCOL> } lemma claim : <THINNED> ;",
         "automaton main { <VARIABLES> initial u , v ; u -> v { <SIMPLE> <SIMPLE> } v -> u { assert <BOOL> ; } }",
     ]),
     ("<GLOBALS>", &[
@@ -26,6 +27,24 @@ const RULES: &[(&str, &[&str])] = &[
         "input now now : bv8 in 1 .. N ; cell where : [ Phase ] Phase = * ; cell using : [ int ] Phase = * ; \
          def full = <BOOL> ; proc get ( v : int , w : real ) : int { <SIMPLE> return v ; } \
          proc wait ( ) { par j in 0 .. N { here : { await ( <BOOL> ) ; } } }",
+    ]),
+    ("<SHARED>", &[
+        "record Note { set : set Phase , ref : int , } axiom all ( j in int : f ( j , idle ) = 0 ) ; \
+         proc turn ( ref per : seq Note , ref ref : int ) { push ( per , Note ( ref : ref ) ) ; }",
+    ]),
+    ("<DATA>", &[
+        "cell seq : seq Note ; input select : [ int ] Note ; cell set : set int = * ; invariant <BOOL> ; \
+         fair j in 0 .. N : j in set if <BOOL> ;",
+    ]),
+    ("<PROTOCOL>", &[
+        "turn ( seq , a [ <INT> ] ) ;", "<THREADS>", "atomic { var t = pop ( seq ) ; x := t . ref ; }", "assert <BOOL> ;",
+        "select { when <INT> in set { <PROTOCOL> } }", "insert ( seq [ <INT> ] . set , idle ) ;", "y := pick ( set ) ;",
+        "while <TEST> { decreases len ( seq ) , x ; invariant ( <BOOL> ) ; <PROTOCOL> }", "seq [ 0 ] := select [ <INT> ] ;",
+        "fair par j in 1 .. n { <MOVE> there : { invariant at ( there , j ) ; <MOVE> } }",
+    ]),
+    ("<THINNED>", &[
+        "G any ( j in set : j > len ( seq ) ) using <BOOL> decreases <INT>",
+        "forall A , B in main per change ( seq , <INT> ) . G prev ( seq [ A ] ) = seq [ B ]",
     ]),
     ("<MEMBER>", &["fair <BOOL> ;", "fair at ( here ) if <BOOL> ;", "cell v : [ int ] real = [ HALF , to_real ( n ) ] ;"]),
     ("<THREADS>", &[
@@ -123,7 +142,7 @@ fn exercise(file: SourceFile) -> bool {
     let files = [file];
     match load(&files, None) {
         Ok(specification) => {
-            for property in &specification.properties {
+            for property in specification.properties.iter().filter(|property| !property.is_assertions) {
                 property.warnings.iter().for_each(|warning| assert_in_text(warning, files[0].text()));
                 let printed = SourceFile::new("printed", property.to_string());
                 let again =

@@ -37,7 +37,7 @@ fn statements_and_locals() {
         ("def unused = «nope»;", "not declared"),
         ("def «x» = 1;", "declared twice"),
         ("a := «{»1, 2};", "`[1, 2, 3]`"),
-        ("assume x «in» {1, 2};", "`x = 1 || x = 2`"),
+        ("assume x in «{»1, 2};", "`x = 1 || x = 2`"),
         ("cell v: «{»on, off};", "`enum Name { a, b }`"),
         ("cell v: «0»..3;", "a range is no type"),
         ("cell v: «[]»int;", "`[index]element`"),
@@ -144,7 +144,6 @@ fn the_top_level() {
         ("enum E { a, b } enum D { «b» }", "declared twice"),
         ("param n: int; const A = «n»;", "no constant expression"),
         ("param n: int; program p { input i: int in 0..«n»; }", "no constant expression"),
-        ("param n: int; program p { par i in 0..«n» { } }", "no constant expression"),
         ("param n: int where «x» > 0; program p { cell x: int; }", "not declared"),
         ("param n: int; program p { «n» := 1; }", "cannot be assigned"),
         ("param n: int; program p { } property q: forall A. «n»[A] = 0;", "same on every trace"),
@@ -154,7 +153,7 @@ fn the_top_level() {
         ("function f(int): int; program p { assume «f» = 0; }", "takes arguments"),
         ("def d(n: int) = «d»(n);", "recursive"),
         ("def d(n: int): bool = «n»;", "expected `bool`"),
-        ("def d = «x»; program p { cell x: int; x := d; }", "declare the `def` in the program"),
+        ("def d = «x»; program p { cell x: int; x := d; }", "declare the `def` or the `proc` in the program"),
         ("def d = «G true»; program p { assume d; }", "only in a property"),
         ("def d(A: trace) = true; program p { } property q: d(«1»);", "expected a trace"),
         ("program p { def d(n: int) = n; } property q: forall A. «d»(1) = 1;", "`d[A](…)`"),
@@ -171,7 +170,7 @@ fn the_top_level() {
         ("automaton p { proc «f»() { } initial a; }", "cannot have a procedure"),
         ("automaton p { initial a; a -> a { «await» true; } }", "simple statements only"),
         ("automaton p { initial a; a -> a { «f»(); } }", "cannot hold a call"),
-        ("«proc» f() { }", "inside a `program`"),
+        ("«cell» x: int;", "inside a `program`"),
     ];
     assert_all_told(str::to_owned, &cases);
 }

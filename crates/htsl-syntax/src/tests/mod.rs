@@ -7,6 +7,7 @@ mod fuzz;
 mod limits;
 mod meaning;
 mod misuse;
+mod protocols;
 
 use crate::{Diagnostic, Property, Specification, parse};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use htsl_core::{Names, Program, Source, Term, Value, Var};
+use htsl_core::{Names, Op, Program, Source, Term, Value, Var};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use rustc_hash::FxHashMap;
 
@@ -26,7 +26,7 @@ pub fn draw(program: &Program, automaton: &ProgramAutomaton, names: &Names) -> S
         .threads
         .iter()
         .enumerate()
-        .filter_map(|(index, thread)| Some((thread.counter?, index)))
+        .filter_map(|(index, thread)| Some((thread.counter.or(thread.counters)?, index)))
         .collect();
     let moves = automaton.graph().edge_indices().filter(|edge| automaton.thread(*edge).is_some());
     let scheduler = moves.clone().map(|edge| automaton.source(edge)).min();
@@ -89,17 +89,27 @@ impl Drawing<'_> {
     /// The thread and its point, if `condition` is `counter = point`.
     fn place_in(&self, condition: Term) -> Option<(usize, usize)> {
         let &[counter, point] = condition.arguments() else { return None };
+        let counter = if counter.op() == Some(Op::Select) { counter.arguments()[0] } else { counter };
         self.place(counter.as_var()?, point)
     }
 
-    fn place(&self, counter: Var, point: Term) -> Option<(usize, usize)> {
-        Some((*self.owners.get(&counter)?, usize::try_from(point.as_int()?).ok()?))
+    /// `value` is what `counter` is, or is given.
+    fn place(&self, counter: Var, value: Term) -> Option<(usize, usize)> {
+        let point = match (value.as_value(), value.arguments()) {
+            (Some(Value::Array(counters)), _) => counters.default_element().as_int(),
+            (_, &[_, _, stored]) => stored.as_int(),
+            _ => value.as_int(),
+        };
+        Some((*self.owners.get(&counter)?, usize::try_from(point?).ok()?))
     }
 
     fn point(&mut self, thread: usize, point: usize) -> String {
-        let counter = self.program.threads[thread].counter;
-        let label =
-            counter.map_or("end".to_owned(), |counter| self.names.value(counter, &Value::Int(point.into())));
+        let own = &self.program.threads[thread];
+        let counter =
+            self.program.declarations.iter().find(|each| Some(each.var) == own.counter.or(own.counters));
+        let places = counter
+            .map(|each| each.written_type.parts().map_or(each.written_type.clone(), |(_, places)| places));
+        let label = places.map_or("end".to_owned(), |places| places.show(&Value::Int(point.into())));
         self.node(thread, format!("t{thread}_{point}"), label)
     }
 

@@ -1,40 +1,17 @@
 //! An interpreter of the surface language that follows the manual word for word, and uses nothing of the crates.
 //! A thread is a stack of what it has yet to do, and a `par` is an entry of that stack that holds its threads.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
 use crate::graph::{Edge, Graph, Position};
-use crate::tree::{Block, Condition, LABELS, Number, Place, Program, Statement, Target};
+use crate::memory::{Address, Binding, Memory, Scope, members, popped, pushed, read, stored};
+use crate::tree::{Block, LABELS, Number, Place, Program, Statement, Target};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     main: Thread,
     memory: Memory,
     starts_step: bool,
-}
-
-/// What is missing is zero.
-type Memory = BTreeMap<Address, i64>;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Address {
-    Cell(&'static str),
-    Element(i64),
-    /// The thread, the height of its stack, and the number of names in scope.
-    Local(u64, usize, usize),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Binding {
-    Index(i64),
-    At(Address),
-}
-
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Scope {
-    names: Vec<(&'static str, Binding)>,
-    /// The `i` of the nearest `par i` around the statement or its call.
-    thread_index: Option<i64>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -64,12 +41,30 @@ struct Moved {
     movers: Vec<u64>,
 }
 
+fn initial(program: &Program, checks_assertions: bool) -> State {
+    let main = Thread { identity: 1, stack: vec![Work::Run(program.body, 0, Scope::default())] };
+    let memory = stored(Memory::new(), CHECKS, checks_assertions.into());
+    State { main: main.settled(program), memory, starts_step: true }
+}
+
 /// `None` if there are too many states.
 pub fn graph(program: &Program) -> Option<Graph> {
-    let main = Thread { identity: 1, stack: vec![Work::Run(program.body, 0, Scope::default())] };
-    let initial = State { main: main.settled(program), memory: Memory::new(), starts_step: true };
-    Graph::explore(initial, |state| successors(program, state))
+    Graph::explore(initial(program, false), |state| successors(program, state))
 }
+
+/// Whether some run reaches a false `assert`. `None` if there are too many states.
+pub fn fails_assertion(program: &Program) -> Option<bool> {
+    let has_failed = std::cell::Cell::new(false);
+    let graph = Graph::explore(initial(program, true), |state| {
+        has_failed.set(has_failed.get() || read(&state.memory, FAILED) == 1);
+        if has_failed.get() { Vec::new() } else { successors(program, state) }
+    });
+    graph.map(|_| has_failed.get())
+}
+
+/// 1 if a false `assert` is to end its thread and set [`FAILED`].
+const CHECKS: Address = Address::Cell("checks");
+const FAILED: Address = Address::Cell("failed");
 
 /// The obligation of `fair p;`. Those of threads are their identities.
 const DECLARED_FAIRNESS: u64 = 0;
@@ -122,6 +117,11 @@ fn position(main: &Thread, memory: &Memory, flags: [bool; 2]) -> Position {
         Address::Element(0),
         Address::Element(1),
         Address::Cell("key"),
+        Address::Cell("r.last"),
+        Address::Length,
+        Address::Queued(0),
+        Address::Member(0),
+        Address::Member(1),
     ];
     let labels = (0..LABELS.len()).flat_map(|label| [main.is_at(label, None), main.is_at(label, Some(1))]);
     cells
@@ -129,58 +129,6 @@ fn position(main: &Thread, memory: &Memory, flags: [bool; 2]) -> Position {
         .map(|cell| memory.get(cell).copied().unwrap_or(0))
         .chain(flags.into_iter().chain(labels).map(i64::from))
         .collect()
-}
-
-fn stored(mut memory: Memory, address: Address, value: i64) -> Memory {
-    memory.insert(address, value);
-    memory.retain(|_, value| *value != 0);
-    memory
-}
-
-impl Scope {
-    fn with(&self, name: &'static str, binding: Binding) -> Scope {
-        Scope { names: [&self.names[..], &[(name, binding)]].concat(), thread_index: self.thread_index }
-    }
-
-    fn binding(&self, place: &Place, memory: &Memory) -> Binding {
-        match place {
-            Place::Element(index) => Binding::At(Address::Element(self.value(index, memory) % 2)),
-            Place::Name(name) => self
-                .names
-                .iter()
-                .rfind(|(known, _)| known == name)
-                .map_or(Binding::At(Address::Cell(name)), |found| found.1),
-        }
-    }
-
-    fn address(&self, place: &Place, memory: &Memory) -> Address {
-        let Binding::At(address) = self.binding(place, memory) else { panic!("an index is assigned") };
-        address
-    }
-
-    fn value(&self, number: &Number, memory: &Memory) -> i64 {
-        match number {
-            Number::Literal(value) => *value,
-            Number::Sum(parts) => (self.value(&parts[0], memory) + self.value(&parts[1], memory)) % 3,
-            Number::Read(place) => match self.binding(place, memory) {
-                Binding::Index(value) => value,
-                Binding::At(address) => memory.get(&address).copied().unwrap_or(0),
-            },
-        }
-    }
-
-    /// The ways that `test` can go.
-    fn outcomes(&self, test: &Condition, memory: &Memory) -> Vec<bool> {
-        if matches!(test, Condition::Either) { vec![true, false] } else { vec![self.holds(test, memory)] }
-    }
-
-    fn holds(&self, condition: &Condition, memory: &Memory) -> bool {
-        match condition {
-            Condition::Either => true,
-            Condition::Equal(left, right) => self.value(left, memory) == self.value(right, memory),
-            Condition::Unequal(left, right) => self.value(left, memory) != self.value(right, memory),
-        }
-    }
 }
 
 impl Thread {
@@ -234,7 +182,7 @@ impl Thread {
                 let threads = threads.iter().map(|body| started(0, *body, scope.clone())).collect();
                 self.stack.push(Work::Join(threads, *is_fair));
             }
-            Statement::ParOver { is_fair, last, body } => {
+            Statement::ParOver { is_fair, last, body, .. } => {
                 let thread = |i: i64| {
                     started(
                         i as usize,
@@ -248,6 +196,7 @@ impl Thread {
             Statement::Call(procedure, arguments, target) if arguments.is_empty() => {
                 drop(self.call(program, *procedure, target, &scope))
             }
+            Statement::Invariant(_) => {}
             Statement::Break => drop(self.unwind(|work| matches!(work, Work::Test(..)))),
             Statement::Continue => {
                 let test = self.unwind(|work| matches!(work, Work::Test(..)));
@@ -297,7 +246,15 @@ impl Thread {
                     Statement::Atomic(body) => program.blocks[*body].first(),
                     other => Some(other),
                 };
-                matches!(first, Some(Statement::Await(condition)) if !scope.holds(condition, memory))
+                match first {
+                    Some(Statement::Await(condition)) => !scope.holds(condition, memory),
+                    Some(Statement::Select(branches)) => {
+                        !branches.iter().any(|(test, _)| scope.holds(test, memory))
+                    }
+                    Some(Statement::Pop(_)) => read(memory, Address::Length) == 0,
+                    Some(Statement::Pick(_)) => members(memory).is_empty(),
+                    _ => false,
+                }
             }
             _ => false,
         }
@@ -426,6 +383,37 @@ impl Thread {
                 open.extend(otherwise.as_ref().filter(|_| open.is_empty()));
                 open.into_iter().map(|body| then(vec![run(body)])).collect()
             }
+            Statement::Select(branches) => branches
+                .iter()
+                .filter(|(test, _)| scope.holds(test, memory))
+                .map(|(_, body)| then(vec![run(body)]))
+                .collect(),
+            Statement::Assert(condition) if read(memory, CHECKS) == 1 && !scope.holds(condition, memory) => {
+                vec![(Thread { stack: Vec::new(), ..next }, stored(memory.clone(), FAILED, 1))]
+            }
+            Statement::Push(value) => vec![(next, pushed(memory, scope.value(value, memory)))],
+            Statement::Pop(_) if read(memory, Address::Length) == 0 => Vec::new(),
+            Statement::Pop(place) => {
+                vec![(
+                    next,
+                    stored(popped(memory), scope.address(place, memory), read(memory, Address::Queued(0))),
+                )]
+            }
+            Statement::Membership(value, is_member) => {
+                vec![(
+                    next,
+                    stored(
+                        memory.clone(),
+                        Address::Member(scope.value(value, memory) % 2),
+                        (*is_member).into(),
+                    ),
+                )]
+            }
+            Statement::Pick(place) => {
+                let picked =
+                    |member| (next.clone(), stored(memory.clone(), scope.address(place, memory), member));
+                members(memory).into_iter().map(picked).collect()
+            }
             Statement::While(test, body) => {
                 let again = || vec![Work::Test(block, position, scope.clone(), None), run(body)];
                 scope
@@ -447,10 +435,16 @@ impl Thread {
             }
             Statement::Atomic(body) => vec![then(vec![Work::LeaveAtomic, run(body)])],
             Statement::Call(procedure, arguments, target) => {
-                let stores = next.call(program, *procedure, target, &scope).into_iter().zip(arguments);
-                let after = stores.fold(memory.clone(), |after, (address, argument)| {
-                    stored(after, address, scope.value(argument, memory))
-                });
+                let (addresses, mut after) = (next.call(program, *procedure, target, &scope), memory.clone());
+                let has_ref = program.procedures[*procedure].has_ref;
+                for (address, argument) in addresses.into_iter().zip(arguments).skip(has_ref.into()) {
+                    after = stored(after, address, scope.value(argument, memory));
+                }
+                if let (true, Number::Read(place), Some(Work::Run(_, _, inner))) =
+                    (has_ref, &arguments[0], next.stack.last_mut())
+                {
+                    inner.names[0].1 = Binding::At(scope.address(place, memory));
+                }
                 vec![(next, after)]
             }
             Statement::Return(Some(value)) => match next.unwind(|work| matches!(work, Work::LeaveCall(..))) {

@@ -1,19 +1,37 @@
 //! The states of a program as the crates see it: loaded, lowered, and run by the core's interpreter.
 
-use htsl_core::{Term, Value, Var};
+use htsl_core::{Atom, Formula, Program, Sort, Source, Specification, Term, Value, Var};
 use progaut::{EdgeIndex, Interpreter, Liveness, ProgramAutomaton, lower};
 
 use crate::graph::{Edge, Graph};
+use crate::tree::observed_count;
 
-/// The hints of the text's property say what a position shows. `None` if there are too many states.
+fn loaded(text: &str) -> Specification {
+    htsl_syntax::parse(text).unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"))
+}
+
+/// The hints of the text's last property say what a position shows. `None` if there are too many states.
 pub fn graph(text: &str) -> Option<Graph> {
-    let specification = htsl_syntax::parse(text).unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"));
-    let (program, hints) = (&specification.programs[0], &specification.properties[0].hints);
-    let automaton = lower(program);
-    // The first hints are `value = 0`.
-    let shown = hints
+    let specification = loaded(text);
+    let property = specification.properties.last().unwrap();
+    // The first hints are `value = 0`, and the last are the program's own.
+    let shown = property.hints[..observed_count()]
         .iter()
         .map(|hint| if hint.text.ends_with("= 0") { hint.term.arguments()[0] } else { hint.term });
+    explored(&specification.programs[property.prefix[0].program], shown)
+}
+
+/// Whether the property `assertions` is violated. `None` if there is none, or there are too many states.
+pub fn fails_assertion(text: &str) -> Option<bool> {
+    let specification = loaded(text);
+    let property = specification.properties.first().filter(|first| first.is_assertions)?;
+    let Formula::Atom(Atom::Predicate(all_hold)) = property.body.parts()[0] else { panic!("{property}") };
+    let graph = explored(&specification.programs[property.prefix[0].program], [*all_hold].into_iter())?;
+    Some(graph.can_settle(&|position| position[0] == 0))
+}
+
+fn explored(program: &Program, shown: impl Iterator<Item = Term>) -> Option<Graph> {
+    let automaton = lower(program);
     let shown: Vec<Term> = shown.map(|term| term.map_variables(|var| var.without_trace().term())).collect();
     let goals = program.fairness.iter().map(|fairness| fairness.goal);
     let liveness = Liveness::new(&automaton, &Term::variables_of(shown.iter().copied().chain(goals.clone())));
@@ -45,21 +63,21 @@ pub fn graph(text: &str) -> Option<Graph> {
     })
 }
 
-/// The states after `edge`, whose choices are all from `0..1`.
+/// The states after `edge`, whose choices are all Boolean or from `0..1`.
 fn outcomes<'a>(
     automaton: &ProgramAutomaton,
     before: &Interpreter<'a>,
     edge: EdgeIndex,
 ) -> Vec<Interpreter<'a>> {
     let is_choice = |statement: &progaut::Statement| {
-        matches!(statement, progaut::Statement::Assign(_, htsl_core::Source::Within(..)))
+        matches!(statement, progaut::Statement::Assign(_, Source::Within(..) | Source::Any))
     };
     let with_bits = |mut bits: u32| {
         let mut after = before.clone();
-        let choose = |_, _: Option<&(Value, Value)>| {
+        let choose = |var: Var, _: Option<&(Value, Value)>| {
             let bit = bits & 1;
             bits >>= 1;
-            Some(Value::Int(bit.into()))
+            Some(if var.sort() == Sort::Bool { Value::Bool(bit == 1) } else { Value::Int(bit.into()) })
         };
         after.take_choosing(edge, choose).ok().map(|()| after)
     };

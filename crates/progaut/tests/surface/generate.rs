@@ -14,6 +14,8 @@ struct Generator<'a> {
     /// For each procedure, whether an `atomic` may call it.
     is_plain: Vec<bool>,
     pars_left: u8,
+    /// Whether the statements on sequences and sets, `select` and `assert` occur.
+    has_protocols: bool,
 }
 
 #[derive(Clone, Default)]
@@ -27,19 +29,24 @@ struct Around {
     /// `None` where nothing may return, and else whether with a value.
     returns: Option<bool>,
     depth: u8,
+    /// Whether a `par` here may be a family.
+    allows_family: bool,
+    /// Whether the program's variables are out of sight.
+    is_shared: bool,
 }
 
 pub fn program(rng: &mut Rng) -> Program {
     let input_is_now = [None, None, Some(false), Some(true)][rng.usize(..4)];
     let mut generator = Generator {
         observes: rng.bool(),
+        has_protocols: rng.bool(),
+        program: Program { input_is_now, has_capacity: rng.u8(..3) > 0, ..Program::default() },
         rng,
-        program: Program { input_is_now, ..Program::default() },
         is_plain: Vec::new(),
         pars_left: 1,
     };
     let cells = Around {
-        assignable: vec!["x", "y"],
+        assignable: vec!["x", "y", "x", "y", "r.last"],
         fixed: vec!["key"],
         returns: Some(false),
         depth: 3,
@@ -48,19 +55,17 @@ pub fn program(rng: &mut Rng) -> Program {
     for _ in 0..generator.rng.u8(..3) {
         let (has_result, is_plain) = (generator.rng.bool(), generator.rng.bool());
         let arguments = LOCALS[..generator.rng.usize(..3)].to_vec();
-        let assignable = [&cells.assignable[..], &arguments].concat();
-        let body = generator.block(Around {
-            assignable,
-            is_plain,
-            returns: Some(has_result),
-            depth: 1,
-            ..cells.clone()
-        });
-        generator.program.procedures.push(Procedure { arguments, has_result, body });
+        let has_ref = !arguments.is_empty() && generator.rng.bool();
+        let is_shared = has_ref && is_plain && generator.rng.bool();
+        let seen = if is_shared { Around { is_shared, ..Around::default() } } else { cells.clone() };
+        let assignable = [&seen.assignable[..], &arguments, &arguments].concat();
+        let body =
+            generator.block(Around { assignable, is_plain, returns: Some(has_result), depth: 1, ..seen });
+        generator.program.procedures.push(Procedure { arguments, has_ref, is_shared, has_result, body });
         generator.is_plain.push(is_plain);
     }
     generator.pars_left = 3;
-    let mut around = cells.clone();
+    let mut around = Around { allows_family: true, ..cells.clone() };
     let mut body: Vec<Statement> =
         (0..generator.rng.u8(..2)).map(|_| generator.statement(&mut around)).collect();
     body.extend((generator.rng.u8(..5) > 0).then(|| generator.par(&around)));
@@ -94,7 +99,7 @@ impl Generator<'_> {
         let inner = Around { depth: around.depth.saturating_sub(1), ..around.clone() };
         let looping = Around { in_loop: true, ..inner.clone() };
         let nests = around.depth > 0;
-        match self.rng.u8(..26) {
+        match self.rng.u8(..if self.has_protocols && !around.is_shared { 38 } else { 26 }) {
             0..=1 if !around.is_plain => Statement::Await(self.condition(around)),
             2..=4 if !around.is_plain && self.observes => Statement::Observe,
             5 => Statement::Assume(self.condition(around)),
@@ -112,7 +117,7 @@ impl Generator<'_> {
             8 if around.returns.is_some() => {
                 Statement::Return((around.returns == Some(true)).then(|| self.number(around)))
             }
-            9..=11 if !self.is_plain.is_empty() => self.call(around),
+            9..=11 if !self.is_plain.is_empty() && !around.is_shared => self.call(around),
             12 if nests => Statement::If(self.test(around), self.block(inner.clone()), self.block(inner)),
             13 if nests => {
                 let branches =
@@ -135,13 +140,32 @@ impl Generator<'_> {
             18..=19 if nests => {
                 let body = self.block(Around { is_plain: true, ..inner });
                 if !around.is_plain && self.rng.bool() {
-                    let guard = Statement::Await(self.condition(around));
+                    let guard = if self.has_protocols {
+                        self.waiting(&Around { is_plain: true, depth: 0, ..around.clone() })
+                    } else {
+                        Statement::Await(self.condition(around))
+                    };
                     self.program.blocks[body].insert(0, guard);
                 }
                 Statement::Atomic(body)
             }
             20..=22 if nests && !around.is_plain && self.pars_left > 0 => self.par(around),
+            26..=28 => Statement::Push(self.number(around)),
+            29..=30 => Statement::Membership(self.number(around), self.rng.u8(..3) > 0),
+            31 => Statement::Assert(self.condition(around)),
+            32..=33 => Statement::Invariant(self.condition(around)),
+            34..=37 if !around.is_plain => self.waiting(&inner),
             _ => self.assignment(around),
+        }
+    }
+
+    fn waiting(&mut self, around: &Around) -> Statement {
+        match self.rng.u8(..5) {
+            0..=1 => Statement::Pop(self.place(around, &around.assignable)),
+            2 => Statement::Pick(self.place(around, &around.assignable)),
+            _ => Statement::Select(
+                (0..self.rng.u8(1..3)).map(|_| (self.test(around), self.block(around.clone()))).collect(),
+            ),
         }
     }
 
@@ -149,12 +173,15 @@ impl Generator<'_> {
         self.pars_left = self.pars_left.saturating_sub(1);
         let inner = Around { in_loop: false, returns: None, depth: around.depth - 1, ..around.clone() };
         let is_fair = self.rng.u8(..3) > 0;
-        if self.rng.u8(..3) > 0 {
+        if self.rng.bool() {
             return Statement::Par { is_fair, threads: vec![self.thread(inner.clone()), self.thread(inner)] };
         }
         let fixed = [&around.fixed[..], &["i"]].concat();
+        let is_family = around.allows_family && self.rng.u8(..3) > 0;
+        let inner = Around { allows_family: around.allows_family && !is_family, ..inner };
         Statement::ParOver {
             is_fair,
+            is_family,
             last: [-1, 0, 1, 1, 1][self.rng.usize(..5)],
             body: self.thread(Around { fixed, ..inner }),
         }
@@ -175,8 +202,14 @@ impl Generator<'_> {
         if around.is_plain && !self.is_plain[procedure] {
             return self.assignment(around);
         }
-        let arguments =
+        let mut arguments: Vec<Number> =
             (0..self.program.procedures[procedure].arguments.len()).map(|_| self.number(around)).collect();
+        if self.program.procedures[procedure].has_ref {
+            arguments[0] = Number::Read(Box::new(match self.rng.bool() {
+                true => Place::Element(self.read(around)),
+                false => self.place(around, &around.assignable),
+            }));
+        }
         let target = match self.rng.u8(..3) {
             0 if self.program.procedures[procedure].has_result => Target::New(self.declared(around)),
             1 if self.program.procedures[procedure].has_result => {
@@ -209,7 +242,7 @@ impl Generator<'_> {
     }
 
     fn place(&mut self, around: &Around, names: &[&'static str]) -> Place {
-        if self.rng.u8(..6) == 0 {
+        if self.rng.u8(..6) == 0 && !around.is_shared {
             Place::Element(self.number(around))
         } else {
             Place::Name(self.pick(names))

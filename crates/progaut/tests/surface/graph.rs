@@ -84,28 +84,69 @@ impl Graph {
 
     /// Whether some fair run with infinitely many steps shows only `wanted` positions from some point on.
     pub fn can_settle(&self, wanted: &dyn Fn(&Position) -> bool) -> bool {
+        self.lasting(wanted).contains(&true)
+    }
+
+    /// For each state, whether a fair run with infinitely many steps starts there and shows only `wanted` positions.
+    fn lasting(&self, wanted: &dyn Fn(&Position) -> bool) -> Vec<bool> {
         let all = self
             .0
             .iter()
             .enumerate()
             .flat_map(|(source, edges)| edges.iter().map(move |edge| (source, edge)));
-        let kept: Vec<_> = all.filter(|(_, edge)| edge.position.as_ref().is_none_or(wanted)).collect();
-        let graph =
-            DiGraph::<(), (), usize>::from_edges(kept.iter().map(|(source, edge)| (*source, edge.target)));
-        let mut component = vec![0; self.0.len()];
-        for (number, nodes) in tarjan_scc(&graph).into_iter().enumerate() {
-            nodes.into_iter().for_each(|node| component[node.index()] = number);
+        let kept = all.filter(|(_, edge)| edge.position.as_ref().is_none_or(wanted));
+        let graph = DiGraph::<(), (), usize>::from_edges(kept.map(|(source, edge)| (source, edge.target)));
+        let mut lasting = vec![false; self.0.len()];
+        // A component comes after those that it leads to.
+        for component in tarjan_scc(&graph) {
+            let states: HashSet<usize> = component.iter().map(|node| node.index()).collect();
+            let edges = states
+                .iter()
+                .flat_map(|state| &self.0[*state])
+                .filter(|edge| edge.position.as_ref().is_none_or(wanted));
+            let (within, leaving): (Vec<_>, Vec<_>) = edges.partition(|edge| states.contains(&edge.target));
+            let is_starved = |obligation: &u64| within.iter().all(|edge| edge.owed.contains(obligation));
+            let lasts = within.iter().any(|edge| edge.position.is_some())
+                && !within[0].owed.iter().any(is_starved)
+                || leaving.iter().any(|edge| lasting[edge.target]);
+            states.iter().for_each(|state| lasting[*state] = lasts);
         }
-        let mut cycles: HashMap<usize, (bool, BTreeSet<u64>)> = HashMap::new();
-        for (source, edge) in
-            kept.into_iter().filter(|(source, edge)| component[*source] == component[edge.target])
-        {
-            let (has_step, always_owed) =
-                cycles.entry(component[source]).or_insert_with(|| (false, edge.owed.clone()));
-            *has_step |= edge.position.is_some();
-            always_owed.retain(|obligation| edge.owed.contains(obligation));
+        lasting
+    }
+
+    /// The first `length` positions of each execution. With a `place`, they are thinned by what they show there.
+    pub fn openings(&self, length: usize, place: Option<usize>) -> BTreeSet<Vec<Position>> {
+        let executes = self.lasting(&|_| true);
+        let stays: Vec<Vec<bool>> = place
+            .iter()
+            .flat_map(|place| (0..3).map(move |value| self.lasting(&|position| position[*place] == value)))
+            .collect();
+        let (mut openings, mut seen) = (BTreeSet::new(), HashSet::new());
+        let mut pending: Vec<(usize, Vec<Position>)> = vec![(0, Vec::new())];
+        while let Some((state, shown)) = pending.pop() {
+            if !executes[state] || !seen.insert((state, shown.clone())) {
+                continue;
+            }
+            if shown.len() == length {
+                openings.insert(shown);
+                continue;
+            }
+            let compared = place.zip(shown.last());
+            if let Some((place, last)) = compared
+                && stays[last[place] as usize][state]
+            {
+                openings.insert(shown.iter().chain(std::iter::repeat(last)).take(length).cloned().collect());
+            }
+            for edge in &self.0[state] {
+                let is_new =
+                    |position: &Position| compared.is_none_or(|(place, last)| last[place] != position[place]);
+                pending.push((
+                    edge.target,
+                    shown.iter().cloned().chain(edge.position.clone().filter(is_new)).collect(),
+                ));
+            }
         }
-        cycles.values().any(|(has_step, always_owed)| *has_step && always_owed.is_empty())
+        openings
     }
 
     pub fn shows(&self, wanted: impl Fn(&Position) -> bool) -> bool {

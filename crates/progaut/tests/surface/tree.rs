@@ -5,8 +5,21 @@ use std::fmt;
 pub const LABELS: [&str; 2] = ["here", "there"];
 
 /// What a position shows: these, and then for each label `at(label)` and `at(label, 1)`.
-pub const SHOWN: [&str; 7] = ["x", "y", "a[0]", "a[1]", "key", "done", "deadlocked"];
-pub const DEADLOCKED: usize = 6;
+pub const SHOWN: [&str; 12] = [
+    "x",
+    "y",
+    "a[0]",
+    "a[1]",
+    "key",
+    "r.last",
+    "len(q)",
+    "q[0]",
+    "ite(0 in s, 1, 0)",
+    "ite(1 in s, 1, 0)",
+    "done",
+    "deadlocked",
+];
+pub const DEADLOCKED: usize = 11;
 
 pub fn observed_count() -> usize {
     SHOWN.len() + 2 * LABELS.len()
@@ -23,10 +36,16 @@ pub struct Program {
     /// `None` if `key` is a cell, and else whether it is an `input now`.
     pub input_is_now: Option<bool>,
     pub fair: Option<Condition>,
+    /// Whether the text compares the length of `q` with a constant, which changes how a `pop` is expanded.
+    pub has_capacity: bool,
 }
 
 pub struct Procedure {
     pub arguments: Vec<&'static str>,
+    /// Whether the first argument is a `ref`.
+    pub has_ref: bool,
+    /// Whether it stands at the top level.
+    pub is_shared: bool,
     pub has_result: bool,
     pub body: Block,
 }
@@ -40,6 +59,14 @@ pub enum Statement {
     Observe,
     If(Condition, Block, Block),
     Choose(Vec<(Condition, Block)>, Option<Block>),
+    Select(Vec<(Condition, Block)>),
+    Assert(Condition),
+    Invariant(Condition),
+    Push(Number),
+    Pop(Place),
+    /// `insert` or `remove`, of the number modulo 2.
+    Membership(Number, bool),
+    Pick(Place),
     While(Condition, Block),
     For(&'static str, Number, Number, Block),
     Labelled(usize, Block),
@@ -52,6 +79,8 @@ pub enum Statement {
     ParOver {
         is_fair: bool,
         last: i64,
+        /// Whether the ends are written with parameters.
+        is_family: bool,
         body: Block,
     },
     Call(usize, Vec<Number>, Target),
@@ -93,28 +122,68 @@ impl fmt::Display for Program {
             Some(false) => "input key: int in 0..1",
             Some(true) => "input now key: int in 0..1",
         };
-        writeln!(f, "program p {{\ncell x, y: int; cell a: [int]int; {key};")?;
+        let procedure = |(number, procedure): (usize, &Procedure)| {
+            let mark = |position: usize| if position == 0 && procedure.has_ref { "ref " } else { "" };
+            let arguments =
+                procedure.arguments.iter().enumerate().map(|(at, name)| format!("{}{name}: int", mark(at)));
+            let result = if procedure.has_result { ": int" } else { "" };
+            format!("proc f{number}({}){result} {}\n", listed(arguments, ", "), self.block(procedure.body))
+        };
+        let procedures = |is_shared: bool| {
+            listed(
+                self.procedures
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, each)| each.is_shared == is_shared)
+                    .map(procedure),
+                "",
+            )
+        };
+        writeln!(
+            f,
+            "param zero: int where zero = 0; record Pair {{ first, last: int }}\n{}",
+            procedures(true)
+        )?;
+        writeln!(
+            f,
+            "program p {{\ncell x, y: int; cell a: [int]int; cell r: Pair; cell q: seq int; cell s: set int; {key};"
+        )?;
+        if self.has_capacity {
+            writeln!(f, "proc full() {{ assume len(q) = 2; }}")?;
+        }
         self.fair.iter().try_for_each(|goal| writeln!(f, "fair {goal};"))?;
         // So that every label exists, with an index.
         writeln!(f, "proc unused() {{ par i in 0..0 {{ here: {{ }} there: {{ }} }} }}")?;
-        for (number, Procedure { arguments, has_result, body }) in self.procedures.iter().enumerate() {
-            let arguments = listed(arguments.iter().map(|name| format!("{name}: int")), ", ");
-            writeln!(
-                f,
-                "proc f{number}({arguments}){} {}",
-                if *has_result { ": int" } else { "" },
-                self.block(*body)
-            )?;
-        }
+        write!(f, "{}", procedures(false))?;
         self.blocks[self.body]
             .iter()
             .try_for_each(|statement| writeln!(f, "{}", self.statement(statement)))?;
-        let shown = SHOWN
-            .iter()
-            .map(|shown| if shown.starts_with('d') { (*shown).to_owned() } else { format!("{shown} = 0") });
-        let labels = LABELS.iter().map(|label| format!("at({label}), at({label}, 1)"));
-        writeln!(f, "}}\nproperty q: true using {};", listed(shown.chain(labels), ", "))
+        writeln!(f, "}}")
     }
+}
+
+/// A property whose hints say what a position shows. With `thinning`, that is on a trace.
+pub fn showing(thinning: Option<&str>) -> String {
+    let shown = SHOWN
+        .iter()
+        .map(|shown| if shown.starts_with('d') { (*shown).to_owned() } else { format!("{shown} = 0") });
+    let labels = LABELS.iter().flat_map(|label| [format!("at({label})"), format!("at({label}, 1)")]);
+    let Some(thinning) = thinning else {
+        return format!("property q: true using {};", listed(shown.chain(labels), ", "));
+    };
+    let on_trace = |hint: String| {
+        let is_name =
+            |word: &str| ["x", "y", "a", "key", "r", "q", "s", "done", "deadlocked", "at"].contains(&word);
+        let words = hint.split_inclusive(|letter: char| !letter.is_alphabetic()).map(|piece| {
+            let word = piece.trim_end_matches(|letter: char| !letter.is_alphabetic());
+            if is_name(word) { format!("{word}[A]{}", &piece[word.len()..]) } else { piece.to_owned() }
+        });
+        words.collect::<String>()
+    };
+    format!(
+        "property q: forall A per change({thinning}). true using {};",
+        listed(shown.chain(labels).map(on_trace), ", ")
+    )
 }
 
 impl Program {
@@ -157,6 +226,18 @@ impl Program {
                     listed(branches.chain(otherwise.map(|body| format!("else {}", self.block(body)))), " ")
                 )
             }
+            Statement::Select(branches) => {
+                let branches =
+                    branches.iter().map(|(test, body)| format!("when {test} {}", self.block(*body)));
+                format!("select {{ {} }}", listed(branches, " "))
+            }
+            Statement::Assert(condition) => format!("assert {condition};"),
+            Statement::Invariant(condition) => format!("invariant {condition};"),
+            Statement::Push(value) => format!("push(q, {value});"),
+            Statement::Pop(place) => format!("{place} := pop(q);"),
+            Statement::Membership(value, true) => format!("insert(s, {value} % 2);"),
+            Statement::Membership(value, false) => format!("remove(s, {value} % 2);"),
+            Statement::Pick(place) => format!("{place} := pick(s);"),
             Statement::While(test, body) => format!("while {test} {}", self.block(*body)),
             Statement::For(name, low, high, body) => {
                 format!("for {name} in {low}..{high} {}", self.block(*body))
@@ -166,8 +247,9 @@ impl Program {
             Statement::Par { is_fair, threads } => {
                 format!("{} {}", par(is_fair), listed(threads.iter().map(|body| self.block(*body)), "\nand "))
             }
-            Statement::ParOver { is_fair, last, body } => {
-                format!("{} i in 0..{last} {}", par(is_fair), self.block(*body))
+            Statement::ParOver { is_fair, last, is_family, body } => {
+                let offset = if *is_family { " + zero" } else { "" };
+                format!("{} i in 0..{last}{offset} {}", par(is_fair), self.block(*body))
             }
             Statement::Call(procedure, arguments, target) => {
                 let call = format!("f{procedure}({});", listed(arguments, ", "));

@@ -178,6 +178,10 @@ impl Printer<'_> {
                 let (bound, middle) = (self.bound_name(bound), self.list(middle, "..", |_| Level::Sum));
                 Printed::new(Level::Primary, format!("{name}({bound} in {middle}: {})", self.term(body).text))
             }
+            (Op::Every, &[bound, body]) => {
+                let (name, body) = (self.bound_name(bound), self.term(body).text);
+                Printed::new(Level::Primary, format!("all({name} in {}: {body})", bound.sort()))
+            }
             (Op::ToBits, &[operand, zero]) => {
                 Printed::new(Level::Primary, format!("to_{}({})", zero.sort(), self.term(operand).text))
             }
@@ -215,6 +219,7 @@ impl Printer<'_> {
                 | Op::Fill
                 | Op::Sum
                 | Op::All
+                | Op::Every
                 | Op::Map,
                 _,
             ) => self.call("malformed", arguments),

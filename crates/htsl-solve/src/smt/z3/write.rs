@@ -31,12 +31,12 @@ impl Context {
                 self.constants.insert(ast, term);
                 ast
             }
-            Kind::Apply(op @ (Op::Sum | Op::All), arguments) if term.is_closed() => {
-                let count = self.bodies.len();
-                let number = *self.bodies.entry((*op, arguments[0], arguments[3])).or_insert(count);
-                self.function(&format!("binder{number}"), &arguments[1..3], term.sort())?
+            Kind::Apply(op @ (Op::Sum | Op::All | Op::Every), arguments) if term.is_closed() => {
+                let (count, last) = (self.bodies.len(), arguments.len() - 1);
+                let number = *self.bodies.entry((*op, arguments[0], arguments[last])).or_insert(count);
+                self.function(&format!("binder{number}"), &arguments[1..last], term.sort())?
             }
-            Kind::Apply(Op::Sum | Op::All | Op::Map | Op::Bound, _) => {
+            Kind::Apply(Op::Sum | Op::All | Op::Every | Op::Map | Op::Bound, _) => {
                 return Err(Stop::because("the solver cannot compare arbitrary arrays of an enum"));
             }
             Kind::Apply(
