@@ -78,5 +78,5 @@ fn two_alternations_are_decided_on_finitely_many_states_only() {
     };
     assert_eq!(check("in 0..3").each("verdict"), ["holds"]);
     assert_eq!(check("in 0..4").each("verdict"), ["violated"]);
-    assert!(check("").each("reason")[0].contains("more than one quantifier alternation"));
+    assert!(check("").each("reason")[0].contains("more than one change between `forall` and `exists`"));
 }

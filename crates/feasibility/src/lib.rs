@@ -1,6 +1,6 @@
 //! Fair termination: does a system accept a run?
 //!
-//! [`check`] races provers against refuters on a [`System`]. A [`Proof`] comes from one small module that
+//! [`check()`] races provers against refuters on a [`System`]. A [`Proof`] comes from one small module that
 //! checks each invariant and ranking function with plain SMT queries, or from an unrolling that the solver
 //! shows to have no run. A [`Witness`] comes from a module that runs it on concrete values.
 //!
@@ -19,58 +19,63 @@
 //! assert!(matches!(answer, Ok(Feasibility::Empty(_))));
 //! ```
 
-mod prove;
+mod check;
+mod control;
+mod engines;
+mod passes;
+mod plan;
 mod question;
-mod refute;
-mod rewrite;
+#[doc(hidden)]
+pub mod racers;
 #[cfg(test)]
 mod testing;
 
+use htsl_core::{Term, Var};
 use progaut::symbolic::System;
 
+pub use check::indices::index_variable;
+pub use check::{Claim, Event, Feasibility, Obligation, Progress, Proof, Witness};
+pub use engines::explorer::Policies;
 pub use htsl_solve::{
     Budget, Cube, Elimination, Limits, Search, Solver, Stop, Unrolling, eliminate, skolem_terms, solver_name,
     supervise,
 };
-pub use prove::{Claim, Obligation, Progress, Proof, index_variable, invariants, prove, prove_briefly};
+pub use passes::modes::partitioned;
 pub use question::{Fairness, Question};
-pub use refute::{Event, Policies, Witness};
-pub use rewrite::partitioned;
 // These serve `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
-    prove::conjunction,
-    rewrite::{Preference, Threads},
+    check::conjunction,
+    passes::modes::has_modes,
+    passes::schedule::{Order, Scheduler, Trace},
+    question::{Task, ThreadVariables},
 };
 
-/// Whether a system accepts a run. Where that stays open, the answer is a [`Stop`].
-#[derive(Clone)]
-pub enum Feasibility {
-    /// It accepts none.
-    Empty(Proof),
-    /// It accepts this one.
-    NonEmpty(Witness),
-}
+use check::{PartialProof, solver};
+use engines::houdini::{self, Precision};
 
 /// Decides whether `system` accepts a run, by a race of [`prove`] against simulation and unrolling.
 pub fn check(system: &System, budget: &Budget) -> Result<Feasibility, Stop> {
     Question::from(system.clone()).check(budget)
 }
 
-impl Question {
-    /// Decides whether there is such a run, by a race of [`prove`](Question::prove) against simulation and unrolling.
-    pub fn check(&self, budget: &Budget) -> Result<Feasibility, Stop> {
-        let question = self.reduced();
-        log::trace!("is a run accepted by:\n{:?}", question.system);
-        if question.system.links().is_empty() {
-            return question.prove(budget).map(Feasibility::Empty);
-        }
-        let mut refuters = refute::Refuters::new(&question.with_flags());
-        if let Some(witness) = refuters.glance(budget)? {
-            return Ok(Feasibility::NonEmpty(witness));
-        }
-        let refutations = refuters.searches(&question);
-        let proof = Search::new(move |budget| question.prove(budget).map(Feasibility::Empty));
-        budget.race([proof].into_iter().chain(refutations).collect())
-    }
+/// Searches for a proof that `system` accepts no run. It is quicker on a [reduced](System::reduced) system.
+pub fn prove(system: &System, budget: &Budget) -> Result<Proof, Stop> {
+    Question::from(system.clone()).prove(budget)
+}
+
+/// A proof by the first, cheap attempt of [`prove`] alone, if that has one.
+pub fn prove_briefly(system: &System, budget: &Budget) -> Result<Option<Proof>, Stop> {
+    let mut proof = PartialProof::new(&system.clone().into());
+    engines::templates::open(&mut proof, budget)?;
+    Ok(proof.finished())
+}
+
+/// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.
+/// They speak of the variables that can reach a guard or are `observed`.
+pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<Vec<Term>, Stop> {
+    let mut proof = PartialProof::new(&system.clone().into());
+    let hints: Vec<Term> = observed.iter().map(|var| var.term()).collect();
+    houdini::strengthen(&mut proof, Precision::Octagons, &hints, &mut solver(budget)?)?;
+    Ok(proof.invariants().to_vec())
 }

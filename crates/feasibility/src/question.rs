@@ -19,6 +19,31 @@ pub struct Question {
     pub is_safety: bool,
     /// Which runs of the programs the system has, as a sentence for each way in which they differ. A proof starts with them.
     pub scope: Vec<String>,
+    /// The threads of the programs. They only steer the provers.
+    #[doc(hidden)]
+    pub threads: Vec<ThreadVariables>,
+    /// The way back from the passes so far: the variables that they have made, the earliest first, each with its meaning.
+    pub(crate) meanings: Vec<(Var, Term)>,
+    /// What the solver has shown unsatisfiable for the splits so far.
+    pub(crate) covers: Vec<Term>,
+}
+
+/// The variables that only one thread writes.
+#[derive(Clone, Debug)]
+pub struct ThreadVariables {
+    /// The first holds its place.
+    pub variables: Vec<Var>,
+    /// That of the first thread that does the same with its own variables.
+    pub original: Var,
+}
+
+/// What an answer is likely to turn on. It only shares out the time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    /// Is a state reached? Invariants prove that it is not, and any run that goes on from it will do.
+    Safety,
+    /// Does a run go round for ever? A proof needs ranks, and a run needs the right loop.
+    FairRun,
 }
 
 /// A condition on the states that follow the links of a run: `goal` is true in infinitely many of them, or
@@ -33,7 +58,8 @@ pub struct Fairness {
 
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        Question { system, fairness: Vec::new(), hints: Vec::new(), is_safety: false, scope: Vec::new() }
+        let (fairness, hints, scope, threads, meanings, covers) = Default::default();
+        Question { system, fairness, hints, is_safety: false, scope, threads, meanings, covers }
     }
 }
 
@@ -45,8 +71,30 @@ impl Question {
             fairness: self.fairness.clone(),
             hints: self.hints.clone(),
             scope: self.scope.clone(),
+            threads: self.threads.clone(),
+            meanings: self.meanings.clone(),
+            covers: self.covers.clone(),
             ..*self
         }
+    }
+
+    #[doc(hidden)]
+    pub fn task(&self) -> Task {
+        if self.is_safety && self.fairness.is_empty() { Task::Safety } else { Task::FairRun }
+    }
+
+    pub(crate) fn has_arrays(&self) -> bool {
+        self.system.variables().iter().any(|var| matches!(var.sort(), Sort::Array(_)))
+    }
+
+    /// `term` without the variables that passes have made.
+    pub(crate) fn spelled_out(&self, term: Term) -> Term {
+        self.meanings.iter().rev().fold(term, |term, (var, meaning)| term.substitute(*var, *meaning))
+    }
+
+    /// The terms of the fairness conditions.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = Term> + '_ {
+        self.fairness.iter().flat_map(|each| [each.premise, each.goal])
     }
 
     /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.
@@ -67,7 +115,7 @@ impl Question {
         if self.fairness.is_empty() {
             return self.system.live_variables(others);
         }
-        let read = Term::variables_of(self.fairness.iter().flat_map(|each| [each.premise, each.goal]));
+        let read = Term::variables_of(self.conditions());
         self.system.live_variables_throughout(&[&read[..], others].concat())
     }
 

@@ -32,6 +32,8 @@ pub struct Property {
     pub lemmas: Vec<usize>,
     /// Whether it says that no `assert` fails. Its body is then `G p`, and nothing matters once `p` is false.
     pub is_assertions: bool,
+    /// Whether the language that it is written in has hints.
+    pub takes_hints: bool,
     /// The parameters, functions and quantified values, outermost first.
     pub values: Vec<RigidValue>,
     /// The quantifiers and the body as the user wrote them, where `prefix` and `body` are an expansion.
@@ -59,6 +61,7 @@ impl Property {
             is_lemma: false,
             lemmas: Vec::new(),
             is_assertions: false,
+            takes_hints: false,
             values: Vec::new(),
             written: None,
             quotes: Quotes::default(),

@@ -1,9 +1,9 @@
-//! What to tell the user should an invariant stay unknown: how far no counterexample exists, and which step
-//! breaks the induction. It decides nothing, and only [reports](Budget::report).
+//! What to tell the user should an invariant stay unknown: which step breaks the induction, and what to do about it.
 
-use feasibility::{Budget, Solver, Stop, Unrolling};
-use htsl_core::{Term, Var};
-use progaut::symbolic::{LongLoops, System, Valuation, is_choice, location_variable};
+use feasibility::{Budget, Solver, Stop};
+use htsl_core::{Origin, Term, Var};
+use htsl_solve::Clue;
+use progaut::symbolic::{LongLoops, System, Valuation};
 
 use crate::legible::show;
 use htsl_problem::Problem;
@@ -11,8 +11,7 @@ use htsl_problem::invariance::Invariance;
 
 const EFFORT: u64 = 200_000;
 const MOST_LINKS: usize = 200;
-const MOST_STEPS: usize = 40;
-const MOST_VALUES: usize = 10;
+const MOST_VALUES: usize = 8;
 
 pub fn report(problem: &Problem, budget: &Budget) -> Result<(), Stop> {
     let Some(invariance) = problem.invariance() else { return Ok(()) };
@@ -24,21 +23,8 @@ pub fn report(problem: &Problem, budget: &Budget) -> Result<(), Stop> {
         steps = steps.stepwise(0, LongLoops::Dropped);
     }
     let mut solver = Solver::new(budget)?.with_effort(EFFORT);
-    let broken = Stop::tolerate(broken_induction(problem, &invariance, &steps, &mut solver))?.flatten();
-    budget.report(broken.clone().unwrap_or_default());
-    if steps.links().iter().any(|link| !link.marked) {
-        return Ok(());
-    }
-    let (any_link, mut path) =
-        (steps.any_link(location_variable("")), Unrolling::from_zero("#safe").naming_large_values());
-    for depth in 1..=MOST_STEPS {
-        let first = if depth == 1 { invariance.initially } else { true.into() };
-        solver.assert(path.take(&any_link) & path.at(depth, first & invariance.always))?;
-        if !solver.excludes(!path.at(depth, invariance.claim))? {
-            break;
-        }
-        let known = format!("no counterexample within {depth} step{}", if depth == 1 { "" } else { "s" });
-        budget.report([known].into_iter().chain(broken.clone()).collect::<Vec<_>>().join("; "));
+    if let Some(advice) = broken_induction(problem, &invariance, &steps, &mut solver)? {
+        budget.clues().note(Clue::BrokenInduction, advice);
     }
     Ok(())
 }
@@ -59,29 +45,50 @@ fn broken_induction(
         let Some(model) = solver.solve(Term::and([invariants[link.source], before, breaks]))? else {
             continue;
         };
-        let variables = deciding(breaks, &model);
-        let values = variables.iter().map(|var| {
+        let mut variables = deciding(breaks, &model);
+        variables.retain(|var| problem.names.origin(*var).is_some_and(is_named_by_the_user));
+        variables.truncate(MOST_VALUES);
+        if variables.is_empty() {
+            return Ok(None);
+        }
+        let value = |var: &Var| {
             format!("{} = {}", show(problem, var.term()), problem.names.value(*var, &model.get(*var)))
-        });
-        return Ok((!variables.is_empty()).then(|| {
-            format!(
-                "the induction breaks at {}: a step from {} ends where the formula is false. If that state cannot be reached, \
-                 a `using` hint that relates these variables and is false there may close the proof",
-                steps.name(link.source),
-                values.collect::<Vec<_>>().join(", "),
-            )
-        }));
+        };
+        let state = variables.iter().map(value).collect::<Vec<_>>().join(", ");
+        let harm = if problem.negated { "meets what the formula asks for" } else { "breaks the claim" };
+        return Ok(Some(format!(
+            "a step from a state with {state} {harm}; {}",
+            next_step(problem, &variables)
+        )));
     }
     Ok(None)
 }
 
-/// The user's variables on the path that `model` takes through `formula`.
+fn is_named_by_the_user(origin: Origin) -> bool {
+    origin.is_column() || matches!(origin, Origin::Parameter | Origin::Quantified)
+}
+
+/// How the user can rule out a state of these `variables`.
+fn next_step(problem: &Problem, variables: &[Var]) -> String {
+    let local = variables.iter().find(|var| problem.names.origin(**var) == Some(Origin::Local));
+    match (problem.takes_hints, local) {
+        (true, None) => "if no run gets there, rule it out with a `using` hint".to_owned(),
+        (true, Some(local)) => {
+            format!(
+                "if no run gets there, rule it out with an `invariant` in the program, where `{}` is in scope",
+                local.name()
+            )
+        }
+        (false, _) if problem.negated => "try smaller ranges, or more time".to_owned(),
+        (false, _) => "if no run gets there, add to the claim what rules it out".to_owned(),
+    }
+}
+
+/// The variables on the path that `model` takes through `formula`.
 fn deciding(formula: Term, model: &Valuation) -> Vec<Var> {
     let mut cube = feasibility::Cube::new(model);
     cube.require(formula);
     let mut variables = Term::variables_of(cube.literals().iter().copied());
-    variables.retain(|var| !is_choice(*var) && !var.name().starts_with('#'));
     variables.sort();
-    variables.truncate(MOST_VALUES);
     variables
 }

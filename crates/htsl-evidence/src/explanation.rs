@@ -136,7 +136,10 @@ pub fn of_refutation(
         NoPartner::Proved(proof) => {
             let ranks = proof.ranking_functions().into_iter().filter(|rank| rank.as_value().is_none());
             let runs_out = |rank: Term| {
-                format!("{} runs out: it can fall from 0 or above only finitely often", show(problem, rank))
+                format!(
+                    "{} runs out: it can fall from 0 or above only finitely often",
+                    show(problem, proof.spelled_out(rank))
+                )
             };
             let details: Vec<String> = ranks.map(runs_out).collect();
             if !details.is_empty() {

@@ -32,6 +32,7 @@ pub mod prefix;
 mod problem;
 #[doc(hidden)]
 pub mod steps;
+mod threads;
 
 pub use options::{Engine, Options};
 #[doc(hidden)]

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use feasibility::{Budget, Fairness, Stop};
+use feasibility::{Budget, Fairness, Stop, ThreadVariables};
 use htsl_core::{
     Atom, Formula, IBig, Names, Property, Quantifier, Sort, Specification, Term, Var, with_stack,
 };
@@ -14,8 +14,8 @@ use progaut::ProgramAutomaton;
 use progaut::symbolic::{Encoding, System, previous};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
 use crate::monitor::Monitor;
+use crate::{Options, threads};
 
 #[doc(hidden)]
 pub struct Problem {
@@ -37,6 +37,8 @@ pub struct Problem {
     pub conditions: Vec<Term>,
     /// What the user believes true at every position.
     pub hints: Vec<Term>,
+    /// Whether the user could give some.
+    pub takes_hints: bool,
     pub options: Options,
     pub names: Names,
     pub(crate) automata: [OnceLock<Result<Monitor, Stop>>; 2],
@@ -55,6 +57,7 @@ pub struct Quantified {
     pub bounds: Vec<(Var, Option<(IBig, IBig)>)>,
     /// The variables, on this trace, in which its threads keep their places.
     pub counters: Vec<Var>,
+    pub(crate) threads: Vec<ThreadVariables>,
     pub(crate) system: OnceLock<System>,
 }
 
@@ -82,16 +85,19 @@ impl Problem {
                 premise: condition.premise.map_or(true.into(), own),
                 goal: own(condition.goal),
             });
+            let counters: Vec<Option<Var>> =
+                program.threads.iter().map(|thread| Some(thread.counter?.on_trace(&binding.trace))).collect();
             Quantified {
+                threads: if counters.len() > 1 {
+                    threads::of(&automaton.on_trace(&binding.trace), &counters)
+                } else {
+                    Vec::new()
+                },
                 name: binding.trace.clone(),
                 automaton,
                 fairness: fairness.collect(),
                 bounds: program.declarations.iter().map(|each| (each.var, each.bounds.clone())).collect(),
-                counters: program
-                    .threads
-                    .iter()
-                    .filter_map(|thread| Some(thread.counter?.on_trace(&binding.trace)))
-                    .collect(),
+                counters: counters.into_iter().flatten().collect(),
                 system: OnceLock::new(),
             }
         });
@@ -116,6 +122,7 @@ impl Problem {
             conditions: atoms.list.iter().map(|atom| condition(*atom)).collect(),
             atoms: atoms.list,
             hints: property.hints.iter().flat_map(|hint| hint.term.normalised().conjuncts()).collect(),
+            takes_hints: property.takes_hints,
             options: options.clone(),
             names: Names::of_property(specification, property),
             automata: Default::default(),
@@ -181,9 +188,19 @@ impl Problem {
         encoding
     }
 
-    pub fn encode(&self, trace: usize, encoding: Encoding) -> System {
+    pub fn encode(&self, trace: usize, mut encoding: Encoding) -> System {
         let Quantified { name, automaton, .. } = &self.traces[trace];
-        let system = System::encode(&automaton.on_trace(name), &encoding);
+        let automaton = automaton.on_trace(name);
+        let mut system = System::encode(&automaton, &encoding);
+        // No search is better off with a loop of a few rounds.
+        let short = system.short_loop_counters();
+        if !short.is_empty() {
+            encoding.counters.extend(short);
+            let unrolled = System::encode(&automaton, &encoding);
+            if unrolled.location_count() <= system.location_count() {
+                system = unrolled;
+            }
+        }
         log::trace!("the system of {name}:\n{system:?}");
         system
     }

@@ -6,7 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use feasibility::{Budget, Search, Stop};
+use feasibility::racers::Racer;
+use feasibility::{Budget, Stop};
 use htsl_core::Var;
 use progaut::Approximation;
 use progaut::symbolic::{LongLoops, System};
@@ -41,8 +42,8 @@ impl ClosedForms {
         let search = |forms: ClosedForms| {
             let problem = Arc::clone(problem);
             // Products are exact, so they get the time unless the solver gives up on them.
-            Search::new(move |budget| engine(&problem, forms, budget))
-                .with_share(if forms == ClosedForms::All { 1.0 } else { 0.2 })
+            let racer = if forms == ClosedForms::All { Racer::AllForms } else { Racer::LinearForms };
+            racer.running(move |budget| engine(&problem, forms, budget))
         };
         match ClosedForms::of(problem)[..] {
             [only] => engine(problem, only, budget),

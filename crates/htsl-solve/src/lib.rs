@@ -36,6 +36,7 @@ pub use technique::Technique;
 // These serve `feasibility` and `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
+    budget::{Clue, Clues},
     logic::{compacted, with_small_numbers},
-    smt::horn,
+    smt::{Integers, horn},
 };

@@ -4,20 +4,18 @@ use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use feasibility::racers::Racer;
 use feasibility::{Budget, Limits, Search, Stop, supervise};
 
 use crate::engines::portfolio;
-use crate::{Engine, Failure, Outcome, Traces, Verdict};
+use crate::{Engine, Failure, Outcome, Traces, Verdict, reason};
 use htsl_evidence::{advice, certificate, explanation, replay};
 use htsl_problem::Problem;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
+use htsl_solve::{Clue, Clues, Faults};
 
 /// The verdict is there already, so a better explanation gets only this much work.
 const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
-
-/// Advice only serves an unknown, so it gets little time, and none in a quick check.
-const ADVICE_SHARE: f64 = 0.15;
-const ADVICE_DELAY: u64 = 400_000;
 
 /// A finding that is believed.
 #[derive(Clone)]
@@ -35,10 +33,11 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let asked = problem.options.engine;
     let limits = Limits { timeout: problem.options.timeout, jobs: problem.options.jobs };
     let (send, results) = channel();
-    let faults = Arc::new(OnceLock::new());
-    let (shared, seen_faults) = (Arc::clone(problem), Arc::clone(&faults));
-    let ending = supervise(limits, progress, move |budget| {
-        seen_faults.get_or_init(|| budget.faults());
+    let records: Arc<OnceLock<(Faults, Clues)>> = Arc::default();
+    let (shared, shared_records, start) = (Arc::clone(problem), Arc::clone(&records), Instant::now());
+    let obstacle = || reason::of(problem, &records.get().map(|(_, clues)| clues.clone()).unwrap_or_default());
+    let ending = supervise(limits, &mut |_| progress(&obstacle()), move |budget| {
+        shared_records.get_or_init(|| (budget.faults(), budget.clues()));
         budget.switch_off(shared.options.switched_off());
         let (engine, confirmed) = race_within_work_limit(&shared, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
@@ -62,14 +61,15 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
             }
         }
         _ => {
-            let reason = ending.err().filter(|reason| !reason.is_empty());
+            log::info!("what the searches have tried: {}", ending.err().unwrap_or_default());
+            let is_late = start.elapsed() >= limits.timeout;
             Outcome::unknown(
                 asked,
-                reason.unwrap_or_else(|| format!("the {asked} engine has nothing to try on this property")),
+                if is_late { format!("{}: {}", Stop::Cancelled, obstacle()) } else { obstacle() },
             )
         }
     };
-    outcome.warnings.extend(faults.get().into_iter().flat_map(|faults| faults.messages()));
+    outcome.warnings.extend(records.get().into_iter().flat_map(|(faults, _)| faults.messages()));
     outcome
 }
 
@@ -96,15 +96,10 @@ fn race_with_advice(
     };
     let (shared, start) = (Arc::clone(problem), Instant::now());
     let advice = move |budget: &Budget| {
-        budget.idle(start, Duration::from_micros(ADVICE_DELAY), || true)?;
+        budget.idle(start, Duration::from_micros(Racer::Advice.delay()), || true)?;
         advice::report(&shared, budget).and(Err(Stop::GaveUp))
     };
-    let advice = problem.invariance().map(|_| {
-        Search::new(advice)
-            .by(htsl_solve::Technique::Advice)
-            .with_share(ADVICE_SHARE)
-            .with_delay(ADVICE_DELAY)
-    });
+    let advice = problem.invariance().map(|_| Racer::Advice.running(advice));
     budget.race([Search::new(engines)].into_iter().chain(advice).collect())?
 }
 
@@ -119,7 +114,11 @@ fn race(
         let confirmed = match finding {
             Finding::Proved(argument) => Confirmed::Proved(argument),
             Finding::Refuted(run, reason) => {
-                let traces = replay::replay(&shared, &run, budget)?;
+                let traces = replay::replay(&shared, &run, budget).inspect_err(|stop| {
+                    if let Stop::Inconclusive(why) = stop {
+                        budget.clues().note(Clue::Unreplayable, why);
+                    }
+                })?;
                 let explanation = explanation::of_refutation(&shared, &traces, &reason, budget);
                 let step = if let NoPartner::FailsBy(step) = reason { Some(step) } else { None };
                 Confirmed::Refuted(traces, explanation, step)

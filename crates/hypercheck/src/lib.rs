@@ -20,6 +20,7 @@
 
 mod decide;
 mod engines;
+mod reason;
 mod refusal;
 #[cfg(test)]
 mod tests;

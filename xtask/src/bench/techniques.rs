@@ -11,38 +11,25 @@ use crate::checker::{Checker, Outcome};
 
 /// The names that `--without` takes, except `automata`, which alone decides most problems, and those that come
 /// after the verdict.
-const TECHNIQUES: [&str; 31] = [
+const TECHNIQUES: [&str; 18] = [
     "finite",
     "bounded",
     "lasso",
     "game",
     "strategy",
-    "clauses",
-    "all-indices",
-    "sums",
-    "shifts",
-    "lookahead",
-    "prophecy",
-    "parameters",
-    "phases",
-    "splits",
-    "control",
-    "spacer",
     "simulation",
-    "novelty",
     "unrolling",
     "drift",
-    "walks",
-    "paths",
+    "induction",
+    "templates",
+    "clauses",
+    "spacer",
+    "splits",
+    "schedules",
     "closed-forms",
-    "counted-loops",
-    "exits-first",
-    "strides",
-    "in-a-row",
-    "modes",
-    "reductions",
     "equal-variables",
-    "bits-as-integers",
+    "scalars",
+    "words",
 ];
 
 /// Without a technique, a problem gets this many times as long as it took, and at least this many seconds.
@@ -87,10 +74,10 @@ fn helpers(log: &str) -> Vec<&'static str> {
 
 #[test]
 fn only_what_has_helped_before_the_verdict_counts() {
-    let log = "0.1 automata#2/phases#1 ends after 9 units of work: the time is up
+    let log = "0.1 automata#2/templates#1 ends after 9 units of work: the time is up
         0.2 equal-variables has an effect
-        0.3 automata#2/strides#3/all-indices#5 ends after 9 units of work: it has an answer
+        0.3 automata#2/schedules#3/clauses#5 ends after 9 units of work: it has an answer
         0.4 the automata engine has the verdict
         0.5 finite#0 ends after 9 units of work: it has an answer";
-    assert_eq!(helpers(log), ["all-indices", "strides", "equal-variables"]);
+    assert_eq!(helpers(log), ["clauses", "schedules", "equal-variables"]);
 }

@@ -6,7 +6,7 @@ mod sums;
 mod terms;
 
 use feasibility::{Claim, Proof};
-use htsl_core::Term;
+use htsl_core::{Term, Var};
 
 use self::script::Script;
 use self::terms::Inexpressible;
@@ -62,6 +62,9 @@ fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
         let there = script.invariant(place, |var| var.term());
         script.refute(&meaning, there.signed(!truth))?;
     }
+    for cover in proof.covers() {
+        script.refute("The cases into which a location is split cover one of its links.", *cover)?;
+    }
     for obligation in proof.obligations().ok_or(Inexpressible)? {
         let (source, target) = (obligation.source, obligation.target);
         let meaning = match obligation.claim {
@@ -75,6 +78,12 @@ fn of_proof(title: &str, proof: &Proof) -> Result<String, Inexpressible> {
         let mut parts = vec![script.invariant(source, |var| var.term()), obligation.condition];
         for &(index, value) in &obligation.instances {
             parts.push(script.invariant(source, |var| if var == index { value } else { var.term() }));
+        }
+        for tuple in &obligation.tuples {
+            let value = |var: Var| {
+                tuple.iter().find(|(index, _)| *index == var).map_or(var.term(), |(_, value)| *value)
+            };
+            parts.push(script.invariant(source, value));
         }
         if obligation.claim == Claim::Preserves {
             parts.push(!script.invariant(target, |var| obligation.transition.next_value(var)));

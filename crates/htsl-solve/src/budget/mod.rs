@@ -7,6 +7,7 @@
 //! With one job, work is counted rather than timed, so the same input takes the same course. The one
 //! exception is a solver call that runs far longer than Z3's own count says: the clock cuts it short.
 
+mod clues;
 mod lane;
 mod race;
 mod watch;
@@ -21,6 +22,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+pub use self::clues::{Clue, Clues};
 use self::lane::Lane;
 pub use self::race::{Search, supervise};
 use crate::{Stop, Technique};
@@ -38,8 +40,9 @@ struct Share {
     run: Arc<Run>,
     task: Arc<Task>,
     lane: usize,
-    weight: f64,
-    /// Work so far divided by weight: the search with the least runs next.
+    /// Its weight at the start, which counts towards the load of its lane.
+    load: f64,
+    /// Its work so far, each bit divided by its weight at the time: the search with the least runs next.
     progress: Cell<f64>,
     work: Cell<u64>,
     unsettled: Cell<u64>,
@@ -52,6 +55,7 @@ struct Run {
     lanes: Vec<Lane>,
     reports: Mutex<BTreeMap<Vec<usize>, String>>,
     faults: Faults,
+    clues: Clues,
     switched_off: Mutex<Vec<Technique>>,
 }
 
@@ -80,6 +84,10 @@ struct Task {
     path: Vec<usize>,
     parent: Option<Arc<Task>>,
     cancelled: Arc<AtomicBool>,
+    share: f64,
+    /// The shares of the searches in its race that run now, added up. Those with a delay count once they start.
+    /// `None` for one that runs alone.
+    rivals: Option<Arc<Mutex<f64>>>,
     /// The work that is left for this search and those that it starts.
     allowance: AtomicI64,
 }
@@ -103,7 +111,7 @@ impl Budget {
             return Ok(());
         }
         self.settle();
-        let lead = QUANTUM.max(share.work.get() / 16) as f64 / share.weight;
+        let lead = QUANTUM.max(share.work.get() / 16) as f64 / share.task.weight();
         if self.lane().make_way(share.progress.get(), lead) {
             share.resumed.set(Instant::now());
         }
@@ -117,7 +125,7 @@ impl Budget {
         let owed = i64::try_from(counted).unwrap_or(i64::MAX).min(1 << 40);
         share.task.lineage().for_each(|task| _ = task.allowance.fetch_sub(owed, Ordering::Relaxed));
         let work = if self.is_deterministic() { counted } else { timed };
-        share.progress.set(share.progress.get() + work as f64 / share.weight);
+        share.progress.set(share.progress.get() + work as f64 / share.task.weight());
     }
 
     pub(crate) fn proceed(&self) -> Result<(), Stop> {
@@ -162,12 +170,23 @@ impl Budget {
     /// Says how far this search has got, in place of what it said before.
     pub fn report(&self, text: impl Into<String>) {
         let text = text.into();
-        if self.0.task.lineage().all(|task| task.allowance.load(Ordering::Relaxed) > i64::MAX / 2) {
-            if !text.is_empty() {
+        if !self.is_attempt() {
+            let before = lock(&self.0.run.reports).insert(self.0.task.path.clone(), text.clone());
+            if !text.is_empty() && before.as_ref() != Some(&text) {
                 log::debug!("{text}");
             }
-            lock(&self.0.run.reports).insert(self.0.task.path.clone(), text);
         }
+    }
+
+    /// Whether this search only serves another, in an [attempt](Budget::attempt).
+    fn is_attempt(&self) -> bool {
+        self.0.task.lineage().any(|task| task.allowance.load(Ordering::Relaxed) <= i64::MAX / 2)
+    }
+
+    /// The obstacles that the searches for this answer have met. Those of an [attempt](Budget::attempt) are lost.
+    #[doc(hidden)]
+    pub fn clues(&self) -> Clues {
+        if self.is_attempt() { Clues::default() } else { self.0.run.clues.clone() }
     }
 
     /// Keeps `techniques` out of all later searches for this answer, to measure what they win.
@@ -228,6 +247,19 @@ impl fmt::Display for Budget {
 }
 
 impl Task {
+    fn rivals(&self) -> f64 {
+        self.rivals.as_ref().map_or(1.0, |rivals| lock(rivals).max(self.share))
+    }
+
+    fn change_rivals(&self, change: f64) {
+        self.rivals.iter().for_each(|rivals| *lock(rivals) += change);
+    }
+
+    /// Its part of all the time: each race divides what it gets among its searches, by their shares.
+    fn weight(&self) -> f64 {
+        self.lineage().map(|task| task.share / task.rivals()).product::<f64>().clamp(1e-9, 1e9)
+    }
+
     fn is_cancelled(&self) -> bool {
         self.lineage()
             .any(|task| task.cancelled.load(Ordering::Relaxed) || task.allowance.load(Ordering::Relaxed) < 0)

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::lane::{Turn, waker};
-use super::{Budget, Faults, Lane, Limits, Run, Share, Task, lock};
+use super::{Budget, Clue, Clues, Faults, Lane, Limits, Run, Share, Task, lock};
 use crate::{Stop, Technique};
 
 /// Z3 and Spot recurse on the depth of their input. A limit on the address space counts whole stacks, so
@@ -17,6 +17,9 @@ use crate::{Stop, Technique};
 pub(super) const STACK_BYTES: usize = 16 << 20;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
+
+/// How Z3 and Spot say that they were refused memory.
+const WORDS_FOR_NO_MEMORY: [&str; 3] = ["out of memory", "memout", "bad_alloc"];
 
 type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
 
@@ -31,7 +34,7 @@ pub struct Search<T> {
 }
 
 impl<T> Search<T> {
-    /// A search that gets as much time as the one that starts it.
+    /// A search with a share of one.
     pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
         Search { name: "", technique: None, share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
     }
@@ -47,12 +50,13 @@ impl<T> Search<T> {
         Search { name, ..self }
     }
 
-    /// The search with its time scaled by `share`.
+    /// The search with this share of its race's time, beside the shares of the others. One that runs alone gets
+    /// `share` times the time of the search that starts it.
     pub fn with_share(self, share: f64) -> Search<T> {
         Search { share, ..self }
     }
 
-    /// The search starting only once the others in its lane have done this much work, or have ended.
+    /// The search starting only once its race has had about this much work, or its lane is idle.
     pub fn with_delay(self, delay: u64) -> Search<T> {
         Search { delay, ..self }
     }
@@ -72,6 +76,7 @@ pub fn supervise<T: Send + 'static>(
         lanes: (0..limits.jobs.get().min(64)).map(|_| Lane::default()).collect(),
         reports: Mutex::default(),
         faults: Faults::default(),
+        clues: Clues::default(),
         switched_off: Mutex::default(),
     });
     let task = Arc::new(Task {
@@ -79,10 +84,12 @@ pub fn supervise<T: Send + 'static>(
         path: Vec::new(),
         parent: None,
         cancelled: Arc::default(),
+        share: 1.0,
+        rivals: None,
         allowance: i64::MAX.into(),
     });
     let (send, receive) = channel();
-    start(&run, Arc::clone(&task), Search::new(work), (0, 1.0), move |result| _ = send.send(result));
+    start(&run, Arc::clone(&task), Search::new(work), 0, move |result| _ = send.send(result));
     let mut told = Instant::now();
     let result = loop {
         let left =
@@ -135,14 +142,16 @@ impl Budget {
         if searches.is_empty() {
             return Err(Stop::GaveUp);
         }
-        let Share { run, task, lane, weight, .. } = &*self.0;
+        let Share { run, task, lane, load, .. } = &*self.0;
         self.forget_reports_below();
         self.settle();
         self.lane().advance(self.0.progress.get());
-        self.lane().add_load(-weight);
+        self.lane().add_load(-load);
         let (resume, woken) = waker();
         let race = Arc::new(Mutex::new(Race { running: searches.len(), answer: None, resume: Some(resume) }));
         let cancelled = Arc::new(AtomicBool::new(false));
+        let prompt = searches.iter().filter(|search| search.delay == 0).map(|search| search.share);
+        let rivals = (searches.len() > 1).then(|| Arc::new(Mutex::new(prompt.sum::<f64>())));
         for (index, search) in searches.into_iter().enumerate() {
             let path = [&task.path[..], &[index]].concat();
             let child = Arc::new(Task {
@@ -150,11 +159,13 @@ impl Budget {
                 path,
                 parent: Some(Arc::clone(task)),
                 cancelled: Arc::clone(&cancelled),
+                share: search.share,
+                rivals: rivals.clone(),
                 allowance: search.allowance.into(),
             });
             let (race, cancelled, shared, home) =
                 (Arc::clone(&race), Arc::clone(&cancelled), Arc::clone(run), *lane);
-            start(run, child, search, (*lane, *weight), move |result| {
+            start(run, child, search, *lane, move |result| {
                 let mut race = lock(&race);
                 race.running -= 1;
                 if (result.is_ok() || race.running == 0)
@@ -171,7 +182,7 @@ impl Budget {
         self.lane().release();
         self.0.progress.set(woken.recv().unwrap_or_default());
         self.0.resumed.set(Instant::now());
-        self.lane().add_load(*weight);
+        self.lane().add_load(*load);
         let answer = lock(&race).answer.take();
         answer.ok_or_else(|| self.proceed().err().unwrap_or(Stop::GaveUp))
     }
@@ -194,15 +205,19 @@ impl Budget {
     }
 }
 
-/// Queues `search` in the lane with the least load, given the lane and the weight of its parent. `finish` gets its result while the search still holds its lane.
+/// Queues `search` in the lane with the least load, or else in the `home` of its parent.
+/// `finish` gets its result while the search still holds its lane.
 fn start<T: Send + 'static>(
     run: &Arc<Run>,
     task: Arc<Task>,
     search: Search<T>,
-    (home, weight): (usize, f64),
+    home: usize,
     finish: impl FnOnce(Result<T, Stop>) + Send + 'static,
 ) {
-    let (weight, delay) = (weight * search.share, search.delay as f64 / weight);
+    let (weight, delay) =
+        (task.weight(), search.delay as f64 / task.parent.as_ref().map_or(1.0, |parent| parent.weight()));
+    // One that starts late will have more rivals, and may never start.
+    let weight = if search.delay > 0 { weight / 4.0 } else { weight };
     let load = |lane: &usize| (run.lanes[*lane].load(), *lane != home);
     let lane = (0..run.lanes.len())
         .min_by(|a, b| load(a).partial_cmp(&load(b)).unwrap_or(std::cmp::Ordering::Equal))
@@ -210,11 +225,14 @@ fn start<T: Send + 'static>(
     run.lanes[lane].add_load(weight);
     let shared = Arc::clone(run);
     let body = move |progress: f64, can_run: bool| {
+        if search.delay > 0 {
+            task.change_rivals(task.share);
+        }
         let budget = Budget(Rc::new(Share {
             run: shared,
             task,
             lane,
-            weight,
+            load: weight,
             progress: Cell::new(progress),
             work: Cell::new(0),
             unsettled: Cell::new(0),
@@ -232,6 +250,9 @@ fn start<T: Send + 'static>(
             }
             Err(Stop::Inconclusive(reason)) if !reason.is_empty() && !budget.0.task.is_cancelled() => {
                 budget.report(reason.clone());
+                if !can_run || WORDS_FOR_NO_MEMORY.iter().any(|words| reason.contains(words)) {
+                    budget.0.run.clues.note(Clue::Resources, reason);
+                }
             }
             _ => {}
         }
@@ -242,6 +263,7 @@ fn start<T: Send + 'static>(
         budget.settle();
         budget.lane().advance(budget.0.progress.get());
         budget.lane().add_load(-weight);
+        budget.0.task.change_rivals(-budget.0.task.share);
         finish(result);
         budget.lane().release();
     };

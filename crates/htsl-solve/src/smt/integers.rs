@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 /// Translates formulas, with the same unknowns for all.
 #[derive(Default)]
-pub(super) struct Integers {
+pub struct Integers {
     results: FxHashMap<Term, Term>,
     /// The bit-vectors that are left unknown, each with the variable for its unsigned value.
     unknowns: Vec<(Term, Var)>,
@@ -16,8 +16,13 @@ pub(super) struct Integers {
 }
 
 impl Integers {
+    /// The bit-vectors that are left unknown so far, each with the variable for its unsigned value.
+    pub fn unknowns(&self) -> &[(Term, Var)] {
+        &self.unknowns
+    }
+
     /// That the unknowns so far fit their widths.
-    pub(super) fn widths(&self) -> Term {
+    pub fn widths(&self) -> Term {
         let fits = |(term, var): &(Term, Var)| {
             var.term().within(Term::int(0), Term::int(modulus(*term) - IBig::ONE))
         };
@@ -25,7 +30,7 @@ impl Integers {
     }
 
     /// The unsigned value of a bit-vector; any other term keeps its type and its value.
-    pub(super) fn of(&mut self, term: Term) -> Term {
+    pub fn of(&mut self, term: Term) -> Term {
         if let Some(known) = self.results.get(&term) {
             return *known;
         }

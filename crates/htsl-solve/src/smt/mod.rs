@@ -12,5 +12,6 @@ mod whole_types;
 #[allow(unsafe_code, reason = "the FFI edge")]
 mod z3;
 
+pub use self::integers::Integers;
 pub use self::solver::Solver;
 pub use self::z3::solver_name;

@@ -125,6 +125,7 @@ impl<'a> Checker<'a> {
         }));
         self.add_auxiliary_programs(&claim, &mut checked, &unknowns, &idle)?;
         checked.warnings = claim.warnings;
+        checked.takes_hints = true;
         checked.quotes = claim.quotes;
         checked.spellings = claim.spellings;
         checked.spellings.retain(|(term, _)| super::spelling::is_expansion(*term, &claim.ghosts));

@@ -7,9 +7,8 @@ use std::time::{Duration, Instant};
 
 use hypercheck::{Continuation, Engine, Options, Verdict, check};
 
-const PROVERS: [&str; 8] =
-    ["clauses", "all-indices", "shifts", "sums", "phases", "splits", "control", "spacer"];
-const REFUTERS: [&str; 6] = ["unrolling", "simulation", "novelty", "drift", "walks", "paths"];
+const PROVERS: [&str; 5] = ["clauses", "templates", "induction", "splits", "spacer"];
+const REFUTERS: [&str; 3] = ["unrolling", "simulation", "drift"];
 
 /// No search should come near this. One that does fails the test.
 const TIMEOUT: Duration = Duration::from_secs(600);
@@ -72,11 +71,11 @@ fn clauses_speak_of_all_indices() {
         if * { used[key] := true; value[key] := *; assume value[key] > 0; } else if used[key] { out := value[key] - 1; }
         observe; } }
         property natural: G out >= 0;";
-    proves("all-indices", store, ["> 0", ">= 0"]);
+    proves("clauses", store, ["> 0", ">= 0"]);
 }
 
 #[test]
-fn shifts_compare_two_arrays_at_a_distance_and_around_a_ring() {
+fn clauses_compare_two_arrays_at_a_distance_and_around_a_ring() {
     let ring = "program ring { cell size: int = *; cell slot, log: [int]int; cell first, free, written, read, out: int;
         requires size > 1;
         loop { if * { assume written - read < size; slot[free] := *; log[written] := slot[free]; written++;
@@ -84,7 +83,7 @@ fn shifts_compare_two_arrays_at_a_distance_and_around_a_ring() {
             else { assume read < written; out := slot[first] - log[read]; read++; first++; if first = size { first := 0; } }
             observe; } }
         property in_order: G out = 0;";
-    proves("shifts", ring, ["read < size", "read <= size"]);
+    proves("clauses", ring, ["read < size", "read <= size"]);
 }
 
 #[test]
@@ -136,8 +135,8 @@ fn a_sum_is_guessed_from_the_loop_that_takes_it() {
             observe; } }
         property agrees: G (checked -> counted = all_in);";
     proves("clauses", &stock.replace("counted = all_in", "k = bins"), ["k < bins", "k <= bins"]);
-    assert_eq!(by(&["sums"], stock), Verdict::Holds);
-    assert_eq!(by(&["sums", "simulation"], &stock.replace("0..bins - 1", "0..bins")), Verdict::Violated);
+    assert_eq!(by(&["templates"], stock), Verdict::Holds);
+    assert_eq!(by(&["templates", "simulation"], &stock.replace("0..bins - 1", "0..bins")), Verdict::Violated);
 }
 
 #[test]
@@ -145,10 +144,10 @@ fn a_large_array_is_proved_as_one_of_any_size() {
     let table = "program table { input extra: int in 0..3; cell a: [int]int; cell k: int;
         while k < 300 { a[k] := 2 * k + extra; k++; observe; } }
         property filled: G (done -> all(i in 0..299: a[i] >= 2 * i));";
-    proves("all-indices", table, ["k < 300", "k < 299"]);
+    proves("clauses", table, ["k < 300", "k < 299"]);
     for wrong in ["a[i] >= 2 * i && a[150] > 300", "a[i] > 2 * i || i != 7", "a[i + 1] >= 2 * i"] {
         let text = table.replace("a[i] >= 2 * i", wrong);
-        assert_eq!(by(&["all-indices", "simulation"], &text), Verdict::Violated, "{wrong}");
+        assert_eq!(by(&["clauses", "simulation"], &text), Verdict::Violated, "{wrong}");
     }
 }
 
@@ -174,7 +173,7 @@ fn novelty_finds_a_bug_that_needs_many_unlikely_steps() {
     let lock = "program lock { cell right, key: int; loop { key := * in 0..4;
         if key = right * right % 5 { right++; } else { right := 0; } observe; } }
         property shut: G right < 24;";
-    assert_eq!(by(&["novelty"], lock), Verdict::Violated);
+    assert_eq!(by(&["simulation"], lock), Verdict::Violated);
 }
 
 #[test]
@@ -201,7 +200,7 @@ fn fairness_conditions_rule_out_runs_and_no_more() {
         fair turn = 0; fair turn = 1 if ready;
         while left > 0 { observe; if turn = 0 { ready := true; } else if turn = 1 && ready { ready := false; left--; } } }
         property ends: F done;";
-    proves("control", relay, ["if ready;", "if left = 0;"]);
+    proves("splits", relay, ["if ready;", "if left = 0;"]);
     let premises = (0..12)
         .map(|turn| format!("G (turn = {turn} -> F turn = {})", turn + 1))
         .collect::<Vec<_>>()
@@ -226,21 +225,19 @@ fn runs_that_never_repeat_are_found_over_relational_steps() {
             || (stage = 2 && next = 0 && u = x + y && v = y);
         stage := next; x := u; y := v; } }
         property ends: F G stage != 0;";
-    assert_eq!(by(&["walks"], stages), Verdict::Violated);
+    assert_eq!(by(&["drift"], stages), Verdict::Violated);
     let falling = stages.replace("v < y &&", "v < y - 1 &&");
-    assert_eq!(by(&["walks", "drift", "phases", "splits"], &falling), Verdict::Holds);
+    assert_eq!(by(&["drift", "templates", "splits"], &falling), Verdict::Holds);
     // Where the formula's automaton knows `open`, the system no longer keeps it.
     let latch =
         "program latch { cell open: bool = true; cell next: bool; cell t, u: real = *; loop { observe;
         next := *; u := *; assume (open && u = 1) || (!open && u > t); open := next; t := u; } }
         property reopens: G (open || F open);";
-    ["walks", "drift"]
-        .into_iter()
-        .for_each(|technique| assert_eq!(by(&[technique], latch), Verdict::Violated));
+    assert_eq!(by(&["drift"], latch), Verdict::Violated);
     let saw = "program saw { cell i, top, j, next: int; requires i = 0; loop { observe; j := *; next := *;
         assume (i < top && j = i + 1 && next = top) || (i >= top && j = 0 && next = top + 1); i := j; top := next; } }
         property settles: F G i != 0;";
-    assert_eq!(by(&["paths"], saw), Verdict::Violated);
+    assert_eq!(by(&["simulation"], saw), Verdict::Violated);
 }
 
 #[test]
@@ -277,7 +274,7 @@ fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
     let specification = htsl_syntax::parse(text).expect("a valid file");
     let mut options = Options::default();
     (options.engine, options.jobs) = (Engine::Automata, NonZeroUsize::MIN);
-    options.without = ["simulation", "unrolling", "paths", "novelty"].map(str::to_owned).into();
+    options.without = ["simulation", "unrolling"].map(str::to_owned).into();
     let traces = check(&specification, &specification.properties[0], &options)
         .expect("no alternation")
         .traces
@@ -300,4 +297,30 @@ fn threads_that_interleave_within_a_step_are_related_across_traces() {
         loop { par socket in 1..2 { if secret > 4 { scratch := socket; } atomic { total += socket * reading; } } observe; } }
         property discreet: forall A, B. G same(A, B: reading) -> G same(A, B: total);";
     proves("clauses", meter, ["scratch := socket", "total := socket"]);
+}
+
+#[test]
+fn a_clause_about_two_copies_of_a_thread_serves_all() {
+    let lock = "program lock { cell next, serving: int; par i in 0..4 { loop { var ticket: int;
+        atomic { ticket := next; next++; } await serving = ticket; critical: { skip; } serving++; } } }
+        property exclusive: G count(i in 0..4: at(critical, i)) <= 1;";
+    proves("clauses", lock, ["atomic { ticket := next; next++; }", "ticket := next; next++;"]);
+}
+
+#[test]
+fn an_equation_counts_what_a_thread_holds_in_some_places() {
+    let pipe = "param size: int where size > 0;
+        program pipe { cell free: int = size; cell full: int;
+        par { loop { var part: int; atomic { part := * in 0..free; free -= part; } full += part; } }
+        and { loop { atomic { free += full; full := 0; } } } }
+        property bounded: G free <= size;";
+    proves("templates", pipe, ["free -= part;", "free -= part / 2;"]);
+}
+
+#[test]
+fn a_word_that_never_wraps_is_bounded_like_an_integer() {
+    let sum = "program sum { cell length: bv8 = *; cell taken, byte: bv8; cell total: bv32;
+        while taken < length { byte := *; total += to_bv32(byte); taken++; } }
+        property fits: G total <= 65025;";
+    proves("spacer", sum, ["65025", "300"]);
 }

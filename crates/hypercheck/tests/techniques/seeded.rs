@@ -2,7 +2,7 @@
 
 use hypercheck::{Engine, Verdict};
 
-use super::{REFUTERS, decide, decide_within, guessing};
+use super::{PROVERS, REFUTERS, decide, decide_within, guessing};
 
 /// Holds a prover against enumeration. That it proves no false claim says little if it merely runs out of work. So
 /// it must also prove most true claims of the same kind, with half the work that it gets for a false one.
@@ -88,7 +88,7 @@ fn statement(random: &mut fastrand::Rng, depth: usize) -> String {
 /// With no refuter, only a proof ends the search: a reduction that lost a state would prove what is false.
 #[test]
 fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
-    let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice"]].concat();
+    let without = [&REFUTERS[..], &["templates", "splits", "spacer", "advice"]].concat();
     let mut trial = Trial::new(Engine::Automata, &without, 150_000);
     for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
@@ -115,7 +115,7 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
 /// Likewise for arrays of any size and for the premises that are tested at the start.
 #[test]
 fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
-    let without = [&REFUTERS[..], &["phases", "splits", "spacer", "advice", "counted-loops"]].concat();
+    let without = [&REFUTERS[..], &["templates", "splits", "spacer", "advice", "closed-forms"]].concat();
     let mut trial = Trial::new(Engine::Automata, &without, 150_000);
     for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
@@ -130,6 +130,127 @@ fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
             property p: {premise} -> G {quantifier}(i in {low}..{high}: {claim});"
         );
         trial.judge(&text, holds_by_enumeration(&text));
+    }
+    trial.finish();
+}
+
+/// All but `prover` of the searches that have a verdict of their own.
+fn rivals_of(prover: &str) -> Vec<&'static str> {
+    PROVERS.into_iter().chain(REFUTERS).chain(["advice"]).filter(|name| *name != prover).collect()
+}
+
+/// Judges `program` with each of `claims`, in a random order, until it has had a false and a true one.
+fn judge_both_kinds(trial: &mut Trial, program: &str, mut claims: Vec<String>, random: &mut fastrand::Rng) {
+    random.shuffle(&mut claims);
+    let mut is_wanted = [true, true];
+    for claim in claims {
+        let text = format!("{program} property p: {claim};");
+        let holds = holds_by_enumeration(&text);
+        if std::mem::take(&mut is_wanted[usize::from(holds)]) {
+            trial.judge(&text, holds);
+        }
+    }
+}
+
+#[test]
+fn no_order_of_the_threads_in_two_traces_hides_a_violation_that_enumeration_finds() {
+    let without = rivals_of("clauses");
+    let mut trial = Trial::new(Engine::Automata, &without, 300_000);
+    for seed in 0..cases(6) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let [one, other] = [(); 2].map(|()| format!("{} {}", statement(random, 1), statement(random, 0)));
+        let program = format!(
+            "program p {{ cell a, b, c: int; loop {{ par {{ {one} }} and {{ {other} }} observe; }} }}"
+        );
+        let claims = ["a", "b", "c"].into_iter().flat_map(|x| {
+            [
+                format!("{x}[A] = {x}[B]"),
+                format!("{x}[A] + {x}[B] < 4"),
+                format!("{x}[A] != 1 || {x}[B] != 2"),
+            ]
+        });
+        judge_both_kinds(
+            &mut trial,
+            &program,
+            claims.map(|claim| format!("forall A, B. G ({claim})")).collect(),
+            random,
+        );
+    }
+    trial.finish();
+}
+
+#[test]
+fn no_split_induction_or_scalar_hides_a_violation_that_enumeration_finds() {
+    for prover in ["splits", "induction", "clauses"] {
+        let without = rivals_of(prover);
+        let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+        for seed in 0..cases(8) {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let [first, second, third] = [(); 3].map(|()| statement(random, 0).replace("await", "assume"));
+            // An index beyond the first few is used only late, so that random walks may miss it.
+            let index = ["a", "b + c", "ite(n = 12, 9, a)"][random.usize(..3)];
+            let program = format!(
+                "program p {{ cell a, b, c, n: int; cell t: [int]int; loop {{ observe;
+                if * {{ {first} {second} n := min(n + 1, 12); }} else {{ t[{index}] := c; b := t[(a + 1) % 3]; {third} n := 0; }} }} }}"
+            );
+            let claims = (0..9).flat_map(|k| {
+                [format!("G 3 * a + b != {k}"), format!("G (t[{}] < 1 || a != {})", k + 1, k % 3)]
+            });
+            judge_both_kinds(&mut trial, &program, claims.collect(), random);
+        }
+        trial.finish();
+    }
+}
+
+#[test]
+fn no_integer_in_place_of_a_word_hides_a_violation_that_enumeration_finds() {
+    let without = rivals_of("spacer");
+    let mut trial = Trial::new(Engine::Automata, &without, 400_000);
+    for seed in 0..cases(12) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let values = [
+            "x + 3",
+            "x - y",
+            "2 * y + 1",
+            "x / 3 + y",
+            "x ^ y",
+            "(x << 1) + 2",
+            "y * y",
+            "t[x] + 1",
+            "x % 5",
+        ];
+        let [one, other] = [(); 2].map(|()| values[random.usize(..values.len())]);
+        let bound = random.u8(1..16);
+        let program = format!(
+            "program p {{ cell x, y: bv4; cell t: [bv4]bv4 = fill(2); while x < {bound} {{ observe; x := {one}; if * {{ y := {other}; }} }} }}"
+        );
+        let claims = (1..16).step_by(2).flat_map(|k| [format!("G x + y != {k}"), format!("G y <= {k}")]);
+        judge_both_kinds(&mut trial, &program, claims.chain(["F done".to_owned()]).collect(), random);
+    }
+    trial.finish();
+}
+
+#[test]
+fn no_range_in_place_of_a_table_hides_a_violation_that_enumeration_finds() {
+    let without = rivals_of("templates");
+    let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+    for seed in 0..cases(6) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let least = random.i8(-2..3);
+        let entries: Vec<String> = (0..90).map(|_| random.i8(least..least + 4).to_string()).collect();
+        let program = format!(
+            "program p {{ input now i: int in 0..95; cell t: [int]int = [{}]; cell x: int = 1; loop {{ x := t[i]; observe; }} }}",
+            entries.join(", ")
+        );
+        for claim in [
+            format!("x > {}", least.min(0)),
+            format!("x >= {}", least.min(0)),
+            format!("x < {}", least + 3),
+            format!("x <= {}", least + 3),
+        ] {
+            let text = format!("{program} property p: G {claim};");
+            trial.judge(&text, holds_by_enumeration(&text));
+        }
     }
     trial.finish();
 }

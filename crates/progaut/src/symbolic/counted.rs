@@ -7,12 +7,27 @@ use htsl_core::{Op, Sort, Substitution, Term, Var};
 use super::System;
 
 /// How many copies of one location there may be.
-const MOST_COPIES: usize = 128;
+pub(super) const MOST_COPIES: usize = 128;
+const FEW_COPIES: usize = 9;
 
 impl System {
     /// With the value of each counter of a silent loop moved into the locations; `None` if no loop has a counter
     /// that is compared with a constant and takes few values.
     pub fn with_counted_loops_unrolled(&self) -> Option<System> {
+        let counters = self.loop_counters(MOST_COPIES);
+        if counters.is_empty() {
+            return None;
+        }
+        Some(self.knowing(&counters, MOST_COPIES)?.merged_copying(usize::MAX))
+    }
+
+    /// The counters of the silent loops that have only a few rounds, for [`Encoding::counters`](super::Encoding).
+    #[doc(hidden)]
+    pub fn short_loop_counters(&self) -> Vec<Var> {
+        self.loop_counters(FEW_COPIES)
+    }
+
+    fn loop_counters(&self, most_copies: usize) -> Vec<Var> {
         let silent =
             self.components((0..self.links().len()).filter(|index| !self.links()[*index].marked)).concat();
         let mut candidates = BTreeSet::new();
@@ -29,20 +44,19 @@ impl System {
             );
         }
         let unrolls = |counter: &Var| {
-            self.knowing(&[*counter])
+            self.knowing(&[*counter], most_copies)
                 .is_some_and(|system| system.location_count() > self.location_count() + 1)
         };
-        let counters: Vec<Var> = candidates.into_iter().take(8).filter(unrolls).collect();
-        Some(self.knowing(&counters).filter(|_| !counters.is_empty())?.merged_copying(usize::MAX))
+        candidates.into_iter().take(8).filter(unrolls).collect()
     }
 
     /// The system whose locations know those of `counters` that are live and constant, unless it is large.
-    pub(super) fn knowing(&self, counters: &[Var]) -> Option<System> {
+    pub(super) fn knowing(&self, counters: &[Var], most_copies: usize) -> Option<System> {
         let live = self.live_variables(&[]);
         let mut copies = vec![0; self.location_count()];
         let successors = |(at, known): &(usize, BTreeMap<Var, Term>)| {
             copies[*at] += 1;
-            if copies[*at] > MOST_COPIES {
+            if copies[*at] > most_copies {
                 return Err(());
             }
             let mut constants: Substitution = known.iter().map(|(var, value)| (*var, *value)).collect();

@@ -73,7 +73,7 @@ impl System {
             successors,
         );
         if !encoding.counters.is_empty() && system.has_silent_cycle() {
-            system = system.knowing(&encoding.counters).unwrap_or(system);
+            system = system.knowing(&encoding.counters, super::counted::MOST_COPIES).unwrap_or(system);
         }
         if encoding.up_to_stuttering {
             system = system.without_stuttering(&encoding.observed);

@@ -17,7 +17,8 @@ const MOST_JOINS: usize = 4;
 impl System {
     /// The same runs over fewer locations: the entry, the targets of marked links, and one location of
     /// each unmarked cycle. Each marked link of the result holds exactly one of this system's, at its end.
-    pub(super) fn merged(&self) -> System {
+    #[doc(hidden)]
+    pub fn merged(&self) -> System {
         self.merged_copying(MOST_COPIES)
     }
 

@@ -7,7 +7,7 @@ use std::convert::Infallible;
 
 use htsl_core::{Term, Var};
 
-use super::{Link, System, Transition, choice};
+use super::{Link, System, Transition};
 
 /// What becomes of a step that goes round a silent loop more often than it is unrolled.
 #[derive(Clone, Copy, Debug)]
@@ -96,9 +96,6 @@ impl System {
             .iter()
             .flat_map(|index| self.links()[*index].transition.updates().keys().copied())
             .collect();
-        Transition::new(
-            true.into(),
-            changed.into_iter().zip(0..).map(|(var, number)| (var, choice(number, var.sort()).term())),
-        )
+        Transition::havoc(changed)
     }
 }

@@ -46,6 +46,12 @@ impl Transition {
         Transition::new(condition, [])
     }
 
+    /// Gives each of `variables` any value.
+    pub fn havoc(variables: impl IntoIterator<Item = Var>) -> Transition {
+        let any = |(var, number): (Var, u32)| (var, choice(number, var.sort()).term());
+        Transition::new(true.into(), variables.into_iter().zip(0..).map(any))
+    }
+
     pub(super) fn with_origin(
         guard: Term,
         updates: impl IntoIterator<Item = (Var, Term)>,

@@ -8,7 +8,9 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Search, Stop};
+use feasibility::racers::Racer;
+use feasibility::{Budget, Feasibility, Stop};
+use htsl_solve::Clue;
 use progaut::Approximation;
 use progaut::symbolic::System;
 
@@ -17,15 +19,15 @@ use htsl_problem::finding::{Finding, NoPartner};
 use htsl_problem::prefix::{Prefix, PrefixSearch};
 use htsl_problem::steps::{ClosedForms, Side};
 
-/// How often silent loops are unrolled in each of the racing searches, and the work before it starts.
-const UNROLLINGS: [(usize, u64); 4] = [(2, 0), (8, 2_000), (40, 50_000), (256, 300_000)];
+/// How often silent loops are unrolled in each of the racing searches.
+const UNROLLINGS: [usize; 4] = [2, 8, 40, 256];
 /// How many prefixes of one depth may turn out not to extend before the search goes deeper.
 const TRIES_PER_DEPTH: usize = 4;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    budget.report("the formula's automaton was not built");
+    budget.clues().note(Clue::Formula, "");
     problem.satisfying()?;
-    budget.report("");
+    budget.clues().withdraw(Clue::Formula);
     ClosedForms::race(problem, budget, search)
 }
 
@@ -35,13 +37,11 @@ fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result
         return deepen(problem, [&universal, &existential], 0, budget);
     }
     let sides = Arc::new([universal, existential]);
-    let level = |(rounds, delay): (usize, u64)| {
+    let level = |(level, rounds): (u8, usize)| {
         let (problem, sides) = (Arc::clone(problem), Arc::clone(&sides));
-        Search::new(move |budget| deepen(&problem, sides.each_ref(), rounds, budget))
-            .with_delay(delay)
-            .with_share(0.5)
+        Racer::LoopRounds(level).running(move |budget| deepen(&problem, sides.each_ref(), rounds, budget))
     };
-    budget.race(UNROLLINGS.map(level).into())
+    budget.race((0..).zip(UNROLLINGS).map(level).collect())
 }
 
 /// Searches ever deeper, with each silent loop unrolled `rounds` times.
@@ -69,9 +69,15 @@ fn deepen(
                 _ => search.reject(&prefix),
             }
         }
-        budget.report(format!("no counterexample within {} steps{unrolled}", search.depth()));
+        budget.report(format!(
+            "found no prefix of up to {} steps that settles a violation{unrolled}",
+            search.depth()
+        ));
     }
-    Err(Stop::because(format!("no counterexample, since no run has {} steps{unrolled}", search.depth())))
+    Err(Stop::because(format!(
+        "found no prefix that settles a violation, and no run has {} steps{unrolled}",
+        search.depth()
+    )))
 }
 
 /// Whether `steps` has a fair run that begins with `prefix`.

@@ -4,25 +4,23 @@
 //! Where steps hold loops, the way in which the product aligns them decides how simple its invariants
 //! are, so several alignments race.
 
-mod alignments;
+mod views;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use feasibility::{Budget, Feasibility, Preference, Proof, Question, Search, Stop, Threads};
+use feasibility::racers::{AFTER_MODES, Racer, share_by_size};
+use feasibility::{Budget, Feasibility, Order, Proof, Question, Search, Stop, Task};
 use htsl_core::Atom;
+use htsl_solve::Clue;
 use progaut::symbolic::System;
 
-use self::alignments::Alignment;
 use htsl_problem::cases::Case;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
-use htsl_problem::invariance::Invariance;
 use htsl_problem::monitor::Monitor;
-use htsl_problem::{LINK_COST, Problem, lock_step};
+use htsl_problem::{Problem, lock_step};
 
-/// A link with this many subterms is likely to be a table of modes.
-const LARGE_LINK: usize = 400;
-/// The head start of the split by modes: on such a table the plain product only takes time from the others.
-const AHEAD_OF_PLAIN: u64 = 200_000;
+const ONE_ORDER: &str =
+    "moves that commute are taken in one order only, which reaches the same states; this is about those runs";
 
 /// Decides the cases side by side: one run refutes, and the last proof proves.
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
@@ -64,60 +62,82 @@ impl Violation {
     fn by_all(&self, traces: &[System], budget: &Budget) -> Result<Question, Stop> {
         self.by(&lock_step(&traces.iter().collect::<Vec<_>>(), budget)?, budget)
     }
+
+    /// The same, with each trace's modes in its locations.
+    fn by_modes(&self, traces: &[System], budget: &Budget) -> Result<Question, Stop> {
+        let fairness = self.problem.universal().iter().flat_map(|trace| &trace.fairness);
+        let mut conditions: Vec<_> = fairness.flat_map(|each| [each.premise, each.goal]).collect();
+        conditions.extend(&self.problem.conditions);
+        let partitioned = traces.iter().map(|system| feasibility::partitioned(system, &conditions, budget));
+        self.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)
+    }
 }
 
 fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibility, Stop> {
-    budget.report("the formula's automaton was not built");
+    budget.clues().note(Clue::Formula, "");
     let monitor = case.monitor(&problem)?;
-    budget.report("");
+    budget.clues().withdraw(Clue::Formula);
     let plain = systems(&problem);
     let violation = Arc::new(Violation { problem, case, monitor });
-    let has_large_link =
-        plain.iter().flat_map(System::links).any(|link| link.transition.size() >= LARGE_LINK);
-    let alignments = alignments::others(&plain);
-    let reductions = reductions(&violation.problem);
-    if alignments.is_empty() && reductions.is_empty() && !has_large_link {
+    let has_modes = plain.iter().any(feasibility::has_modes);
+    let (ordered, loopless) = (in_other_orders(&violation, &plain), views::without_loops(&plain));
+    if ordered.is_empty() && loopless.is_empty() && !has_modes {
         return violation.by_all(&plain, budget)?.check(budget);
     }
-    let mut searches = Vec::new();
-    if has_large_link {
-        let (violation, plain) = (Arc::clone(&violation), plain.clone());
-        let by_modes = move |budget: &Budget| {
-            let fairness = violation.problem.universal().iter().flat_map(|trace| &trace.fairness);
-            let conditions = fairness.flat_map(|each| [each.premise, each.goal]);
-            let conditions =
-                &conditions.chain(violation.problem.conditions.iter().copied()).collect::<Vec<_>>();
-            let partitioned = plain.iter().map(|system| feasibility::partitioned(system, conditions, budget));
-            violation.by_all(&partitioned.collect::<Result<Vec<_>, _>>()?, budget)?.check(budget)
-        };
-        searches.push(Search::new(by_modes).by(htsl_solve::Technique::Splits).with_share(2.0));
-    }
-    // Where a better bet for a proof exists, the plain product mostly serves to refute.
-    let is_outdone =
-        !reductions.is_empty() || alignments.iter().any(|alignment| alignment.schedule.exits_first);
-    let shared = Arc::clone(&violation);
-    let in_lock_step = Search::new(move |budget| shared.by_all(&plain, budget)?.check(budget));
-    searches.push(
-        in_lock_step.with_share(if is_outdone { 0.5 } else { 1.0 }).with_delay(if has_large_link {
-            AHEAD_OF_PLAIN
-        } else {
-            0
-        }),
-    );
-    searches.extend(alignments.into_iter().map(|Alignment { technique, share, systems, schedule }| {
+    let racer = if ordered.is_empty() { Racer::LockStep } else { Racer::OutdoneLockStep };
+    let mut views = Vec::new();
+    for (racer, systems) in [(racer, plain.clone())]
+        .into_iter()
+        .chain(loopless.into_iter().map(|each| (Racer::ClosedForms, each)))
+    {
         let violation = Arc::clone(&violation);
-        let search = Search::new(move |budget| {
-            let steps = System::scheduled(&systems.iter().collect::<Vec<_>>(), &schedule, || {
-                budget.spend(LINK_COST)
-            })?;
-            violation.by(&steps, budget)?.reduced().prove(budget).map(Feasibility::Empty)
-        });
-        search
-            .by(htsl_solve::Technique::named(technique).unwrap_or(htsl_solve::Technique::Automata))
-            .with_share(share)
-    }));
-    searches.extend(reductions);
+        views.push(racer.running(move |budget| prove(&violation.by_all(&systems, budget)?, budget)));
+    }
+    views.extend(ordered);
+    let (shared, systems, delay) =
+        (Arc::clone(&violation), plain.clone(), if has_modes { AFTER_MODES } else { 0 });
+    let task = if violation.problem.invariance().is_some() { Task::Safety } else { Task::FairRun };
+    let mut searches = vec![
+        Racer::Refuters
+            .running_for(task, move |budget| shared.by_all(&systems, budget)?.refute(budget))
+            .with_delay(delay),
+        Racer::Provers.running(move |budget| budget.race(views)).with_delay(delay),
+    ];
+    if has_modes {
+        searches
+            .insert(0, Racer::Modes.running(move |budget| violation.by_modes(&plain, budget)?.check(budget)));
+    }
     budget.race(searches)
+}
+
+fn prove(question: &Question, budget: &Budget) -> Result<Feasibility, Stop> {
+    question.reduced().prove(budget).map(Feasibility::Empty)
+}
+
+/// A search for a proof in each order of the moves that is worth a try.
+fn in_other_orders(violation: &Arc<Violation>, plain: &[System]) -> Vec<Search<Feasibility>> {
+    let towards = views::towards_a_violation(&violation.problem);
+    let has_steps = towards.is_none();
+    let scheduler = towards.unwrap_or_else(|| views::of_steps(&violation.problem, plain));
+    let search = |order: Order| {
+        let (violation, scheduler) = (Arc::clone(violation), Arc::clone(&scheduler));
+        order.racer.running(move |budget| {
+            let system = scheduler.system(&order, budget)?;
+            let mut question =
+                if has_steps { violation.by(&system, budget)? } else { Question::from(system) };
+            if !has_steps {
+                (question.hints, question.is_safety) = (violation.problem.hints.clone(), true);
+            }
+            if scheduler.has_threads() {
+                question.scope.push(ONE_ORDER.to_owned());
+            }
+            let question = question.reduced();
+            let share = share_by_size(&question.system);
+            let search = Search::new(move |budget| question.prove(budget).map(Feasibility::Empty));
+            budget.race(vec![search.with_share(share)])
+        })
+    };
+    scheduler.orders().into_iter().map(search).collect()
 }
 
 /// One system a trace. A lone trace may stutter where the body cannot tell.
@@ -130,31 +150,4 @@ fn systems(problem: &Problem) -> Vec<System> {
     let mut encoding = problem.encoding(0);
     encoding.up_to_stuttering = true;
     vec![problem.encode(0, encoding)]
-}
-
-/// A search for each reduction of the threads, if the problem is an invariant of one program with several.
-fn reductions(problem: &Problem) -> Vec<Search<Feasibility>> {
-    let ([trace], Some(Invariance { initially, always, claim })) =
-        (&problem.traces[..], problem.invariance())
-    else {
-        return Vec::new();
-    };
-    let suits = trace.counters.len() > 1
-        && (initially & always).is_true()
-        && problem.encoding(0).remembered.is_empty();
-    let threads = suits
-        .then(|| Threads::new(&trace.automaton.on_trace(&trace.name), &trace.counters, !claim))
-        .flatten();
-    let Some(threads) = threads.map(Arc::new) else { return Vec::new() };
-    let search = |preference: Preference| {
-        let (threads, hints) = (Arc::clone(&threads), problem.hints.clone());
-        Search::new(move |budget| {
-            let mut question = Question::from(threads.reduced(&preference, budget)?);
-            (question.hints, question.is_safety) = (hints, true);
-            question.scope.push("moves that commute are taken in one order only, which reaches the same states; this is about those runs".to_owned());
-            question.reduced().prove(budget).map(Feasibility::Empty)
-        })
-        .by(htsl_solve::Technique::Schedules)
-    };
-    threads.preferences().into_iter().map(search).collect()
 }

@@ -9,7 +9,8 @@ mod prophecy;
 
 use std::sync::Arc;
 
-use feasibility::{Budget, Feasibility, Search, Solver, Stop, eliminate};
+use feasibility::racers::Racer;
+use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
 use progaut::symbolic::{Link, System, Transition};
 
 use htsl_problem::Problem;
@@ -29,12 +30,11 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     let foretelling = prophecy::of_final_values(problem, &arena).map(|(knowing, mut in_the_end)| {
         let guesses = aims::with_prophecies(problem, &arena, &mut in_the_end);
         let (problem, knowing) = (Arc::clone(problem), Arc::new(knowing));
-        let search = Search::new(move |budget| {
+        Racer::Prophecy.running(move |budget| {
             let finding =
                 budget.attempt(u64::MAX, move |budget| first_to_win(&problem, &knowing, guesses, budget))?;
             finding.ok_or(Stop::GaveUp)
-        });
-        search.by(htsl_solve::Technique::Strategy).with_share(0.5).with_delay(FIRST_ALLOWANCE)
+        })
     });
     let seeing = move |budget: &Budget| {
         let ahead = Arc::new(arena.with_all_shown_ahead());
@@ -43,11 +43,8 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
             .attempt(u64::MAX, move |budget| first_to_win(&shared, &ahead, guesses, budget))?
             .ok_or(Stop::GaveUp)
     };
-    let seeing = Search::new(seeing)
-        .by(htsl_solve::Technique::Strategy)
-        .with_share(1.5)
-        .with_delay(2 * FIRST_ALLOWANCE);
-    budget.race([Search::new(in_step), seeing].into_iter().chain(foretelling).collect())
+    let searches = [Racer::InStep.running(in_step), Racer::Lookahead.running(seeing)];
+    budget.race(searches.into_iter().chain(foretelling).collect())
 }
 
 fn first_to_win(
@@ -70,12 +67,11 @@ fn first_to_win(
     budget.report(report.clone());
     let search = |(place, wishes): (usize, Vec<Aim>)| {
         let (problem, arena) = (Arc::clone(problem), Arc::clone(arena));
-        let search = Search::new(move |budget| {
+        Racer::Guess(u8::try_from(place).unwrap_or(u8::MAX)).running(move |budget| {
             let argument =
                 budget.attempt(u64::MAX, move |budget| verify(&problem, &arena, &wishes, budget))?;
             argument.flatten().ok_or(Stop::GaveUp)
-        });
-        search.with_share(1.0 / ((place + 1) * (place + 1)) as f64).with_delay(FIRST_ALLOWANCE * place as u64)
+        })
     };
     let won = Stop::tolerate(budget.race(open.into_iter().enumerate().map(search).collect()))?;
     won.map(Finding::Proved).ok_or_else(|| Stop::because(report))

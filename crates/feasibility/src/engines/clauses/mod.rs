@@ -1,0 +1,486 @@
+//! Invariants as clauses, learnt backwards from what must not be reached and guided by sampled states.
+//!
+//! A state that leads into a blocked cube is blocked itself, by the simplest cube that holds it and no sample. Where
+//! that guess is too bold, the search comes upon a reachable state in it, which becomes a sample too. The predicates
+//! come from the system, from templates and from the preimages met on the way, so control may live in data. A cube
+//! may have index variables, and is then blocked for all their values. See Conchon et al., *Invariants for Finite
+//! Instances and Beyond*, FMCAD 2013.
+
+mod kinds;
+mod pool;
+mod preimage;
+mod separate;
+mod symmetry;
+mod table;
+
+use std::collections::BTreeSet;
+
+use htsl_core::{Term, Value, Var};
+use htsl_solve::{Budget, Solver, Stop};
+use progaut::symbolic::{Link, System, Valuation};
+
+use self::pool::Pool;
+use self::preimage::Preimage;
+use self::symmetry::{Symmetry, renamed};
+use self::table::{Pattern, Row, Table};
+use super::explorer::{Datum, Sampler, State};
+use crate::check::indices::{Access, accesses, candidates, instance, is_index, tuples};
+use crate::check::{PartialProof, solver};
+
+const FIRST_SAMPLING: u64 = 10_000;
+/// This part of the later work goes to further samples, until there are enough.
+const SAMPLING_SHARE: u64 = 4;
+const MOST_SAMPLES: usize = 20_000;
+/// With more locations, one solver serves them all.
+const MOST_SOLVERS: usize = 12;
+/// How many samples in a guessed cube become rows before the next guess.
+const REFUTATIONS: usize = 8;
+const MOST_ODDNESS: u32 = 120;
+
+/// What the clauses say of an array.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Indices {
+    /// They read it at terms over the state.
+    Ground,
+    /// They also speak of all indices.
+    Quantified,
+}
+
+/// Adds invariants under which no marked link of an open component is possible. It gives up where a sample takes one.
+pub(crate) fn strengthen(proof: &mut PartialProof, indices: Indices, budget: &Budget) -> Result<(), Stop> {
+    let mut learner = Learner::new(proof, indices, budget)?;
+    loop {
+        learner.run()?;
+        let clauses = |at: &Vec<usize>| Term::and(at.iter().map(|number| !learner.cubes[*number].term));
+        let proposed: Vec<Term> = learner.alive.iter().map(clauses).collect();
+        proof.read_lemmas();
+        match proof.add_invariants(&proposed, &mut Solver::new(budget)?)? {
+            None => return Ok(()),
+            Some(_) if learner.doubt_images() => {}
+            // The checker may assume a clause at other indices than the search did.
+            Some(failure) if indices == Indices::Ground && failure.is_confirmed(proof, &proposed) => {
+                return Err(Stop::fault("the checker rejects the clauses"));
+            }
+            Some(_) => return Err(Stop::because("the clauses need more instances than the checker takes")),
+        }
+    }
+}
+
+/// A cube that is taken to be unreachable at a location.
+struct Blocked {
+    at: usize,
+    term: Term,
+    pattern: Pattern,
+    is_quantified: bool,
+    /// The cube for whose sake this one was blocked.
+    parent: Option<usize>,
+    /// Its predicates that were no part of the preimage.
+    guessed: Vec<usize>,
+    /// Whether it is only taken to be avoided because its parent is, by [symmetry](Symmetry).
+    is_image: bool,
+    alive: bool,
+}
+
+/// Something to show of the link with the given index.
+#[derive(Clone, Copy)]
+enum Goal {
+    /// That it is never taken late.
+    Impossible(usize),
+    /// That it does not lead into this cube.
+    Avoids(usize, usize),
+    /// That it leads into no cube.
+    AvoidsAll(usize),
+}
+
+struct Learner {
+    proof: PartialProof,
+    budget: Budget,
+    indices: Indices,
+    pool: Pool,
+    symmetry: Symmetry,
+    sampler: Sampler,
+    /// The work that sampling has had.
+    sampled: u64,
+    /// It rises with each cube that names a number which the system does not have, and falls with each other one.
+    oddness: u32,
+    tables: Vec<Table>,
+    incoming: Vec<Vec<usize>>,
+    /// The marked links of the open components.
+    marked: Vec<usize>,
+    cubes: Vec<Blocked>,
+    /// For each location, its cubes that are alive.
+    alive: Vec<Vec<usize>>,
+    goals: Vec<Goal>,
+    /// The locations that have lost a cube, so that what leaves them must be checked again.
+    weakened: BTreeSet<usize>,
+    /// For each location, a solver that asserts its lemmas and its first so many clauses.
+    solvers: Vec<Option<(Solver, usize)>>,
+    /// For each link, the instances of clauses that its queries have needed, each with its cube.
+    instances: Vec<Vec<(usize, Term)>>,
+}
+
+impl Learner {
+    fn new(proof: &PartialProof, indices: Indices, budget: &Budget) -> Result<Learner, Stop> {
+        let (links, locations) = (proof.system().links(), 0..proof.system().location_count());
+        let mut incoming = vec![Vec::new(); locations.len()];
+        links.iter().enumerate().for_each(|(index, link)| incoming[link.target].push(index));
+        let open = proof.components().into_iter().flat_map(|component| component.links().to_vec());
+        let marked: Vec<usize> = open.filter(|link| links[*link].marked).collect();
+        Ok(Learner {
+            proof: proof.clone(),
+            budget: budget.clone(),
+            indices,
+            pool: Pool::new(proof.question()),
+            symmetry: Symmetry::of(proof.question()),
+            sampler: Sampler::new(proof, budget)?,
+            sampled: 0,
+            oddness: 0,
+            tables: locations.clone().map(|_| Table::default()).collect(),
+            incoming,
+            goals: marked.iter().copied().map(Goal::Impossible).collect(),
+            marked,
+            cubes: Vec::new(),
+            alive: vec![Vec::new(); locations.len()],
+            weakened: BTreeSet::new(),
+            solvers: locations.map(|_| None).collect(),
+            instances: vec![Vec::new(); links.len()],
+        })
+    }
+
+    fn run(&mut self) -> Result<(), Stop> {
+        let start = self.budget.spent();
+        loop {
+            let due = FIRST_SAMPLING * (1 + self.proof.question().threads.len() as u64 / 3)
+                + (self.budget.spent() - start) / SAMPLING_SHARE;
+            while self.sampled < due
+                && self.tables.iter().map(|table| table.samples.len()).sum::<usize>() < MOST_SAMPLES
+            {
+                let before = self.budget.spent();
+                let samples = self.sampler.walk()?;
+                self.take_in(samples)?;
+                self.sampled += 20 + self.budget.spent() - before;
+            }
+            if self.proof.read_lemmas() {
+                self.solvers.fill_with(|| None);
+            }
+            if let Some(&goal) = self.goals.last() {
+                let place = self.goals.len() - 1;
+                if self.work_on(goal)? {
+                    self.goals.remove(place);
+                }
+            } else if let Some(at) = self.weakened.pop_last() {
+                let leaving = self.proof.system().outgoing(at).iter().copied();
+                self.goals
+                    .extend(leaving.clone().filter(|link| self.marked.contains(link)).map(Goal::Impossible));
+                self.goals.extend(leaving.map(Goal::AvoidsAll));
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether `goal` is shown. If not, one state that stood in its way is dealt with.
+    fn work_on(&mut self, goal: Goal) -> Result<bool, Stop> {
+        let (Goal::Impossible(index) | Goal::Avoids(index, _) | Goal::AvoidsAll(index)) = goal;
+        let link = self.proof.link(index).clone();
+        let (suspects, mut failures) = match goal {
+            Goal::Impossible(_) => (Vec::new(), vec![(None, self.proof.tail(index))]),
+            Goal::Avoids(_, cube) => (vec![cube], Vec::new()),
+            Goal::AvoidsAll(_) => (
+                self.alive[link.target].iter().copied().filter(|cube| !self.cubes[*cube].is_image).collect(),
+                Vec::new(),
+            ),
+        };
+        let mut successor = link.transition.successor();
+        for cube in suspects.into_iter().filter(|cube| self.cubes[*cube].alive) {
+            let entering = successor.apply(self.cubes[cube].term);
+            if self.alive[link.source].iter().all(|known| self.cubes[*known].term != entering) {
+                failures.push((Some(cube), entering));
+            }
+        }
+        let query = link.transition.guard() & Term::or(failures.iter().map(|(_, failure)| *failure));
+        let Some(mut model) = self.solve(index, query)? else { return Ok(true) };
+        let (parent, failure) = failures
+            .into_iter()
+            .rfind(|(_, failure)| model.satisfies(*failure))
+            .ok_or_else(Stop::false_model)?;
+        if link.source == System::ENTRY {
+            return self.follow(model.clone(), &link, &model, parent).map(|()| false);
+        }
+        let pool = (self.indices == Indices::Quantified).then_some(&mut self.pool);
+        let preimage = Preimage::new(link.transition.guard() & failure, &mut model, pool);
+        self.budget.spend(40 + 8 * preimage.literals.len() as u64)?;
+        let (table, stepper) = (&mut self.tables[link.source], &mut self.sampler.stepper);
+        let pattern = Pattern::new(&preimage.literals, &self.pool, stepper);
+        if let Some(row) = table.search(&pattern, 1, &self.pool.kinds, stepper).pop() {
+            let mut state = stepper.valuation(&table.samples[row.sample]);
+            state.extend(self.pool.indices.iter().map(|(index, _)| (*index, model.get(*index))));
+            state.extend(row.indices.iter().map(|(index, value)| (*index, value.to_value(index.sort()))));
+            model.extend(preimage.decisions.iter().map(|(choice, term)| (*choice, state.evaluate(*term))));
+            self.follow(state, &link, &model, parent)?;
+        } else {
+            self.block(link.source, preimage, &model, parent)?;
+        }
+        Ok(false)
+    }
+
+    /// A model of `query`, about the link with this index, that meets the clauses of its source.
+    fn solve(&mut self, link: usize, query: Term) -> Result<Option<Valuation>, Stop> {
+        if query.is_false() {
+            return Ok(None);
+        }
+        let (at, is_shared) = (self.proof.link(link).source, self.tables.len() > MOST_SOLVERS);
+        let clauses = self.alive[at].iter().map(|cube| !self.cubes[*cube].term);
+        let known: Vec<Term> = [self.proof.invariants()[at]].into_iter().chain(clauses).collect();
+        let (solver, asserted) = match &mut self.solvers[if is_shared { 0 } else { at }] {
+            Some(own) => own,
+            none => none.insert((solver(&self.budget)?, 0)),
+        };
+        if !is_shared {
+            known[std::mem::replace(asserted, known.len())..]
+                .iter()
+                .try_for_each(|clause| solver.assert(*clause))?;
+        }
+        let (cubes, needed) = (&self.cubes, &mut self.instances[link]);
+        needed.retain(|(cube, _)| cubes[*cube].alive);
+        let quantified: Vec<usize> =
+            self.alive[at].iter().copied().filter(|cube| cubes[*cube].is_quantified).collect();
+        let context = if quantified.is_empty() { Vec::new() } else { accesses([query]) };
+        solver.scoped(|solver| {
+            let assumed = known[*asserted..].iter().chain(needed.iter().map(|(_, clause)| clause));
+            solver.assert(Term::and(assumed.copied().chain([query])))?;
+            // A clause is assumed at further indices only once a model breaks it there.
+            while let Some(model) = solver.solve(true.into())? {
+                let count = needed.len();
+                for &cube in &quantified {
+                    needed.extend(
+                        broken_instance(cubes[cube].term, &context, &model, solver.budget())?
+                            .map(|clause| (cube, clause)),
+                    );
+                }
+                if needed.len() == count {
+                    return Ok(Some(model));
+                }
+                if needed[count..].iter().any(|new| needed[..count].contains(new)) {
+                    return Err(Stop::false_model());
+                }
+                solver.assert(Term::and(needed[count..].iter().map(|(_, clause)| *clause)))?;
+            }
+            Ok(None)
+        })
+    }
+
+    /// Takes `link` from the reachable `state` into the cube `reached`, which has to go.
+    fn follow(
+        &mut self,
+        mut state: Valuation,
+        link: &Link,
+        choices: &Valuation,
+        reached: Option<usize>,
+    ) -> Result<(), Stop> {
+        let cube = reached.ok_or(Stop::GaveUp)?;
+        if !link.transition.take(&mut state, choices) || !state.satisfies(self.cubes[cube].term) {
+            return Err(Stop::false_model());
+        }
+        self.cubes[cube].alive = false;
+        let (table, sample) =
+            (&mut self.tables[link.target], self.sampler.stepper.state(link.target, &state));
+        let indices =
+            self.pool.indices.iter().map(|(index, _)| (*index, Datum::of(&state.get(*index)))).collect();
+        let row = Row { sample: table.samples.len(), indices };
+        let later = self.sampler.walk_from(sample.clone())?;
+        self.take_in([sample].into_iter().chain(later).collect())?;
+        self.tables[link.target].add_rows(vec![row], &self.pool, &mut self.sampler.stepper);
+        Ok(())
+    }
+
+    /// Adds samples, and drops each cube that holds one, with those that were blocked for its sake.
+    fn take_in(&mut self, samples: Vec<State>) -> Result<(), Stop> {
+        let stepper = &mut self.sampler.stepper;
+        for state in samples {
+            let (at, table) = (state.at, &mut self.tables[state.at]);
+            let mut leaving = self.marked.iter().filter(|link| self.proof.link(**link).source == at);
+            if leaving.any(|link| stepper.valuation(&state).satisfies(self.proof.condition(*link))) {
+                return Err(Stop::GaveUp);
+            }
+            table.samples.push(state);
+            for &cube in &self.alive[at] {
+                let Blocked { pattern, alive, .. } = &mut self.cubes[cube];
+                *alive = *alive
+                    && table.matching(table.samples.len() - 1, pattern, &self.pool.kinds, stepper).is_none();
+            }
+            stepper.pay(1, &self.budget)?;
+        }
+        if self.alive.iter().flatten().all(|cube| self.cubes[*cube].alive) {
+            return Ok(());
+        }
+        for number in 0..self.cubes.len() {
+            let Blocked { at, parent, alive, .. } = self.cubes[number];
+            if self.alive[at].contains(&number)
+                && !(alive && parent.is_none_or(|parent| self.cubes[parent].alive))
+            {
+                if !alive {
+                    log::trace!("{} drops {}", self.budget, self.cubes[number].term);
+                    self.pool.blame(&self.cubes[number].guessed);
+                }
+                self.cubes[number].alive = false;
+                self.alive[at].retain(|other| *other != number);
+                self.solvers[at] = None;
+                self.weakened.insert(at);
+            }
+        }
+        Ok(())
+    }
+
+    /// Blocks the state in `model`, which is in `preimage` while no sample is.
+    fn block(
+        &mut self,
+        at: usize,
+        preimage: Preimage,
+        model: &Valuation,
+        parent: Option<usize>,
+    ) -> Result<(), Stop> {
+        let relevant = self.pool.learn(&[&preimage.literals[..], &preimage.variants].concat());
+        let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
+        let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
+        suitable.sort();
+        let options = separate::options(&self.pool, &relevant, &suitable, model);
+        let mut refuting = Vec::new();
+        let (literals, pattern) = loop {
+            table.add_rows(refuting, &self.pool, stepper);
+            let Some(literals) = separate::simplest(&options, table, stepper, &self.budget)? else {
+                break (preimage.literals.clone(), Pattern::new(&preimage.literals, &self.pool, stepper));
+            };
+            let pattern = Pattern::new(&literals, &self.pool, stepper);
+            refuting = table.search(&pattern, REFUTATIONS, &self.pool.kinds, stepper);
+            if refuting.is_empty() {
+                refuting.extend(table.search_images(&literals, &self.symmetry, &self.pool, stepper));
+            }
+            if refuting.is_empty() {
+                break (literals, pattern);
+            }
+        };
+        let (guessed, term) = (self.pool.guessed(&literals, &relevant), Term::and(literals.iter().copied()));
+        if self.alive[at].iter().any(|known| self.cubes[*known].term == term) {
+            return Err(Stop::false_model());
+        }
+        self.oddness = if self.pool.is_odd(term) { self.oddness + 2 } else { self.oddness.saturating_sub(1) };
+        if self.oddness > MOST_ODDNESS {
+            return Err(Stop::because("the clauses exclude one number after another"));
+        }
+        log::trace!(
+            "{} blocks {term} at {at}, by {} rows of {}",
+            self.budget,
+            table.len(),
+            table.samples.len()
+        );
+        let is_quantified = term.variables().iter().any(|var| preimage.indices.contains(var));
+        self.goals.extend(self.incoming[at].iter().rev().map(|link| Goal::Avoids(*link, self.cubes.len())));
+        self.alive[at].push(self.cubes.len());
+        self.cubes.push(Blocked {
+            at,
+            term,
+            pattern,
+            is_quantified,
+            parent,
+            guessed,
+            is_image: false,
+            alive: true,
+        });
+        self.block_images(&literals)?;
+        self.budget.report("no invariant from sampled states");
+        Ok(())
+    }
+
+    /// Blocks the images of the last cube, which has these `literals`, unless a sample is in them.
+    fn block_images(&mut self, literals: &[Term]) -> Result<(), Stop> {
+        let parent = self.cubes.len() - 1;
+        let Blocked { at, term, is_quantified, .. } = self.cubes[parent];
+        let (stepper, of_threads) = (&mut self.sampler.stepper, self.symmetry.of_threads(term));
+        let mut images: Vec<Vec<Term>> = vec![literals.to_vec()];
+        images.extend(
+            of_threads
+                .iter()
+                .map(|renaming| literals.iter().map(|literal| renamed(*literal, renaming)).collect()),
+        );
+        let of_one_trace = images.len();
+        for swap in self.symmetry.of_traces() {
+            let swapped = |image: &Vec<Term>| image.iter().map(|literal| renamed(*literal, &swap)).collect();
+            images.extend(images[..of_one_trace].iter().map(swapped).collect::<Vec<_>>());
+        }
+        let mut known: BTreeSet<Term> = self.alive[at].iter().map(|cube| self.cubes[*cube].term).collect();
+        for (number, image) in images.into_iter().enumerate() {
+            let term = Term::and(image.iter().copied());
+            let is_live = |var: Var| is_index(var) || stepper.live[at].contains(&var);
+            if !known.insert(term) || !term.variables().into_iter().all(is_live) {
+                continue;
+            }
+            let pattern = Pattern::new(&image, &self.pool, stepper);
+            // Traces may differ in their programs and in their places. Copies of a thread are known not to.
+            if number >= of_one_trace
+                && (self.tables.len() > MOST_SOLVERS
+                    || !self.tables[at].search(&pattern, 1, &self.pool.kinds, stepper).is_empty())
+            {
+                continue;
+            }
+            self.alive[at].push(self.cubes.len());
+            let (parent, guessed) = (Some(parent), Vec::new());
+            self.cubes.push(Blocked {
+                at,
+                term,
+                pattern,
+                is_quantified,
+                parent,
+                guessed,
+                is_image: true,
+                alive: true,
+            });
+        }
+        stepper.pay(1, &self.budget)
+    }
+
+    /// Has each image shown like any other cube, and says whether there is one.
+    fn doubt_images(&mut self) -> bool {
+        let mut any = false;
+        for &cube in self.alive.iter().flatten() {
+            if std::mem::take(&mut self.cubes[cube].is_image) {
+                self.goals
+                    .extend(self.incoming[self.cubes[cube].at].iter().map(|link| Goal::Avoids(*link, cube)));
+                any = true;
+            }
+        }
+        any
+    }
+}
+
+/// The clause that blocks `cube`, at indices that suit `context` and with which `model` is in the cube.
+fn broken_instance(
+    cube: Term,
+    context: &[Access],
+    model: &Valuation,
+    budget: &Budget,
+) -> Result<Option<Term>, Stop> {
+    let mut valued: Vec<(Var, Vec<(Value, Term)>)> = Vec::new();
+    for (index, terms) in candidates(cube, context) {
+        let mut own: Vec<(Value, Term)> =
+            terms.into_iter().map(|term| (model.evaluate(term), term)).collect();
+        own.sort_by_key(|(value, term)| (value.clone(), term.size()));
+        own.dedup_by(|later, earlier| later.0 == earlier.0);
+        valued.push((index, own));
+    }
+    let tuples = tuples(&valued);
+    budget.spend(5 + tuples.len() as u64)?;
+    let is_inside = |tuple: &Vec<(Var, (Value, Term))>| {
+        let value = |var: Var| {
+            tuple
+                .iter()
+                .find(|(index, _)| *index == var)
+                .map_or_else(|| model.get(var), |(_, own)| own.0.clone())
+        };
+        cube.evaluate(&value).is_true()
+    };
+    let terms = |tuple: Vec<(Var, (Value, Term))>| {
+        tuple.into_iter().map(|(index, (_, term))| (index, term)).collect::<Vec<_>>()
+    };
+    Ok(tuples.into_iter().find(is_inside).map(|tuple| !instance(cube, &terms(tuple))))
+}

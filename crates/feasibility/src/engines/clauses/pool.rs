@@ -1,0 +1,263 @@
+//! The predicates that clauses are made of, each with how far-fetched it is.
+
+use htsl_core::{Op, RBig, Sort, Term, Value, Var};
+use htsl_solve::atoms::{atoms, comparison};
+use progaut::symbolic::is_choice;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::kinds::{Holder, Kinds, sources};
+use crate::check::indices::{Access, accesses, index_variable, indices_of};
+use crate::question::Question;
+
+const MOST_RELATED: usize = 20;
+const MOST_CONSTANTS: usize = 12;
+const MOST_TEMPLATES: usize = 4_000;
+const LARGEST_ATOM: u32 = 120;
+const INDICES_OF_A_KIND: usize = 3;
+
+/// The costs of a predicate that the system tests, that a template gives, and that a preimage has brought.
+const TESTED: f32 = 1.0;
+const TEMPLATE: f32 = 1.2;
+const LEARNT: f32 = 1.4;
+/// What it adds to compare with a number that the system does not have.
+const ODD_NUMBER: f32 = 1.5;
+/// A dearer predicate serves only for a preimage that has it.
+pub(super) const DEAREST_GUESS: f32 = 2.5;
+const BLAME: f32 = 0.15;
+
+pub(super) struct Predicate {
+    pub(super) atom: Term,
+    pub(super) variables: Vec<Var>,
+    pub(super) cost: f32,
+}
+
+pub(super) struct Pool {
+    pub(super) predicates: Vec<Predicate>,
+    numbers: FxHashMap<Term, usize>,
+    pub(super) kinds: Kinds,
+    /// The variables and reads so far, by their kind.
+    quantities: FxHashMap<Holder, Vec<Term>>,
+    constants: FxHashSet<RBig>,
+    arrays: Vec<Var>,
+    /// The index variables so far, each with its kind.
+    pub(super) indices: Vec<(Var, Holder)>,
+    /// The system's reads at an index that is computed from one term, each with that term and its kind.
+    shapes: Vec<(Term, Term, Holder)>,
+}
+
+impl Pool {
+    pub(super) fn new(question: &Question) -> Pool {
+        let links = question.system.links();
+        let terms =
+            || links.iter().flat_map(|link| link.transition.terms()).chain(question.hints.iter().copied());
+        let (variables, kinds) = (question.system.variables(), Kinds::of(&question.system));
+        let arrays = variables.iter().copied().filter(|var| matches!(var.sort(), Sort::Array(_))).collect();
+        let shapes = shapes(&accesses(terms()), &kinds);
+        let (predicates, numbers, quantities, indices) = Default::default();
+        let constants = (-2..=2).map(RBig::from).collect();
+        let mut pool = Pool { predicates, numbers, kinds, quantities, constants, arrays, indices, shapes };
+        for number in numbers_in(terms()) {
+            pool.constants.extend([&number - RBig::ONE, -&number, number]);
+        }
+        let mut tested = atoms(terms());
+        let of_results = tests_of_results(question, &tested);
+        tested.extend(of_results);
+        tested.retain(|atom| atom.size() <= LARGEST_ATOM && !atom.variables().into_iter().any(is_choice));
+        for atom in question.hints.iter().chain(&tested) {
+            pool.add(*atom, TESTED);
+        }
+        variables.iter().for_each(|var| pool.add_quantity(var.term()));
+        pool.add_reads(&tested);
+        pool
+    }
+
+    /// An index variable that suits `access` and is not `taken`, if one is left.
+    pub(super) fn index_for(&mut self, access: &Access, taken: &[Var]) -> Option<Var> {
+        let (kind, sort) =
+            (self.kinds.find(Holder::Index(access.array, access.dimension)), access.index.sort());
+        let own = || self.indices.iter().filter(|(index, other)| *other == kind && index.sort() == sort);
+        if let Some((index, _)) = own().find(|(index, _)| !taken.contains(index)) {
+            return Some(*index);
+        } else if own().count() == INDICES_OF_A_KIND {
+            return None;
+        }
+        let index = index_variable(sort).with_copy(self.indices.len() as u32);
+        self.indices.push((index, kind));
+        self.kinds.join(kind, Holder::Value(index));
+        self.add_quantity(index.term());
+        let mut reads: Vec<(Var, usize, Term)> =
+            self.arrays.iter().map(|array| (*array, 0, array.term())).collect();
+        while let Some((array, dimension, read)) = reads.pop() {
+            let Sort::Array(sort) = read.sort() else {
+                self.add_quantity(read);
+                continue;
+            };
+            let kind = self.kinds.find(Holder::Index(array, dimension));
+            for (index, _) in
+                self.indices.iter().filter(|(index, own)| *own == kind && index.sort() == sort.index)
+            {
+                reads.push((array, dimension + 1, Term::simplified(Op::Select, &[read, index.term()])));
+            }
+        }
+        for (read, inner, own) in self.shapes.clone() {
+            if self.kinds.find(own) == kind && inner.sort() == sort {
+                self.add_quantity(
+                    read.rewrite(&mut [(inner, index.term())].into_iter().collect(), &mut |_| None),
+                );
+            }
+        }
+        Some(index)
+    }
+
+    /// Takes in the atoms of a preimage, and gives the numbers of the predicates that bear on it.
+    pub(super) fn learn(&mut self, literals: &[Term]) -> Vec<usize> {
+        self.add_reads(literals);
+        let mut relevant = Vec::new();
+        for atom in literals.iter().map(|literal| literal.literal().0) {
+            relevant.extend(self.add(atom, LEARNT));
+            // An order may stand for a `!=`.
+            if let (Some((Op::Le, ..)), &[sum, bound]) = (comparison(atom), atom.arguments()) {
+                let next =
+                    Value::from_integer(1.into(), sum.sort()).map(|one| sum.equals(bound + one.into()));
+                relevant.extend(
+                    next.into_iter().chain([sum.equals(bound)]).filter_map(|each| self.numbers.get(&each)),
+                );
+            }
+        }
+        relevant
+    }
+
+    /// Makes the predicates of a wrong guess dearer, so that the next is not its near twin.
+    pub(super) fn blame(&mut self, guessed: &[usize]) {
+        guessed.iter().for_each(|number| self.predicates[*number].cost += BLAME);
+    }
+
+    /// The numbers of the predicates in `literals` that are not `relevant`.
+    pub(super) fn guessed(&self, literals: &[Term], relevant: &[usize]) -> Vec<usize> {
+        let numbers = literals.iter().filter_map(|literal| self.numbers.get(&literal.literal().0));
+        numbers.filter(|number| !relevant.contains(number)).copied().collect()
+    }
+
+    /// Whether `term` has a number that the system does not.
+    pub(super) fn is_odd(&self, term: Term) -> bool {
+        numbers_in([term]).iter().any(|number| !self.constants.contains(number))
+    }
+
+    fn add_reads(&mut self, terms: &[Term]) {
+        Term::walk(terms.iter().copied(), |part| {
+            if part.op() == Some(Op::Select) && part.size() <= 7 && !self.is_odd(part) {
+                self.add_quantity(part);
+            }
+            !part.op().is_some_and(Op::is_binder)
+        });
+    }
+
+    fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
+        let atom = literal.literal().0;
+        if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
+            let cost =
+                cost + 0.02 * atom.size().min(24) as f32 + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 };
+            self.numbers.insert(atom, self.predicates.len());
+            self.predicates.push(Predicate { atom, variables: atom.variables(), cost });
+        }
+        self.numbers.get(&atom).copied()
+    }
+
+    /// Adds the templates for `quantity`, alone and with the others of its kind.
+    fn add_quantity(&mut self, quantity: Term) {
+        let Some(kind) = Holder::of(quantity).map(|holder| self.kinds.find(holder)) else { return };
+        if quantity.sort() == Sort::Bool {
+            self.add(quantity, TESTED);
+        }
+        let room = if indices_of(quantity).is_empty() { 1 } else { 2 };
+        let others = self.quantities.entry(kind).or_default();
+        if others.contains(&quantity)
+            || others.len() >= room * MOST_RELATED
+            || self.predicates.len() >= room * MOST_TEMPLATES
+        {
+            return;
+        }
+        let mut others = std::mem::replace(others, [&others[..], &[quantity]].concat());
+        let name = |term: Term| term.as_var().map(Var::name);
+        others.retain(|other| !matches!(other.sort(), Sort::Array(_)) || name(*other) == name(quantity));
+        if quantity.sort().is_number() {
+            others.push(quantity.sort().zero().into());
+        }
+        for other in others.into_iter().filter(|other| other.sort() == quantity.sort()) {
+            self.relate(quantity, other);
+        }
+        let constants = self.kinds.constants(kind);
+        if quantity.sort() == Sort::Int && constants.len() <= MOST_CONSTANTS {
+            for constant in constants {
+                self.add(quantity.equals(constant), TEMPLATE);
+                self.add(quantity.at_most(constant), TEMPLATE);
+            }
+        }
+    }
+
+    fn relate(&mut self, one: Term, other: Term) {
+        self.add(one.equals(other), TEMPLATE);
+        for (low, high) in [(one, other), (other, one)] {
+            if matches!(one.sort(), Sort::Int | Sort::Real | Sort::BitVec(_)) {
+                self.add(low.at_most(high), TEMPLATE);
+            }
+            if one.sort() == Sort::Int {
+                self.add(high.at_most(low + Term::int(1)), LEARNT + 0.2);
+                self.add(high.equals(low + Term::int(1)), LEARNT + 0.2);
+            }
+        }
+    }
+}
+
+/// For a test of one choice, the same test of each variable that may get the chosen value.
+fn tests_of_results(question: &Question, tested: &[Term]) -> Vec<Term> {
+    let mut results: FxHashMap<Var, Vec<Var>> = FxHashMap::default();
+    for (var, value) in question.system.links().iter().flat_map(|link| link.transition.updates()) {
+        for choice in sources(&[*value])
+            .0
+            .into_iter()
+            .filter(|choice| is_choice(*choice) && choice.sort() == var.sort())
+        {
+            results.entry(choice).or_default().push(*var);
+        }
+    }
+    let mut tests = Vec::new();
+    for atom in tested.iter().filter(|atom| atom.size() <= LARGEST_ATOM) {
+        if let [choice] = atom.variables().into_iter().filter(|var| is_choice(*var)).collect::<Vec<_>>()[..] {
+            tests.extend(
+                results
+                    .get(&choice)
+                    .into_iter()
+                    .flatten()
+                    .take(4)
+                    .map(|var| atom.substitute(choice, var.term())),
+            );
+        }
+    }
+    tests
+}
+
+/// Reads such as `a[b[x]]` and `a[x / 2]`, with their `x` and its kind.
+fn shapes(accesses: &[Access], kinds: &Kinds) -> Vec<(Term, Term, Holder)> {
+    let mut shapes = Vec::new();
+    for access in accesses.iter().filter(|access| access.dimension == 0 && access.index.size() <= 8) {
+        let read = Term::simplified(Op::Select, &[access.array.term(), access.index]);
+        let (inner, indexed) =
+            match (access.index.op(), access.index.arguments(), &access.index.variables()[..]) {
+                (Some(Op::Select), &[array, inner], _) => (inner, array.as_var()),
+                (Some(Op::Div | Op::Rem), _, &[var]) => (var.term(), Some(access.array)),
+                _ => continue,
+            };
+        shapes.extend(indexed.map(|array| (read, inner, kinds.find(Holder::Index(array, 0)))));
+    }
+    shapes
+}
+
+fn numbers_in(terms: impl IntoIterator<Item = Term>) -> Vec<RBig> {
+    let mut numbers = Vec::new();
+    Term::walk(terms, |part| {
+        numbers.extend(part.as_value().and_then(Value::to_rational));
+        true
+    });
+    numbers
+}

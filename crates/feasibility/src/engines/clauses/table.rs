@@ -1,0 +1,223 @@
+//! The samples of one location. A few of them, each with values for the index variables, are the *rows* on which all
+//! predicates are evaluated. The others are only searched for one that refutes a guess, which then becomes a row.
+
+use std::rc::Rc;
+
+use htsl_core::{Sort, Term, Var};
+use rustc_hash::FxHashMap;
+
+use super::kinds::{Holder, Kinds};
+use super::pool::Pool;
+use super::symmetry::{Symmetry, renamed};
+use crate::check::indices::indices_of;
+use crate::engines::explorer::{Datum, Id, State, Stepper};
+
+/// This many samples become rows by themselves, and ever fewer of the later ones.
+const FIRST_ROWS: usize = 128;
+/// An index ranges over at most this many values in one sample.
+const MOST_VALUES: usize = 12;
+
+/// A set of rows, by their numbers.
+pub(super) type Bits = Vec<u64>;
+
+#[derive(Clone)]
+pub(super) struct Row {
+    pub(super) sample: usize,
+    pub(super) indices: Vec<(Var, Datum)>,
+}
+
+/// A cube, compiled: its index variables, and its literals by how many of those they need.
+pub(super) struct Pattern {
+    indices: Vec<(Var, Holder)>,
+    levels: Vec<Vec<Id>>,
+}
+
+impl Pattern {
+    pub(super) fn new(literals: &[Term], pool: &Pool, stepper: &mut Stepper) -> Pattern {
+        let used = Term::variables_of(literals.iter().copied());
+        let indices: Vec<(Var, Holder)> =
+            pool.indices.iter().copied().filter(|(var, _)| used.contains(var)).collect();
+        let mut levels = vec![Vec::new(); indices.len() + 1];
+        for &literal in literals {
+            let own = indices_of(literal);
+            let level = indices.iter().rposition(|(var, _)| own.contains(var)).map_or(0, |last| last + 1);
+            levels[level].push(stepper.code.compile(literal));
+        }
+        Pattern { indices, levels }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    pub(super) samples: Vec<State>,
+    rows: Vec<Row>,
+    /// How many samples have had their chance to become rows.
+    offered: usize,
+    /// For each atom, the rows that satisfy it, and how many rows that covers.
+    truths: FxHashMap<Term, (Bits, usize)>,
+    /// For a sample and a kind, the values worth trying for an index.
+    domains: FxHashMap<(usize, Holder), Rc<[Datum]>>,
+}
+
+impl Table {
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Adds `new` rows and some of the new samples, and gives every row a value for every index variable.
+    pub(super) fn add_rows(&mut self, new: Vec<Row>, pool: &Pool, stepper: &mut Stepper) {
+        self.rows.extend(new);
+        for sample in std::mem::replace(&mut self.offered, self.samples.len())..self.samples.len() {
+            if stepper.policies.random.usize(..=sample) < FIRST_ROWS {
+                self.rows.push(Row { sample, indices: Vec::new() });
+            }
+        }
+        for number in 0..self.rows.len() {
+            for &(index, kind) in &pool.indices {
+                if self.rows[number].indices.iter().all(|(own, _)| *own != index) {
+                    let values = self.domain(self.rows[number].sample, (index, kind), &pool.kinds, stepper);
+                    self.rows[number]
+                        .indices
+                        .push((index, values[stepper.policies.random.usize(..values.len())].clone()));
+                }
+            }
+        }
+    }
+
+    pub(super) fn all(&self) -> Bits {
+        let mut bits = vec![u64::MAX; self.len() / 64];
+        if !self.len().is_multiple_of(64) {
+            bits.push((1 << (self.len() % 64)) - 1);
+        }
+        bits
+    }
+
+    /// The rows that satisfy `literal`.
+    pub(super) fn of(&mut self, literal: Term, stepper: &mut Stepper) -> Bits {
+        let ((atom, positive), mut all) = (literal.literal(), self.all());
+        let (bits, covered) = self.truths.entry(atom).or_default();
+        if *covered < self.rows.len() {
+            bits.resize(all.len(), 0);
+            let id = stepper.code.compile(atom);
+            for (number, row) in
+                self.rows.iter().enumerate().skip(std::mem::replace(covered, self.rows.len()))
+            {
+                let truth = stepper.evaluate(id, &self.samples[row.sample], &row.indices).is_true();
+                bits[number / 64] |= u64::from(truth) << (number % 64);
+            }
+        }
+        all.iter_mut().zip(bits).for_each(|(word, own)| *word &= if positive { *own } else { !*own });
+        all
+    }
+
+    /// Up to `most` samples from all over the table that match `pattern`, each with indices for that.
+    pub(super) fn search(
+        &mut self,
+        pattern: &Pattern,
+        most: usize,
+        kinds: &Kinds,
+        stepper: &mut Stepper,
+    ) -> Vec<Row> {
+        const STRIDE: usize = 61;
+        let count = self.samples.len();
+        let scattered = (0..STRIDE).flat_map(|start| (start..count).step_by(STRIDE));
+        scattered.filter_map(|sample| self.matching(sample, pattern, kinds, stepper)).take(most).collect()
+    }
+
+    /// A row that satisfies `literals`, made of a sample that does once its threads have changed places.
+    pub(super) fn search_images(
+        &mut self,
+        literals: &[Term],
+        symmetry: &Symmetry,
+        pool: &Pool,
+        stepper: &mut Stepper,
+    ) -> Option<Row> {
+        for renaming in symmetry.of_threads(Term::and(literals.iter().copied())) {
+            let image: Vec<Term> = literals.iter().map(|literal| renamed(*literal, &renaming)).collect();
+            let pattern = Pattern::new(&image, pool, stepper);
+            let Some(row) = self.search(&pattern, 1, &pool.kinds, stepper).pop() else { continue };
+            let (at, values) = (self.samples[row.sample].at, stepper.valuation(&self.samples[row.sample]));
+            let permuted =
+                stepper.live[at].iter().map(|var| (*var, values.get(*renaming.get(var).unwrap_or(var))));
+            self.samples.push(stepper.state(at, &permuted.collect()));
+            // The twin of a live variable may be dead, so the new sample need not match.
+            let own = Pattern::new(literals, pool, stepper);
+            return self.matching(self.samples.len() - 1, &own, &pool.kinds, stepper);
+        }
+        None
+    }
+
+    /// Indices with which the sample matches `pattern`, if some are found.
+    pub(super) fn matching(
+        &mut self,
+        sample: usize,
+        pattern: &Pattern,
+        kinds: &Kinds,
+        stepper: &mut Stepper,
+    ) -> Option<Row> {
+        let mut row = Row { sample, indices: Vec::new() };
+        self.completes(&mut row, pattern, kinds, stepper).then_some(row)
+    }
+
+    fn completes(&mut self, row: &mut Row, pattern: &Pattern, kinds: &Kinds, stepper: &mut Stepper) -> bool {
+        let (level, state) = (row.indices.len(), &self.samples[row.sample]);
+        if !pattern.levels[level].iter().all(|id| stepper.evaluate(*id, state, &row.indices).is_true()) {
+            return false;
+        }
+        let Some(&index) = pattern.indices.get(level) else { return true };
+        for value in self.domain(row.sample, index, kinds, stepper).iter() {
+            row.indices.push((index.0, value.clone()));
+            if self.completes(row, pattern, kinds, stepper) {
+                return true;
+            }
+            row.indices.pop();
+        }
+        false
+    }
+
+    /// The first few values, those of this kind that the sample holds, and one on either side of them.
+    fn domain(
+        &mut self,
+        sample: usize,
+        (index, kind): (Var, Holder),
+        kinds: &Kinds,
+        stepper: &mut Stepper,
+    ) -> Rc<[Datum]> {
+        if let Some(known) = self.domains.get(&(sample, kind)) {
+            return Rc::clone(known);
+        }
+        let (state, mut values) = (&self.samples[sample], vec![Datum::of(&index.sort().zero())]);
+        let mut pending: Vec<_> = stepper.live[state.at]
+            .iter()
+            .zip(&*state.values)
+            .map(|(var, value)| (*var, var.sort(), 0, value))
+            .collect();
+        while let Some((var, sort, dimension, value)) = pending.pop() {
+            if sort == index.sort() && kinds.find(Holder::Value(var)) == kind {
+                values.push(value.clone());
+            }
+            let (Sort::Array(sort), entries) = (sort, value.entries()) else { continue };
+            let is_key = sort.index == index.sort() && kinds.find(Holder::Index(var, dimension)) == kind;
+            for (key, element) in entries.iter().step_by(1 + entries.len() / MOST_VALUES) {
+                pending.push((var, sort.element, dimension + 1, element));
+                if is_key {
+                    values.push(key.clone());
+                }
+            }
+        }
+        if index.sort() == Sort::Int {
+            let numbers = || {
+                values
+                    .iter()
+                    .filter_map(|value| if let Datum::Small(number) = value { Some(*number) } else { None })
+            };
+            let (least, greatest) = (numbers().min().unwrap_or(0), numbers().max().unwrap_or(0));
+            values.extend([1, 2, least.saturating_sub(1), greatest.saturating_add(1)].map(Datum::Small));
+        }
+        values.sort();
+        values.dedup();
+        stepper.policies.random.shuffle(&mut values);
+        values.truncate(MOST_VALUES);
+        Rc::clone(self.domains.entry((sample, kind)).or_insert(values.into()))
+    }
+}

@@ -1,0 +1,184 @@
+//! Long random runs. One that comes back to a state is a witness at once. One that goes on and on under a fixed
+//! policy is handed to a prover, to show that it always will.
+
+use std::hash::BuildHasher;
+
+use htsl_solve::{Budget, Stop};
+use progaut::symbolic::{Link, System};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::stepper::{Policy, State, Stepper, Taken};
+use crate::check::{PartialProof, Position, Step, Witness};
+
+/// Arrays of zeros make the easiest counterexamples to read.
+const RUNS_WITHOUT_TABLES: usize = 12;
+const SHORTEST_RUN: usize = 64;
+const LONGEST_RUN: usize = 1 << 20;
+/// A location may have this many more rules than links.
+const SPARE_RULES: usize = 6;
+
+/// Searches for a proof that a policy never gets stuck, with the given effort beyond the cheapest.
+pub(crate) type Prover = fn(&mut PartialProof, u64, &Budget) -> Result<(), Stop>;
+
+pub(crate) struct Walks {
+    pub(super) stepper: Stepper,
+    prover: Prover,
+    runs: usize,
+    /// How long a run may get. It grows while runs last to their end.
+    patience: usize,
+    /// For each set of links, how often a run has settled on it.
+    settled: FxHashMap<Vec<usize>, u64>,
+}
+
+/// One run in progress, after its stem.
+struct Run {
+    state: State,
+    path: Vec<Taken>,
+    /// The hash of the state before each link of the path.
+    hashes: Vec<u64>,
+    /// How many links were taken before the policy last changed.
+    last_change: usize,
+    /// For each location, links with a way to make their choices, in the order in which they are tried.
+    rules: FxHashMap<usize, Vec<(usize, Policy)>>,
+}
+
+impl Walks {
+    pub(crate) fn new(system: &System, prover: Prover) -> Walks {
+        let stepper = Stepper::new(system, system.live_variables(&[]));
+        Walks { stepper, prover, runs: 0, patience: 4 * SHORTEST_RUN, settled: FxHashMap::default() }
+    }
+
+    /// One random run that begins with `stem`.
+    pub(crate) fn run_after(&mut self, stem: &[Step], budget: &Budget) -> Result<Option<Witness>, Stop> {
+        self.runs += 1;
+        self.stepper.policies.fills_tables |= self.runs == RUNS_WITHOUT_TABLES;
+        self.stepper.policies.vary();
+        budget.spend(
+            2 + stem
+                .iter()
+                .map(|step| 1 + u64::from(step.link.transition.guard().size().min(4_000)) / 40)
+                .sum::<u64>(),
+        )?;
+        let mut start = Position::default();
+        if !start.follow(stem) {
+            return Ok(None);
+        }
+        let length = (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
+        let mut restlessness = [0, 0, 0, 16, 64, 255, 255, 255][self.stepper.policies.random.usize(..8)];
+        let (path, hashes, rules) = Default::default();
+        let mut run =
+            Run { state: self.stepper.state(start.at, &start.state), path, hashes, last_change: 0, rules };
+        let (mut seen, mut last_mark): (FxHashMap<u64, usize>, usize) = Default::default();
+        while run.path.len() < length && !self.stepper.is_too_large(&run.state) {
+            let hash = FxBuildHasher.hash_one(&run.state);
+            let first = *seen.entry(hash).or_insert(run.path.len());
+            run.hashes.push(hash);
+            if first < last_mark {
+                let stem = [stem, &self.stepper.steps(without_detours(&run, first))].concat();
+                return Ok(Witness::repeating(
+                    &self.stepper.system,
+                    &stem,
+                    &self.stepper.steps(&run.path[first..]),
+                ));
+            }
+            let change = first < run.path.len() || self.stepper.policies.random.u8(..) < restlessness;
+            let advanced = self.advance(&mut run, change);
+            self.stepper.pay(
+                1 + run.state.values.iter().map(|value| value.entries().len() as u64).sum::<u64>() / 64,
+                budget,
+            )?;
+            let Some(link) = advanced else { return Ok(None) };
+            if self.stepper.system.links()[link].marked {
+                // What has led to a first mark need not go on after it.
+                if last_mark == 0
+                    && (!stem.is_empty() || run.path.len() > 3)
+                    && self.stepper.policies.random.u8(..4) > 0
+                {
+                    restlessness = 0;
+                }
+                last_mark = run.path.len();
+            }
+        }
+        if run.path.len() >= self.patience {
+            self.patience = (self.patience * 4).min(LONGEST_RUN);
+        }
+        self.steer(stem, &run, budget)
+    }
+
+    /// Takes a link by the first rule that allows one. If none does, it draws a further rule; with `change`, in place
+    /// of all.
+    fn advance(&mut self, run: &mut Run, change: bool) -> Option<usize> {
+        let mut links = self.stepper.system.outgoing(run.state.at).to_vec();
+        let is_open =
+            links.len() > 1 || links.iter().any(|link| !self.stepper.policies.choices[*link].is_empty());
+        let rules = run.rules.entry(run.state.at).or_default();
+        if is_open && (change || rules.len() >= links.len() + SPARE_RULES) {
+            rules.clear();
+        }
+        let follow = |(link, policy): &mut (usize, Policy)| {
+            self.stepper.successors(&run.state, *link, policy, (1, 1)).pop()
+        };
+        let (taken, next) = match rules.iter_mut().find_map(follow) {
+            Some(successor) => successor,
+            None => {
+                let (successor, policy) = self.stepper.drawn_successor(&run.state, &mut links)?;
+                rules.push((successor.0.link, policy));
+                run.last_change = run.path.len();
+                successor
+            }
+        };
+        run.state = next;
+        run.path.push(taken);
+        run.path.last().map(|taken| taken.link)
+    }
+
+    /// Tries to prove that the policy that the run has settled on goes on for ever.
+    fn steer(&mut self, stem: &[Step], run: &Run, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        let (system, calm) = (&self.stepper.system, &run.path[run.last_change..]);
+        let mut used: Vec<usize> = calm[calm.len() / 2..].iter().map(|taken| taken.link).collect();
+        used.sort_unstable();
+        used.dedup();
+        if calm.len() < 8
+            || calm.len() < run.path.len() / 4
+            || !used.iter().any(|link| system.links()[*link].marked)
+        {
+            return Ok(None);
+        }
+        // Runs that merely take long are common, so each set of links is tried ever more rarely.
+        let count = *self.settled.entry(used.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if count.isqrt().pow(2) != count {
+            return Ok(None);
+        }
+        let resolved = |(index, policy): &(usize, Policy)| {
+            let link = &system.links()[*index];
+            link.with(link.transition.resolved(self.stepper.policies.terms(*index, policy)))
+        };
+        let links: Vec<Link> =
+            run.rules.values().flatten().filter(|(link, _)| used.contains(link)).map(resolved).collect();
+        let settling = calm.iter().rposition(|taken| !used.contains(&taken.link)).map_or(0, |last| last + 1);
+        let earliest = run.last_change + settling;
+        for (start, effort) in
+            [(earliest, 0), (earliest.midpoint(run.path.len()), 10_000 * (count.isqrt() - 1))]
+        {
+            budget.spend(start as u64)?;
+            let stem = [stem, &self.stepper.steps(&run.path[..start])].concat();
+            let attempt =
+                Witness::steered(system, &stem, &links, |proof| (self.prover)(proof, effort, budget));
+            if let Some(Some(witness)) = Stop::tolerate(attempt)? {
+                return Ok(Some(witness));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The first `length` links of the run, without those between two visits to a state.
+fn without_detours(run: &Run, length: usize) -> Vec<&Taken> {
+    let last_visits: FxHashMap<u64, usize> = run.hashes[..=length].iter().copied().zip(0..).collect();
+    let (mut path, mut place) = (Vec::new(), last_visits[&run.hashes[0]]);
+    while place < length {
+        path.push(&run.path[place]);
+        place = last_visits[&run.hashes[place + 1]];
+    }
+    path
+}

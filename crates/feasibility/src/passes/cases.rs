@@ -1,0 +1,105 @@
+//! A location for each truth assignment of some tests. The accepted runs stay the same.
+
+use htsl_core::{Term, Var};
+use htsl_solve::atoms::atoms;
+use htsl_solve::{Budget, Solver, Stop};
+use progaut::symbolic::Transition;
+
+use crate::check::indices::indices_of;
+use crate::check::{Branch, Case, Cases, PartialProof, solver, split};
+use crate::control::control_variables;
+use crate::question::{Question, Task};
+
+const MOST_CONTROL_LINKS: usize = 2_000;
+const MOST_LINKS_FOR_SAFETY: usize = 500;
+
+/// The question of `proof`, where each location that leads to an open component knows the truth of those `tests`
+/// whose variables are live there. It gives up beyond `most_links`.
+pub(crate) fn by_tests(
+    proof: &PartialProof,
+    tests: &[Term],
+    most_links: usize,
+    budget: &Budget,
+) -> Result<Question, Stop> {
+    // A location that leads to no open component leads to no accepted run.
+    let matters = proof.matters();
+    let mut invariants = vec![Term::from(true)];
+    let mut seen = vec![false; matters.len()];
+    let system = proof.system().map_links(|_, link| {
+        let is_kept = matters[link.target] && !link.transition.guard().is_false();
+        if is_kept && !std::mem::replace(&mut seen[link.target], true) {
+            invariants.push(proof.invariants()[link.target]);
+        }
+        is_kept.then(|| link.clone())
+    });
+    if invariants.iter().any(|invariant| !indices_of(*invariant).is_empty()) {
+        invariants.fill(true.into());
+    }
+    let mut question = proof.question().about(system);
+    let (live, targets) =
+        (question.live_variables(&[]), question.system.links().iter().map(|link| link.target).collect());
+    let mut cases =
+        Assignments { tests, live, invariants, targets, links_left: most_links, solver: solver(budget)? };
+    let (system, covers) = split(&question.system, &mut cases, &mut solver(budget)?)?;
+    question.system = system.trimmed();
+    question.covers.extend(covers);
+    Ok(question)
+}
+
+/// The split by the tests that read only *control*: variables with a few constant values. Each case of a relation
+/// becomes assignments, and under fairness what comes infinitely often shows in the graph.
+pub(crate) fn by_control(proof: &PartialProof, budget: &Budget) -> Result<Question, Stop> {
+    let (links, task) = (proof.system().links(), proof.question().task());
+    let control = control_variables(proof.system());
+    let (tested, most_links): (Vec<usize>, usize) = match task {
+        Task::Safety => ((0..links.len()).collect(), MOST_LINKS_FOR_SAFETY),
+        Task::FairRun if proof.question().fairness.is_empty() => return Err(Stop::GaveUp),
+        Task::FairRun => {
+            (proof.components().iter().flat_map(|open| open.links().to_vec()).collect(), MOST_CONTROL_LINKS)
+        }
+    };
+    let mut tests = atoms(tested.iter().flat_map(|link| links[*link].transition.terms()));
+    tests.retain(|test| test.variables().iter().all(|var| control.contains(var)));
+    if tests.is_empty() {
+        return Err(Stop::GaveUp);
+    }
+    let question = by_tests(proof, &tests, most_links, budget)?;
+    Ok(if task == Task::Safety {
+        question.about(question.system.with_equations_solved()).reduced()
+    } else {
+        question
+    })
+}
+
+/// Proposes the truth assignments that the solver finds possible.
+struct Assignments<'a> {
+    tests: &'a [Term],
+    live: Vec<Vec<Var>>,
+    invariants: Vec<Term>,
+    /// For each link, its target.
+    targets: Vec<usize>,
+    links_left: usize,
+    solver: Solver,
+}
+
+impl Cases for Assignments<'_> {
+    const REPEATS_TESTS: bool = true;
+
+    fn branches(&mut self, case: Case, link: usize, transition: &Transition) -> Result<Vec<Branch>, Stop> {
+        let (at, mut successor, mut targets) = (self.targets[link], transition.successor(), Vec::new());
+        let is_live = |test: &&Term| test.variables().iter().all(|var| self.live[at].contains(var));
+        let tests: Vec<(Term, Term)> =
+            self.tests.iter().filter(is_live).map(|test| (*test, successor.apply(*test))).collect();
+        self.solver.scoped(|solver| {
+            solver.assert(Term::and([case.invariant, case.test, transition.guard()]))?;
+            while let Some(model) = solver.solve(true.into())? {
+                self.links_left = self.links_left.checked_sub(1).ok_or(Stop::GaveUp)?;
+                let test = Term::and(tests.iter().map(|(test, after)| test.signed(model.satisfies(*after))));
+                targets.push(Case { at, test, invariant: self.invariants[at] });
+                solver.assert(!successor.apply(test))?;
+            }
+            Ok(())
+        })?;
+        Ok(vec![Branch { condition: true.into(), targets }])
+    }
+}
