@@ -15,6 +15,8 @@ pub struct Question {
     pub fairness: Vec<Fairness>,
     /// Boolean terms that may be invariants, or parts of some. They are never trusted.
     pub hints: Vec<Term>,
+    /// Integers that may be ranking functions, the most significant first. They are never trusted.
+    pub ranks: Vec<Term>,
     /// Whether a proof is likely to need invariants alone. It only shares out the time.
     pub is_safety: bool,
     /// Which runs of the programs the system has, as a sentence for each way in which they differ. A proof starts with them.
@@ -58,8 +60,8 @@ pub struct Fairness {
 
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        let (fairness, hints, scope, threads, meanings, covers) = Default::default();
-        Question { system, fairness, hints, is_safety: false, scope, threads, meanings, covers }
+        let (fairness, hints, ranks, scope, threads, meanings, covers) = Default::default();
+        Question { system, fairness, hints, ranks, is_safety: false, scope, threads, meanings, covers }
     }
 }
 
@@ -70,6 +72,7 @@ impl Question {
             system,
             fairness: self.fairness.clone(),
             hints: self.hints.clone(),
+            ranks: self.ranks.clone(),
             scope: self.scope.clone(),
             threads: self.threads.clone(),
             meanings: self.meanings.clone(),

@@ -209,6 +209,7 @@ impl Case {
         });
         let (claims, is_safety) = claims.unwrap_or_default();
         question.hints = problem.hints.iter().copied().chain(claims.into_iter().take(MOST_CLAIMS)).collect();
+        question.ranks.clone_from(&problem.ranks);
         question.threads = problem.traces.iter().flat_map(|trace| trace.threads.clone()).collect();
         question.is_safety = is_safety;
         Ok(question)

@@ -100,6 +100,7 @@ impl Problem {
             conditions: atoms.iter().map(|atom| condition(*atom)).collect(),
             atoms,
             hints: self.hints.iter().copied().map(rename).collect(),
+            ranks: self.ranks.iter().copied().map(rename).collect(),
             options: self.options.clone(),
             names: self.names.clone(),
             automata: Default::default(),

@@ -22,6 +22,7 @@ pub mod cases;
 pub mod copies;
 #[doc(hidden)]
 pub mod finding;
+mod hints;
 #[doc(hidden)]
 pub mod invariance;
 #[doc(hidden)]

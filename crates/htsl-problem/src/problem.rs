@@ -15,7 +15,7 @@ use progaut::symbolic::{Encoding, System, previous};
 use rustc_hash::FxHashMap;
 
 use crate::monitor::Monitor;
-use crate::{Options, threads};
+use crate::{Options, hints, threads};
 
 #[doc(hidden)]
 pub struct Problem {
@@ -37,6 +37,8 @@ pub struct Problem {
     pub conditions: Vec<Term>,
     /// What the user believes true at every position.
     pub hints: Vec<Term>,
+    /// What the user believes to fall.
+    pub(crate) ranks: Vec<Term>,
     /// Whether the user could give some.
     pub takes_hints: bool,
     pub options: Options,
@@ -121,7 +123,8 @@ impl Problem {
             body: if negated { Ltl::Not(Box::new(body)) } else { body },
             conditions: atoms.list.iter().map(|atom| condition(*atom)).collect(),
             atoms: atoms.list,
-            hints: property.hints.iter().flat_map(|hint| hint.term.normalised().conjuncts()).collect(),
+            hints: hints::invariants(specification, property),
+            ranks: hints::ranks(property),
             takes_hints: property.takes_hints,
             options: options.clone(),
             names: Names::of_property(specification, property),

@@ -324,3 +324,38 @@ fn a_word_that_never_wraps_is_bounded_like_an_integer() {
         property fits: G total <= 65025;";
     proves("spacer", sum, ["65025", "300"]);
 }
+
+/// The verdict on the last property by the opening alone, with a little work.
+fn at_once(text: &str) -> Verdict {
+    let specification = htsl_syntax::parse(text).expect("a valid file");
+    let mut options = Options::default();
+    (options.engine, options.jobs, options.review) = (Engine::Automata, NonZeroUsize::MIN, false);
+    options.without = PROVERS.into_iter().chain(REFUTERS).chain(["advice"]).map(str::to_owned).collect();
+    check(&specification, specification.properties.last().expect("a property"), &options)
+        .expect("no refusal")
+        .verdict
+}
+
+#[test]
+fn an_offered_rank_is_tried_and_not_believed() {
+    let ends = |rank: &str, step: &str| {
+        at_once(&format!(
+            "program p {{ cell x, y: int = *; while x != y {{ {rank} if x < y {{ x++; }} else {{ {step} }} }} }} property q: F done;"
+        ))
+    };
+    assert_ne!(ends("", "y++;"), Verdict::Holds);
+    assert_eq!(ends("decreases max(x - y, y - x);", "y++;"), Verdict::Holds);
+    assert_ne!(ends("decreases max(x - y, y - x);", "y += 2; x--;"), Verdict::Holds);
+}
+
+#[test]
+fn a_lemma_serves_each_trace_of_a_later_property() {
+    let later = |lemma: &str| {
+        at_once(&format!(
+            "program p {{ cell n, square: int; loop {{ observe; if * {{ square += 2 * n + 1; n++; }} }} }} {lemma}
+            property q: forall A, B. G (n[A] = n[B] -> square[A] = square[B]);"
+        ))
+    };
+    assert_ne!(later(""), Verdict::Holds);
+    assert_eq!(later("lemma l: G square = n * n;"), Verdict::Holds);
+}

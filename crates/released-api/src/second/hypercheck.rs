@@ -1,6 +1,5 @@
 //! What the second release adds to `hypercheck`.
 
-use feasibility::Cube;
 use htsl_syntax::{Program, Property, Span, Specification, Value, Var};
 use hypercheck::{
     Cause, CauseRole, Caution, CautionKind, Certificate, CheckEvent, Ending, Failure, Options, Outcome,

@@ -45,6 +45,27 @@ pub(super) fn from_guards(
     Ok(false)
 }
 
+/// Tries the ranks that the user has offered, and keeps the first that nothing raises and that falls somewhere.
+pub(super) fn offered(
+    proof: &mut PartialProof,
+    component: &Component,
+    paths: &mut Vec<Path>,
+    solver: &mut Solver,
+) -> Result<bool, Stop> {
+    for rank in proof.question().ranks.clone() {
+        let mut is_useful = false;
+        for &link in component.links() {
+            is_useful = is_useful
+                || !solver
+                    .excludes(proof.condition(link) & falls(rank, proof.link(link).transition.after(rank)))?;
+        }
+        if is_useful && accept(proof, component, paths, rank, solver)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Tries distances to bounds, their sizes, and variables that only ever move one way, and keeps one that
 /// falls anywhere at all.
 pub(super) fn drifting(

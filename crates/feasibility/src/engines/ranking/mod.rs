@@ -85,6 +85,7 @@ impl Ranker {
             return Ok(true);
         }
         if fairness::starve(proof, component, Regions::Whole, solver)?
+            || guess::offered(proof, component, &mut paths, solver)?
             || guess::from_guards(proof, component, &mut paths, solver)?
         {
             return Ok(true);
