@@ -1,5 +1,6 @@
 //! Properties after type checking: a quantifier prefix over an LTL formula whose atoms are terms.
 
+use crate::logic::Logic;
 use crate::{Diagnostic, Hint, Quotes, Rank, Span, Term, Var, with_stack};
 
 /// A HyperTSL(T) property.
@@ -43,6 +44,9 @@ pub struct Property {
     /// Terms of `body` that are expansions, each with what it was written as.
     #[doc(hidden)]
     pub spellings: Vec<(Term, String)>,
+    /// A specification of a NuSMV model may be in another logic. Then only `written` says what it claims.
+    #[doc(hidden)]
+    pub logic: Logic,
 }
 
 impl Property {
@@ -66,6 +70,17 @@ impl Property {
             written: None,
             quotes: Quotes::default(),
             spellings: Vec::new(),
+            logic: Logic::Linear,
+        }
+    }
+
+    /// Whether `prefix` and `body` say what it claims. They do not for most CTL formulas of a NuSMV model, nor for a
+    /// specification that is not checked.
+    pub fn is_linear(&self) -> bool {
+        match &self.logic {
+            Logic::Linear => true,
+            Logic::Branching(formula) => formula.is_linear,
+            Logic::Unchecked(_) => false,
         }
     }
 }

@@ -20,6 +20,7 @@ mod family;
 mod formula;
 mod hints;
 mod limits;
+mod logic;
 mod names;
 mod print;
 mod program;
@@ -55,6 +56,7 @@ pub use types::{Enumeration, Type};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::diagnostic::closest;
+    pub use crate::logic::{Ctl, CtlNode, Logic};
     pub use crate::names::{RESERVED, identifier};
     pub use crate::print::{Level, Printed};
     pub use crate::source::{decode_text, too_large};

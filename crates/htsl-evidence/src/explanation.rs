@@ -38,7 +38,10 @@ fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {
                 "the states that matter are finitely many, and all {states} combinations of them were checked"
             )]
         }
-        Argument::Inductive { clauses, rounds } => {
+        Argument::Diagrams(_) => {
+            vec!["decision diagrams hold all reachable states, and none of them has a run that violates the formula".to_owned()]
+        }
+        Argument::Inductive { clauses, rounds, .. } => {
             let bound = if *rounds == 0 { "none".to_owned() } else { format!("at most {rounds}") };
             vec![format!(
                 "a violation needs infinitely many fair rounds, and an invariant over the bits of the state allows {bound} (clauses: {clauses})"

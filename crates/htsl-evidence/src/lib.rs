@@ -21,6 +21,8 @@
 #[doc(hidden)]
 pub mod advice;
 mod blame;
+#[doc(hidden)]
+pub mod branching;
 mod cautions;
 #[doc(hidden)]
 pub mod certificate;

@@ -30,6 +30,8 @@ pub struct Outcome {
     pub execution: Existence,
     /// Where and why a counterexample fails.
     pub failure: Option<Failure>,
+    /// The step at which the counterexample to a CTL formula has shown all that it can, if it needs no loop.
+    pub last_step: Option<usize>,
     /// The proof for another solver to check, if the options [ask](htsl_problem::Options::certify) and there is one.
     pub certificates: Vec<Certificate>,
 }
@@ -52,6 +54,7 @@ impl Outcome {
             cautions: Vec::new(),
             execution: Existence::NotSought,
             failure: None,
+            last_step: None,
             certificates: Vec::new(),
         }
     }

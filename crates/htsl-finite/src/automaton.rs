@@ -1,4 +1,4 @@
-//! The automaton that both methods follow.
+//! The automaton that all methods follow.
 
 use std::time::{Duration, Instant};
 

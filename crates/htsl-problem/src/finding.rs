@@ -1,12 +1,14 @@
 //! What an engine has shown, as data. The words for it are made in `htsl-evidence`.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use feasibility::{Event, Proof, Witness};
 use htsl_core::{Term, Var};
 use progaut::Move;
 use progaut::symbolic::{Abandoned, Transition};
 
+use crate::circuit::CircuitProof;
 use crate::copies::Model;
 
 /// What an engine has shown of a [`Problem`](super::Problem)'s statement.
@@ -16,13 +18,35 @@ pub enum Finding {
     Refuted(Run, NoPartner),
 }
 
+/// What has been shown of a CTL formula.
+pub enum Branching {
+    Holds,
+    /// It holds since no initial state has a fair path.
+    NoExecution,
+    /// `facts` go from the whole formula down. They need the run up to `last_step`, or else all of it.
+    Fails {
+        run: Run,
+        facts: Vec<Fact>,
+        last_step: Option<usize>,
+    },
+}
+
+/// The truth of a node of a CTL formula at a step of a run.
+pub struct Fact {
+    pub step: usize,
+    pub node: usize,
+    pub is_true: bool,
+}
+
 /// Why the statement is true.
 #[derive(Clone)]
 pub enum Argument {
     /// This many combinations of states were all checked.
     Enumerated(usize),
     /// An invariant of so many clauses over the bits of the state allows no run more fair rounds than these.
-    Inductive { clauses: usize, rounds: usize },
+    Inductive { clauses: usize, rounds: usize, proof: Arc<CircuitProof> },
+    /// Decision diagrams show that no reachable state has a violating run. Small ones are kept as a proof.
+    Diagrams(Option<Arc<CircuitProof>>),
     /// No run violates the body, with a proof for each [case](super::cases::Case).
     Empty(Vec<Proof>),
     /// Each existential trace is made of the universal ones given for it.
@@ -40,7 +64,10 @@ impl Argument {
             Argument::Empty(proofs) => proofs.iter_mut().collect(),
             Argument::Copies(_, rest) => rest.proofs_mut(),
             Argument::Strategy { answers, wins, .. } => vec![answers, wins],
-            Argument::Enumerated(_) | Argument::Inductive { .. } | Argument::Game { .. } => Vec::new(),
+            Argument::Enumerated(_)
+            | Argument::Inductive { .. }
+            | Argument::Diagrams(_)
+            | Argument::Game { .. } => Vec::new(),
         }
     }
 }

@@ -19,6 +19,8 @@ pub mod arena;
 #[doc(hidden)]
 pub mod cases;
 #[doc(hidden)]
+pub mod circuit;
+#[doc(hidden)]
 pub mod copies;
 #[doc(hidden)]
 pub mod finding;

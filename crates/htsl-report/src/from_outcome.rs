@@ -34,6 +34,7 @@ impl Report {
             if property.is_assertions || subject.invariants.contains(&property.name) {
                 violation_of_invariant(outcome, property).into_iter().for_each(|step| shown.stop_after(step));
             }
+            outcome.last_step.into_iter().for_each(|step| shown.stop_after(step));
             shown
         };
         let mut warnings = outcome.warnings.clone();

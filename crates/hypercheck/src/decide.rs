@@ -16,6 +16,8 @@ use htsl_solve::{Clue, Clues, Faults};
 
 /// The verdict is there already, so a better explanation gets only this much work.
 const EXPLANATION_ALLOWANCE: u64 = 1_500_000;
+/// The search for a certificate on the circuit leaves the rest of the time to the other engines after this much work.
+const CIRCUIT_ALLOWANCE: u64 = 5_000_000;
 
 /// A finding that is believed.
 #[derive(Clone)]
@@ -138,9 +140,22 @@ fn improve(
     results: &Results,
     budget: &Budget,
 ) -> Result<(), Stop> {
+    let lacks_certificate = |argument: &Argument| {
+        problem.options.certify && matches!(argument, Argument::Enumerated(_) | Argument::Diagrams(None))
+    };
+    if lacks_certificate(&argument) {
+        let allowance = if problem.options.engine == Engine::Auto { CIRCUIT_ALLOWANCE } else { u64::MAX };
+        let problem = Arc::clone(problem);
+        if let Some(other) =
+            budget.attempt(allowance, move |budget| htsl_finite::certify(&problem, budget))?
+        {
+            argument = other;
+            _ = results.send((engine, Confirmed::Proved(argument.clone())));
+        }
+    }
     if (problem.options.engine, engine) == (Engine::Auto, Engine::Finite) {
-        // An enumeration has nothing to show.
-        let allowance = if problem.options.certify { u64::MAX } else { EXPLANATION_ALLOWANCE };
+        // The finite engine has nothing to show in the user's terms.
+        let allowance = if lacks_certificate(&argument) { u64::MAX } else { EXPLANATION_ALLOWANCE };
         let (problem, results) = (Arc::clone(problem), results.clone());
         let others =
             move |budget: &Budget| race(&problem, |engine| engine != Engine::Finite, &results, budget);

@@ -18,6 +18,7 @@
 //! # Ok::<(), hypercheck::Refusal>(())
 //! ```
 
+mod branching;
 mod decide;
 mod engines;
 mod reason;
@@ -28,6 +29,7 @@ mod tests;
 use std::sync::Arc;
 use std::time::Instant;
 
+use htsl_core::internal::Logic;
 use htsl_core::{Property, Specification};
 use htsl_evidence::review::{Race, review};
 
@@ -85,6 +87,22 @@ pub fn check_with_events(
     options: &Options,
     observer: &mut dyn FnMut(CheckEvent),
 ) -> Result<Outcome, Refusal> {
+    let settled = match &property.logic {
+        Logic::Linear => Err(options.clone()),
+        Logic::Branching(formula) => {
+            branching::decide(specification, property, formula, options, &mut |text| {
+                observer(CheckEvent::Progress(text))
+            })
+        }
+        Logic::Unchecked(reason) => Ok(Outcome::unknown(options.engine, reason.clone())),
+    };
+    let options = &match settled {
+        Ok(outcome) => {
+            observer(CheckEvent::Decided(&outcome));
+            return Ok(outcome);
+        }
+        Err(options) => options,
+    };
     let start = Instant::now();
     let problem = Arc::new(htsl_problem::Problem::new(specification, property, options));
     let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));

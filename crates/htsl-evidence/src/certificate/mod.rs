@@ -1,5 +1,6 @@
 //! A proof as SMT-LIB scripts that any solver can check: each `(check-sat)` must answer `unsat`.
 
+mod circuit;
 mod functions;
 mod script;
 mod sums;
@@ -41,7 +42,15 @@ pub fn of(argument: &Argument) -> Result<Vec<Certificate>, &'static str> {
             named("wins", of_proof("No play of the strategy violates the formula.", wins))?,
         ]),
         Argument::Game { won, .. } => Ok(vec![named("game", of_game(won))?]),
-        _ => Err("the states were enumerated, and no proof by invariants was found in time"),
+        Argument::Inductive { proof, .. } | Argument::Diagrams(Some(proof)) => {
+            Ok(vec![named("circuit", Ok(circuit::script(proof)))?])
+        }
+        Argument::Diagrams(None) => {
+            Err("the decision diagrams are too large, and no smaller proof was found in time")
+        }
+        Argument::Enumerated(_) => {
+            Err("the states were enumerated, and no proof by invariants was found in time")
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use htsl_syntax::{Sort, Value};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::meter::Meter;
+use crate::meter::Meter;
 
 /// A Boolean, or a [small](is_small) integer or bit-vector, as itself. Zero of any type is 0. All else is a place
 /// in a table.

@@ -327,7 +327,7 @@ fn in_a_word(op: Op, [operand, result]: [Sort; 2], [left, right]: [Code; 2]) -> 
 #[test]
 fn random_terms_have_the_values_that_the_core_gives_them() {
     crate::tests::terms::compare(|sample, budget| {
-        let meter = super::meter::Meter::new(budget, usize::MAX);
+        let meter = crate::meter::Meter::new(budget, usize::MAX, Stop::GaveUp);
         let codes = Codes::new(&meter);
         let variables: Vec<Var> = sample.variables.iter().map(|(var, _)| *var).collect();
         let mut evaluator = Evaluator::new(&variables, &codes);

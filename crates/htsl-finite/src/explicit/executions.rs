@@ -8,7 +8,7 @@ use progaut::Move;
 use rustc_hash::FxHashMap;
 
 use super::level::Level;
-use super::meter::Meter;
+use crate::meter::Meter;
 use htsl_problem::finding::Run;
 
 /// `stem` and `cycle` are states of `level`.

@@ -13,9 +13,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::body::Body;
 use super::cursor::{Cursor, Successor};
 use super::fairness::{Demand, Progress};
-use super::meter::{Account, Meter};
 use super::rows::{List, Rows};
 use super::space::Space;
+use crate::meter::{Account, Meter};
 
 /// The table of known successors starts afresh at this size.
 const MOST_KNOWN_BYTES: usize = 64 << 20;

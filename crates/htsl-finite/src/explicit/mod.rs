@@ -15,7 +15,6 @@ mod evaluator;
 mod executions;
 mod fairness;
 mod level;
-mod meter;
 mod plan;
 mod quotient;
 mod reading;
@@ -35,19 +34,16 @@ use self::codes::Codes;
 use self::executions::executions;
 use self::fairness::{Demand, MOST_PREMISES};
 use self::level::{Inner, Level};
-use self::meter::Meter;
 use self::reading::{Sight, Split};
 use self::search::{Order, Search, Searched};
 use self::space::{Space, Stuttering};
 use crate::automaton::innermost_automaton;
+use crate::meter::{Meter, Method, most_bytes};
 use htsl_problem::Problem;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
 
-/// Where the states may be infinitely many: the memory for tables, and how far a program is explored ahead.
-const MOST_BYTES_IF_UNBOUNDED: usize = 200 << 20;
+/// How far a program is explored ahead where its states may be infinitely many.
 const MOST_STATES_AHEAD_IF_UNBOUNDED: u32 = 50_000;
-/// Otherwise the tables get one part in so many of the memory limit.
-const PARTS_OF_MEMORY: u64 = 6;
 
 /// How the work is divided. It changes no verdict.
 #[derive(Clone, Copy)]
@@ -67,9 +63,8 @@ pub fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
 
 pub(super) fn run_at(pace: Pace, problem: &Problem, budget: &Budget) -> Result<Finding, Stop> {
     let is_bounded = problem.traces.iter().all(|trace| trace.is_bounded());
-    let most_bytes = usize::try_from(problem.options.memory_bytes / PARTS_OF_MEMORY).unwrap_or(usize::MAX);
-    let meter =
-        Meter::new(budget, if is_bounded { most_bytes } else { most_bytes.min(MOST_BYTES_IF_UNBOUNDED) });
+    let when_full = Stop::because("too many states to enumerate");
+    let meter = Meter::new(budget, most_bytes(problem, Method::Enumeration), when_full);
     let codes = Codes::new(&meter);
     budget.report("the states were not all enumerated");
     let automaton = innermost_automaton(problem, budget)?;

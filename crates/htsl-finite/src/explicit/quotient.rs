@@ -6,8 +6,8 @@
 
 use feasibility::Stop;
 
-use super::meter::Meter;
 use super::rows::{List, Rows};
+use crate::meter::Meter;
 
 /// If refinement has looked at each edge this many times and is not done, no states are joined.
 const MOST_PASSES: usize = 60;

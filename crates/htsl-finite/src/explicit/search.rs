@@ -12,8 +12,8 @@ use progaut::{Exploration, LazyBuchi, Transition};
 
 use super::antichain::Antichains;
 use super::level::{Inner, Level};
-use super::meter::{Account, Meter};
 use super::rows::List;
+use crate::meter::{Account, Meter};
 
 pub enum Searched {
     /// The whole graph has this many states and no accepting run.

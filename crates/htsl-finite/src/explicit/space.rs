@@ -7,11 +7,11 @@ use feasibility::Stop;
 use progaut::{Move, ProgramAutomaton};
 
 use super::codes::{Code, Codes};
-use super::meter::{Account, Meter};
 use super::quotient::Quotient;
 use super::reading::Reading;
 use super::rows::{List, Rows};
 use super::stepper::{ENTRY, Ends, Stepper, location};
+use crate::meter::{Account, Meter};
 
 /// Whether the formula can tell how long a program goes on looking the same.
 #[derive(Clone, Copy, PartialEq, Eq)]

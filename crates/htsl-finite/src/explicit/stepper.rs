@@ -12,10 +12,10 @@ use progaut::{EdgeIndex, Liveness, Move, NodeIndex, ProgramAutomaton, Statement}
 
 use super::codes::{Code, Codes, pack, unpack};
 use super::evaluator::{Compiled, Evaluator};
-use super::meter::Account;
 use super::plan::{Plan, Walk};
 use super::reading::{Reading, Sight};
 use super::rows::{List, Rows};
+use crate::meter::Account;
 
 /// The most states within one step, and at its end.
 const MOST_STATES_IN_A_STEP: u32 = 1 << 21;

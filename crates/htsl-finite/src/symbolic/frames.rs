@@ -3,11 +3,10 @@
 use std::rc::Rc;
 
 use feasibility::{Budget, Stop};
+use htsl_problem::circuit::{Bit, Gate};
 
-use super::circuit::Circuit;
-use super::gates::{Bit, Gate};
-use super::induction::is_initial;
-use super::sat::{Lit, Sat};
+use crate::circuit::sat::{Lit, Sat};
+use crate::circuit::sequential::Circuit;
 
 /// A solver starts afresh after this many queries, since each leaves a variable and perhaps more gates behind.
 const QUERIES_PER_SOLVER: usize = 300;
@@ -24,6 +23,7 @@ pub enum Outcome {
 pub struct Frames<'a> {
     circuit: &'a Circuit,
     budget: &'a Budget,
+    most_bytes: usize,
     /// Frame 0 is the initial state. A later one is outside its own cubes and those of all after it.
     frames: Vec<Frame<'a>>,
     /// For each gate, the last call of [`predecessor`](Self::predecessor) that has visited it.
@@ -39,9 +39,9 @@ struct Frame<'a> {
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(circuit: &'a Circuit, budget: &'a Budget) -> Frames<'a> {
+    pub fn new(circuit: &'a Circuit, most_bytes: usize, budget: &'a Budget) -> Frames<'a> {
         let frames = vec![Frame::default(), Frame::default()];
-        Frames { circuit, budget, frames, visits: vec![0; circuit.gates.list().len()], calls: 0 }
+        Frames { circuit, budget, most_bytes, frames, visits: vec![0; circuit.gates.list().len()], calls: 0 }
     }
 
     /// The number of the last frame.
@@ -52,7 +52,7 @@ impl<'a> Frames<'a> {
     /// Whether a step from the frame before `level`, and from outside `cube`, can enter it. It is not initial.
     pub fn step_into(&mut self, cube: &[Bit], level: usize) -> Result<Outcome, Stop> {
         let following: Vec<Bit> = cube.iter().map(|bit| self.next(*bit)).collect();
-        let sat = self.solver(level - 1);
+        let sat = self.solver(level - 1)?;
         let guard = sat.fresh();
         let outside: Vec<Lit> = cube.iter().map(|bit| sat.literal(0, !*bit)).chain([!guard]).collect();
         sat.add_clause(outside);
@@ -84,7 +84,7 @@ impl<'a> Frames<'a> {
         self.calls += 1;
         let gates = self.circuit.gates.list();
         let mut pending: Vec<Bit> =
-            cube.iter().map(|bit| self.next(*bit)).chain([self.circuit.constraint]).collect();
+            cube.iter().map(|bit| self.next(*bit)).chain(self.circuit.constraints.iter().copied()).collect();
         let (mut latches, mut undecided) = (Vec::new(), Vec::new());
         // Where either operand explains a gate's value, the choice waits until all that is forced is known.
         loop {
@@ -155,33 +155,41 @@ impl<'a> Frames<'a> {
     }
 
     /// The solver for the steps from this frame.
-    fn solver(&mut self, level: usize) -> &mut Sat<'a> {
+    fn solver(&mut self, level: usize) -> Result<&mut Sat<'a>, Stop> {
         let frame = &mut self.frames[level];
         frame.queries += 1;
-        let sat =
-            frame.solver.take().filter(|_| !frame.queries.is_multiple_of(QUERIES_PER_SOLVER)).unwrap_or_else(
-                || {
-                    let mut sat = Sat::new(&self.circuit.gates, self.budget);
-                    let never = sat.never();
-                    sat.add_copy(
-                        self.circuit.latches.iter().filter(|_| level == 0).map(|latch| (latch.now, never)),
-                    );
-                    let is_step = sat.literal(0, self.circuit.constraint);
-                    sat.add_clause([is_step]);
-                    self.frames[level..]
-                        .iter()
-                        .flat_map(|frame| &frame.cubes)
-                        .for_each(|cube| exclude(&mut sat, cube));
-                    sat
-                },
-            );
-        self.frames[level].solver.insert(sat)
+        let sat = match frame.solver.take() {
+            Some(sat) if !frame.queries.is_multiple_of(QUERIES_PER_SOLVER) => sat,
+            _ => self.new_solver(level)?,
+        };
+        Ok(self.frames[level].solver.insert(sat))
+    }
+
+    fn new_solver(&mut self, level: usize) -> Result<Sat<'a>, Stop> {
+        let cubes = self.frames.iter().flat_map(|frame| &frame.cubes);
+        let cube_bytes: usize = cubes.map(|cube| 48 + 4 * cube.len()).sum();
+        if 4 * cube_bytes > self.most_bytes {
+            return Err(Stop::GaveUp);
+        }
+        let solvers = self.frames.iter().flat_map(|frame| &frame.solver);
+        if solvers.map(|sat| sat.bytes() + cube_bytes).sum::<usize>() > self.most_bytes {
+            self.frames.iter_mut().for_each(|frame| frame.solver = None);
+        }
+        let mut sat = Sat::new(self.circuit.gates.list(), self.budget);
+        sat.add_step(if level == 0 { &self.circuit.latches } else { &[] }, None);
+        sat.require_all(0, &self.circuit.constraints);
+        self.frames[level..].iter().flat_map(|frame| &frame.cubes).for_each(|cube| exclude(&mut sat, cube));
+        Ok(sat)
     }
 }
 
 fn exclude(sat: &mut Sat, cube: &[Bit]) {
-    let clause: Vec<Lit> = cube.iter().map(|bit| sat.literal(0, !*bit)).collect();
-    sat.add_clause(clause);
+    sat.require_any(0, cube.iter().map(|bit| !*bit));
+}
+
+/// Whether the state with every latch clear is in `cube`.
+pub fn is_initial(cube: &[Bit]) -> bool {
+    cube.iter().all(|bit| bit.is_negated())
 }
 
 fn is_part(part: &[Bit], whole: &[Bit]) -> bool {

@@ -7,14 +7,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use feasibility::{Budget, Stop};
-
-use super::circuit::Circuit;
-use super::frames::{Cube, Frames, Outcome};
-use super::gates::Bit;
-use super::sat::Sat;
+use htsl_problem::circuit::{Bit, CircuitProof, Stage};
 use htsl_problem::finding::{Argument, Finding};
+
+use super::frames::{Cube, Frames, Outcome, is_initial};
+use crate::circuit::sat::Sat;
+use crate::circuit::sequential::Circuit;
 
 const MOST_ROUNDS: usize = 128;
 /// Generalisation gives up after this many literals in a row that must stay.
@@ -22,40 +23,69 @@ const MOST_FAILURES: usize = 6;
 /// How many states that stand in the way of dropping one literal are blocked themselves.
 const MOST_OBSTACLES: usize = 2;
 
-pub fn prove(mut circuit: Circuit, budget: &Budget) -> Result<Finding, Stop> {
-    let ends_round = circuit.add_round(Bit::TRUE);
+pub fn prove(mut circuit: Circuit, most_bytes: usize, budget: &Budget) -> Result<Finding, Stop> {
+    let ends_round = add_round(&mut circuit);
     // Latch k is set once there have been more than k rounds.
-    let counts = circuit.latches(MOST_ROUNDS);
-    for (count, fewer) in counts.iter().zip([Bit::TRUE].iter().chain(&counts)) {
-        let rises = circuit.gates.and(*fewer, ends_round);
-        let next = circuit.gates.or(*count, rises);
-        circuit.connect(&[*count], &[next]);
+    let mut counts: Vec<Bit> = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        let rises = circuit.gates.and(counts.last().copied().unwrap_or(Bit::TRUE), ends_round);
+        counts.push(circuit.once(rises).now);
     }
-    let mut search =
-        Induction { frames: Frames::new(&circuit, budget), activity: vec![0.0; circuit.gates.list().len()] };
-    for (rounds, too_many) in counts.into_iter().enumerate() {
-        loop {
-            let depth = search.frames.depth();
-            budget.report(format!("no invariant yet, at depth {depth} with up to {rounds} fair rounds"));
-            if !search.block([too_many].into(), depth)? {
-                break;
-            }
-            if let Some(invariant) = search.frames.extend()? {
-                confirm(&circuit, &invariant, too_many, budget)?;
-                return Ok(Finding::Proved(Argument::Inductive { clauses: invariant.len(), rounds }));
-            }
-        }
+    let (cubes, rounds) = Induction {
+        frames: Frames::new(&circuit, most_bytes, budget),
+        activity: vec![0.0; circuit.gates.list().len()],
+        most_obligations: most_bytes / (64 + 4 * circuit.latches.len()),
     }
-    Err(Stop::GaveUp)
+    .exclude_one(&counts, budget)?;
+    let clauses: Vec<Bit> = cubes.iter().map(|cube| !circuit.gates.all(cube.iter().copied())).collect();
+    let invariant = circuit.gates.all(clauses);
+    let stages =
+        counts[..rounds].iter().chain([&Bit::FALSE]).map(|&states| Stage { goal: ends_round, states });
+    let proof = circuit.into_proof(invariant, stages.collect());
+    confirm(&proof, budget)?;
+    Ok(Finding::Proved(Argument::Inductive { clauses: cubes.len(), rounds, proof: Arc::new(proof) }))
+}
+
+/// Adds latches that collect the goals, and gives the step in which all have been met. They start again after it.
+fn add_round(circuit: &mut Circuit) -> Bit {
+    let (goals, before) = match circuit.goals[..] {
+        [only] => return only,
+        _ => (circuit.goals.clone(), circuit.latches(circuit.goals.len())),
+    };
+    let mut met: Vec<Bit> = Vec::new();
+    for (goal, before) in goals.into_iter().zip(&before) {
+        // Nothing counts before the automaton accepts, which keeps most states as they were.
+        let now = circuit.gates.and(goal, met.first().copied().unwrap_or(Bit::TRUE));
+        met.push(circuit.gates.or(*before, now));
+    }
+    let is_complete = circuit.gates.all(met.iter().copied());
+    let next: Vec<Bit> = met.into_iter().map(|met| circuit.gates.and(met, !is_complete)).collect();
+    circuit.connect(&before, &next);
+    is_complete
 }
 
 struct Induction<'a> {
     frames: Frames<'a>,
     /// For each latch's gate, how much it has been in lemmas of late.
     activity: Vec<f64>,
+    most_obligations: usize,
 }
 
 impl Induction<'_> {
+    /// The cubes that an invariant excludes, and the first of `counts` that is clear in all of it.
+    fn exclude_one(mut self, counts: &[Bit], budget: &Budget) -> Result<(Vec<Cube>, usize), Stop> {
+        for (rounds, too_many) in counts.iter().enumerate() {
+            while self.block([*too_many].into(), self.frames.depth())? {
+                if let Some(cubes) = self.frames.extend()? {
+                    return Ok((cubes, rounds));
+                }
+                let depth = self.frames.depth();
+                budget.report(format!("no invariant yet, at depth {depth} with up to {rounds} fair rounds"));
+            }
+        }
+        Err(Stop::GaveUp)
+    }
+
     /// Shows that `bad` is not reached within `depth` steps, or says that it is reached.
     fn block(&mut self, bad: Cube, depth: usize) -> Result<bool, Stop> {
         let mut obligations = BinaryHeap::from([(Reverse(depth), 0, bad)]);
@@ -63,6 +93,8 @@ impl Induction<'_> {
         while let Some((Reverse(level), age, cube)) = obligations.pop() {
             if is_initial(&cube) {
                 return Ok(false);
+            } else if obligations.len() > self.most_obligations {
+                return Err(Stop::GaveUp);
             }
             let blocked_to = match self.frames.blocked_to(&cube, level) {
                 Some(level) => level,
@@ -76,7 +108,9 @@ impl Induction<'_> {
                     }
                 },
             };
-            obligations.extend((blocked_to < depth).then_some((Reverse(blocked_to + 1), age, cube)));
+            if blocked_to < depth {
+                obligations.push((Reverse(blocked_to + 1), age, cube));
+            }
         }
         Ok(true)
     }
@@ -140,28 +174,24 @@ impl Induction<'_> {
     }
 }
 
-/// Whether the state with every latch clear is in `cube`.
-pub fn is_initial(cube: &[Bit]) -> bool {
-    cube.iter().all(|bit| bit.is_negated())
-}
-
-/// Checks that the states outside all `cubes` include the initial one, are closed under steps, and exclude `bad`.
-fn confirm(circuit: &Circuit, cubes: &[Cube], bad: Bit, budget: &Budget) -> Result<(), Stop> {
-    let mut sat = Sat::new(&circuit.gates, budget);
-    let now = sat.add_copy([]);
-    for cube in cubes {
-        let clause: Vec<_> = cube.iter().map(|bit| sat.literal(now, !*bit)).collect();
-        sat.add_clause(clause);
+/// Checks all that `proof` claims.
+pub fn confirm(proof: &CircuitProof, budget: &Budget) -> Result<(), Stop> {
+    let mut sat = Sat::new(&proof.gates, budget);
+    let (first, now) = (sat.add_step(&proof.latches, None), sat.add_copy([]));
+    let next = sat.add_step(&proof.latches, Some(now));
+    let mut fails = sat.allows([(first, !proof.invariant)])?;
+    sat.require_all(now, &proof.constraints);
+    sat.require_all(now, &[proof.invariant]);
+    fails |= sat.allows([(next, !proof.invariant)])?;
+    let mut before = Bit::TRUE;
+    for &Stage { goal, states } in &proof.stages {
+        fails |= sat.allows([(now, before), (now, goal), (next, !states)])?;
+        fails |= sat.allows([(now, states), (next, !states)])?;
+        before = states;
     }
-    let is_bad = sat.literal(now, bad);
-    let mut fails = cubes.iter().any(|cube| is_initial(cube)) || sat.solve(&[is_bad])?;
-    let is_step = sat.literal(now, circuit.constraint);
-    let following: Vec<_> =
-        circuit.latches.iter().map(|latch| (latch.now, sat.literal(now, latch.next))).collect();
-    let next = sat.add_copy(following);
-    for cube in cubes {
-        let enters: Vec<_> = cube.iter().map(|bit| sat.literal(next, *bit)).chain([is_step]).collect();
-        fails = fails || sat.solve(&enters)?;
+    if fails || before != Bit::FALSE {
+        Err(Stop::fault("a proof about the circuit is wrong"))
+    } else {
+        Ok(())
     }
-    if fails { Err(Stop::fault("an invariant of the circuit is not inductive")) } else { Ok(()) }
 }

@@ -1,34 +1,24 @@
-//! Decides a property without alternation on a circuit, where the states are too many to enumerate.
-//!
-//! It takes programs whose live variables are Booleans, bit-vectors and bounded integers, and whose steps have no
-//! loops. [`unrolling`] finds counterexamples and [`induction`] proofs.
+//! Decides a property without alternation on its circuit, with a SAT solver: [`unrolling`] finds counterexamples,
+//! and [`induction`] proofs.
 
-mod blast;
-mod circuit;
 mod frames;
-mod gates;
-mod induction;
-mod sat;
-mod step;
+pub(crate) mod induction;
 mod unrolling;
-mod words;
 
 use std::sync::Arc;
 
 use feasibility::{Budget, Search, Stop};
-
-use self::circuit::Circuit;
 use htsl_problem::Problem;
 use htsl_problem::finding::Finding;
 
-/// The unrolling gets one part in so many of the memory limit.
-const PARTS_OF_MEMORY: u64 = 10;
+use crate::circuit::product::{Fairness, product};
+use crate::meter::{Method, most_bytes};
 
 pub fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
-    let circuit = Circuit::new(problem, budget)?;
-    let (copy, most_bytes) = (circuit.clone(), problem.options.memory_bytes / PARTS_OF_MEMORY);
+    let (circuit, steps) = product(problem, Fairness::OfSteps, budget)?;
+    let (copy, most_bytes) = (circuit.clone(), most_bytes(problem, Method::Sat));
     budget.race(vec![
-        Search::new(move |budget| induction::prove(copy, budget)),
-        Search::new(move |budget| unrolling::refute(circuit, most_bytes, budget)),
+        Search::new(move |budget| induction::prove(copy, most_bytes, budget)),
+        Search::new(move |budget| unrolling::refute(circuit, &steps, most_bytes, budget)),
     ])
 }

@@ -4,36 +4,33 @@
 //! (Biere, Artho and Schuppan, 2002). The circuit is unrolled until such a step can be its last.
 
 use feasibility::{Budget, Stop};
-
-use super::circuit::Circuit;
-use super::gates::Bit;
-use super::sat::Sat;
+use htsl_problem::circuit::{Bit, Latch};
 use htsl_problem::finding::{Finding, NoPartner};
 
-/// About how much memory a variable takes, with its clauses and the learnt ones.
-const BYTES_PER_VARIABLE: u64 = 400;
+use crate::circuit::product::Steps;
+use crate::circuit::sat::Sat;
+use crate::circuit::sequential::Circuit;
 
-pub fn refute(mut circuit: Circuit, most_bytes: u64, budget: &Budget) -> Result<Finding, Stop> {
+pub fn refute(
+    mut circuit: Circuit,
+    steps: &Steps,
+    most_bytes: usize,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
     let (is_looping, closes) = add_loop_detector(&mut circuit);
-    let mut sat = Sat::new(&circuit.gates, budget);
-    let mut state = vec![sat.never(); circuit.latches.len()];
-    for depth in 0.. {
-        let copy = sat.add_copy(circuit.latches.iter().map(|latch| latch.now).zip(state));
-        let (is_step, is_last) = (sat.literal(copy, circuit.constraint), sat.literal(copy, closes));
-        sat.add_clause([is_step]);
-        if sat.solve(&[is_last])? {
+    let (mut sat, mut before) = (Sat::new(circuit.gates.list(), budget), None);
+    while sat.bytes() < most_bytes {
+        let last = sat.add_step(&circuit.latches, before);
+        sat.require_all(last, &circuit.constraints);
+        if sat.allows([(last, closes)])? {
             let values = |copy: usize| circuit.gates.evaluate(|gate| sat.value(copy, Bit::of_gate(gate)));
-            let steps: Vec<Vec<bool>> = (0..=copy).map(values).collect();
-            let loop_start = steps.iter().position(|values| is_looping.within(values)).unwrap_or(0);
-            return Ok(Finding::Refuted(circuit.run(&steps, loop_start), NoPartner::NotInQuestion));
+            let loop_start = (0..last).find(|copy| is_looping.within(&values(*copy))).unwrap_or(last);
+            let run = steps.lasso((0..=last).map(values).map(Ok), loop_start)?;
+            return Ok(Finding::Refuted(run, NoPartner::NotInQuestion));
         }
-        sat.add_clause([!is_last]);
-        budget.report(format!("no counterexample repeats within {} steps", depth + 1));
-        let copies = (depth + 1) * circuit.gates.list().len() as u64;
-        if sat.variable_count() as u64 * BYTES_PER_VARIABLE + 8 * copies > most_bytes {
-            break;
-        }
-        state = circuit.latches.iter().map(|latch| sat.literal(copy, latch.next)).collect();
+        sat.require_any(last, [!closes]);
+        budget.report(format!("no counterexample repeats within {} steps", last + 1));
+        before = Some(last);
     }
     Err(Stop::GaveUp)
 }
@@ -42,18 +39,14 @@ pub fn refute(mut circuit: Circuit, most_bytes: u64, budget: &Budget) -> Result<
 fn add_loop_detector(circuit: &mut Circuit) -> (Bit, Bit) {
     let (now, next): (Vec<Bit>, Vec<Bit>) =
         circuit.latches.iter().map(|latch| (latch.now, latch.next)).unzip();
-    let (saved, was_looping, begins) =
-        (circuit.latches(now.len()), circuit.latches(1), circuit.gates.inputs(1));
-    let kept = circuit.gates.either(was_looping[0], &saved, &now);
+    let (saved, begins) = (circuit.latches(now.len()), circuit.gates.inputs(1)[0]);
+    let Latch { now: was_looping, next: is_looping } = circuit.once(begins);
+    let kept = circuit.gates.either(was_looping, &saved, &now);
     circuit.connect(&saved, &kept);
-    let is_looping = circuit.gates.or(was_looping[0], begins[0]);
-    circuit.connect(&was_looping, &[is_looping]);
     let mut conditions = vec![is_looping, circuit.gates.are_equal(&kept, &next)];
     for goal in circuit.goals.clone() {
-        let (before, now) = (circuit.latches(1), circuit.gates.and(goal, is_looping));
-        let met = circuit.gates.or(before[0], now);
-        circuit.connect(&before, &[met]);
-        conditions.push(met);
+        let is_met = circuit.gates.and(goal, is_looping);
+        conditions.push(circuit.once(is_met).next);
     }
     (is_looping, circuit.gates.all(conditions))
 }

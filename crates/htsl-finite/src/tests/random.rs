@@ -12,11 +12,12 @@ use ltl2ba::Ltl;
 
 use super::oracle::{Graph, Oracle};
 use crate::explicit::{self, Pace};
-use crate::symbolic;
+use crate::symbolic::induction::confirm;
+use crate::{diagrams, symbolic};
 use htsl_evidence::replay::replay;
 use htsl_problem::Options;
 use htsl_problem::Problem;
-use htsl_problem::finding::Finding;
+use htsl_problem::finding::{Argument, Finding};
 
 type Method = fn(&Arc<Problem>, &Budget) -> Result<Finding, Stop>;
 
@@ -29,7 +30,7 @@ fn every_method_agrees_with_the_oracle() {
     // For each number of alternations, how many were violated and how many held.
     let mut tallies = [[0; 2]; 4];
     for seed in 0..cases {
-        let case = Case::new(&mut Rng::with_seed(seed));
+        let case = Case::new(Shape::Alternating, &mut Rng::with_seed(seed));
         let Some(expected) =
             Oracle::holds(&case.traces, &case.body, &|atom, states| case.atoms[atom].holds(states))
         else {
@@ -41,10 +42,11 @@ fn every_method_agrees_with_the_oracle() {
             ("on the fly", |problem, budget| explicit::run_at(NEVER_AHEAD, problem, budget)),
             ("in short turns", |problem, budget| explicit::run_at(HASTY, problem, budget)),
         ];
-        methods.extend((problem.blocks.len() == 1).then_some(("circuit", symbolic::run as Method)));
+        if problem.blocks.len() == 1 {
+            methods.extend([("SAT", symbolic::run as Method), ("diagrams", diagrams::run)]);
+        }
         for (name, method) in methods {
-            let texts: Vec<&str> = case.files.iter().map(SourceFile::text).collect();
-            assert_eq!(holds(&problem, method), Ok(expected), "{name}, seed {seed}:\n{}", texts.join("\n"));
+            assert_eq!(holds(&problem, method), Ok(expected), "{name}, seed {seed}:\n{}", case.text());
         }
         tallies[problem.blocks.len() - 1][usize::from(expected)] += 1;
     }
@@ -52,10 +54,30 @@ fn every_method_agrees_with_the_oracle() {
     assert!(tallies[..3].iter().flatten().all(|count| *count >= cases / 50), "{tallies:?}");
 }
 
+/// These graphs are too large for the oracle.
+#[test]
+fn the_diagrams_agree_with_enumeration() {
+    let (cases, mut tally) = (super::cases(40), [0; 2]);
+    for seed in 0..cases {
+        let case = Case::new(Shape::Wide, &mut Rng::with_seed(seed));
+        let problem = Arc::new(case.problem());
+        let expected = holds(&problem, explicit::run).unwrap();
+        assert_eq!(holds(&problem, diagrams::run), Ok(expected), "seed {seed}:\n{}", case.text());
+        let sifting: Method = |problem, budget| diagrams::run_with(0, problem, budget);
+        assert_eq!(holds(&problem, sifting), Ok(expected), "sifting, seed {seed}:\n{}", case.text());
+        tally[usize::from(expected)] += 1;
+    }
+    assert!(tally.iter().all(|count| *count >= cases / 5), "{tally:?}");
+}
+
+/// Replays a counterexample, and checks a proof of the diagrams with a SAT solver.
 fn holds(problem: &Arc<Problem>, method: Method) -> Result<bool, String> {
     let (problem, limits) =
         (Arc::clone(problem), Limits { timeout: Duration::from_secs(600), jobs: NonZeroUsize::MIN });
     supervise(limits, &mut |_| {}, move |budget| match method(&problem, budget)? {
+        Finding::Proved(Argument::Diagrams(proof)) => {
+            confirm(&proof.expect("small diagrams are kept"), budget).map(|()| !problem.negated)
+        }
         Finding::Proved(_) => Ok(!problem.negated),
         Finding::Refuted(run, _) => replay(&problem, &run, budget).map(|_| problem.negated),
     })
@@ -68,6 +90,14 @@ struct Case {
     /// The distinct models, and then the formula.
     files: Vec<SourceFile>,
     models: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    /// Any prefix, over tiny graphs.
+    Alternating,
+    /// One block of quantifiers, over larger ones.
+    Wide,
 }
 
 enum Atom {
@@ -95,14 +125,14 @@ impl Atom {
 }
 
 impl Case {
-    fn new(random: &mut Rng) -> Case {
+    fn new(shape: Shape, random: &mut Rng) -> Case {
         let count = random.choice([1, 2, 2, 2, 3, 3, 3, 4]).unwrap();
-        let most_states = [7, 4, 3, 2][count - 1];
+        let most_states = if shape == Shape::Wide { [40, 14, 7, 4] } else { [7, 4, 3, 2] }[count - 1];
         let graphs: Vec<Graph> = (0..random.usize(1..=count)).map(|_| graph(most_states, random)).collect();
         let models: Vec<usize> = (0..count).map(|trace| trace % graphs.len()).collect();
         let mut is_universal = random.bool();
         let trace = |model: &usize| {
-            is_universal ^= random.u8(..4) > 0;
+            is_universal ^= random.u8(..4) > 0 && shape == Shape::Alternating;
             (is_universal, graphs[*model].clone())
         };
         let traces: Vec<(bool, Graph)> = models.iter().map(trace).collect();
@@ -121,6 +151,10 @@ impl Case {
             graphs.iter().map(|graph| SourceFile::new("model", model(graph, most_states))).collect();
         files.push(SourceFile::new("formula", prefix + &text));
         Case { traces, body, atoms, files, models }
+    }
+
+    fn text(&self) -> String {
+        self.files.iter().map(SourceFile::text).collect::<Vec<_>>().join("\n")
     }
 
     fn problem(&self) -> Problem {

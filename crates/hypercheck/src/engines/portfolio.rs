@@ -26,6 +26,7 @@ fn engines(problem: &Problem) -> Vec<(Engine, Racer, Entry)> {
     let alternates = !problem.existential().is_empty();
     if !alternates {
         engines.push((Engine::Finite, Racer::Circuit, htsl_finite::symbolic::run));
+        engines.push((Engine::Finite, Racer::Diagrams, htsl_finite::diagrams::run));
         engines.push((Engine::Automata, Racer::Product, product::run));
     }
     // Without alternation these would only repeat the product's work, so they run when asked for by name.

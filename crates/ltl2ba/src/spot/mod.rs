@@ -11,6 +11,8 @@ use crate::{Buchi, Ltl, TranslationError, with_stack};
 
 /// With more atoms, trying each letter costs more than the determinism is worth.
 const MOST_ATOMS_FOR_THOROUGH: usize = 10;
+/// A deeper formula, such as a long deadline, has long chains of states. Comparing those takes cubic time.
+const MOST_DEPTH_FOR_THOROUGH: usize = 64;
 
 /// Spot recurses on the caller's stack: this much for itself, and this much for each level of nesting
 /// or BDD variable. Untouched stack costs nothing.
@@ -20,8 +22,9 @@ const STACK_PER_LEVEL: usize = 4 * 1024;
 pub(crate) fn translate(spot: Spot, formula: &Ltl) -> Result<Buchi, TranslationError> {
     let mut printer = Printer::default();
     printer.print(formula);
-    let effort =
-        if printer.atoms.len() <= MOST_ATOMS_FOR_THOROUGH { Effort::Thorough } else { Effort::Quick };
+    let is_small =
+        printer.atoms.len() <= MOST_ATOMS_FOR_THOROUGH && printer.greatest_depth <= MOST_DEPTH_FOR_THOROUGH;
+    let effort = if is_small { Effort::Thorough } else { Effort::Quick };
     let stack = STACK_BASE + STACK_PER_LEVEL * (printer.greatest_depth + printer.atoms.len());
     let hoa = match stacker::maybe_grow(stack, stack, || spot.translate(&printer.text, effort)) {
         Ok(hoa) => hoa,

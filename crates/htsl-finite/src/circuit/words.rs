@@ -1,8 +1,9 @@
 //! Arithmetic on bits: on words, which wrap around, and on integers between known bounds, which do not.
 
+use htsl_problem::circuit::{Bit, Gate};
 use htsl_syntax::{IBig, UBig};
 
-use super::gates::{Bit, Gate, Gates};
+use super::gates::Gates;
 
 /// Unsigned, the least significant bit first.
 pub type Word = Vec<Bit>;

@@ -5,16 +5,17 @@ use std::cell::Cell;
 pub use batsat::Lit;
 use batsat::{Callbacks, SolverInterface, SolverOpts, lbool};
 use feasibility::{Budget, Stop};
-
-use super::gates::{Bit, Gate, Gates};
+use htsl_problem::circuit::{Bit, Gate, Latch};
 
 /// The solver stops to account for its work after about this much of it, in decisions times a measure of size.
 const WORK_PER_TURN: u64 = 1 << 17;
 const PROPAGATIONS_PER_UNIT: u64 = 16;
+/// About how much memory a variable takes, with its clauses and the learnt ones.
+const BYTES_PER_VARIABLE: usize = 400;
 
 pub struct Sat<'a> {
     solver: batsat::Solver<Turns<'a>>,
-    gates: &'a Gates,
+    gates: &'a [Gate],
     /// For each copy of the gates, the literal of each that is written.
     copies: Vec<Vec<Option<Lit>>>,
     never: Lit,
@@ -41,7 +42,7 @@ impl Callbacks for Turns<'_> {
 }
 
 impl<'a> Sat<'a> {
-    pub fn new(gates: &'a Gates, budget: &'a Budget) -> Sat<'a> {
+    pub fn new(gates: &'a [Gate], budget: &'a Budget) -> Sat<'a> {
         let turns = Turns { budget, work: Cell::new(0), per_decision: 0, is_stopped: Cell::new(false) };
         let mut solver = batsat::Solver::new(SolverOpts::default(), turns);
         let never = Lit::new(solver.new_var_default(), true);
@@ -54,8 +55,19 @@ impl<'a> Sat<'a> {
         Lit::new(self.solver.new_var_default(), true)
     }
 
-    pub fn variable_count(&self) -> usize {
-        self.solver.num_vars() as usize
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        BYTES_PER_VARIABLE * self.solver.num_vars() as usize + 8 * self.copies.len() * self.gates.len()
+    }
+
+    /// Adds the clause that one of `bits` is true in this copy.
+    pub fn require_any(&mut self, copy: usize, bits: impl IntoIterator<Item = Bit>) {
+        let clause: Vec<Lit> = bits.into_iter().map(|bit| self.literal(copy, bit)).collect();
+        self.add_clause(clause);
+    }
+
+    pub fn require_all(&mut self, copy: usize, bits: &[Bit]) {
+        bits.iter().for_each(|bit| self.require_any(copy, [*bit]));
     }
 
     pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
@@ -66,15 +78,18 @@ impl<'a> Sat<'a> {
 
     /// Starts another copy of the gates, in which those of `given` are these literals. Gives its number.
     pub fn add_copy(&mut self, given: impl IntoIterator<Item = (Bit, Lit)>) -> usize {
-        let mut copy = vec![None; self.gates.list().len()];
+        let mut copy = vec![None; self.gates.len()];
         copy[Bit::FALSE.gate()] = Some(self.never);
         given.into_iter().for_each(|(bit, literal)| copy[bit.gate()] = Some(literal ^ bit.is_negated()));
         self.copies.push(copy);
         self.copies.len() - 1
     }
 
-    pub fn never(&self) -> Lit {
-        self.never
+    /// Starts a copy for the step after that of the copy `before`, or without one for the first step.
+    pub fn add_step(&mut self, latches: &[Latch], before: Option<usize>) -> usize {
+        let mut value = |latch: &Latch| before.map_or(self.never, |before| self.literal(before, latch.next));
+        let state: Vec<(Bit, Lit)> = latches.iter().map(|latch| (latch.now, value(latch))).collect();
+        self.add_copy(state)
     }
 
     /// The literal for `bit` in this copy.
@@ -84,7 +99,7 @@ impl<'a> Sat<'a> {
         }
         let mut pending = vec![bit.gate()];
         while let Some(&index) = pending.last() {
-            let gate = self.gates.list()[index];
+            let gate = self.gates[index];
             let count = pending.len();
             pending.extend(
                 gate.operands()
@@ -143,6 +158,12 @@ impl<'a> Sat<'a> {
         let work = self.solver.num_propagations() / PROPAGATIONS_PER_UNIT;
         self.solver.cb().budget.spend(1 + work - std::mem::replace(&mut self.charged, work))?;
         if answer == lbool::UNDEF { Err(Stop::Cancelled) } else { Ok(answer == lbool::TRUE) }
+    }
+
+    /// Whether the clauses allow each of `bits` to be true in its copy.
+    pub fn allows(&mut self, bits: impl IntoIterator<Item = (usize, Bit)>) -> Result<bool, Stop> {
+        let assumptions: Vec<Lit> = bits.into_iter().map(|(copy, bit)| self.literal(copy, bit)).collect();
+        self.solve(&assumptions)
     }
 
     /// The value of `bit` in the last solution; any will do for one that is not written.

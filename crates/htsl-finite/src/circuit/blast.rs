@@ -1,10 +1,11 @@
 //! Terms as gates.
 
 use feasibility::{Budget, Stop};
+use htsl_problem::circuit::Bit;
 use htsl_syntax::{IBig, Kind, Op, Sort, Source, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
 
-use super::gates::{Bit, Gates};
+use super::gates::Gates;
 use super::words::{self, Number, Word};
 
 const MOST_GATES: usize = 1 << 20;
@@ -20,11 +21,6 @@ pub enum Bits {
 /// What each variable holds. One that is missing is not live.
 pub type Valuation = FxHashMap<Var, Bits>;
 
-/// Why a problem has no circuit. Other engines say more of it, so this says nothing.
-pub fn unsuitable() -> Stop {
-    Stop::GaveUp
-}
-
 impl Bits {
     pub fn constant(value: &Value) -> Result<Bits, Stop> {
         match value {
@@ -33,7 +29,7 @@ impl Bits {
             Value::BitVec(width, bits) => {
                 Ok(Bits::Word(words::constant(&bits.clone().into(), usize::from(*width))))
             }
-            Value::Real(_) | Value::Array(_) => Err(unsuitable()),
+            Value::Real(_) | Value::Array(_) => Err(Stop::GaveUp),
         }
     }
 
@@ -110,7 +106,7 @@ impl<'a> Blaster<'a> {
             (Source::Any, Sort::BitVec(width)) => {
                 return Ok((Bits::Word(self.gates.inputs(width.into())), Bit::TRUE));
             }
-            (Source::Any, _) => return Err(unsuitable()),
+            (Source::Any, _) => return Err(Stop::GaveUp),
         };
         let gates = &mut *self.gates;
         let bounds = match (&low, &high) {
@@ -166,7 +162,7 @@ impl<'a> Blaster<'a> {
                 self.gates.either_bits(test.word()[0], then, otherwise)
             }
             [whole, ..] if op == Op::Extract => {
-                let ((_, low), count) = term.as_extract().zip(term.width()).ok_or_else(unsuitable)?;
+                let ((_, low), count) = term.as_extract().zip(term.width()).ok_or(Stop::GaveUp)?;
                 Bits::Word(whole.word()[low.into()..(low + count).into()].to_vec())
             }
             [only] => self.unary(op, only)?,
@@ -188,14 +184,14 @@ impl<'a> Blaster<'a> {
             }
             (Op::Unsigned, Bits::Word(word)) => Bits::Number(Number::unsigned(word.clone())),
             (Op::And | Op::Or | Op::Add | Op::Mul, _) => operand.clone(),
-            _ => return Err(unsuitable()),
+            _ => return Err(Stop::GaveUp),
         })
     }
 
     fn binary(&mut self, op: Op, left: &Bits, right: &Bits) -> Result<Bits, Stop> {
         let gates = &mut *self.gates;
         if gates.list().len() > MOST_GATES || left.word().len().max(right.word().len()) > WIDEST_NUMBER {
-            return Err(unsuitable());
+            return Err(Stop::GaveUp);
         }
         let reversed = |word: &[Bit]| word.iter().rev().copied().collect::<Word>();
         Ok(match (op, left, right) {
@@ -207,7 +203,7 @@ impl<'a> Blaster<'a> {
             (Op::Eq, Bits::Number(left), Bits::Number(right)) => gates.equals(left, right).into(),
             (_, Bits::Number(left), Bits::Number(right)) => Bits::Number(match op {
                 _ if words::width(&left.least) + words::width(&right.least) > WIDEST_NUMBER => {
-                    return Err(unsuitable());
+                    return Err(Stop::GaveUp);
                 }
                 Op::Add => gates.plus(left, right),
                 Op::Sub => {
@@ -216,7 +212,7 @@ impl<'a> Blaster<'a> {
                 }
                 Op::Mul => gates.times(left, right),
                 Op::Div | Op::Rem => gates.divided(left, right)[usize::from(op == Op::Rem)].clone(),
-                _ => return Err(unsuitable()),
+                _ => return Err(Stop::GaveUp),
             }),
             (_, Bits::Word(left), Bits::Word(right)) => Bits::Word(match op {
                 Op::Eq => vec![gates.are_equal(left, right)],
@@ -242,9 +238,9 @@ impl<'a> Blaster<'a> {
                 Op::ToBits | Op::ZeroExtend => words::resized(left, right.len()),
                 Op::SignExtend => [&left[..], &vec![words::sign(left); right.len() - left.len()]].concat(),
                 Op::Concat => [&right[..], left].concat(),
-                _ => return Err(unsuitable()),
+                _ => return Err(Stop::GaveUp),
             }),
-            _ => return Err(unsuitable()),
+            _ => return Err(Stop::GaveUp),
         })
     }
 }

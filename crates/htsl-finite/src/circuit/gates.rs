@@ -2,78 +2,25 @@
 
 use std::ops::Not;
 
+use htsl_problem::circuit::{Bit, Gate};
+use htsl_syntax::Var;
 use rustc_hash::FxHashMap;
-
-/// The output of a gate, or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Bit(u32);
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Gate {
-    False,
-    /// Takes any value in each step.
-    Input,
-    /// By its index among the circuit's.
-    Latch(usize),
-    And([Bit; 2]),
-    Ite([Bit; 3]),
-}
 
 /// A gate comes after those that it reads.
 #[derive(Clone)]
 pub struct Gates {
     list: Vec<Gate>,
     known: FxHashMap<Gate, Bit>,
+    /// The inputs and latches that hold a variable's value, the least significant first.
+    pub named: Vec<(Name, Vec<Bit>)>,
 }
 
-impl Bit {
-    pub const FALSE: Bit = Bit(0);
-    pub const TRUE: Bit = Bit(1);
-
-    /// The index of its gate.
-    pub fn gate(self) -> usize {
-        self.0 as usize / 2
-    }
-
-    pub fn is_negated(self) -> bool {
-        self.0 % 2 == 1
-    }
-
-    /// The bit if `positive`, else its negation.
-    pub fn signed(self, positive: bool) -> Bit {
-        Bit(self.0 ^ u32::from(!positive))
-    }
-
-    /// Its value, given that of each gate.
-    pub fn within(self, values: &[bool]) -> bool {
-        values[self.gate()] != self.is_negated()
-    }
-
-    pub fn of_gate(gate: usize) -> Bit {
-        Bit(2 * gate as u32)
-    }
-}
-
-impl Not for Bit {
-    type Output = Bit;
-    fn not(self) -> Bit {
-        self.signed(false)
-    }
-}
-
-impl Gate {
-    pub fn operands(&self) -> &[Bit] {
-        match self {
-            Gate::And(operands) => operands,
-            Gate::Ite(operands) => operands,
-            _ => &[],
-        }
-    }
-}
+/// A variable, and which of the choices for it in a step is meant. Its latches count as the first.
+pub type Name = (Var, usize);
 
 impl Gates {
     pub fn new() -> Gates {
-        Gates { list: vec![Gate::False], known: FxHashMap::default() }
+        Gates { list: vec![Gate::False], known: FxHashMap::default(), named: Vec::new() }
     }
 
     pub fn list(&self) -> &[Gate] {
@@ -129,19 +76,27 @@ impl Gates {
         !self.all(bits.into_iter().map(Not::not))
     }
 
-    /// The value of every gate, given that of each input and latch by the index of its gate.
-    pub fn evaluate(&self, leaf: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut values = Vec::with_capacity(self.list.len());
+    /// The value of every gate, given that of each input and latch by the index of its gate. `None` is unknown.
+    pub fn simulate(&self, leaf: impl Fn(usize) -> Option<bool>) -> Vec<Option<bool>> {
+        let mut values: Vec<Option<bool>> = Vec::with_capacity(self.list.len());
         for (index, gate) in self.list.iter().enumerate() {
+            let value = |bit: Bit| Some(values[bit.gate()]? != bit.is_negated());
+            let ite = |operands: [Bit; 3]| match operands.map(value) {
+                [Some(true), known, _] | [Some(false), _, known] => known,
+                [None, then, otherwise] if then == otherwise => then,
+                [None, ..] => None,
+            };
             values.push(match *gate {
-                Gate::False => false,
+                Gate::False => Some(false),
                 Gate::Input | Gate::Latch(_) => leaf(index),
-                Gate::And([one, other]) => one.within(&values) && other.within(&values),
-                Gate::Ite([test, then, otherwise]) => {
-                    if test.within(&values) { then } else { otherwise }.within(&values)
-                }
+                Gate::And([one, other]) => ite([one, other, Bit::FALSE]),
+                Gate::Ite(operands) => ite(operands),
             });
         }
         values
+    }
+
+    pub fn evaluate(&self, leaf: impl Fn(usize) -> bool) -> Vec<bool> {
+        self.simulate(|gate| Some(leaf(gate))).into_iter().flatten().collect()
     }
 }
