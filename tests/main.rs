@@ -12,6 +12,7 @@ mod graph;
 mod limits;
 mod manual;
 mod nusmv;
+mod nusmv_logics;
 mod nusmv_peer;
 mod protocols;
 mod quotes;

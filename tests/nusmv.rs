@@ -6,7 +6,7 @@ use crate::support::{htsl, htsl_reading, read};
 
 #[test]
 fn specifications_have_the_meaning_that_nusmv_gives_them() {
-    for name in ["language", "words", "past", "unbounded"] {
+    for name in ["language", "words", "past", "unbounded", "branching", "processes"] {
         let path = format!("fixtures/nusmv/{name}.smv");
         let finished = htsl(&format!("check --json --timeout 600 {path}"));
         let names = finished.each("property");

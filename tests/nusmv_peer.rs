@@ -11,13 +11,23 @@ use crate::support::htsl;
 #[test]
 #[ignore = "needs NuSMV"]
 fn random_models_get_the_verdicts_of_nusmv() {
+    compare(Generator::model);
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn random_ctl_gets_the_verdicts_of_nusmv() {
+    compare(Generator::branching_model);
+}
+
+fn compare(model: fn(&mut Generator) -> String) {
     let nusmv = std::env::var("NUSMV").expect("NUSMV names the executable");
     let cases = std::env::var("HTSL_FUZZ_CASES").map_or(100, |text| text.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("random.smv");
     let (mut models, mut tallies) = (0, [0; 2]);
     for seed in 0..cases {
-        let text = Generator { random: Rng::with_seed(seed), reach: Reach::State, unset: &ORDER }.model();
+        let text = model(&mut Generator { random: Rng::with_seed(seed), reach: Reach::State, unset: &ORDER });
         // NuSMV gives its verdicts in an order of its own, so it is asked for one at a time.
         let (claims, rest): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.contains("SPEC"));
         let verdict = |claim: &str| {
@@ -29,7 +39,7 @@ fn random_models_get_the_verdicts_of_nusmv() {
         // It refuses an error even where that is not reached.
         let Some(expected) = claims.into_iter().map(verdict).collect::<Option<Vec<bool>>>() else { continue };
         std::fs::write(&path, &text).unwrap();
-        let finished = htsl(&format!("check --json {}", path.display()));
+        let finished = htsl(&format!("check --json --timeout 600 {}", path.display()));
         let found: Vec<String> = finished.each("verdict");
         let words: Vec<&str> =
             expected.iter().map(|holds| if *holds { "holds" } else { "violated" }).collect();
@@ -61,8 +71,9 @@ struct Generator {
 /// Each of these depends only on those before it.
 const ORDER: [&str; 10] = ["p", "q", "a[0]", "n", "k", "m", "u", "signed(u)", "d", "a[1]"];
 
-/// In a form, `$` and a letter stand for a Boolean, an integer, a symbol, an unsigned or a signed word, or a formula.
-const FORMS: [(char, &[&str], &[&str]); 6] = [
+/// In a form, `$` and a letter stand for a Boolean, an integer, a symbol, an unsigned or a signed word, or a formula
+/// of LTL or CTL.
+const FORMS: [(char, &[&str], &[&str]); 7] = [
     (
         'B',
         &["p", "q", "c.on", "a[0]", "a[1]", "d", "z = 1"],
@@ -149,6 +160,34 @@ const FORMS: [(char, &[&str], &[&str]); 6] = [
         ],
     ),
     (
+        'C',
+        &["($B)"],
+        &[
+            "AG $C",
+            "AG ($C -> AF $C)",
+            "AG EF $C",
+            "AF $C",
+            "AX $C",
+            "EG $C",
+            "EF $C",
+            "EX $C",
+            "A [$C U $C]",
+            "E [$C & $C U $C]",
+            "! $C",
+            "$C & $C",
+            "EX $C | AX $C",
+            "!EF $C -> $C",
+            "$C <-> $C",
+            "$C xor $C",
+            "ABF 1..3 $C",
+            "EBF 0..2 $C",
+            "ABG 2..3 $C",
+            "EBG 1..2 $C",
+            "A [$C BU 1..2 $C]",
+            "E [$C BU 0..3 $C]",
+        ],
+    ),
+    (
         'F',
         &["($B)"],
         &[
@@ -180,6 +219,48 @@ const FORMS: [(char, &[&str], &[&str]); 6] = [
 
 impl Generator {
     fn model(&mut self) -> String {
+        let mut text = self.behaviour();
+        for (reach, depth, form) in [
+            (Reach::State, 2, "LTLSPEC $F\nLTLSPEC G ($B -> $F)"),
+            (Reach::Step, 2, "LTLSPEC $F | $F"),
+            (Reach::State, 2, "INVARSPEC $B | $B"),
+            (Reach::Step, 1, "INVARSPEC $B | $B"),
+        ] {
+            text += &self.section(1.0, reach, depth, form);
+        }
+        text
+    }
+
+    /// Half of them have processes, which share a variable with each other and with `main`.
+    fn branching_model(&mut self) -> String {
+        let mut text = self.behaviour();
+        if self.random.bool() {
+            text.insert_str(
+                0,
+                "MODULE user(shared, test) VAR own : cell(test); ASSIGN next(shared) := own.on xor shared;\n",
+            );
+            text += &self.section(
+                1.0,
+                Reach::State,
+                1,
+                "VAR one : process user(q, $B); two : process user(q, $B);",
+            );
+            for form in [
+                "FAIRNESS one.running",
+                "FAIRNESS two.running & $B",
+                "FAIRNESS running",
+                "TRANS one.running -> $B",
+            ] {
+                text += &self.section(0.4, Reach::State, 0, form);
+            }
+        }
+        for depth in [1, 1, 2, 2, 2, 2, 3, 3, 3, 3] {
+            text += &self.section(1.0, Reach::State, depth, "CTLSPEC $C");
+        }
+        text
+    }
+
+    fn behaviour(&mut self) -> String {
         let mut text =
             "MODULE cell(set) VAR on : boolean; ASSIGN init(on) := FALSE; next(on) := set union on;
             MODULE main IVAR i : boolean; FROZENVAR z : 0..1; DEFINE d := p != (n > 0);
@@ -209,10 +290,6 @@ impl Generator {
             (0.3, Reach::Step, 1, "TRANS $B | $B | $B"),
             (0.3, Reach::Input, 1, "FAIRNESS $B"),
             (0.2, Reach::Input, 1, "COMPASSION ($B, $B)"),
-            (1.0, Reach::State, 2, "LTLSPEC $F\nLTLSPEC G ($B -> $F)"),
-            (1.0, Reach::Step, 2, "LTLSPEC $F | $F"),
-            (1.0, Reach::State, 2, "INVARSPEC $B | $B"),
-            (1.0, Reach::Step, 1, "INVARSPEC $B | $B"),
         ] {
             text += &self.section(chance, reach, depth, form);
         }
@@ -243,7 +320,7 @@ impl Generator {
         let is_set = !self.unset.contains(leaf);
         match (kind, self.random.u8(..8)) {
             _ if self.reach == Reach::Initial && !is_set => self.expression(kind, 0),
-            ('F', _) => self.filled(leaf, 1),
+            ('F' | 'C', _) => self.filled(leaf, 1),
             ('B', 0) if self.reach >= Reach::Input => "i".to_owned(),
             (_, 1) if self.reach == Reach::Step && is_set && is_variable => format!("next({leaf})"),
             _ => format!("({leaf})"),

@@ -1,6 +1,6 @@
 //! NuSMV models and `.hq` formulas, read into the core language of [`htsl_core`].
 //!
-//! This crate is pure Rust and does no I/O. It reads the synchronous language of NuSMV 2.6 with nuXmv's `integer`
+//! This crate is pure Rust and does no I/O. It reads the language of NuSMV 2.6 with nuXmv's `integer`
 //! and `real`, and the formulas of AutoHyper 1 and 2.0 and of HyperQB 1 and 2.0.
 //!
 //! ```
@@ -30,6 +30,7 @@ mod load;
 mod parse;
 mod program;
 mod properties;
+mod specifications;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use htsl_core::internal::identifier;
+use htsl_core::internal::{Logic, identifier};
 use htsl_core::{Diagnostic, SourceFile, SourceMap, Specification};
 
 use crate::parse::tree::{HyperFormula, Module};
 use crate::program::rules::Behaviour;
 use crate::program::{Blueprint, Runs};
+use crate::specifications::{Specified, specifications};
 use crate::translate::Scope;
 use crate::translate::temporal::Monitor;
 use crate::translate::types::Symbols;
@@ -18,7 +19,8 @@ use crate::{FaultCheck, parse, properties};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Claims {
-    /// Each model's `LTLSPEC`s and `INVARSPEC`s.
+    /// Each model's own: first all `LTLSPEC`s and `INVARSPEC`s, and then those in other logics, which may not be
+    /// [linear](htsl_core::Property::is_linear).
     Specifications,
     /// The `.hq` formula in the file with this index.
     Formula(usize),
@@ -37,7 +39,7 @@ pub struct Translation {
     pub invariants: Vec<usize>,
     /// One for each model whose text alone does not rule out an error. Decide these first.
     pub fault_checks: Vec<FaultCheck>,
-    /// What is skipped or easily misread.
+    /// What is easily misread.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -110,12 +112,10 @@ fn parse_and_translate(
         translation.specification.properties.push(property.map_err(|error| vec![error])?);
     }
     let shared_files: Arc<[SourceFile]> = files.into();
-    let (count, mut auxiliary) = (models.len(), Vec::new());
+    let (count, mut auxiliary, mut in_other_logics) = (models.len(), Vec::new(), Vec::new());
     for (index, (mut model, behaviour)) in models.into_iter().zip(behaviours).enumerate() {
         let specified = match claims {
-            Claims::Specifications => {
-                properties::specifications(&mut model, warnings).map_err(|error| vec![error])?
-            }
+            Claims::Specifications => specifications(&mut model).map_err(|error| vec![error])?,
             _ => Vec::new(),
         };
         let blueprint =
@@ -125,14 +125,22 @@ fn parse_and_translate(
         let main = map.add_site(main.unwrap_or(&parsed[index][0]).name.span, None);
         let map = Arc::new(map);
         let program = |runs| blueprint.program(&model.name, runs, main, &map);
-        auxiliary.extend(specified.iter().any(|each| each.is_invariant).then(|| program(Runs::Finite)));
-        for properties::Specified { mut property, is_invariant } in specified {
-            translation.invariants.extend(is_invariant.then_some(translation.specification.properties.len()));
-            property.prefix[0].program = if is_invariant { count + auxiliary.len() - 1 } else { index };
+        let mut variants = vec![(Runs::Fair, index)];
+        for Specified { mut property, runs } in specified {
+            let known = variants.iter().find(|(each, _)| *each == runs).map(|(_, place)| *place);
+            let place = known.unwrap_or(count + auxiliary.len());
+            if known.is_none() {
+                variants.push((runs, place));
+                auxiliary.push(program(runs));
+            }
+            property.prefix.iter_mut().for_each(|binding| binding.program = place);
             if count > 1 {
                 property.name = format!("{}.{}", model.name, property.name);
             }
-            translation.specification.properties.push(property);
+            let properties = &mut translation.specification.properties;
+            translation.invariants.extend((runs == Runs::Finite).then_some(properties.len()));
+            if matches!(property.logic, Logic::Linear) { properties } else { &mut in_other_logics }
+                .push(property);
         }
         if blueprint.has_faults() {
             translation.fault_checks.push(FaultCheck::new(program(Runs::Faulty), model.scope.sites.clone()));
@@ -144,6 +152,7 @@ fn parse_and_translate(
         translation.specification.programs.push(program);
     }
     translation.specification.programs.extend(auxiliary);
+    translation.specification.properties.extend(in_other_logics);
     Ok(translation)
 }
 

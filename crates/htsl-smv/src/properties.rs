@@ -1,12 +1,11 @@
-//! The properties to check: a formula over traces, or a model's own specifications.
+//! Properties from outside a model: a formula over traces, and what an `.htsl` file may read.
 
 use htsl_core::internal::identifier;
 use htsl_core::{Binding, Definition, Diagnostic, Property, Quantifier, SourceFile, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::Model;
-use crate::parse::on_one_line;
-use crate::parse::tree::{Claim, Expr, HyperFormula, Item, Kind, Name};
+use crate::parse::tree::{Expr, HyperFormula, Kind, Name};
 use crate::program::shown;
 use crate::terms::Renaming;
 use crate::terms::set::Set;
@@ -70,68 +69,6 @@ fn renamed(value: &Typed, expr: &Expr<'_>, rename: &mut impl FnMut(Term) -> Term
     }
 }
 
-/// An `LTLSPEC` or an `INVARSPEC`, as a property of one trace of program 0.
-pub struct Specified {
-    pub property: Property,
-    /// Whether it is about finite runs.
-    pub is_invariant: bool,
-}
-
-/// The specifications of `model` in the order of its file. Those in other logics go to `warnings`.
-pub fn specifications(model: &mut Model<'_>, warnings: &mut Vec<Diagnostic>) -> Checked<Vec<Specified>> {
-    let (mut claims, mut skipped): (Vec<(Instance, &Claim)>, Vec<Name>) = Default::default();
-    for (instance, item) in &model.scope.items {
-        match item {
-            Item::Claim(claim) => claims.push((*instance, claim)),
-            Item::Skipped(keyword) => skipped.push(*keyword),
-            _ => {}
-        }
-    }
-    claims.sort_by_key(|(_, claim)| claim.keyword.span.start);
-    skipped.sort_by_key(|keyword| keyword.span.start);
-    skipped.dedup_by_key(|keyword| keyword.span.start);
-    if let Some(first) = skipped.first() {
-        let others = match skipped.len() - 1 {
-            0 => String::new(),
-            1 => ", and so is 1 more specification".to_owned(),
-            count => format!(", and so are {count} more specifications"),
-        };
-        let warning = Diagnostic::warning(first.span, format!("this `{}` is skipped{others}", first.text));
-        warnings.push(warning.with_help("only `LTLSPEC` and `INVARSPEC` are checked"));
-    }
-    let mut names = FxHashSet::default();
-    let mut specified = Vec::new();
-    for (owner, claim) in claims {
-        let instance =
-            claim.context.as_ref().map_or(Ok(owner), |context| model.scope.instance(context, owner))?;
-        let written =
-            claim.name.as_ref().and_then(Expr::written_name).map(|name| model.scope.full_name(owner, &name));
-        let name = written.unwrap_or_else(|| format!("spec{}", specified.len() + 1));
-        if !names.insert(name.clone()) {
-            return Err(Diagnostic::error(
-                claim.keyword.span,
-                format!("two specifications are called `{name}`"),
-            ));
-        }
-        let temporal = Temporal::new(&mut model.scope, &mut model.monitor, instance, model.source);
-        let is_invariant = claim.keyword.text == "INVARSPEC";
-        let (mut body, mut quotes) =
-            if is_invariant { temporal.invariant(&claim.body) } else { temporal.claim(&claim.body) }?;
-        let mut renaming = Renaming::default();
-        let mut on_trace = |term: Term| renaming.apply(term, &|var| var.on_trace(&model.name));
-        body.map_predicates(&mut on_trace);
-        quotes.map_predicates(&mut on_trace);
-        let mut property = Property::new(name, vec![Binding::new(Quantifier::Forall, &model.name, 0)], body);
-        (property.quantified, property.span) = (false, claim.keyword.span);
-        property.quotes = quotes;
-        property.line = model.source.line_of(claim.keyword.span.start);
-        let text = &model.source.text()[claim.body.span.start..claim.body.span.end];
-        property.written = Some(format!("{} {}", claim.keyword.text, on_one_line(text)));
-        specified.push(Specified { property, is_invariant });
-    }
-    Ok(specified)
-}
-
 /// What an `.htsl` property may read besides the variables whose names it can spell.
 pub fn definitions(scope: &mut Scope<'_>) -> Vec<Definition> {
     let readable = scope.readable();
@@ -139,7 +76,7 @@ pub fn definitions(scope: &mut Scope<'_>) -> Vec<Definition> {
     let mut definitions = Vec::new();
     for (full, value) in readable {
         let Typed::Values(of, Set::One(term)) = value else { continue };
-        let (name, of) = (identifier(&full), shown(of, scope.symbols));
+        let (name, of) = (identifier(&full), shown(of, scope));
         if name != full && taken.insert(name.clone()) {
             definitions.push(Definition::new(name, term, of.clone()));
         }

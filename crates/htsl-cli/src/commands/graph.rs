@@ -79,6 +79,12 @@ fn format(arguments: &Graph) -> Result<Format, Diagnostic> {
 }
 
 fn draw(arguments: &Graph, input: &Input, property: &Property, stage: Stage, format: Format) -> Drawing {
+    if !property.is_linear() {
+        return Drawing::Impossible(format!(
+            "`{}` is not of linear time, so it has no automaton",
+            property.name
+        ));
+    }
     let mut options = Options::default();
     options.timeout = arguments.limits.limits().time;
     options.k = arguments.k;

@@ -121,7 +121,7 @@ impl Input {
         if all.is_empty() {
             let example = match self.subject.models[..] {
                 [] => "add one, such as `property ends: F done;`, or give one with --formula",
-                _ => "add an `LTLSPEC` or an `INVARSPEC`, name an `.hq` file, or give --formula",
+                _ => "add an `LTLSPEC`, a `CTLSPEC` or an `INVARSPEC`, name an `.hq` file, or give --formula",
             };
             let error = Diagnostic::error(None, "there is no property to check").with_help(example);
             return Err(Failure::Input([&self.warnings[..], &[error]].concat(), self.subject.files.clone()));

@@ -1,3 +1,4 @@
+mod branching;
 mod oracle;
 mod random;
 pub(crate) mod terms;

@@ -3,13 +3,16 @@
 use htsl_core::{Diagnostic, MAX_NESTING, MAX_TEMPORAL_NESTING, with_stack};
 
 use super::lexer::{Class, Tokens};
-use super::tree::{Expr, Kind, Operator, too_deep};
+use super::tree::{Expr, Kind, Operator, Paths, too_deep};
 
-/// Whether `G`, `U` and their like are operators, or names.
+const GREATEST_BRANCHING_BOUND: usize = 100_000;
+
+/// Whether `G` and `U`, or `AG` and their like, are operators. Otherwise they are names.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Logic {
     State,
     Temporal,
+    Branching,
 }
 
 /// How tightly operators bind.
@@ -97,6 +100,23 @@ fn temporal_prefix(text: &str) -> Option<Operator> {
     })
 }
 
+/// The operator of CTL that `text` starts, and whether a range follows it at once.
+fn quantified_prefix(text: &str) -> Option<(Paths, Operator, bool)> {
+    let (paths, rest) = match text.split_at_checked(1)? {
+        ("A", rest) => (Paths::All, rest),
+        ("E", rest) => (Paths::Some, rest),
+        _ => return None,
+    };
+    let operator = match rest {
+        "" => Operator::Until,
+        "X" => Operator::Next,
+        "F" | "BF" => Operator::Finally,
+        "G" | "BG" => Operator::Globally,
+        _ => return None,
+    };
+    Some((paths, operator, rest.starts_with('B')))
+}
+
 /// The function, and how many arguments it has if that is fixed.
 fn function(name: &str) -> Option<(Operator, Option<usize>)> {
     Some(match name {
@@ -154,6 +174,13 @@ impl<'a> Tokens<'a> {
 
     fn operand(&mut self, logic: Logic) -> Parsed<'a> {
         let start = self.span;
+        if logic == Logic::Branching
+            && let Some(prefix) = quantified_prefix(self.text)
+            && (prefix.1 != Operator::Until || self.following() == "[")
+        {
+            let kind = self.quantified(prefix)?;
+            return Expr::new(kind, start.to(self.last));
+        }
         let kind = match (self.text, temporal_prefix(self.text).filter(|_| logic == Logic::Temporal)) {
             (_, Some(operator)) => self.temporal(operator)?,
             ("!" | "-" | "+", _) => {
@@ -185,9 +212,7 @@ impl<'a> Tokens<'a> {
                 vec![self.expression_from(Level::Comparison, Logic::Temporal)?],
             ));
         }
-        let low = self.bound(0)?;
-        self.expect(",")?;
-        let high = self.bound(low)?;
+        let [low, high] = self.bounds(",", MAX_TEMPORAL_NESTING / 2 - 1)?;
         self.expect("]")?;
         Ok(Kind::Bounded(
             operator,
@@ -196,8 +221,31 @@ impl<'a> Tokens<'a> {
         ))
     }
 
-    fn bound(&mut self, least: usize) -> Result<usize, Diagnostic> {
-        let greatest = MAX_TEMPORAL_NESTING / 2 - 1;
+    fn quantified(
+        &mut self,
+        (paths, operator, is_bounded): (Paths, Operator, bool),
+    ) -> Result<Kind<'a>, Diagnostic> {
+        self.advance()?;
+        let range = |tokens: &mut Self| tokens.bounds("..", GREATEST_BRANCHING_BOUND);
+        if operator != Operator::Until {
+            let bounds = if is_bounded { Some(range(self)?) } else { None };
+            let operands = vec![self.expression_from(Level::Comparison, Logic::Branching)?];
+            return Ok(Kind::Quantified { paths, operator, bounds, operands });
+        }
+        let opening = self.advance()?.span;
+        let left = self.expression(Logic::Branching)?;
+        let bounds = if self.eat("BU")? { Some(range(self)?) } else { self.expect("U").map(|()| None)? };
+        let operands = vec![left, self.expression(Logic::Branching)?];
+        self.close("]", opening).map(|()| Kind::Quantified { paths, operator, bounds, operands })
+    }
+
+    fn bounds(&mut self, separator: &str, greatest: usize) -> Result<[usize; 2], Diagnostic> {
+        let low = self.bound(0, greatest)?;
+        self.expect(separator)?;
+        Ok([low, self.bound(low, greatest)?])
+    }
+
+    fn bound(&mut self, least: usize, greatest: usize) -> Result<usize, Diagnostic> {
         let bound = self.text.parse().ok().filter(|bound| (least..=greatest).contains(bound));
         let bound = bound.ok_or_else(|| self.expected(&format!("a bound from {least} to {greatest}")))?;
         self.advance().map(|_| bound)
@@ -235,6 +283,9 @@ impl<'a> Tokens<'a> {
             return Err(match temporal_prefix(name) {
                 Some(_) => {
                     error.with_help("a temporal operator may stand only in an `LTLSPEC`, or outside braces")
+                }
+                None if quantified_prefix(name).is_some() => {
+                    error.with_help("an operator of CTL may stand only in a `CTLSPEC`")
                 }
                 None => error,
             });

@@ -4,7 +4,7 @@ use htsl_core::{Diagnostic, MAX_TYPE_NESTING, SourceFile, Span};
 
 use super::expression::{Level, Logic};
 use super::lexer::{Class, Tokens, is_section, timed};
-use super::tree::{Claim, Expr, Item, Kind, Module, Moment, Name, Role, TypeSyntax};
+use super::tree::{Claim, ClaimBody, Expr, Item, Kind, Module, Moment, Name, Role, TypeSyntax};
 
 /// The modules of `source`, which has the index `file`; at least one.
 pub fn modules(file: usize, source: &SourceFile) -> Result<Vec<Module<'_>>, Diagnostic> {
@@ -55,9 +55,7 @@ impl<'a> Tokens<'a> {
             return Err(self.expected("a section such as `VAR`, `ASSIGN` or `DEFINE`"));
         }
         if matches!(self.text, "SPEC" | "CTLSPEC" | "PSLSPEC" | "COMPUTE") {
-            items.push(Item::Skipped(Name { text: self.text, span: self.span }));
-            // PSL has characters of its own.
-            while self.advance().is_err() || !self.is_at_section() {}
+            items.push(Item::Claim(self.lenient_claim()));
             return Ok(());
         }
         let keyword = self.advance()?;
@@ -102,8 +100,8 @@ impl<'a> Tokens<'a> {
                 Item::Constants(symbols)
             }
             "ISA" => Item::Isa(self.name()?),
-            "LTLSPEC" => Item::Claim(self.claim(keyword, Logic::Temporal)?),
-            "INVARSPEC" => Item::Claim(self.claim(keyword, Logic::State)?),
+            "LTLSPEC" => Item::Claim(self.claim(keyword, Logic::Temporal, ClaimBody::Linear)?),
+            "INVARSPEC" => Item::Claim(self.claim(keyword, Logic::State, ClaimBody::Invariant)?),
             _ => {
                 return Err(Diagnostic::error(
                     keyword.span,
@@ -113,14 +111,57 @@ impl<'a> Tokens<'a> {
         })
     }
 
-    fn claim(&mut self, keyword: Name<'a>, logic: Logic) -> Result<Claim<'a>, Diagnostic> {
-        let name = if self.eat("NAME")? { Some(self.declared_name()?) } else { None };
-        if name.is_some() {
-            self.expect(":=")?;
-        }
-        let body = self.expression(logic)?;
+    fn claim(
+        &mut self,
+        keyword: Name<'a>,
+        logic: Logic,
+        body: fn(Expr<'a>) -> ClaimBody<'a>,
+    ) -> Result<Claim<'a>, Diagnostic> {
+        let name = self.claim_name()?;
+        let formula = self.expression(logic)?;
         let context = if self.eat("IN")? { Some(self.target()?) } else { None };
-        Ok(Claim { keyword, name, body, context })
+        Ok(Claim { keyword, name, span: formula.span, body: body(formula), context })
+    }
+
+    fn claim_name(&mut self) -> Result<Option<Expr<'a>>, Diagnostic> {
+        if !self.eat("NAME")? {
+            return Ok(None);
+        }
+        let name = self.declared_name()?;
+        self.expect(":=").map(|()| Some(name))
+    }
+
+    /// A specification that reaches to the next section, whatever it holds.
+    fn lenient_claim(&mut self) -> Claim<'a> {
+        let (keyword, mut inside) = (Name { text: self.text, span: self.span }, self.clone());
+        // PSL has characters of its own.
+        while self.advance().is_err() || !self.is_at_section() {}
+        let span = Span { start: keyword.span.end, ..self.last };
+        if matches!(keyword.text, "PSLSPEC" | "COMPUTE") {
+            let name = inside.advance().and_then(|_| inside.claim_name()).ok().flatten();
+            let start = if name.is_some() { inside.last.end } else { span.start };
+            return Claim {
+                keyword,
+                name,
+                span: Span { start, ..span },
+                body: ClaimBody::Unchecked,
+                context: None,
+            };
+        }
+        let mut whole = || {
+            inside.advance()?;
+            let claim =
+                inside.claim(keyword, Logic::Branching, |formula| ClaimBody::Branching(Ok(formula)))?;
+            inside.eat(";")?;
+            if inside.is_at_section() { Ok(claim) } else { Err(inside.expected("the end of the formula")) }
+        };
+        whole().unwrap_or_else(|error| Claim {
+            keyword,
+            name: None,
+            span,
+            body: ClaimBody::Branching(Err(error)),
+            context: None,
+        })
     }
 
     fn variable(&mut self, role: Role) -> Result<Item<'a>, Diagnostic> {
@@ -190,8 +231,8 @@ impl<'a> Tokens<'a> {
             }
             ("{", _) => self.enumeration(),
             ("process", following) if !matches!(following, ";" | "(") => {
-                Err(Diagnostic::error(start, "asynchronous `process` instances are not supported")
-                    .with_help("choose who moves with an `IVAR`, and let the others keep their values"))
+                self.advance()?;
+                self.instance().map(|(module, arguments)| TypeSyntax::Process(module, arguments))
             }
             ("array", "word" | "of" | "integer") => {
                 Err(Diagnostic::error(start, "only arrays over a range of integers are supported")
@@ -210,16 +251,21 @@ impl<'a> Tokens<'a> {
             (name, ";" | "(")
                 if self.is_name() && !matches!(name, "min" | "max" | "abs" | "sizeof" | "toint") =>
             {
-                let module = self.advance()?;
-                let arguments = match (self.text, self.following()) {
-                    ("(", ")") => self.expect("(").and_then(|()| self.expect(")")).map(|()| Vec::new())?,
-                    ("(", _) => self.list(")", Logic::State)?,
-                    _ => Vec::new(),
-                };
-                Ok(TypeSyntax::Instance(module, arguments))
+                self.instance().map(|(module, arguments)| TypeSyntax::Instance(module, arguments))
             }
             _ => self.range().map(|(low, high)| TypeSyntax::Range(low, high)),
         }
+    }
+
+    /// A module and its arguments.
+    fn instance(&mut self) -> Result<(Name<'a>, Vec<Expr<'a>>), Diagnostic> {
+        let module = self.name()?;
+        let arguments = match (self.text, self.following()) {
+            ("(", ")") => self.expect("(").and_then(|()| self.expect(")")).map(|()| Vec::new())?,
+            ("(", _) => self.list(")", Logic::State)?,
+            _ => Vec::new(),
+        };
+        Ok((module, arguments))
     }
 
     fn range(&mut self) -> Result<(Expr<'a>, Expr<'a>), Diagnostic> {

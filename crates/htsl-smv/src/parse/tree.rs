@@ -25,8 +25,6 @@ pub enum Item<'a> {
     Justice(Expr<'a>),
     Compassion(Expr<'a>, Expr<'a>),
     Claim(Claim<'a>),
-    /// A specification in a logic that is not checked, by its keyword.
-    Skipped(Name<'a>),
     Isa(Name<'a>),
 }
 
@@ -48,24 +46,43 @@ pub enum Moment {
     Always,
 }
 
-/// An `LTLSPEC` or an `INVARSPEC`.
+/// A specification.
 pub struct Claim<'a> {
     pub keyword: Name<'a>,
     pub name: Option<Expr<'a>>,
-    pub body: Expr<'a>,
+    /// Where its formula stands.
+    pub span: Span,
+    pub body: ClaimBody<'a>,
     /// The instance after `IN`.
     pub context: Option<Expr<'a>>,
+}
+
+pub enum ClaimBody<'a> {
+    Invariant(Expr<'a>),
+    Linear(Expr<'a>),
+    /// An error in it matters only if the model's own specifications are checked.
+    Branching(Result<Expr<'a>, Diagnostic>),
+    /// `PSLSPEC` or `COMPUTE`
+    Unchecked,
 }
 
 pub enum TypeSyntax<'a> {
     Boolean,
     Integer,
     Real,
-    Word { width: Expr<'a>, signed: bool },
+    Word {
+        width: Expr<'a>,
+        signed: bool,
+    },
     Range(Expr<'a>, Expr<'a>),
-    Enumeration { integers: Vec<IBig>, symbols: Vec<String> },
+    Enumeration {
+        integers: Vec<IBig>,
+        symbols: Vec<String>,
+    },
     Array(Expr<'a>, Expr<'a>, Box<TypeSyntax<'a>>),
     Instance(Name<'a>, Vec<Expr<'a>>),
+    /// An instance whose `next` assignments apply only while it is `running`.
+    Process(Name<'a>, Vec<Expr<'a>>),
 }
 
 /// The content of an `.hq` file.
@@ -105,6 +122,20 @@ pub enum Kind<'a> {
     Apply(Operator, Vec<Expr<'a>>),
     /// `G [low, high] p` and its like.
     Bounded(Operator, [usize; 2], Box<Expr<'a>>),
+    /// `AG p`, `E [p BU 0..3 q]` and their like.
+    Quantified {
+        paths: Paths,
+        operator: Operator,
+        bounds: Option<[usize; 2]>,
+        operands: Vec<Expr<'a>>,
+    },
+}
+
+/// The paths that a CTL operator speaks of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paths {
+    All,
+    Some,
 }
 
 /// What `-` means in a formula's name.
@@ -197,7 +228,9 @@ impl Operator {
 impl<'a> Expr<'a> {
     pub fn new(kind: Kind<'a>, span: Span) -> Result<Expr<'a>, Diagnostic> {
         let (operator, operands): (_, Vec<&Expr>) = match &kind {
-            Kind::Apply(operator, operands) => (Some(*operator), operands.iter().collect()),
+            Kind::Apply(operator, operands) | Kind::Quantified { operator, operands, .. } => {
+                (Some(*operator), operands.iter().collect())
+            }
             Kind::Bounded(operator, _, operand) => (Some(*operator), vec![operand]),
             Kind::Field(operand, _) | Kind::OnTrace(operand, _) => (None, vec![operand]),
             Kind::Index(array, index) => (None, vec![array, index]),

@@ -19,7 +19,7 @@ use self::schedule::{Instruction, pick, schedule};
 use crate::parse::tree;
 use crate::terms::{and, equal, ite, or, zero};
 use crate::translate::temporal::Monitor;
-use crate::translate::types::{Symbols, Type};
+use crate::translate::types::Type;
 use crate::translate::{Checked, Fault, Scope, before};
 
 /// Which runs of a model a program has.
@@ -27,6 +27,8 @@ use crate::translate::{Checked, Fault, Scope, before};
 pub enum Runs {
     /// The infinite fair ones.
     Fair,
+    /// The infinite ones that are fair but for `COMPASSION`.
+    Just,
     /// All finite ones, each followed by its last state for ever.
     Finite,
     /// The same, and they go on into a fault, which [`fault`] then names.
@@ -60,7 +62,7 @@ impl Blueprint {
             let bounds = variable.bounds();
             let initial = bounds.clone().map_or(zero(variable.var.sort()), |(low, _)| Term::int(low));
             let mut declaration = Declaration::new(variable.var, Role::Cell, Source::Term(initial));
-            (declaration.written_type, declaration.bounds) = (shown(variable.of, scope.symbols), bounds);
+            (declaration.written_type, declaration.bounds) = (shown(variable.of, scope), bounds);
             declarations.push(declaration);
         }
         let mut originals = FxHashMap::default();
@@ -131,7 +133,7 @@ impl Blueprint {
         }
         let mut locations = vec!["the start", "any step"];
         let mut edges = vec![(0, 1, first), (1, 1, later)];
-        if runs != Runs::Fair {
+        if matches!(runs, Runs::Finite | Runs::Faulty) {
             locations.push("the last step");
             edges.extend([(1, 2, Vec::new()), (2, 2, Vec::new())]);
         }
@@ -148,10 +150,10 @@ impl Blueprint {
             (map.span(main).file, map.line(main), map.line(main));
         program.source_map = Arc::clone(map);
         program.starts_at_position_zero = true;
-        match runs {
-            Runs::Fair => program.fairness = self.fairness.clone(),
-            _ => program.auxiliary = true,
-        }
+        let counts =
+            |condition: &&Fairness| runs == Runs::Fair || (runs == Runs::Just && condition.premise.is_none());
+        program.fairness = self.fairness.iter().filter(counts).cloned().collect();
+        program.auxiliary = runs != Runs::Fair;
         program
     }
 
@@ -181,9 +183,10 @@ pub fn is_sound() -> Term {
 }
 
 /// How the core shows the values of a type.
-pub fn shown(of: Type, symbols: &Symbols) -> htsl_core::Type {
+pub fn shown(of: Type, scope: &Scope<'_>) -> htsl_core::Type {
     match of {
-        Type::Symbolic => symbols.shown.clone(),
+        Type::Symbolic => scope.symbols.shown.clone(),
+        Type::Process => scope.processes.shown(),
         Type::Word { width, signed: true } => htsl_core::Type::Signed(width),
         _ => of.sort().into(),
     }

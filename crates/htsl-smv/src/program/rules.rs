@@ -4,9 +4,10 @@ use htsl_core::{Diagnostic, Fairness, SourceFile, Span, Term};
 use rustc_hash::FxHashMap;
 
 use crate::parse::tree::{Expr, Item, Moment, Role};
+use crate::terms::and;
 use crate::terms::set::Set;
 use crate::translate::temporal::Monitor;
-use crate::translate::{Checked, Fault, Frame, Instance, Scope, Site};
+use crate::translate::{Checked, Fault, Frame, Instance, Processes, Scope, Site, before};
 
 /// A longer list of errors helps nobody.
 const MOST_ERRORS: usize = 10;
@@ -25,8 +26,8 @@ pub struct Assignment {
     pub values: Set,
     /// What can go wrong in working out the values.
     pub faults: Vec<Fault>,
-    /// That the variable has got a value outside its type, if that cannot be ruled out.
-    pub overflow: Option<Fault>,
+    /// That the variable has got a value outside its type, where that cannot be ruled out.
+    pub overflows: Vec<Fault>,
     pub span: Span,
 }
 
@@ -44,7 +45,15 @@ pub struct Behaviour {
     pub later: Rules,
     pub fairness: Vec<Fairness>,
     /// Where each variable is assigned, for the first state and for later ones.
-    assigned: [FxHashMap<usize, Span>; 2],
+    assigned: [FxHashMap<usize, Assigned>; 2],
+}
+
+/// Several processes may each assign a variable's next value.
+struct Assigned {
+    /// An index into [`Rules::assignments`].
+    index: usize,
+    /// Where, and in which process, unless it is in every step.
+    places: Vec<(Span, Option<usize>)>,
 }
 
 impl Behaviour {
@@ -84,7 +93,10 @@ impl Behaviour {
     }
 
     /// The rules that what is said of `moment` belongs to, each with its assigned variables.
-    fn rules(&mut self, moment: Moment) -> impl Iterator<Item = (&mut Rules, &mut FxHashMap<usize, Span>)> {
+    fn rules(
+        &mut self,
+        moment: Moment,
+    ) -> impl Iterator<Item = (&mut Rules, &mut FxHashMap<usize, Assigned>)> {
         let all = [&mut self.first, &mut self.later].into_iter().zip(&mut self.assigned);
         all.skip(usize::from(moment == Moment::Next)).take(if moment == Moment::Always { 2 } else { 1 })
     }
@@ -110,6 +122,7 @@ impl Behaviour {
         [target, expr]: [&'a Expr<'a>; 2],
     ) -> Checked<()> {
         let (value, faults) = scope.whole(|scope| scope.evaluate(expr, instance.at(frame(moment))))?;
+        let process = scope.processes.of(instance).filter(|_| moment == Moment::Next);
         for (variable, values) in scope.assigned(target, instance, (&value, expr.span))? {
             let declared = &scope.variables[variable];
             let (var, declaration) = (declared.var, declared.span);
@@ -125,11 +138,11 @@ impl Behaviour {
                     Diagnostic::error(target.span, message).with_related(declaration, "declared here")
                 );
             }
-            let mut overflow = None;
+            let mut overflows = Vec::new();
             if let Some(domain) = declared.domain.clone() {
                 let fits = scope.is_subset(&values, &domain, expr.span).unwrap_or(false.into());
                 if !scope.intervals.unless_impossible(!fits).is_false() {
-                    overflow = Some(Fault { site: scope.sites.len(), when: !domain.contains(var.term()) });
+                    overflows.push(Fault { site: scope.sites.len(), when: !domain.contains(var.term()) });
                     let message = format!("`{var}` gets a value outside its type");
                     scope.sites.push(Site {
                         span: target.span,
@@ -139,16 +152,48 @@ impl Behaviour {
                 }
             }
             let assignment =
-                Assignment { variable, values, faults: faults.clone(), overflow, span: target.span };
+                Assignment { variable, values, faults: faults.clone(), overflows, span: target.span };
             for (rules, assigned) in self.rules(moment) {
-                if let Some(first) = assigned.insert(variable, target.span) {
+                let Assigned { index, places } = assigned
+                    .entry(variable)
+                    .or_insert(Assigned { index: rules.assignments.len(), places: Vec::new() });
+                let clashes =
+                    |other: Option<usize>| process.zip(other).is_none_or(|(one, other)| one == other);
+                if let Some((first, _)) = places.iter().find(|(_, other)| clashes(*other)) {
                     return Err(Diagnostic::error(target.span, format!("`{var}` is assigned twice"))
-                        .with_related(first, "first assigned here"));
+                        .with_related(*first, "first assigned here"));
                 }
-                rules.assignments.push(assignment.clone());
+                places.push((target.span, process));
+                match process {
+                    None => rules.assignments.push(assignment.clone()),
+                    Some(process) => {
+                        if places.len() == 1 {
+                            let (values, span) = (Set::One(before(var).term()), target.span);
+                            rules.assignments.push(Assignment {
+                                variable,
+                                values,
+                                faults: Vec::new(),
+                                overflows: Vec::new(),
+                                span,
+                            });
+                        }
+                        rules.assignments[*index]
+                            .add_case(Processes::is_running(process, Frame::Before), &assignment);
+                    }
+                }
             }
         }
         Ok(())
+    }
+}
+
+impl Assignment {
+    /// Makes it `other` where `test` is true.
+    fn add_case(&mut self, test: Term, other: &Assignment) {
+        let guarded = |fault: &Fault| Fault { when: and([test, fault.when]), ..*fault };
+        self.values = Set::case(vec![(test, other.values.clone()), (true.into(), self.values.clone())]);
+        self.faults.extend(other.faults.iter().map(guarded));
+        self.overflows.extend(other.overflows.iter().map(guarded));
     }
 }
 

@@ -86,10 +86,10 @@ pub fn schedule(
                 schedule.instructions.push(Instruction::Require(conditions[index].condition));
             }
             Task::Compute(index) | Task::Choose(index) => {
-                let Assignment { variable, values, faults, overflow, .. } = &rules.assignments[index];
+                let Assignment { variable, values, faults, overflows, .. } = &rules.assignments[index];
                 schedule.instructions.extend(faults.iter().copied().map(Instruction::Check));
                 schedule.assign(*variable, Some(values));
-                schedule.instructions.extend(overflow.map(Instruction::Check));
+                schedule.instructions.extend(overflows.iter().copied().map(Instruction::Check));
             }
             Task::Solve { condition, variable, value } if !schedule.is_set[variable] => {
                 is_met[condition] = true;

@@ -6,7 +6,19 @@ use crate::{Claims, Format, load};
 #[test]
 fn each_mistake_is_named_and_placed() {
     for (text, expected) in [
-        ("VAR u : process m; MODULE m", "`process` instances are not supported @ process"),
+        (
+            "VAR u : process m; SPEC AF u.running MODULE m",
+            "CTL cannot read the input `_process_selector_` @ u.running",
+        ),
+        (
+            "VAR u : process m; MODULE m VAR v : boolean; ASSIGN next(v) := v; next(v) := v;",
+            "`u.v` is assigned twice @ v",
+        ),
+        ("VAR u : process m; LTLSPEC u + 1 = 2 MODULE m", "found a process @ u"),
+        ("SPEC A [TRUE & TRUE]", "expected `U`, found `]` @ ]"),
+        ("SPEC AG TRUE FALSE", "expected the end of the formula, found `FALSE` @ FALSE"),
+        ("SPEC EBF 3..2 TRUE", "expected a bound from 3 to 100000, found `2` @ 2"),
+        ("LTLSPEC AG (TRUE)", "there is no function `AG` @ AG @ an operator of CTL"),
         ("INIT count1 = 0", "`count1` is not declared @ count1 @ did you mean `count`?"),
         ("INIT count-1 = 0", "put blanks around it"),
         ("INIT b->b", "put a blank before `->`"),
@@ -100,13 +112,10 @@ fn errors_that_the_text_rules_out_need_no_check() {
 }
 
 #[test]
-fn other_logics_are_skipped_with_one_warning() {
-    let text = "MODULE main VAR b : boolean; SPEC A [ b U b ] PSLSPEC always {b[*2]} |=> b@; LTLSPEC b COMPUTE MIN [b, b]";
-    let translation = read(text, None).unwrap();
-    assert_eq!(translation.specification.properties.len(), 1);
-    let messages: Vec<&str> = translation.warnings.iter().map(|warning| &*warning.message).collect();
-    assert_eq!(messages, ["this `SPEC` is skipped, and so are 2 more specifications"]);
+fn other_logics_do_not_hinder_a_formula_from_elsewhere() {
+    let text = "MODULE main VAR b : boolean; SPEC A [ b U @ PSLSPEC always {b[*2]} |=> b@; LTLSPEC b COMPUTE MIN [b, b]";
     assert!(read(text, Some("forall A. b[A]")).unwrap().warnings.is_empty());
+    assert_eq!(error(text, None), "unexpected character `@` @ @ @ ");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use htsl_core::{Diagnostic, IBig, MAX_NESTING, Span, Term, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::names::{Entity, Meaning, Resolved, joined};
+use super::processes::SELECTOR;
 use super::types::{Symbols, Type, listed};
 use super::{Checked, Frame, Instance, Scope, Variable, before};
 use crate::MAX_FLAT_SIZE;
@@ -18,6 +19,8 @@ struct Flattening<'a> {
     open: Vec<&'a str>,
     /// What must wait until all instances are known.
     later: Vec<(Instance, &'a Item<'a>)>,
+    /// Where the first process is declared.
+    first_process: Option<Span>,
     size: usize,
 }
 
@@ -26,8 +29,14 @@ impl<'a> Scope<'a> {
     pub fn of_model(modules: &'a [Module<'a>], symbols: &'a Symbols) -> Checked<Scope<'a>> {
         let own_symbols = modules.iter().flat_map(|module| &module.items).flat_map(|item| listed(item).1);
         let scope = Scope::new(symbols, own_symbols.map(String::as_str));
-        let mut flattening =
-            Flattening { scope, modules: FxHashMap::default(), open: Vec::new(), later: Vec::new(), size: 0 };
+        let mut flattening = Flattening {
+            scope,
+            modules: FxHashMap::default(),
+            open: Vec::new(),
+            later: Vec::new(),
+            first_process: None,
+            size: 0,
+        };
         for module in modules {
             if let Some(first) = flattening.modules.insert(module.name.text, module) {
                 return Err(declared_twice(module.name.text, module.name.span, first.name.span));
@@ -102,6 +111,11 @@ impl<'a> Flattening<'a> {
     }
 
     fn finish(mut self) -> Checked<Scope<'a>> {
+        if let Some(span) = self.first_process {
+            let processes = Set::range(IBig::ZERO, (self.scope.processes.names.len() - 1).into());
+            self.declare("running".to_owned(), span, Meaning::Running(0))?;
+            self.declare_variable(SELECTOR.to_owned(), (Role::Input, span), Type::Process, Some(processes))?;
+        }
         let later = std::mem::take(&mut self.later);
         for (instance, item) in &later {
             if let Item::Define(name, expr) = item {
@@ -155,7 +169,15 @@ impl<'a> Flattening<'a> {
         let context = instance.at(Frame::Now);
         let (of, domain) = match syntax {
             TypeSyntax::Instance(module, arguments) => {
-                return self.instantiate((full, span), *module, arguments, instance);
+                let new = self.instantiate((full, span), *module, arguments, instance)?;
+                return self.body(*module, new);
+            }
+            TypeSyntax::Process(module, arguments) => {
+                let new = self.instantiate((full.clone(), span), *module, arguments, instance)?;
+                let (running, process) = (joined(&full, "running"), self.scope.processes.add_process(full));
+                self.first_process.get_or_insert(span);
+                self.declare(running, span, Meaning::Running(process))?;
+                return self.body(*module, new);
             }
             TypeSyntax::Array(low, high, element) => {
                 let (mut index, high) = self.scope.range_ends(low, high, context)?;
@@ -187,6 +209,16 @@ impl<'a> Flattening<'a> {
                 (of, Some(Set::union(values.into_iter().map(Set::One).collect())))
             }
         };
+        self.declare_variable(full, (role, span), of, domain)
+    }
+
+    fn declare_variable(
+        &mut self,
+        full: String,
+        (role, span): (Role, Span),
+        of: Type,
+        domain: Option<Set>,
+    ) -> Checked<()> {
         // The core has a `done` of its own.
         let var = Var::new(if full == Var::done().name() { "self.done" } else { &full }, of.sort());
         let variable = Variable { var, role, of, domain, span };
@@ -198,13 +230,14 @@ impl<'a> Flattening<'a> {
         Ok(())
     }
 
+    /// Makes an instance that has nothing yet but its parameters.
     fn instantiate(
         &mut self,
         (full, span): (String, Span),
         name: Name<'a>,
         arguments: &'a [Expr<'a>],
         parent: Instance,
-    ) -> Checked<()> {
+    ) -> Checked<Instance> {
         let module = self.module(name)?;
         if module.parameters.len() != arguments.len() {
             let (wanted, given) = (module.parameters.len(), arguments.len());
@@ -215,6 +248,7 @@ impl<'a> Flattening<'a> {
         }
         let instance = Instance(self.scope.instances.len());
         self.scope.instances.push(full.clone());
+        self.scope.processes.add_instance(parent);
         self.declare(full, span, Meaning::Instance(instance))?;
         for (parameter, argument) in module.parameters.iter().zip(arguments) {
             self.declare_macro(
@@ -224,7 +258,7 @@ impl<'a> Flattening<'a> {
                 parent,
             )?;
         }
-        self.body(name, instance)
+        Ok(instance)
     }
 
     fn declare_macro(
@@ -269,7 +303,7 @@ impl Variable {
 fn has_instances(syntax: &TypeSyntax<'_>) -> bool {
     match syntax {
         TypeSyntax::Array(_, _, element) => has_instances(element),
-        _ => matches!(syntax, TypeSyntax::Instance(..)),
+        _ => matches!(syntax, TypeSyntax::Instance(..) | TypeSyntax::Process(..)),
     }
 }
 

@@ -2,11 +2,13 @@
 //!
 //! A [`Scope`] is one model. Each file here gives it the methods for one part of the language.
 
+pub mod branching;
 mod choices;
 mod declare;
 mod faults;
 mod names;
 mod operators;
+mod processes;
 pub mod temporal;
 pub mod types;
 
@@ -15,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::faults::{Fault, Site};
 use self::names::{Entity, Expansion};
+pub use self::processes::Processes;
 use self::types::{Symbols, Type, Typed};
 use crate::parse::tree::{Item, Role};
 use crate::terms::intervals::Intervals;
@@ -32,6 +35,7 @@ pub struct Scope<'a> {
     pub variables: Vec<Variable>,
     /// The full name of each instance; that of `main`, the first, is empty.
     instances: Vec<String>,
+    pub processes: Processes,
     /// What each instance says, apart from its declarations.
     pub items: Vec<(Instance, &'a Item<'a>)>,
     expansions: FxHashMap<(usize, Frame), Expansion<'a>>,
@@ -95,6 +99,7 @@ impl<'a> Scope<'a> {
             entities: FxHashMap::default(),
             variables: Vec::new(),
             instances: vec![String::new()],
+            processes: Processes::default(),
             items: Vec::new(),
             expansions: FxHashMap::default(),
             open_arrays: 0,

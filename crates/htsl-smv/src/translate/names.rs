@@ -3,7 +3,7 @@
 use htsl_core::{Diagnostic, IBig, MAX_TYPE_NESTING, Span, with_stack};
 
 use super::types::{Type, Typed, array_too_deep};
-use super::{Checked, Context, Fault, Frame, Instance, Scope};
+use super::{Checked, Context, Fault, Frame, Instance, Processes, Scope};
 use crate::parse::tree::{Dashes, Expr, Kind};
 use crate::terms::set::Set;
 
@@ -24,6 +24,8 @@ pub enum Meaning<'a> {
         instance: Instance,
     },
     Instance(Instance),
+    /// That the step is one of this process.
+    Running(usize),
     /// The first and the last index. Each element has a name of its own.
     Array(IBig, IBig),
 }
@@ -156,6 +158,9 @@ impl<'a> Scope<'a> {
                 let variable = &self.variables[*index];
                 Ok(variable.of.with(variable.read(frame)).into())
             }
+            Some(Meaning::Running(process)) => {
+                Ok(Type::Boolean.with(Processes::is_running(*process, frame)).into())
+            }
             Some(Meaning::Macro { .. }) => match self.follow(full.to_owned(), written, frame)? {
                 Resolved::Value(value) => Ok(value),
                 Resolved::Name(full, written) => self.read(&full, written, frame),
@@ -175,8 +180,12 @@ impl<'a> Scope<'a> {
             }
             meaning => {
                 let symbol = written.written_name().filter(|name| self.own_symbols.contains(name.as_str()));
-                match symbol.and_then(|symbol| self.symbols.number(&symbol)) {
-                    Some(number) => Ok(Type::Symbolic.with(number).into()),
+                let symbol = symbol.and_then(|symbol| self.symbols.number(&symbol));
+                match symbol
+                    .map(|number| Type::Symbolic.with(number).into())
+                    .or_else(|| self.processes.value(full))
+                {
+                    Some(value) => Ok(value),
                     None if meaning.is_some() || full.is_empty() => Err(Diagnostic::error(
                         written.span,
                         "expected a value, found an instance of a module",
@@ -276,6 +285,9 @@ impl<'a> Scope<'a> {
         let value = |(name, meaning): (String, Meaning<'a>)| match meaning {
             Meaning::Variable(index) => {
                 Some((name, self.variables[index].of.with(self.variables[index].var.term()).into()))
+            }
+            Meaning::Running(process) => {
+                Some((name, Type::Boolean.with(Processes::is_running(process, Frame::Now)).into()))
             }
             Meaning::Macro { expr, .. } => match self.whole(|scope| scope.read(&name, expr, Frame::Now)) {
                 Ok((value, faults)) if faults.is_empty() => Some((name, value)),

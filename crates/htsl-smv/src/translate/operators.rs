@@ -178,7 +178,7 @@ impl<'a> Scope<'a> {
     ) -> Checked<Scalar> {
         use Operator::*;
         let number = |operand: &'a Expr<'a>| match self.scalar(operand, context)? {
-            value @ Scalar { of: Type::Boolean | Type::Symbolic, .. } => {
+            value @ Scalar { of: Type::Boolean | Type::Symbolic | Type::Process, .. } => {
                 Err(expected(NUMBER, value, operand.span))
             }
             value => Ok(value),

@@ -47,7 +47,7 @@ pub struct Temporal<'s, 'a> {
     quotes: Quotes,
 }
 
-fn atom(term: Term) -> Formula {
+pub fn atom(term: Term) -> Formula {
     Formula::Atom(Atom::Predicate(term))
 }
 
@@ -55,12 +55,12 @@ fn as_term(formula: &Formula) -> Option<Term> {
     if let Formula::Atom(Atom::Predicate(term)) = formula { Some(*term) } else { None }
 }
 
-fn not(formula: Formula) -> Formula {
+pub fn not(formula: Formula) -> Formula {
     as_term(&formula).map_or_else(|| Formula::Not(formula.into()), |term| atom(!term))
 }
 
 /// The conjunction or disjunction, with its atoms joined into one.
-fn junction(operator: Operator, parts: Vec<Formula>) -> Formula {
+pub fn junction(operator: Operator, parts: Vec<Formula>) -> Formula {
     let terms: Vec<Term> = parts.iter().filter_map(as_term).collect();
     let joined =
         (!terms.is_empty()).then(|| atom(if operator == Operator::And { and(terms) } else { or(terms) }));

@@ -18,6 +18,8 @@ pub enum Type {
     Real,
     /// Symbols, and perhaps integers too. Its terms are integers; see [`Symbols`].
     Symbolic,
+    /// A process, by its number.
+    Process,
     Word {
         width: u16,
         signed: bool,
@@ -43,7 +45,7 @@ impl Type {
     pub fn sort(self) -> Sort {
         match self {
             Type::Boolean => Sort::Bool,
-            Type::Integer | Type::Symbolic => Sort::Int,
+            Type::Integer | Type::Symbolic | Type::Process => Sort::Int,
             Type::Real => Sort::Real,
             Type::Word { width, .. } => Sort::BitVec(width),
         }
@@ -117,6 +119,7 @@ impl fmt::Display for Type {
             Type::Boolean => f.write_str("a Boolean"),
             Type::Integer => f.write_str("an integer"),
             Type::Real => f.write_str("a real"),
+            Type::Process => f.write_str("a process"),
             Type::Symbolic => f.write_str("a symbol"),
             Type::Word { width, signed: true } => write!(f, "a signed word[{width}]"),
             Type::Word { width, signed: false } => write!(f, "an unsigned word[{width}]"),
