@@ -25,7 +25,7 @@ const RULES: &[(&str, &[&str])] = &[
     ]),
     ("<MEMBERS>", &[
         "input now now : bv8 in 1 .. N ; cell where : [ Phase ] Phase = * ; cell using : [ int ] Phase = * ; \
-         def full = <BOOL> ; proc get ( v : int , w : real ) : int { <SIMPLE> return v ; } \
+         def full = <BOOL> ; proc get ( v : int , w : real ) : int { y := <INT> ; return v ; } \
          proc wait ( ) { par j in 0 .. N { here : { await ( <BOOL> ) ; } } }",
     ]),
     ("<SHARED>", &[
