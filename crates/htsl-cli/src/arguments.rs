@@ -10,12 +10,19 @@ use clap::{
 };
 use hypercheck::{Engine, Options, Technique};
 
+use crate::code_flags::{CodeFlags, split_off_compiler_flags};
 use crate::worker::Limits;
 
 /// Parses this process's arguments. On `--help`, `--version` or bad usage it prints and exits.
 pub fn parse() -> Arguments {
-    let matches = command().get_matches();
-    Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    let mut words = std::env::args_os().collect();
+    let compiler_flags = split_off_compiler_flags(&mut words);
+    let matches = command().get_matches_from(words);
+    let mut arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Command::Check(check) = &mut arguments.command {
+        check.code.compiler_flags = compiler_flags;
+    }
+    arguments
 }
 
 /// The grammar, with a version that names the native libraries.
@@ -51,7 +58,7 @@ Exit status:
   2  bad input or bad usage
   3  none is violated, some is unknown
   4  none is violated or unknown, but an output could not be written")]
-    Check(Check),
+    Check(Box<Check>),
     /// Print a seeded random run of a program, a row a step
     Simulate(Simulate),
     /// Draw a program, a formula's automaton or a stage of the automata construction
@@ -73,7 +80,8 @@ Exit status:
 
 #[derive(Args)]
 pub struct Check {
-    /// Files of programs and properties, which share one name space, or NuSMV models and an `.hq` formula; `-` is standard input
+    /// Files of programs and properties, which share one name space, or NuSMV models and an `.hq` formula; `-` is standard input.
+    /// Or C, Rust, LLVM IR and `Cargo.toml`, with the compiler's flags last, after `--`
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
@@ -138,6 +146,9 @@ pub struct Check {
     /// Techniques not to use, for measuring what they win
     #[arg(long, value_name = "NAMES", value_delimiter = ',', hide = true, value_parser = technique)]
     pub without: Vec<String>,
+
+    #[command(flatten)]
+    pub code: CodeFlags,
 }
 
 #[derive(Args)]

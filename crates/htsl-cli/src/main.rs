@@ -8,6 +8,7 @@
 compile_error!("the htsl command needs a Unix system; on Windows, build it under WSL");
 
 mod arguments;
+mod code_flags;
 mod commands;
 mod diagnostics;
 mod input;

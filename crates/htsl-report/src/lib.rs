@@ -39,6 +39,8 @@
 
 mod changes;
 mod datum;
+#[doc(hidden)]
+pub mod code;
 mod error_path;
 mod executions;
 mod failure;

@@ -6,6 +6,7 @@ use htsl_core::{Property, Specification};
 use htsl_report::{Layout, Report, Subject};
 use hypercheck::{CheckEvent, Options, Verdict};
 
+use super::check_code;
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
 use crate::input::Input;
@@ -30,6 +31,9 @@ pub fn check(arguments: &Check) -> Result<Status, Failure> {
 }
 
 fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
+    if check_code::is_about_code(arguments)? {
+        return check_code::check(arguments, &options(arguments));
+    }
     let limits = arguments.limits.limits();
     // What an earlier run wrote goes as soon as it can, so that it is never taken for the result of this one.
     let page = PagePlace::claim(arguments)?;

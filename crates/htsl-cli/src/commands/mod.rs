@@ -1,6 +1,7 @@
 //! One file a subcommand.
 
 mod check;
+mod check_code;
 mod completions;
 mod fmt;
 mod graph;

@@ -1,0 +1,82 @@
+//! What runs when: first unrolling alone, and beside it the general engines once a loop turns out to have no small bound.
+
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
+
+use htsl_solve::{Limits, Stop, supervise};
+use hypercheck::Options;
+
+use crate::unrolling::Unrolling;
+use crate::{Caution, CautionKind, Claim, Code, Finding, Verdict, general};
+
+/// How long after the time-out an engine may still say how far it has got.
+const GRACE: Duration = Duration::from_millis(200);
+
+enum Message {
+    Progress(String),
+    /// Why unrolling is not enough so far.
+    OpenLoop(String),
+    Finished(Finding),
+}
+
+/// Decides `claim`, and tells `progress` a few times a second how far the engines are.
+///
+/// It returns with the first verdict. An engine that is still at work is left behind, and stops at the time-out.
+pub fn check(code: &Code, claim: Claim, options: &Options, progress: &mut dyn FnMut(&str)) -> Finding {
+    let (start, (sender, receiver)) = (Instant::now(), channel());
+    let (mut running, mut open_loop, mut reasons) = (1, None, Vec::new());
+    let (own_code, limits) =
+        (code.clone(), Limits { timeout: options.timeout, jobs: std::num::NonZeroUsize::MIN });
+    spawn(&sender, move |sender| unroll(own_code, claim, limits, sender));
+    while running > 0 {
+        match receiver.recv_timeout(options.timeout.saturating_add(GRACE).saturating_sub(start.elapsed())) {
+            Ok(Message::Progress(text)) => progress(&text),
+            Ok(Message::OpenLoop(reason)) => {
+                if open_loop.replace(reason).is_none() && claim != Claim::ConstantTime {
+                    let (code, mut options) = (code.clone(), options.clone());
+                    options.timeout = options.timeout.saturating_sub(start.elapsed());
+                    spawn(&sender, move |_| general::decide(&code, claim, &options));
+                    running += 1;
+                }
+            }
+            Ok(Message::Finished(Finding { verdict: Verdict::Unknown(reason), .. })) => {
+                reasons.push(reason);
+                running -= 1;
+            }
+            Ok(Message::Finished(finding)) => return with_cautions(finding, code, claim),
+            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
+                reasons.push("the time is up".to_owned());
+                break;
+            }
+        }
+    }
+    reasons.extend(open_loop);
+    reasons.dedup();
+    Finding::unknown(reasons.join("; "))
+}
+
+fn spawn(sender: &Sender<Message>, work: impl FnOnce(&Sender<Message>) -> Finding + Send + 'static) {
+    let own = sender.clone();
+    if let Err(error) = std::thread::Builder::new().spawn(move || _ = own.send(Message::Finished(work(&own))))
+    {
+        _ = sender.send(Message::Finished(Finding::unknown(format!("a thread could not start: {error}"))));
+    }
+}
+
+fn unroll(code: Code, claim: Claim, limits: Limits, sender: &Sender<Message>) -> Finding {
+    let own = sender.clone();
+    let work = move |budget: &_| {
+        let on_open_loop = &mut |reason| _ = own.send(Message::OpenLoop(reason));
+        Unrolling::new(&code, claim, budget).decide(on_open_loop).map_err(|_| Stop::Cancelled)
+    };
+    supervise(limits, &mut |text| _ = sender.send(Message::Progress(text.to_owned())), work)
+        .unwrap_or_else(Finding::unknown)
+}
+
+fn with_cautions(mut finding: Finding, code: &Code, claim: Claim) -> Finding {
+    if matches!(claim, Claim::ConstantTime | Claim::NoLeak) && !code.has_secret() {
+        let message = "no secret is marked, so the claim is about nothing; call `htsl_secret`".to_owned();
+        finding.cautions.push(Caution { kind: CautionKind::Vacuous, message, location: None });
+    }
+    finding
+}

@@ -1,0 +1,46 @@
+use htsl_code::Claim::{Safe, Terminates};
+
+use crate::expect;
+
+/// Counts in a byte up to `%n`.
+const COUNTER: &str = "br label %head
+    head:;; %i = phi i8 [ 0, %start ], [ %next, %head ];; %next = add i8 %i, 1;; %wide = zext i8 %i to i32;;
+    %more = icmp ult i32 %wide, %n;; br i1 %more, label %head, label %out;; out:;; ret i32 0";
+
+#[test]
+fn a_counter_that_wraps_never_gets_there() {
+    expect(Terminates, "this loop never ends", COUNTER);
+    expect(
+        Terminates,
+        "holds",
+        &format!("%small = icmp ult i32 %n, 20;; call void @htsl_assume(i1 %small);; {COUNTER}"),
+    );
+}
+
+#[test]
+fn a_byte_written_above_an_array_is_kept_at_a_cut() {
+    let body = "%a = alloca [5000 x i8];; call ptr @memset(ptr %a, i32 0, i64 1);; br label %head
+        head:;; %i = phi i32 [ 0, %start ], [ %next, %head ];; %v = load i8, ptr %a;; %zero = icmp eq i8 %v, 0;; call void @assert(i1 %zero);;
+        %slot = urem i32 %i, 5000;; %at = getelementptr i8, ptr %a, i32 %slot;; store i8 1, ptr %at;; store i8 0, ptr %a;;
+        %next = add i32 %i, 1;; %more = icmp ult i32 %i, %n;; br i1 %more, label %head, label %out;; out:;; ret i32 0";
+    expect(Safe, "holds", body);
+}
+
+#[test]
+fn cells_change_at_once() {
+    let body = "br label %head
+        head:;; %a = phi i32 [ 1, %start ], [ %b, %head ];; %b = phi i32 [ 2, %start ], [ %a, %head ];; %i = phi i32 [ %n, %start ], [ %next, %head ];;
+        %differ = icmp ne i32 %a, %b;; call void @assert(i1 %differ);;
+        %next = add i32 %i, -1;; %more = icmp ne i32 %i, 0;; br i1 %more, label %head, label %out;; out:;; ret i32 0";
+    expect(Safe, "holds", body);
+}
+
+#[test]
+fn a_loop_with_two_ways_in_is_followed_from_both() {
+    let body = "%p = alloca i32;; store i32 0, ptr %p;; %rare = icmp eq i32 %n, 31337;; br i1 %rare, label %b, label %a
+        a:;; %x = load i32, ptr %p;; %y = add i32 %x, 1;; store i32 %y, ptr %p;; br label %b
+        b:;; %v = load i32, ptr %p;; %w = add i32 %v, 1;; store i32 %w, ptr %p;; %more = icmp ult i32 %w, 6;; br i1 %more, label %a, label %out
+        out:;; %good = icmp ule i32 %w, 7;; call void @assert(i1 %good);; ret i32 0";
+    expect(Safe, "holds", body);
+    expect(Safe, "`reach_error`", &body.replace("%w, 7", "%w, 6"));
+}
