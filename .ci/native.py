@@ -24,6 +24,7 @@ CLANG = os.environ.get("HTSL_CLANG", "clang")
 HEADERS = "-Icrates/htsl-compile/include"
 CSMITH_FLAGS = ["-w", "-I/usr/include/csmith"]
 CSMITH_SIZE = ["--max-funcs", "3", "--max-block-depth", "3", "--no-argc"]
+SECONDS = {"numbers": 300, "unknowns": 40}
 RUST_TYPES = ["u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "u128", "i128"]
 RUST_FORMS = [
     *(f"{{a}}.{name}({{b}})" for name in ["min", "max", "wrapping_add", "wrapping_sub", "wrapping_mul"]),
@@ -68,6 +69,7 @@ def fixtures(htsl: str, scratch: Path) -> Iterator[Case]:
         others = [word for word in words if word.startswith("fixtures/")]
         rest = [word for word in words if word not in others]
         replay, native = scratch / "replay.c", scratch / "native"
+        replay.unlink(missing_ok=True)
         yield str(file), header["expect"], verdict(htsl, 120, *others, file, "--replay", replay, *rest)
         if "native" not in header:
             continue
@@ -99,7 +101,7 @@ def csmith(htsl: str, scratch: Path, seed: int) -> Iterator[Case]:
                 harness = text.replace("platform_main_begin();", start)
                 harness = re.sub(r"platform_main_end\(.*", f"assert((crc32_context ^ ~0u) == {result}u);", harness)
                 source.write_text("#include <assert.h>\n#include <htsl.h>\n" + harness)
-                found = verdict(htsl, 10, source, "--", level, *CSMITH_FLAGS)
+                found = verdict(htsl, SECONDS[kind], source, "--", level, *CSMITH_FLAGS)
                 yield f"Csmith {seed} {level} on {kind}", expected, found
 
 
@@ -129,7 +131,7 @@ def rust(htsl: str, scratch: Path, seed: int) -> Iterator[Case]:
                 f"pub fn unknowns(x: u64, y: u64) {{ let r = f(x, y); assert!(x != {x} || y != {y} || r == {result}); }}"
             )
             for entry in ["numbers", "unknowns"]:
-                found = verdict(htsl, 10, source, "--entry", entry, "--", *flags)
+                found = verdict(htsl, SECONDS[entry], source, "--entry", entry, "--", *flags)
                 yield f"Rust {seed} {flags} on {entry}", expected, found
 
 

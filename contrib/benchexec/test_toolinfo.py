@@ -33,13 +33,15 @@ def benchexec(definition: Path) -> list[dict[str, str]]:
     ]
 
 
-def statuses(texts: dict[str, str], *options: str) -> dict[str, str]:
+def statuses(texts: dict[str, str], *options: str, property_file: Path | None = None) -> dict[str, str]:
     """The status of each file, given by its name and its text, under these options of `htsl check`."""
     with tempfile.TemporaryDirectory() as folder:
         for name, text in texts.items():
             Path(folder, name).write_text(text)
         tasks = "".join(f"<include>{name}</include>" for name in texts)
         flags = "".join(f"<option>{option}</option>" for option in options)
+        if property_file:
+            flags += f"<propertyfile>{property_file}</propertyfile>"
         definition = Path(folder, "benchmark.xml")
         definition.write_text(
             f'<benchmark tool="toolinfo.htsl"><rundefinition/><tasks>{tasks}</tasks>{flags}</benchmark>'
@@ -84,6 +86,22 @@ class ToolInfoTest(unittest.TestCase):
         }
         self.assertEqual(statuses(texts), {"empty.htsl": "true", "sound.htsl": "true"})
         self.assertEqual(statuses(texts, "--deny-cautions"), {"empty.htsl": "unknown", "sound.htsl": "true"})
+
+    def test_a_task_of_the_competition_only_counts_its_own_fault(self) -> None:
+        head = "int __VERIFIER_nondet_int(void); void reach_error(void); int main(void) { int n = __VERIFIER_nondet_int();"
+        reach, overflow, end = "G ! call(reach_error())", "G ! overflow", "F end"
+        for formula, body, expected in [
+            (reach, "if (n == 77) reach_error();", "false(unreach-call)"),
+            (reach, "if (n / 2 > 2000000000) reach_error();", "true"),
+            (reach, "return n + 1;", "unknown"),
+            (overflow, "return n + 1;", "false(no-overflow)"),
+            (overflow, "return n > 0 ? n << 1 : 0;", "unknown"),
+            (end, "while (n == 5) {}", "false(termination)"),
+        ]:
+            with tempfile.TemporaryDirectory() as folder:
+                wanted = Path(folder, "wanted.prp")
+                wanted.write_text(f"CHECK( init(main()), LTL({formula}) )")
+                self.assertEqual(statuses({"a.c": f"{head} {body} }}"}, property_file=wanted), {"a.c": expected})
 
     def test_limits_are_passed_on_unless_an_option_sets_them(self) -> None:
         task = BaseTool2.Task.with_files(["a.smv", "a.smv"], property_file="f.hq")

@@ -6,14 +6,30 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from benchexec import result
-from benchexec.tools.template import BaseTool2
+from benchexec.tools.template import BaseTool2, UnsupportedFeatureException
 
 HOLDS, VIOLATED, BAD_INPUT, UNKNOWN, UNWRITTEN = range(5)
 
 RESULT_START = re.compile(r'^  (?=\{"property": )', re.MULTILINE)
+
+# For each of SV-COMP's properties: a part of its text, the claim, and the compiler's flags. Without the trap, `safe`
+# would not see a signed `<<` overflow.
+COMPETITION = [
+    ("G ! call(reach_error())", "safe", []),
+    ("G ! overflow", "safe", ["-fsanitize=shift-base", "-fsanitize-trap=shift-base"]),
+    ("F end", "terminates", []),
+]
+
+# `safe` has more faults than SV-COMP asks about, so a status names the one that was found.
+COMPETITION_VIOLATIONS = [
+    ("`reach_error` is called", result.RESULT_FALSE_REACH),
+    ("signed arithmetic overflows", result.RESULT_FALSE_OVERFLOW),
+    ("this loop ", result.RESULT_FALSE_TERMINATION),
+]
 
 
 class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotations.
@@ -48,7 +64,12 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
             if value and not any(sets(option, long, short) for option in options):
                 command += [long, str(value)]
         files = list(task.input_files)
-        # A `.prp` file only gives the task a place for its expected verdict.
+        if task.property_file and task.property_file.endswith(".prp") and files[0].endswith((".c", ".i")):
+            claim, flags = competition_claim(Path(task.property_file).read_text())
+            bits = "-m32" if (task.options or {}).get("data_model") == "ILP32" else "-m64"
+            files = [f"./{file}" if file.startswith("-") else file for file in files]
+            return [*command, "--claim", claim, *files, "--", "-w", "-std=gnu11", bits, *flags]
+        # Any other `.prp` file only gives the task a place for its expected verdict.
         if task.property_file and not task.property_file.endswith(".prp"):
             files.append(task.property_file)
         return [*command, "--", *files]
@@ -61,6 +82,8 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
         verdicts = {each["verdict"] for each in found}
         status = run.exit_code.value
         if status == VIOLATED and "violated" in verdicts:
+            if "-std=gnu11" in run.cmdline:
+                return competition_status(found[0], "-fsanitize=shift-base" in run.cmdline)
             return str(result.RESULT_FALSE_PROP)
         if status == HOLDS and verdicts == {"holds"}:
             return str(result.RESULT_TRUE_PROP)
@@ -77,6 +100,22 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
         """A key of the JSON report's results, such as `engine`; with commas between several."""
         values = [str(each[identifier]) for each in results(output) if identifier in each]
         return ", ".join(values) or None
+
+
+def competition_claim(text: str) -> tuple[str, list[str]]:
+    for part, claim, flags in COMPETITION:
+        if part in text:
+            return claim, flags
+    raise UnsupportedFeatureException("htsl checks C for unreach-call, no-overflow and termination")
+
+
+def competition_status(found: dict[str, Any], is_about_overflow: bool) -> str:
+    """A fault that the task does not ask about leaves it open."""
+    for start, status in COMPETITION_VIOLATIONS:
+        is_asked = (status == result.RESULT_FALSE_OVERFLOW) == is_about_overflow
+        if is_asked and found["counterexample"]["message"].startswith(start):
+            return str(status)
+    return str(result.RESULT_UNKNOWN)
 
 
 def sets(option: str, long: str, short: str) -> bool:

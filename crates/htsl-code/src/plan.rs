@@ -50,9 +50,13 @@ pub fn check(code: &Code, claim: Claim, options: &Options, progress: &mut dyn Fn
             }
         }
     }
-    reasons.extend(open_loop);
-    reasons.dedup();
-    Finding::unknown(reasons.join("; "))
+    let mut parts: Vec<&str> = Vec::new();
+    for part in reasons.iter().chain(&open_loop).flat_map(|reason| reason.split("; ")) {
+        if !parts.contains(&part) {
+            parts.push(part);
+        }
+    }
+    Finding::unknown(parts.join("; "))
 }
 
 fn spawn(sender: &Sender<Message>, work: impl FnOnce(&Sender<Message>) -> Finding + Send + 'static) {

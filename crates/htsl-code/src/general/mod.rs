@@ -2,7 +2,7 @@
 
 mod lowering;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use htsl_core::{Atom, Binding, Formula, Property, Quantifier, Specification, Term, Var};
 use htsl_machine::{EventKind, Interrupted, Machine, Script, Segment, Source};
@@ -22,6 +22,8 @@ const ROUNDS: u32 = 2;
 const MOST_INSTRUCTIONS: u64 = 20_000_000;
 /// How long a run that is said never to end is followed.
 const ENDLESS: u64 = 100_000;
+/// The engines stop this much early, so that what they say of their progress still arrives.
+const REPORTING_TIME: Duration = Duration::from_millis(100);
 const TRACES: [&str; 2] = ["A", "B"];
 
 /// One program, with its loops cut.
@@ -40,7 +42,8 @@ pub fn decide(code: &Code, claim: Claim, options: &Options) -> Finding {
         if claim == Claim::Equivalent {
             sides.push(Side::new(&code.second, Terms::apart(), claim, budget).map_err(|_| Stop::Cancelled)?);
         }
-        (options.timeout, options.review) = (options.timeout.saturating_sub(start.elapsed()), false);
+        (options.timeout, options.review) =
+            (options.timeout.saturating_sub(start.elapsed() + REPORTING_TIME), false);
         Ok(ask_the_engines(&code, claim, &mut sides, &options))
     };
     supervise(limits, &mut |_| {}, work).unwrap_or_else(Finding::unknown)

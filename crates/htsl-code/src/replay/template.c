@@ -17,10 +17,10 @@
 #endif
 
 // For each run, the values in hexadecimal, each followed by a space.
-const char *public_values[] = {"@PUBLIC"};
-const char *secret_values[] = {"@SECRET"};
-const char *failures[] = {"@ALLOCATOR"};
-const char *arguments[] = {"@ARGUMENTS"};
+static const char *public_values[] = {"@PUBLIC"};
+static const char *secret_values[] = {"@SECRET"};
+__attribute__((unused)) static const char *failures[] = {"@ALLOCATOR"};
+__attribute__((unused)) static const char *arguments[] = {"@ARGUMENTS"};
 
 static void take(const char **values, void *bytes, size_t count) {
     const char *run = getenv("HTSL_RUN");

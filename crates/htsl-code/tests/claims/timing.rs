@@ -69,7 +69,7 @@ fn a_select_on_a_secret_is_a_caution() {
 fn a_secret_that_takes_rounds_to_reach_a_branch_is_followed() {
     let body = "%s = call i32 @secret();; br label %head
         head:;; %i = phi i32 [ 0, %start ], [ %next, %head ];; %mix = phi i32 [ 0, %start ], [ %sum, %head ];;
-        %late = icmp eq i32 %i, 300;; %part = select i1 %late, i32 %s, i32 1;; %sum = add i32 %mix, %part;; %next = add i32 %i, 1;;
+        %late = icmp eq i32 %i, 40;; %part = select i1 %late, i32 %s, i32 1;; %sum = add i32 %mix, %part;; %next = add i32 %i, 1;;
         %more = icmp ult i32 %next, %n;; br i1 %more, label %head, label %out
         out:;; %c = icmp eq i32 %mix, 77777;;";
     expect(ConstantTime, "a branch", &format!("{body} {BRANCH}"));

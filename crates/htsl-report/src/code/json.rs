@@ -7,16 +7,20 @@ use super::{Checked, giver_word, hexadecimal, is_failed_allocation, verdict_word
 
 /// The object `{"results": […]}`, whose form `docs/code.md` gives.
 pub fn json(results: &[Checked]) -> String {
-    format!("{:#}\n", json!({"results": Value::from_iter(results.iter().map(result))}))
+    // As in the results of properties, each starts a line, and with its name.
+    let line = |checked: &Checked| {
+        let rest = result(checked).to_string();
+        format!("\n  {{\"property\": \"{}\", {}", checked.claim, &rest[1..])
+    };
+    format!("{{\"results\": [{}\n]}}\n", results.iter().map(line).collect::<Vec<String>>().join(","))
 }
 
-fn result(Checked { claim, finding, time, .. }: &Checked) -> Value {
+fn result(Checked { finding, time, .. }: &Checked) -> Value {
     let caution = |Caution { kind, message, location }: &Caution| {
         let (file, line) = location.as_ref().map(|location| (&location.file, location.line)).unzip();
         json!({"kind": kind.name(), "message": message, "file": file, "line": line})
     };
     let mut result = json!({
-        "property": claim.name(),
         "verdict": verdict_word(&finding.verdict),
         "engine": finding.engine,
         "seconds": (time.as_secs_f64() * 1e4).round() / 1e4,
