@@ -88,7 +88,8 @@ class ToolInfoTest(unittest.TestCase):
         self.assertEqual(statuses(texts, "--deny-cautions"), {"empty.htsl": "unknown", "sound.htsl": "true"})
 
     def test_a_task_of_the_competition_only_counts_its_own_fault(self) -> None:
-        head = "int __VERIFIER_nondet_int(void); void reach_error(void); int main(void) { int n = __VERIFIER_nondet_int();"
+        head = "int __VERIFIER_nondet_int(void); void reach_error(void);"
+        head += "int main(void) { int n = __VERIFIER_nondet_int();"
         reach, overflow, end = "G ! call(reach_error())", "G ! overflow", "F end"
         for formula, body, expected in [
             (reach, "if (n == 77) reach_error();", "false(unreach-call)"),
@@ -101,7 +102,9 @@ class ToolInfoTest(unittest.TestCase):
             with tempfile.TemporaryDirectory() as folder:
                 wanted = Path(folder, "wanted.prp")
                 wanted.write_text(f"CHECK( init(main()), LTL({formula}) )")
-                self.assertEqual(statuses({"a.c": f"{head} {body} }}"}, property_file=wanted), {"a.c": expected})
+                self.assertEqual(
+                    statuses({"a.c": f"{head} {body} }}"}, property_file=wanted), {"a.c": expected}
+                )
 
     def test_limits_are_passed_on_unless_an_option_sets_them(self) -> None:
         task = BaseTool2.Task.with_files(["a.smv", "a.smv"], property_file="f.hq")

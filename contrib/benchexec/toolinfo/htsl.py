@@ -16,8 +16,8 @@ HOLDS, VIOLATED, BAD_INPUT, UNKNOWN, UNWRITTEN = range(5)
 
 RESULT_START = re.compile(r'^  (?=\{"property": )', re.MULTILINE)
 
-# For each of SV-COMP's properties: a part of its text, the claim, and the compiler's flags. Without the trap, `safe`
-# would not see a signed `<<` overflow.
+# For each of SV-COMP's properties: a part of its text, the claim, and the compiler's flags.
+# Without the trap, `safe` would not see a signed `<<` overflow.
 COMPETITION = [
     ("G ! call(reach_error())", "safe", []),
     ("G ! overflow", "safe", ["-fsanitize=shift-base", "-fsanitize-trap=shift-base"]),

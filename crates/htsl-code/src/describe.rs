@@ -1,5 +1,7 @@
 //! What a run on numbers has done, in the source's terms.
 
+use std::path::Path;
+
 use htsl_ir::SourceType;
 use htsl_machine::{Data, EventKind, Fault, Log, Machine, Place, Source};
 use htsl_words::{ObjectId, Word, signed};
@@ -9,8 +11,13 @@ use crate::{Giver, Input, Location};
 /// The calls that lead to `place`, without those inside the built-in C library.
 pub fn stack(machine: &Machine, place: Place) -> Vec<Location> {
     let sites = machine.stack(place).into_iter().filter(|site| !site.file.is_empty());
+    let home = &machine.program.site(machine.program.entry_function().blocks[0].instructions[0].1).folder;
     let location = |site: &htsl_ir::Site| Location {
-        file: site.file.to_string(),
+        // Each package has a `src/lib.rs`.
+        file: Path::new(if site.folder == *home { "" } else { &site.folder })
+            .join(&*site.file)
+            .display()
+            .to_string(),
         folder: site.folder.to_string(),
         line: site.line,
         column: site.column,

@@ -90,7 +90,7 @@ pub enum Giver {
 /// A line of the source.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Location {
-    /// The file, as the compiler was given it.
+    /// The file: as the compiler was given it, or its whole path if that ran in another folder than for the entry.
     pub file: String,
     /// The folder in which the compiler ran.
     pub folder: String,
@@ -103,11 +103,11 @@ pub struct Location {
 }
 
 impl Location {
-    /// The innermost of `stack` that has a line, and is not in Rust's standard library.
+    /// The innermost of `stack` that has a line, and is neither in Rust's standard library nor in `htsl-marks`.
     pub fn principal(stack: &[Location]) -> Option<&Location> {
         let is_own = |location: &&Location| {
-            let is_standard = |path: &str| path.starts_with("/rustc/") || path.contains("/rustlib/src/");
-            !is_standard(&location.file) && !is_standard(&location.folder) && location.line > 0
+            let folders = ["/rustc/", "/rustlib/src/", "/htsl-marks"];
+            !folders.iter().any(|folder| location.file.contains(folder)) && location.line > 0
         };
         stack.iter().find(is_own).or(stack.first())
     }

@@ -54,7 +54,7 @@ impl<'e> Goals<'e> {
     }
 
     pub fn next(&mut self, graph: &mut Graph, prover: &mut Prover) -> Result<Option<Goal>, Interrupted> {
-        while let Some(event) = self.events.next() {
+        for event in self.events.by_ref() {
             let formula = match event.kind {
                 EventKind::Fault(_)
                     if self.claim == Claim::Safe

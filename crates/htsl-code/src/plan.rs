@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use htsl_solve::{Limits, Stop, supervise};
 use hypercheck::Options;
 
-use crate::unrolling::Unrolling;
+use crate::unrolling::{OpenLoop, Unrolling};
 use crate::{Caution, CautionKind, Claim, Code, Finding, Verdict, general};
 
 /// How long after the time-out an engine may still say how far it has got.
@@ -14,8 +14,7 @@ const GRACE: Duration = Duration::from_millis(200);
 
 enum Message {
     Progress(String),
-    /// Why unrolling is not enough so far.
-    OpenLoop(String),
+    OpenLoop(OpenLoop),
     Finished(Finding),
 }
 
@@ -31,11 +30,15 @@ pub fn check(code: &Code, claim: Claim, options: &Options, progress: &mut dyn Fn
     while running > 0 {
         match receiver.recv_timeout(options.timeout.saturating_add(GRACE).saturating_sub(start.elapsed())) {
             Ok(Message::Progress(text)) => progress(&text),
-            Ok(Message::OpenLoop(reason)) => {
+            Ok(Message::OpenLoop(OpenLoop { reason, fault })) => {
                 if open_loop.replace(reason).is_none() && claim != Claim::ConstantTime {
                     let (code, mut options) = (code.clone(), options.clone());
                     options.timeout = options.timeout.saturating_sub(start.elapsed());
-                    spawn(&sender, move |_| general::decide(&code, claim, &options));
+                    spawn(&sender, move |_| {
+                        let mut finding = general::decide(&code, claim, &options);
+                        finding.cautions.extend(fault.filter(|_| finding.verdict == Verdict::Holds));
+                        finding
+                    });
                     running += 1;
                 }
             }
@@ -70,7 +73,7 @@ fn spawn(sender: &Sender<Message>, work: impl FnOnce(&Sender<Message>) -> Findin
 fn unroll(code: Code, claim: Claim, limits: Limits, sender: &Sender<Message>) -> Finding {
     let own = sender.clone();
     let work = move |budget: &_| {
-        let on_open_loop = &mut |reason| _ = own.send(Message::OpenLoop(reason));
+        let on_open_loop = &mut |open| _ = own.send(Message::OpenLoop(open));
         Unrolling::new(&code, claim, budget).decide(on_open_loop).map_err(|_| Stop::Cancelled)
     };
     supervise(limits, &mut |text| _ = sender.send(Message::Progress(text.to_owned())), work)

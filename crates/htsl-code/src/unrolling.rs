@@ -26,6 +26,14 @@ enum Depth {
     Open(String),
 }
 
+/// What is known when a depth is not enough.
+pub struct OpenLoop {
+    /// The reason to give if nothing better is found.
+    pub reason: String,
+    /// The caution for a proof by another engine.
+    pub fault: Option<Caution>,
+}
+
 pub struct Unrolling<'c> {
     code: &'c Code,
     claim: Claim,
@@ -78,8 +86,8 @@ impl<'c> Unrolling<'c> {
         Unrolling { code, claim, budget: budget.clone(), judge: Judge::new(code, claim), has_sampled: false }
     }
 
-    /// `on_open_loop` hears the reason each time that a depth is not enough.
-    pub fn decide(&mut self, on_open_loop: &mut dyn FnMut(String)) -> Result<Finding, Interrupted> {
+    /// `on_open_loop` is called each time that a depth is not enough.
+    pub fn decide(&mut self, on_open_loop: &mut dyn FnMut(OpenLoop)) -> Result<Finding, Interrupted> {
         if let Some(found) = self.judge.sample(0..2, GLANCE) {
             return Ok(Finding::new(Verdict::Violated(found), "sampling"));
         }
@@ -88,7 +96,7 @@ impl<'c> Unrolling<'c> {
             self.budget.report(format!("unrolling loops {rounds} times"));
             match self.unroll(rounds, false)? {
                 Depth::Decided(finding) => return Ok(finding),
-                Depth::Open(reason) => on_open_loop(reason),
+                Depth::Open(reason) => on_open_loop(OpenLoop { reason, fault: self.judge.fault.clone() }),
             }
             if matches!(self.claim, Claim::Safe | Claim::ConstantTime) {
                 self.budget.report(format!("no violation within {rounds} rounds of each loop"));
@@ -162,7 +170,12 @@ impl<'c> Unrolling<'c> {
             Err(doubt) => doubt,
         };
         Ok(match gap.or(doubt) {
-            Some(reason) if is_open => Depth::Open(reason),
+            Some(reason) if is_open => {
+                if rounds == ROUNDS.0 {
+                    self.look_for_a_fault(&mut sides[0]);
+                }
+                Depth::Open(reason)
+            }
             Some(reason) => Depth::Decided(Finding::unknown(reason)),
             None => {
                 let questions: u64 = sides.iter().map(|side| side.prover.questions).sum();
@@ -304,9 +317,8 @@ impl<'c> Unrolling<'c> {
         Ok(Some(finding))
     }
 
-    /// For a claim that holds. The time may run out on them, and then the verdict still stands.
-    fn cautions(&mut self, side: &mut Side) -> Vec<Caution> {
-        let mut cautions = goals::selects(&side.machine, &side.log.events);
+    /// Briefly tries to show the judge a run with a fault.
+    fn look_for_a_fault(&mut self, side: &mut Side) {
         let events = side.log.events.clone();
         let faults = events.iter().filter(|event| goals::is_fault(&event.kind) && self.claim != Claim::Safe);
         for event in faults.take(MOST_TRIED_FAULTS) {
@@ -318,9 +330,15 @@ impl<'c> Unrolling<'c> {
                 self.judge.confirm([script.clone(), script], side.log.instructions + GLANCE);
             }
         }
+    }
+
+    /// For a claim that holds. The time may run out on them, and then the verdict still stands.
+    fn cautions(&mut self, side: &mut Side) -> Vec<Caution> {
+        self.look_for_a_fault(side);
+        let Side { machine, prover, log } = side;
+        let mut cautions = goals::selects(machine, &log.events);
         cautions.extend(self.judge.fault.take());
-        let mut ends = events.iter().filter(|event| goals::is_end(&event.kind));
-        let Side { machine, prover, .. } = side;
+        let mut ends = log.events.iter().filter(|event| goals::is_end(&event.kind));
         if !self.judge.has_seen_a_run
             && ends.all(|end| prover.may_hold(&mut machine.graph, end.guard, end.guard) == Ok(false))
         {

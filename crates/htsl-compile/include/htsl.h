@@ -17,7 +17,7 @@ void htsl_declassify(const void *bytes, size_t count);
 /* The run is discarded unless the condition is true. */
 void htsl_assume(int condition);
 #define htsl_assume(condition) htsl_assume(!!(condition))
-/* Ends a step, for temporal properties. */
+/* Marks the end of a step. No claim depends on it. */
 void htsl_observe(void);
 
 #else

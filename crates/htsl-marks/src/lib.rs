@@ -107,7 +107,7 @@ pub fn assume(condition: bool) {
     htsl_assume(condition.into());
 }
 
-/// Ends a step, for temporal properties.
+/// Marks the end of a step. No claim depends on it.
 pub fn observe() {
     htsl_observe();
 }

@@ -36,14 +36,16 @@ pub fn is_about_code(arguments: &Check) -> Result<bool, Diagnostic> {
 }
 
 pub fn check(arguments: &Check, options: &hypercheck::Options) -> Result<Status, Failure> {
-    let has_definitions = !arguments.constants.definitions.is_empty();
     if !arguments.property.is_empty()
         || arguments.formula.is_some()
         || arguments.certificate.is_some()
-        || has_definitions
+        || !arguments.constants.definitions.is_empty()
+        || !arguments.show.is_empty()
     {
-        let error =
-            Diagnostic::error(None, "--property, --formula, --define and --certificate are not for code");
+        let error = Diagnostic::error(
+            None,
+            "--property, --formula, --define, --show and --certificate are not for code",
+        );
         return Err(error
             .with_help("say what to check with --claim, and put the compiler's flags after `--`")
             .into());

@@ -27,6 +27,16 @@ fn a_byte_written_above_an_array_is_kept_at_a_cut() {
 }
 
 #[test]
+fn a_loop_that_only_a_fault_ends_draws_a_caution() {
+    let body = "br label %head
+        head:;; %i = phi i32 [ %n, %start ], [ %next, %head ];; %next = add nsw i32 %i, 1073741824;;
+        %more = icmp sgt i32 %next, 0;; br i1 %more, label %head, label %out;; out:;; ret i32 0";
+    let finding = crate::check(&crate::code(body), Terminates);
+    assert_eq!(finding.verdict, htsl_code::Verdict::Holds);
+    assert_eq!(finding.cautions[0].kind, htsl_code::CautionKind::Fault);
+}
+
+#[test]
 fn cells_change_at_once() {
     let body = "br label %head
         head:;; %a = phi i32 [ 1, %start ], [ %b, %head ];; %b = phi i32 [ 2, %start ], [ %a, %head ];; %i = phi i32 [ %n, %start ], [ %next, %head ];;
