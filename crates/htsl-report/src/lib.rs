@@ -38,9 +38,9 @@
 //! ```
 
 mod changes;
-mod datum;
 #[doc(hidden)]
 pub mod code;
+mod datum;
 mod error_path;
 mod executions;
 mod failure;

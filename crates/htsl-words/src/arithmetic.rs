@@ -37,7 +37,7 @@ impl Graph {
     fn law_of_number(&mut self, op: Op, word: Word, number: u128) -> Option<Word> {
         let (width, facts) = (self.width(word), self.facts(word));
         let ones = mask(width);
-        let possible_bits = mask(128 - facts.high.leading_zeros() as u8) & !mask(facts.zeros);
+        let possible_bits = facts.tightened().bits;
         Some(match (op, self.node(word)) {
             (Op::Add | Op::Or | Op::Xor | Op::ShiftLeft | Op::ShiftRight(_), _) if number == 0 => word,
             (Op::Mul | Op::Div(Sign::Unsigned), _) if number == 1 => word,

@@ -11,6 +11,8 @@ pub struct Facts {
     pub high: u128,
     /// So many of its lowest bits are zero.
     pub zeros: u8,
+    /// The only bits that it may have set.
+    pub bits: u128,
     /// Whether it may differ between two runs with the same public inputs.
     pub is_secret: bool,
     /// Whether it may depend on where an object lies.
@@ -28,7 +30,8 @@ impl Facts {
     /// Those of a public word in this range.
     pub fn within(low: u128, high: u128) -> Facts {
         let zeros = if low == high { low.trailing_zeros() as u8 } else { 0 };
-        Facts { low, high, zeros, is_secret: false, has_address: false, depth: 0 }
+        let bits = if low == high { low } else { u128::MAX };
+        Facts { low, high, zeros, bits, is_secret: false, has_address: false, depth: 0 }
     }
 
     /// The same, for a secret.
@@ -42,6 +45,7 @@ impl Facts {
             low: self.low.min(other.low),
             high: self.high.max(other.high),
             zeros: self.zeros.min(other.zeros),
+            bits: self.bits | other.bits,
             is_secret: self.is_secret || other.is_secret,
             has_address: self.has_address || other.has_address,
             depth: 0,
@@ -50,6 +54,12 @@ impl Facts {
 
     pub(crate) fn with_zeros(self, zeros: u32) -> Facts {
         Facts { zeros: self.zeros.max(zeros.min(128) as u8), ..self }
+    }
+
+    /// The same facts, each as strong as the others make it.
+    pub(crate) fn tightened(self) -> Facts {
+        let bits = self.bits & mask(128 - self.high.leading_zeros() as u8) & !mask(self.zeros);
+        Facts { bits, high: self.high.min(bits), ..self.with_zeros(bits.trailing_zeros()) }
     }
 
     /// Its least and greatest value in two's complement.
@@ -62,8 +72,20 @@ impl Facts {
         }
     }
 
-    /// The range and the zeros of `op` on words of this width.
+    /// What is known of `op` on words of this width, without the flags.
     pub(crate) fn of(op: Op, width: u8, left: Facts, right: Facts) -> Facts {
+        let bits = match op {
+            Op::And => left.bits & right.bits,
+            Op::Or | Op::Xor => left.bits | right.bits,
+            Op::ShiftLeft | Op::ShiftRight(_) if right.low == right.high => {
+                op.apply(width, left.bits & mask(width), right.low)
+            }
+            _ => u128::MAX,
+        };
+        Facts { bits, ..Facts::range_of(op, width, left, right) }
+    }
+
+    fn range_of(op: Op, width: u8, left: Facts, right: Facts) -> Facts {
         use Sign::{Signed, Unsigned};
         let (any, on) = (Facts::any(width), |op: Op, left, right| op.apply(width, left, right));
         let (zeros, other_zeros) = (u32::from(left.zeros), u32::from(right.zeros));

@@ -169,6 +169,8 @@ impl Graph {
 
     /// An unknown of which `facts` are true. With the width 0, it is an array of bytes.
     pub fn variable(&mut self, name: impl Into<String>, class: Class, width: u8, facts: Facts) -> Word {
+        // A solver is only told a variable's range and its zeros.
+        let facts = Facts { bits: mask(128 - facts.high.leading_zeros() as u8), ..facts };
         let (number, _) = self.variables.insert_full(Variable { name: name.into(), class, width, facts });
         self.insert(Node::Variable(number as u32), width, facts)
     }
@@ -183,8 +185,9 @@ impl Graph {
 
     /// `node`, which is in `range` and has the flags of its parts.
     pub(crate) fn add(&mut self, node: Node, width: u8, range: Facts) -> Word {
-        if width != ARRAY && (range.low == range.high || range.zeros >= width) {
-            return self.constant(width, if range.zeros >= width { 0 } else { range.low });
+        let range = range.tightened();
+        if width != ARRAY && range.low == range.high {
+            return self.constant(width, range.low);
         }
         let mut facts = range;
         for part in node.parts().map(|part| self.facts(part)) {

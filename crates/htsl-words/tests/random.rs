@@ -92,6 +92,7 @@ fn laws_facts_and_terms_agree_with_numbers() {
                 facts.low <= value && value <= facts.high && value & mask(facts.zeros) == 0,
                 "seed {seed}: {facts:?}"
             );
+            assert_eq!(value & !facts.bits, 0, "seed {seed}: {facts:?}");
             let of_sort = |sort, value: u128| match sort {
                 Sort::BitVec(width) => Value::BitVec(width, value.into()),
                 _ => Value::Bool(value == 1),
