@@ -69,7 +69,6 @@ def fixtures(htsl: str, scratch: Path) -> Iterator[Case]:
         others = [word for word in words if word.startswith("fixtures/")]
         rest = [word for word in words if word not in others]
         replay, native = scratch / "replay.c", scratch / "native"
-        replay.unlink(missing_ok=True)
         yield str(file), header["expect"], verdict(htsl, 120, *others, file, "--replay", replay, *rest)
         if "native" not in header:
             continue

@@ -23,8 +23,8 @@ __attribute__((unused)) static const char *failures[] = {"@ALLOCATOR"};
 __attribute__((unused)) static const char *arguments[] = {"@ARGUMENTS"};
 
 static void take(const char **values, void *bytes, size_t count) {
-    const char *run = getenv("HTSL_RUN");
-    const char **next = &values[run && *run == '2'];
+    char const *run = getenv("HTSL_RUN");
+    char const **next = &values[run && *run == '2'];
     if (count > 0) memset(bytes, 0, count);
     for (size_t index = 0; **next > ' '; index++, *next += 2) {
         char digits[] = {(*next)[0], (*next)[1], 0};
