@@ -16,6 +16,9 @@ const URI: &str = "untitled:long.htsl";
 /// It is typed a character at a time, so most of the texts on the way have an error.
 const TYPED: &str = "if amount > 0 { log0[total0] := amount + 1; }";
 
+/// What stands on the lines where it is typed.
+const INDENT: &str = "    ";
+
 #[derive(clap::Args)]
 pub struct Options {
     /// The length of the file
@@ -44,11 +47,11 @@ pub fn run(options: &Options) -> Result<()> {
     server.tell("textDocument/didOpen", json!({"textDocument": {"uri": URI, "version": 0, "text": text}}))?;
     ensure!(server.diagnostic_count()? == 0, "the generated file has an error");
     let gaps: Vec<usize> =
-        text.lines().enumerate().filter(|(_, line)| line.is_empty()).map(|(at, _)| at).collect();
+        text.lines().enumerate().filter(|(_, line)| *line == INDENT).map(|(at, _)| at).collect();
     let (mut times, mut broken) = (Vec::new(), 0);
     for line in [gaps[0], gaps[gaps.len() / 2], gaps[gaps.len() - 1]] {
         for (character, letter) in TYPED.char_indices() {
-            let position = json!({"line": line, "character": character});
+            let position = json!({"line": line, "character": INDENT.len() + character});
             let change = json!({"range": {"start": position, "end": position}, "text": letter});
             let document = json!({"uri": URI, "version": times.len() + 1});
             let start = Instant::now();
@@ -88,7 +91,7 @@ fn model(lines: usize) -> String {
   // Books an amount, and keeps the total within its limit.
   proc book{n}(amount: int) {{
     var room = limit{n} - total{n};
-
+{INDENT}
     if amount > room && room >= 0 {{
       limit{n} := max(limit{n}, 2 * amount + total{n});
     }} else if amount < 0 {{

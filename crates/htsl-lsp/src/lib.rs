@@ -6,7 +6,7 @@
 //! | module | job |
 //! | --- | --- |
 //! | `transport`, `protocol`, `client` | messages as bytes, as types, and on their way to the editor |
-//! | `workspace` | the texts that are open, and what each imports |
+//! | `workspace`, `project` | the texts that are open, and what each imports |
 //! | `names` | what each name refers to, from the tokens alone, so that it works on broken text too |
 //! | `features` | a file for each kind of request |
 //! | `checks` | the checks in the background, and their results |
@@ -35,6 +35,7 @@ mod checks;
 mod client;
 mod features;
 mod names;
+mod project;
 mod protocol;
 mod server;
 mod text;

@@ -13,9 +13,10 @@ use serde_json::{Value, json};
 use crate::checks::{COMMANDS, Checks, Settings};
 use crate::client::Client;
 use crate::features::{completion, diagnostics, formatting, hover, navigation, outline, rename};
+use crate::project::Project;
 use crate::protocol::{CommandParams, DocumentParams, Uri};
 use crate::text::Text;
-use crate::workspace::{Project, Workspace};
+use crate::workspace::Workspace;
 
 /// How often the checks that run are looked at.
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
@@ -32,7 +33,7 @@ pub fn run(connection: &Connection, htsl: PathBuf) -> io::Result<()> {
         seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).unwrap_or(DEFAULT_TIMEOUT);
     let mut server = Server {
         client: Client::new(connection.sender.clone(), params["capabilities"].clone()),
-        workspace: Workspace::default(),
+        workspace: Workspace::new(read::<Uri>(params["rootUri"].clone()).ok().and_then(|root| root.path())),
         checks: Checks::new(Settings { htsl, timeout }),
         unpublished: BTreeSet::new(),
     };
@@ -175,9 +176,11 @@ impl Server {
         Ok(match feature {
             "hover" => json!(hover::hover(project, position)),
             "definition" => json!(navigation::definition(project, position)),
-            "references" => json!(navigation::references(project, position, context.include_declaration)),
+            "references" => {
+                json!(navigation::references(&self.workspace, project, position, context.include_declaration))
+            }
             "prepareRename" => json!(rename::prepare(project, position)?),
-            "rename" => json!({"changes": rename::rename(project, position, &new_name)?}),
+            "rename" => json!({"changes": rename::rename(&self.workspace, project, position, &new_name)?}),
             "completion" => json!(completion::completions(project, position)),
             "documentSymbol" => json!(outline::outline(project)),
             "formatting" => json!(formatting::edits(project.main())),

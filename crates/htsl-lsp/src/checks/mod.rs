@@ -14,8 +14,8 @@ use self::process::Process;
 pub use self::process::Settings;
 use crate::client::{Client, Progress};
 use crate::names::Kind;
+use crate::project::Project;
 use crate::protocol::{Command, CommandParams, Diagnostic, Range, Severity, Uri};
-use crate::workspace::Project;
 
 const CHECK: &str = "htsl.check";
 const CANCEL: &str = "htsl.cancel";

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::description::declaration;
 use super::vocabulary::{self, function_name};
 use crate::names::{Home, Kind, Names, Space};
+use crate::project::Project;
 use crate::protocol::Position;
-use crate::workspace::Project;
 
 /// The protocol's `CompletionItemKind`.
 #[derive(Clone, Copy)]

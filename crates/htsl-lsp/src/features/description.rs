@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::names::{Kind, Names, Scope, SymbolId};
-use crate::workspace::Project;
+use crate::project::Project;
 
 /// A signature is cut after so many tokens.
 const MOST_TOKENS: usize = 60;

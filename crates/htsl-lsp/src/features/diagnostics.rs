@@ -1,7 +1,7 @@
 //! The front end's errors and warnings.
 
-use crate::protocol::{Diagnostic, Range, Related, Severity};
-use crate::workspace::Project;
+use crate::project::Project;
+use crate::protocol::{Diagnostic, Related, Severity};
 
 /// An empty document has none: it has only just been begun.
 pub fn diagnostics(project: &Project) -> Vec<Diagnostic> {
@@ -18,8 +18,16 @@ fn converted(project: &Project, found: &htsl_syntax::Diagnostic) -> Diagnostic {
         Some(help) => format!("{}\nhelp: {help}", found.message),
         None => found.message.clone(),
     };
-    let range = found.span.map_or(Range::default(), |span| project.main().range(span));
-    let mut diagnostic = Diagnostic::new(range, severity, message);
+    let span = found.span.unwrap_or_default();
+    let shown = if span.file == 0 { span } else { project.entrances[span.file] };
+    let mut diagnostic = Diagnostic::new(project.main().range(shown), severity, message);
+    if span.file > 0 {
+        let name = project.texts[span.file].uri.name();
+        diagnostic.message.insert_str(0, &format!("in `{}`: ", name.rsplit('/').next().unwrap_or_default()));
+        diagnostic
+            .related_information
+            .push(Related { location: project.location(span), message: "here".to_owned() });
+    }
     for (span, note) in &found.related {
         diagnostic
             .related_information

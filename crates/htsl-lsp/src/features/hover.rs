@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::description::{comment, declaration};
 use super::vocabulary::{FUNCTIONS, function_name};
+use crate::project::Project;
 use crate::protocol::Position;
-use crate::workspace::Project;
 
 pub fn hover(project: &Project, position: Position) -> Option<Value> {
     let names = project.names();

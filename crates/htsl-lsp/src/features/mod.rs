@@ -1,4 +1,4 @@
-//! The answers to requests about a document. Each is a function of its [`Project`](crate::workspace::Project).
+//! The answers to requests about a document. Each is a function of its [`Project`](crate::project::Project).
 
 pub mod completion;
 mod description;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::description::signature;
 use crate::names::{Kind, Scope, SymbolId};
-use crate::workspace::Project;
+use crate::project::Project;
 
 pub fn outline(project: &Project) -> Vec<Value> {
     let (names, text) = (project.names(), project.main());

@@ -1,14 +1,16 @@
 //! Renames a symbol, unless some name would then stand for something else.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use htsl_syntax::Span;
 use htsl_syntax::editor::{Class, lexemes};
 
+use super::navigation::in_each_project;
 use crate::names::Names;
-use crate::protocol::{Position, Range, TextEdit, Uri};
+use crate::project::Project;
+use crate::protocol::{Location, Position, Range, TextEdit, Uri};
 use crate::text::Text;
-use crate::workspace::Project;
+use crate::workspace::Workspace;
 
 pub type Edits = BTreeMap<Uri, Vec<TextEdit>>;
 
@@ -18,21 +20,29 @@ pub fn prepare(project: &Project, position: Position) -> Result<Range, String> {
     Ok(project.main().range(names.tokens.span(declared_name(project, &names, position)?)))
 }
 
-pub fn rename(project: &Project, position: Position, new_name: &str) -> Result<Edits, String> {
+pub fn rename(
+    workspace: &Workspace,
+    project: &Project,
+    position: Position,
+    new_name: &str,
+) -> Result<Edits, String> {
     if !matches!(&lexemes(0, new_name)[..], [only] if only.class == Class::Name && only.word == new_name) {
         return Err(format!("`{new_name}` cannot be a name"));
     }
-    let names = project.names();
-    let mentions = names.mentions(declared_name(project, &names, position)?);
-    let spans: Vec<Span> = mentions.into_iter().map(|token| names.tokens.span(token)).collect();
-    refuse_new_meaning(project, &names, &renamed(project, &spans, new_name))?;
+    prepare(project, position)?;
+    let (mut places, mut refusal) = (BTreeSet::new(), None);
+    in_each_project(workspace, project, position, |project, token| {
+        let names = project.names();
+        let spans: Vec<Span> =
+            names.mentions(token).into_iter().map(|each| names.tokens.span(each)).collect();
+        refusal =
+            refusal.take().or(refuse_new_meaning(project, &names, &renamed(project, &spans, new_name)).err());
+        places.extend(spans.into_iter().map(|span| project.location(span)));
+    });
+    refusal.map_or(Ok(()), Err)?;
     let mut edits = Edits::new();
-    for span in spans {
-        let location = project.location(span);
-        edits
-            .entry(location.uri)
-            .or_default()
-            .push(TextEdit { range: location.range, new_text: new_name.to_owned() });
+    for Location { uri, range } in places {
+        edits.entry(uri).or_default().push(TextEdit { range, new_text: new_name.to_owned() });
     }
     Ok(edits)
 }
@@ -56,7 +66,7 @@ fn renamed(project: &Project, spans: &[Span], new_name: &str) -> Project {
         }
         texts.push(Text::new(text.uri.clone(), &(changed + &text.as_str()[copied..])));
     }
-    Project::new(texts)
+    project.with_texts(texts)
 }
 
 fn refuse_new_meaning(project: &Project, names: &Names<'_>, after: &Project) -> Result<(), String> {

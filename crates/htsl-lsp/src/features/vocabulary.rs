@@ -1,20 +1,33 @@
 //! The words that the language itself brings.
 
-pub const ITEM_KEYWORDS: &[&str] =
-    &["program", "automaton", "property", "const", "enum", "param", "function", "def"];
+pub const ITEM_KEYWORDS: &[&str] = &[
+    "program",
+    "automaton",
+    "property",
+    "const",
+    "enum",
+    "param",
+    "function",
+    "def",
+    "record",
+    "proc",
+    "axiom",
+    "lemma",
+    "import",
+];
 
 #[rustfmt::skip]
 pub const STATEMENT_KEYWORDS: &[&str] = &[
     "cell", "input", "now", "requires", "fair", "def", "proc", "initial", "var", "assume", "skip", "observe", "await",
     "if", "else", "choose", "when", "while", "loop", "for", "break", "continue", "return", "par", "and", "atomic",
-    "where",
+    "where", "select", "assert", "invariant", "decreases", "ref",
 ];
 
-pub const FORMULA_KEYWORDS: &[&str] = &["forall", "exists", "using", "deadlocked"];
+pub const FORMULA_KEYWORDS: &[&str] = &["forall", "exists", "using", "decreases", "per change", "deadlocked"];
 
 pub const EXPRESSION_KEYWORDS: &[&str] = &["true", "false", "done", "in"];
 
-pub const TYPES: &[&str] = &["bool", "int", "real", "bv8", "bv16", "bv32", "bv64"];
+pub const TYPES: &[&str] = &["bool", "int", "real", "bv8", "bv16", "bv32", "bv64", "seq", "set"];
 
 /// A use of each built-in function, and its meaning.
 pub const FUNCTIONS: &[(&str, &str)] = &[
@@ -36,6 +49,12 @@ pub const FUNCTIONS: &[(&str, &str)] = &[
     ("bvslt(a, b)", "`<` in two's complement"),
     ("bvsle(a, b)", "`<=` in two's complement"),
     ("fill(e)", "an array with `e` everywhere"),
+    ("len(q)", "the length of a sequence"),
+    ("push(q, e)", "adds `e` at the back"),
+    ("pop(q)", "takes from the front, and waits while the sequence is empty"),
+    ("insert(s, e)", "makes `e` a member"),
+    ("remove(s, e)", "makes `e` no member"),
+    ("pick(s)", "any member, which stays; waits while there is none"),
     ("all(i in low..high: p)", "whether `p` is true for each `i`"),
     ("any(i in low..high: p)", "whether `p` is true for some `i`"),
     ("count(i in low..high: p)", "for how many `i` it is true"),

@@ -190,14 +190,16 @@ impl Reader<'_> {
     fn groups(&mut self, within: Range<usize>, kind: Kind, scope: &Scope) {
         let (whole, mut start) = (self.statement.clone(), within.start);
         while start < within.end {
-            let names =
-                start + usize::from(self.tokens.word(start) == "ref" && self.tokens.is_name(start + 1));
-            (start..names).for_each(|index| self.found.roles[index] = Role::Keyword);
-            self.statement =
-                start..self.tokens.find(self.tokens.find(names..within.end, &[":"])..within.end, &[","]);
-            start = self.group(names, kind, scope, start..names) + 1;
+            let colon = self.tokens.find(start..within.end, &[":"]);
+            self.statement = start..self.tokens.find(colon..within.end, &[","]);
+            let keyword = start..start + usize::from(self.is_ref(start));
+            start = self.group(start, kind, scope, keyword) + 1;
         }
         self.statement = whole;
+    }
+
+    fn is_ref(&self, index: usize) -> bool {
+        self.tokens.word(index) == "ref" && self.tokens.is_name(index + 1)
     }
 
     /// `a, b` and perhaps `: type`, from `start`. Gives the index after them.
@@ -217,9 +219,13 @@ impl Reader<'_> {
     }
 
     /// The names with commas between them from `start`, and the index after the last.
-    fn names(&self, start: usize) -> (Vec<usize>, usize) {
+    fn names(&mut self, start: usize) -> (Vec<usize>, usize) {
         let (mut names, mut index) = (Vec::new(), start);
         while index < self.statement.end && self.tokens.is_name(index) {
+            if self.is_ref(index) {
+                self.found.roles[index] = Role::Keyword;
+                index += 1;
+            }
             names.push(index);
             if self.tokens.word(index + 1) != "," {
                 return (names, index + 1);

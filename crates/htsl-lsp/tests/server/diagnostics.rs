@@ -44,6 +44,14 @@ fn a_mistake_has_no_echo() {
 }
 
 #[test]
+fn the_indentation_tells_which_block_is_not_closed() {
+    let text = "program p {\n  cell x: int;\n  proc f() {\n    if x > 0 { x := \n    x := true;\n  }\n  cell y: int;\n}";
+    let mut editor = Editor::with(text);
+    assert_eq!(editor.diagnostics().iter().map(|(place, _)| place).collect::<Vec<_>>(), ["{", "true"]);
+    assert!(places(&text.replace("  ", "").replace("cell y: int;", &"cell y: int;".repeat(9))).len() < 3);
+}
+
+#[test]
 fn an_unfinished_text_has_one_error_and_an_empty_one_none() {
     assert_eq!(places("program p { loop { if * { skip;").len(), 1);
     assert_eq!(places("program p { skip; /* and"), ["/*"]);

@@ -3,4 +3,5 @@
 mod diagnostics;
 mod editor;
 mod garbled;
+mod imports;
 mod names;

@@ -69,6 +69,9 @@ impl<'a> Checker<'a> {
         })?;
         let mut place = self.variable_place(name, root.span)?;
         for step in steps.into_iter().rev() {
+            if let ExprKind::Field(record, _) = step {
+                self.notes.note_type(record.span, &place.of);
+            }
             let (step, of) = match (step, &place.of) {
                 (ExprKind::Index(_, offset), Type::Sequence(element)) => {
                     (Step::Offset(self.term(offset, &Type::INT)?), (**element).clone())

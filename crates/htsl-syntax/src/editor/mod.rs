@@ -1,5 +1,6 @@
 //! What an editor needs and a check does not: tokens with their comments, every error at once, and types by place.
 
+mod braces;
 mod lexemes;
 mod recovery;
 
@@ -7,7 +8,7 @@ pub use self::lexemes::{Class, Lexeme, lexemes};
 use self::recovery::{Recovered, recover};
 use crate::check::{self, Notes};
 use crate::{Diagnostic, Severity, SourceFile, Span, Type};
-use htsl_parse as parse;
+use htsl_parse::{self as parse, ast::Item};
 
 /// All that can be told of some files, however broken they are.
 #[derive(Default)]
@@ -19,13 +20,13 @@ pub struct Survey {
     notes: Notes,
 }
 
-/// Parses and checks `files`, which share one name space.
+/// Parses and checks `files`. The first imports the others.
 pub fn survey(files: &[SourceFile]) -> Survey {
     let mut survey = Survey::default();
     let parsed: Result<Vec<_>, _> =
         files.iter().enumerate().map(|(file, source)| parse::items(file, source)).collect();
     if let Ok(items) = parsed {
-        survey.check(files, &items.into_iter().flatten().collect::<Vec<_>>());
+        survey.check(files, &own_items(items.into_iter().flatten()));
         return survey;
     }
     let recovered: Vec<Recovered> =
@@ -33,7 +34,7 @@ pub fn survey(files: &[SourceFile]) -> Survey {
     let is_lost = |word: &str| recovered.iter().any(|each| each.lost_words.contains(word));
     if let Some(mended) = recovered.iter().map(|each| each.source.clone()).collect::<Option<Vec<_>>>() {
         let items = mended.iter().enumerate().flat_map(|(file, source)| parse::items(file, source)).flatten();
-        survey.check(&mended, &items.collect::<Vec<_>>());
+        survey.check(&mended, &own_items(items));
     }
     // What a repair has taken out is missed where it is used.
     let has_lost_names = ["program", "automaton", "import"].into_iter().any(is_lost);
@@ -42,6 +43,11 @@ pub fn survey(files: &[SourceFile]) -> Survey {
     survey.diagnostics.splice(..0, recovered.into_iter().flat_map(|each| each.errors));
     survey.properties.clear();
     survey
+}
+
+/// Without the properties of the files that are imported.
+fn own_items<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Item<'a>> {
+    items.filter(|item| !matches!(item, Item::Property(property) if property.span.file > 0)).collect()
 }
 
 /// The first syntax error of `source`, whose span has the file index 0.
@@ -59,9 +65,9 @@ impl Survey {
         self.notes.type_ending_at(token)
     }
 
-    fn check<'a>(&mut self, files: &'a [SourceFile], items: &'a [parse::ast::Item<'a>]) {
+    fn check<'a>(&mut self, files: &'a [SourceFile], items: &'a [Item<'a>]) {
         self.notes = Notes::wanted();
-        match check::specification(files.into(), files.len(), items, &[], &[], &mut self.notes) {
+        match check::specification(files.into(), 1, items, &[], &[], &mut self.notes) {
             Ok(specification) => {
                 self.properties =
                     specification.properties.into_iter().map(|each| (each.name, each.span)).collect();

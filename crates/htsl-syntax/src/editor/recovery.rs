@@ -7,12 +7,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::braces::close_blocks;
 use super::lexemes::{Class, Lexeme, lexemes};
 use crate::{Diagnostic, SourceFile};
 use htsl_parse as parse;
 
 /// Each costs a parse of the text up to its place.
-const MOST_REPAIRS: usize = 100;
+const MOST_REPAIRS: usize = 40;
 
 /// Reserved words that stand only at the top level.
 const ITEM_WORDS: [&str; 3] = ["program", "automaton", "property"];
@@ -29,7 +30,13 @@ pub struct Recovered {
 /// `source` has the index `file`.
 pub fn recover(file: usize, source: &SourceFile) -> Recovered {
     let mut recovered = Recovered { source: None, errors: Vec::new(), lost_words: FxHashSet::default() };
-    let mut source = source.clone();
+    let (mut source, supplied) = match close_blocks(file, source) {
+        Some(closed) => (closed.source, closed.supplied),
+        None => (source.clone(), Vec::new()),
+    };
+    for (brace, _) in &supplied {
+        recovered.errors.push(Diagnostic::error(*brace, "this `{` is not closed"));
+    }
     // Where the parser stops if it only stumbles over the last repair.
     let mut echo = None;
     let mut has_broken_off = false;
@@ -47,8 +54,14 @@ pub fn recover(file: usize, source: &SourceFile) -> Recovered {
         };
         let at = tokens.partition_point(|token| token.span.end <= span.start).min(last);
         let mut site = Site { text: source.text().as_bytes().to_vec(), tokens: &tokens, at };
-        let is_echo =
-            echo == Some(span.start) || (!recovered.errors.is_empty() && site.follows_stray_brace());
+        let is_echo = supplied.iter().any(|(_, offset)| *offset == span.start)
+            || echo == Some(span.start)
+            || (!recovered.errors.is_empty() && site.follows_stray_brace());
+        // A declaration among statements may only be there since a block is open, and then so is each later one.
+        let is_declaration = matches!(site.word(at), "cell" | "input" | "proc" | "def" | "requires");
+        if is_declaration && site.depth(tokens.len()) > 0 && !recovered.errors.is_empty() {
+            break;
+        }
         if !site.supply_end(&error) {
             let lost = site.blank_out();
             recovered.lost_words.extend(tokens[lost.clone()].iter().map(|token| token.word.to_string()));
