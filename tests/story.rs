@@ -2,7 +2,9 @@
 
 use insta::assert_snapshot;
 
-use crate::support::{htsl, htsl_reading};
+use serde_json::Value;
+
+use crate::support::{data_of_page, htsl, htsl_reading};
 
 /// Has one run, and a name so long that no table fits.
 fn wide(declarations: &str, body: &str, formula: &str) -> String {
@@ -98,4 +100,49 @@ fn show_picks_variables_but_not_from_the_json() {
         let refused = htsl_reading(&format!("{command} --show bb"), source);
         assert!(refused.status == 2 && refused.stderr.contains("did you mean `b`?"), "{refused:?}");
     }
+}
+
+#[test]
+fn records_sequences_and_sets_are_told_by_their_parts() {
+    let declarations = "cell links: [int]seq Note; cell seen: set int; cell last: Note;
+        proc send(n: Note) { push(links[1], n); }";
+    let body = "send(Note(id: 4)); send(Note(id: 4, urgent: true)); observe;
+        last := pop(links[1]); insert(seen, last.id); observe;
+        remove(seen, 4); last.id := 9; observe;";
+    let source =
+        format!("record Note {{ id: int, urgent: bool }} {}", wide(declarations, body, "G last.id < 9"));
+    let text = rows(&htsl_reading("check - --jobs 1", source).stdout).join("\n");
+    for part in [
+        "send(Note(id: 4, urgent: fal",
+        "links[1] gains Note(id: 4, urgent: true)",
+        "links[1] loses Note(id: 4, urgent: false), seen gains 4",
+        "seen loses 4, last.id = 9",
+    ] {
+        assert!(text.contains(part), "{part}:\n{text}");
+    }
+}
+
+#[test]
+fn the_page_knows_who_has_sent_what_is_taken() {
+    let source = "param n: int where n = 2;
+        program p { cell link: seq int; cell sum: int;
+          par { par i in 1..n { push(link, i); } } and { var a = pop(link); var b = pop(link); sum := 10 * a + b; } }
+        property q: G sum != 21;";
+    let page = data_of_page(&htsl_reading("check - --jobs 1 --html -", source).stdout);
+    let lanes = &page["results"][0]["run"]["traces"][0]["lanes"];
+    let sender =
+        |message: &Value| lanes["turns"][message["from"].as_u64().unwrap() as usize]["thread"].clone();
+    assert_eq!(
+        Vec::from_iter(lanes["messages"].as_array().unwrap().iter().map(sender)),
+        ["1.2", "1.1"],
+        "{lanes}"
+    );
+}
+
+#[test]
+fn of_an_array_of_records_only_those_that_are_read_are_quoted() {
+    let source = "record N { term: int, up: bool } program p { cell node: [int]N; node[7].term := 1; node[3].up := true; }
+        property q: G (node[3].up -> node[3].term > 0);";
+    let text = htsl_reading("check -", source).stdout;
+    assert!(text.contains("at step 1: node[3] = N(term: 0, up: true).\n"), "{text}");
 }

@@ -31,6 +31,7 @@ pub mod explanation;
 mod failure;
 mod inquiry;
 mod legible;
+mod messages;
 mod outcome;
 mod recording;
 #[doc(hidden)]

@@ -2,15 +2,21 @@
 //!
 //! The trace's moves are made again a statement at a time, since an argument may last for only a part of an edge.
 
+use std::collections::BTreeSet;
+
 use htsl_core::internal::Passage;
-use htsl_core::{Action, Program, Site, Source, SourceMap, Term, Value, Var};
+use htsl_core::{Action, Program, Site, Source, SourceMap, Term, Type, Value, Var};
 use progaut::{Move, ProgramAutomaton, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::messages::{Message, Post};
 use crate::traces::Trace;
 
 /// A turn names at most this many calls or branches.
 const MOST_DEEDS: usize = 4;
+
+/// Gives the text of the value that has these columns.
+type Show = fn(&[Value], &Type) -> String;
 
 /// The first steps of a trace.
 #[derive(Default)]
@@ -18,6 +24,7 @@ pub struct Story {
     /// How many steps it tells.
     pub steps: usize,
     pub turns: Vec<Turn>,
+    pub messages: Vec<Message>,
     /// Each variable with each step whose value for it a later step reads.
     pub carried: FxHashSet<(Var, usize)>,
 }
@@ -27,21 +34,28 @@ pub struct Turn {
     pub step: usize,
     /// An index into [`Program::threads`].
     pub thread: Option<usize>,
+    /// Which thread of a family it is.
+    pub member: Option<Value>,
     /// Its outermost calls; or else its branches; or else its only statement; or else nothing.
     pub deeds: String,
     /// The line of the first of these, or else that on which it ends.
     pub line: u32,
+    /// The lines of the program's own file that it runs, within an `atomic` too.
+    pub lines: BTreeSet<u32>,
 }
 
 impl Trace {
     /// `program` is the one that this is a run of.
     #[doc(hidden)]
-    pub fn story(&self, program: &Program) -> Story {
+    pub fn story(&self, program: &Program, show: Show) -> Story {
         let automaton = progaut::lower(program);
         let assigned = |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
         let mut teller = Teller {
             automaton: &automaton,
+            program,
+            show,
             map: &program.source_map,
+            post: Post::new(program),
             prologue: program.prologue.iter().filter_map(assigned).collect(),
             state: FxHashMap::default(),
             reads: FxHashMap::default(),
@@ -67,28 +81,38 @@ impl Trace {
         }
         let mut story = teller.story;
         story.turns.retain(|turn| turn.step < story.steps);
+        story.messages = teller.post.messages;
+        story.messages.retain(|message| message.to < story.turns.len());
         story
     }
 }
 
 struct Teller<'a> {
     automaton: &'a ProgramAutomaton,
+    program: &'a Program,
     map: &'a SourceMap,
+    show: Show,
+    post: Post,
     /// What the prologue assigns, and no statement does.
     prologue: FxHashSet<Var>,
     /// Each value, with the step in which it was assigned.
     state: FxHashMap<Var, (Value, usize)>,
     reads: FxHashMap<Term, Vec<Var>>,
     /// For each thread, the calls around its last statement.
-    callers: FxHashMap<Option<usize>, Vec<Site>>,
+    callers: FxHashMap<Mover, Vec<Site>>,
     draft: Option<Draft>,
     story: Story,
 }
 
+/// A thread, and which one of its family.
+type Mover = (Option<usize>, Option<Value>);
+
 /// The turn that is under way.
+#[derive(Default)]
 struct Draft {
-    thread: Option<usize>,
+    mover: Mover,
     line: u32,
+    lines: BTreeSet<u32>,
     edges: usize,
     site: Option<Site>,
     /// The most telling so far, all of one rank.
@@ -106,23 +130,25 @@ enum Rank {
 
 impl Teller<'_> {
     fn value(&self, var: Var) -> Value {
-        self.state.get(&var).map_or_else(|| var.sort().zero(), |(value, _)| value.clone())
+        value_in(&self.state, var)
     }
 
     fn take(&mut self, next: &Move) {
-        let automaton = self.automaton;
+        let (automaton, map) = (self.automaton, self.map);
         let (mut statements, mut choices) = (automaton.effect(next.edge), next.choices.iter());
-        let (site, thread) = (automaton.site(next.edge), automaton.thread(next.edge));
-        if automaton.source(next.edge) != automaton.entry() && (site.is_some() || self.draft.is_none()) {
-            if self.draft.as_ref().is_some_and(|draft| draft.thread != thread && draft.site.is_some()) {
-                self.end_turn();
-            }
-            let empty = Draft { thread, line: 0, edges: 0, site, deeds: Vec::new(), rank: None };
-            let draft = self.draft.get_or_insert(empty);
-            (draft.thread, draft.site, draft.line) = (thread, site, automaton.graph()[next.edge].line);
-            draft.edges += usize::from(site.is_some());
+        let site = automaton.site(next.edge);
+        let thread = automaton.thread(next.edge);
+        let index = thread.and_then(|thread| self.program.threads[thread].family).map(|family| family.index);
+        // A move of a family starts by choosing its thread.
+        let chooses = |statement| matches!(statement, Statement::Assign(var, _) if Some(var) == index);
+        let choice = automaton.effect(next.edge).position(chooses);
+        for statement in statements.by_ref().take(choice.map_or(0, |place| place + 1)) {
+            self.run(statement, &mut choices);
         }
-        let map = self.map;
+        let mover = (thread, index.map(|index| self.value(index)));
+        if automaton.source(next.edge) != automaton.entry() && (site.is_some() || self.draft.is_none()) {
+            self.continue_turn(mover.clone(), site, automaton.graph()[next.edge].line);
+        }
         for passage in site.and_then(|site| map.route(site)).unwrap_or_default() {
             let mut left = passage.assignments;
             while left > 0
@@ -131,11 +157,27 @@ impl Teller<'_> {
                 let assigned = self.run(statement, &mut choices);
                 left -= usize::from(assigned.is_some_and(|var| !self.prologue.contains(&var)));
             }
-            self.pass(passage, thread);
+            self.settle();
+            self.pass(passage, &mover);
         }
         for statement in statements {
             self.run(statement, &mut choices);
         }
+        self.settle();
+    }
+
+    /// Adds an edge to the turn that is under way, or to a new one if another thread moves.
+    fn continue_turn(&mut self, mover: Mover, site: Option<Site>, line: u32) {
+        if self.draft.as_ref().is_some_and(|draft| draft.mover != mover && draft.site.is_some()) {
+            self.end_turn();
+        }
+        let draft = self.draft.get_or_insert_default();
+        (draft.mover, draft.site, draft.line) = (mover, site, line);
+        draft.edges += usize::from(site.is_some());
+    }
+
+    fn settle(&mut self) {
+        self.post.settle(self.story.turns.len(), &|var| value_in(&self.state, var));
     }
 
     /// Gives the variable that it assigns.
@@ -152,7 +194,14 @@ impl Teller<'_> {
                 }
             }
         }
-        let Statement::Assign(var, source) = statement else { return None };
+        let (var, source) = match statement {
+            Statement::Assign(var, source) => (var, source),
+            Statement::Assume(condition) => {
+                self.post.note_test(condition, self.story.turns.len(), &|var| value_in(&self.state, var));
+                return None;
+            }
+        };
+        self.post.note_assignment(var);
         let value = match source {
             Source::Term(term) => term.evaluate(&|var| self.value(var)),
             Source::Any | Source::Within(..) => {
@@ -164,11 +213,14 @@ impl Teller<'_> {
     }
 
     /// Notes what is worth telling of a passage that has just run.
-    fn pass(&mut self, passage: &Passage, thread: Option<usize>) {
-        let map = self.map;
+    fn pass(&mut self, passage: &Passage, mover: &Mover) {
+        let (map, line) = (self.map, self.own_line(passage.site));
+        if let Some(draft) = &mut self.draft {
+            draft.lines.extend(line);
+        }
         let mut callers: Vec<Site> = map.calls(passage.site).map(|(_, caller)| caller).collect();
         callers.reverse();
-        let earlier = self.callers.insert(thread, callers.clone()).unwrap_or_default();
+        let earlier = self.callers.insert(mover.clone(), callers.clone()).unwrap_or_default();
         // A call without arguments is no move, so it shows only when its body runs.
         for (depth, caller) in callers.iter().enumerate() {
             if let Some((procedure, [])) = map.call_at(*caller)
@@ -180,7 +232,10 @@ impl Teller<'_> {
         if let Some((procedure, arguments)) = map.call_at(passage.site) {
             self.note(Rank::Call(callers.len()), passage.site, |teller| {
                 let shown = arguments.iter().map(|argument| match &argument.value {
-                    Some((term, of)) => of.show(&term.evaluate(&|var| teller.value(var))),
+                    Some((columns, of)) => {
+                        let values = columns.iter().map(|column| column.evaluate(&|var| teller.value(var)));
+                        (teller.show)(&values.collect::<Vec<_>>(), of)
+                    }
                     None => argument.name.clone(),
                 });
                 format!("{procedure}({})", shown.collect::<Vec<_>>().join(", "))
@@ -209,16 +264,28 @@ impl Teller<'_> {
     }
 
     fn end_turn(&mut self) {
-        let Some(Draft { thread, line, edges, site, deeds, .. }) = self.draft.take() else { return };
-        let line = deeds.first().map_or(line, |(site, _)| self.map.line(*site));
+        let Some(Draft { mover: (thread, member), line, lines, edges, site, deeds, .. }) = self.draft.take()
+        else {
+            return;
+        };
+        let line = deeds.first().and_then(|(site, _)| self.own_line(*site)).unwrap_or(line);
         let deeds = match site {
             Some(site) if deeds.is_empty() && edges == 1 => {
                 format!("{}{}", keyword_before(self.map, site), heading(self.map, site))
             }
             _ => deeds.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("; "),
         };
-        self.story.turns.push(Turn { step: self.story.steps, thread, deeds, line });
+        self.story.turns.push(Turn { step: self.story.steps, thread, member, deeds, line, lines });
     }
+
+    /// `None` in a procedure of another file.
+    fn own_line(&self, site: Site) -> Option<u32> {
+        (self.map.span(site).file == self.program.file).then(|| self.map.line(site))
+    }
+}
+
+fn value_in(state: &FxHashMap<Var, (Value, usize)>, var: Var) -> Value {
+    state.get(&var).map_or_else(|| var.sort().zero(), |(value, _)| value.clone())
 }
 
 /// `if ` or `when ` for the site of a test, which leaves that word out; otherwise empty.

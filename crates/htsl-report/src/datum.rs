@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use htsl_core::{IBig, Type, Value};
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// In an index, this stands for each value that no earlier entry has.
@@ -129,13 +128,6 @@ impl Datum {
     }
 }
 
-impl ArrayDatum {
-    /// The entries after the first `skipped`.
-    pub fn by_index(&self, skipped: usize) -> FxHashMap<&Datum, &Datum> {
-        self.entries[skipped..].iter().map(|(index, element)| (index, element)).collect()
-    }
-}
-
 impl fmt::Display for Datum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -163,7 +155,7 @@ fn listed(parts: &[Datum]) -> String {
 }
 
 /// What each of `arrays` has at `index`, or without one its default.
-fn elements<'a>(arrays: &[&'a Value], index: Option<&Value>) -> Vec<&'a Value> {
+pub fn elements<'a>(arrays: &[&'a Value], index: Option<&Value>) -> Vec<&'a Value> {
     let element = |array: &&'a Value| match (*array, index) {
         (Value::Array(array), Some(index)) => array.select(index),
         (Value::Array(array), None) => array.default_element(),

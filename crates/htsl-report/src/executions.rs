@@ -3,7 +3,7 @@
 //! Only changes are stored, so that millions of steps stay small. *Row* 0 is the initial state and row
 //! `n + 1` is step `n`.
 
-use htsl_core::{Declaration, Origin, Program, Type, Value, Var};
+use htsl_core::{Declaration, Origin, Program, Thread, Type, Value, Var};
 use hypercheck::Trace;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -43,13 +43,23 @@ pub struct Execution {
     pub moves: Vec<Move>,
     /// What happens in its first steps.
     pub turns: Vec<Turn>,
+    pub messages: Vec<Message>,
+}
+
+/// What one turn puts into a sequence or a set, and another takes. Its ends are indices of turns.
+#[derive(Serialize, Deserialize)]
+pub struct Message {
+    pub from: usize,
+    pub to: usize,
+    pub through: String,
 }
 
 /// The moves that one thread makes in a row, within one step.
 #[derive(Serialize, Deserialize)]
 pub struct Turn {
     pub step: usize,
-    pub thread: Option<usize>,
+    /// Its index among the program's threads, and its name. That of a thread of a family has its number.
+    pub thread: Option<(usize, String)>,
     pub line: u32,
     /// The calls, the branches or the statement that tell most of it.
     pub deeds: String,
@@ -187,8 +197,10 @@ impl Execution {
         let (program, steps) = (&programs[index], 0..trace.step_count());
         let declared: FxHashMap<Var, _> = program.declarations.iter().map(|each| (each.var, each)).collect();
         let (mut variables, mut parameters) = (Vec::new(), Vec::new());
+        let show = |columns: &[Value], of: &Type| Datum::of_columns(&Vec::from_iter(columns), of).to_string();
         // A model has no statements to tell of.
-        let story = if program.starts_at_position_zero { Default::default() } else { trace.story(program) };
+        let story =
+            if program.starts_at_position_zero { Default::default() } else { trace.story(program, show) };
         let slots: FxHashMap<Var, usize> = trace.variables().iter().copied().zip(0..).collect();
         for var in trace.variables() {
             let Some(Declaration { origin, written_type, column_of, .. }) = declared.get(var) else {
@@ -231,16 +243,32 @@ impl Execution {
             name: trace.name().to_owned(),
             program: index,
             lines: steps.map(|step| trace.line(step)).collect(),
-            lines_run: LinesRun::new(trace),
+            lines_run: LinesRun::new(trace, |step| {
+                let turns = &story.turns[story.turns.partition_point(|turn| turn.step < step)..];
+                turns
+                    .iter()
+                    .take_while(|turn| turn.step == step)
+                    .flat_map(|turn| turn.lines.iter().copied())
+                    .collect()
+            }),
+            messages: Vec::from_iter(story.messages.into_iter().map(|message| Message {
+                from: message.from,
+                to: message.to,
+                through: message.through,
+            })),
             variables,
             parameters,
             threads: program.threads.iter().map(|thread| thread.name.clone()).collect(),
             moves: moves.collect(),
-            turns: Vec::from_iter(story.turns.into_iter().map(|turn| Turn {
-                step: turn.step,
-                thread: turn.thread,
-                line: turn.line,
-                deeds: turn.deeds,
+            turns: Vec::from_iter(story.turns.into_iter().map(|turn| {
+                Turn {
+                    step: turn.step,
+                    thread: turn
+                        .thread
+                        .map(|index| (index, thread_name(&program.threads[index], turn.member.as_ref()))),
+                    line: turn.line,
+                    deeds: turn.deeds,
+                }
             })),
         }
     }
@@ -260,6 +288,13 @@ impl Execution {
     pub fn thread_ending(&self, step: usize) -> Option<&str> {
         self.moves_in(step).last().filter(|last| last.ends_step).map(|last| &*self.threads[last.thread])
     }
+}
+
+/// A family is named after its index, for which this puts `member`.
+fn thread_name(thread: &Thread, member: Option<&Value>) -> String {
+    let Some((family, member)) = thread.family.zip(member) else { return thread.name.clone() };
+    let part = |part: &str| if part == family.index.name() { member.to_string() } else { part.to_owned() };
+    thread.name.split('.').map(part).collect::<Vec<_>>().join(".")
 }
 
 impl Parameter {

@@ -1,10 +1,12 @@
 //! Turns the checker's outcome into a [`Report`].
 
-use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Value, Var};
+use std::collections::BTreeSet;
+
+use htsl_core::{Atom, Binding, Formula, Names, Origin, Property, Specification, Term, Type, Value, Var};
 use hypercheck::{CauseRole, Continuation, Existence, Outcome, Place, Trace, Traces, Verdict};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::datum::Datum;
+use crate::datum::{Datum, elements};
 use crate::executions::{Drift, Execution, Executions, Sequel, values_in_row};
 use crate::failure::{Cause, Failure};
 use crate::report::{Caution, Report};
@@ -19,6 +21,7 @@ const CHANGES_KEPT: usize = 2;
 
 /// The most columns of a value that a sentence quotes.
 const WIDEST_VALUE: usize = 32;
+const WIDEST_COMPOUND: usize = 80;
 
 /// An array of which more elements are read is quoted whole.
 const MOST_ELEMENTS: usize = 6;
@@ -93,9 +96,17 @@ fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Fail
         let (variable, equations) = match names.compound(var) {
             Some(whole) => {
                 let slots: Vec<usize> = whole.columns.iter().map(slot_of).collect::<Option<_>>()?;
-                let value = Datum::of_columns(&values_in_row(trace, &slots, row), &whole.of).to_string();
+                let is_same = |other: &hypercheck::Cause| {
+                    (other.trace, other.step) == (cause.trace, cause.step)
+                        && whole.columns.contains(&other.variable)
+                };
+                let elements = found.elements.iter().filter(|(own, _)| is_same(own));
+                let indices = elements.filter_map(|(_, indices)| indices.first()).collect();
                 let name = names.term(var.term()).replacen(var.name(), &whole.name, 1);
-                (&*whole.name, format!("{name} = {}", shortened(&value, WIDEST_VALUE)))
+                (
+                    &*whole.name,
+                    compound_equations(&name, &whole.of, &values_in_row(trace, &slots, row), &indices),
+                )
             }
             None => {
                 let value = values_in_row(trace, &[slot_of(&cause.variable)?], row)[0];
@@ -132,6 +143,26 @@ fn equations(names: &Names, var: Var, value: &Value, elements: &[&[Value]]) -> S
         format!("{place} = {}", shortened(&of.show(value), WIDEST_VALUE))
     };
     elements.iter().map(equation).collect::<Vec<_>>().join(", ")
+}
+
+/// `name = value`; or for an array of which only a few `indices` are read, an equation for each.
+fn compound_equations(name: &str, of: &Type, columns: &[&Value], indices: &BTreeSet<&Value>) -> String {
+    let equation = |place: String, columns: &[&Value], of: &Type| {
+        format!("{place} = {}", shortened(&Datum::of_columns(columns, of).to_string(), WIDEST_COMPOUND))
+    };
+    match of {
+        Type::Array(parts) if !parts.0.is_compound() && (1..=MOST_ELEMENTS).contains(&indices.len()) => {
+            let at = |index: &&Value| {
+                equation(
+                    format!("{name}[{}]", parts.0.show(index)),
+                    &elements(columns, Some(index)),
+                    &parts.1,
+                )
+            };
+            indices.iter().map(at).collect::<Vec<_>>().join(", ")
+        }
+        _ => equation(name.to_owned(), columns, of),
+    }
 }
 
 /// The first step of the outcome's first trace in whose state `find` finds something, and what that is.

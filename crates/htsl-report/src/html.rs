@@ -139,9 +139,7 @@ impl<'a> Page<'a> {
                 "lineSets": trace.lines_run.sets,
                 "linesRun": &trace.lines_run.of_step[..steps],
                 "moves": (!trace.threads.is_empty()).then(|| Value::from_iter((0..steps).map(moves))),
-                "threads": trace.threads,
-                "turns": lanes::turns(trace),
-                "messages": [],
+                "lanes": lanes::lanes(trace),
                 "variables": Value::from_iter(shown.map(variable)),
             })
         };

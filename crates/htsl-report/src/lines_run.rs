@@ -16,14 +16,17 @@ pub struct LinesRun {
 }
 
 impl LinesRun {
-    pub fn new(trace: &Trace) -> LinesRun {
+    /// `further` gives the lines of a step that the trace does not know of: those within an `atomic`.
+    pub fn new(trace: &Trace, further: impl Fn(usize) -> Vec<u32>) -> LinesRun {
         let (mut sets, mut of_step) = (Vec::new(), Vec::new());
         let mut indices = FxHashMap::default();
         for step in 0..trace.step_count().min(MOST_STEPS) {
-            let lines = trace.lines_run(step);
-            let index = *indices.entry(lines).or_insert(sets.len());
+            let mut lines = [trace.lines_run(step), &further(step)].concat();
+            lines.sort_unstable();
+            lines.dedup();
+            let index = *indices.entry(lines.clone()).or_insert(sets.len());
             if index == sets.len() {
-                sets.push(lines.to_vec());
+                sets.push(lines);
             }
             of_step.push(index);
         }

@@ -19,8 +19,8 @@ pub struct Passage {
 pub struct Argument {
     /// As the procedure declares it.
     pub name: String,
-    /// What has its value once the call's own move is made, if one term does.
-    pub value: Option<(Term, Type)>,
+    /// The [columns](Type::columns) that have its value once the call's own move is made.
+    pub value: Option<(Vec<Term>, Type)>,
 }
 
 #[doc(hidden)]

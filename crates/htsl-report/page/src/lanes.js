@@ -1,6 +1,6 @@
 // A lane for each thread, with what it does in each step, and arrows for the messages between threads.
 
-/** @import { Run, Trace, Turn } from "./report.js" */
+/** @import { Lanes, Run, Trace, Turn } from "./report.js" */
 import { classes, element } from "./dom.js";
 import { traceClass } from "./report.js";
 
@@ -19,7 +19,7 @@ const TURNS_A_PAGE = 200;
  * @returns {{ cards: HTMLElement[], show: (row: number) => void }} A card for each trace that has threads.
  */
 export function lanesView(run, choose) {
-  const views = run.traces.flatMap((trace, index) => (trace.turns.length > 0 ? [lanesOf(run, trace, index, choose)] : []));
+  const views = run.traces.flatMap((trace, index) => (trace.lanes.turns.length > 0 ? [lanesOf(run, trace, index, choose)] : []));
   return { cards: views.map(({ card }) => card), show: (row) => views.forEach(({ show }) => show(row)) };
 }
 
@@ -31,8 +31,7 @@ export function lanesView(run, choose) {
  * @returns {{ card: HTMLElement, show: (row: number) => void }}
  */
 function lanesOf(run, trace, index, choose) {
-  const { turns } = trace;
-  const threads = trace.threads.filter((name) => turns.some(({ thread }) => thread === name));
+  const { threads, turns } = trace.lanes;
   const heads = element("div", { class: "lane-heads" }, element("span", {}, "step"),
     ...threads.map((name) => element("b", {}, name === "main" ? name : `thread ${name}`)));
   const body = element("div", { class: "lane-body" });
@@ -59,7 +58,7 @@ function lanesOf(run, trace, index, choose) {
     if (at - (at % TURNS_A_PAGE) !== first) {
       first = at - (at % TURNS_A_PAGE);
       const shown = turns.slice(first, first + TURNS_A_PAGE);
-      body.replaceChildren(arrows(trace, threads, first, shown.length), ...shown.map(line));
+      body.replaceChildren(arrows(trace.lanes, first, shown.length), ...shown.map(line));
       const isPart = shown.length < turns.length || shown[shown.length - 1].row + 1 < run.rows;
       about.textContent = isPart ? `steps ${shown[0].row - 1} to ${shown[shown.length - 1].row - 1}` : "";
     }
@@ -73,13 +72,12 @@ function lanesOf(run, trace, index, choose) {
 
 /**
  * The line of each lane, and an arrow for each message that touches the `count` turns from `first`.
- * @param {Trace} trace
- * @param {string[]} threads
+ * @param {Lanes} lanes
  * @param {number} first
  * @param {number} count
  * @returns {Element}
  */
-function arrows({ turns, messages }, threads, first, count) {
+function arrows({ threads, turns, messages }, first, count) {
   const template = /** @type {HTMLTemplateElement} */ (document.getElementById("arrows"));
   const drawing = /** @type {SVGSVGElement} */ (document.importNode(template.content, true).firstElementChild);
   /** @type {(tag: string, attributes: Record<string, string | number>, parent?: Element) => Element} */

@@ -18,11 +18,11 @@
  * }} Run `loop` gives the first and the last row of the loop, or of its first round.
  * @typedef {{
  *   name: string, title: string, file: number, program: number, lines: number[] | null, linesRun: number[],
- *   lineSets: number[][], moves: Move[][] | null, variables: Variable[], threads: string[], turns: Turn[],
- *   messages: Message[],
+ *   lineSets: number[][], moves: Move[][] | null, variables: Variable[], lanes: Lanes,
  * }} Trace `lines`, `linesRun` and `moves` go by step: the line on which it ends, the index in `lineSets` of all that
  *   it runs, and what its threads do. A NuSMV model has no lines, and a program without threads no moves.
  * @typedef {[thread: string, line: number]} Move
+ * @typedef {{ threads: string[], turns: Turn[], messages: Message[] }} Lanes
  * @typedef {{ row: number, thread: string, deeds: string, changes: string }} Turn What one thread does at a stretch.
  * @typedef {{ from: number, to: number, text: string }} Message Its ends are indices of turns.
  * @typedef {{ name: string, since: number[], values: string[] }} Variable Each value, and its first row.

@@ -119,6 +119,20 @@ test("each thread has a lane, which tells its calls and chooses a step", () =>
     assert.ok(box && lane && lane.x <= box.x && box.x + box.width <= lane.x + lane.width);
   }));
 
+test("an arrow leads from where a message is put in to where it is taken", () => {
+  const input = `program p { cell link: seq int; cell mail: set int; cell got: int;
+    par { push(link, 7); push(link, 8); got := pick(mail); } and { var a = pop(link); var b = pop(link); insert(mail, b); }
+  } property q: G got = 0;`;
+  return withPage({ words: ["-"], input }, async (page) => {
+    const deeds = await texts(page, ".deed b");
+    const ends = await page.locator("line.message").evaluateAll((lines) =>
+      lines.map((line) => ["y1", "y2"].map((end) => Math.floor(Number(line.getAttribute(end)) / 46))));
+    assert.deepEqual(ends.map((turns) => turns.map((turn) => deeds[turn]).join(" → ")), [
+      "push(link, 7) → var a = pop(link)", "push(link, 8) → var b = pop(link)", "insert(mail, b) → got := pick(mail)",
+    ]);
+  });
+});
+
 test("a caution's path marks every line that its step runs", () => {
   const input = "program p {\ncell x: int;\nx := 1;\nx := 2;\nobserve;\nif x > 0 { assume false; }\n}\nproperty q: G true;";
   return withPage({ words: ["-"], input }, async (page) => {

@@ -131,7 +131,7 @@ impl Table<'_> {
         }
         let widest = if self.layout.whole { usize::MAX } else { (self.room() / 3).max(LEAST_ROOM) };
         let cells = |turn: &Turn| {
-            let thread = turn.thread.map_or("", |thread| &trace.threads[thread]);
+            let thread = turn.thread.as_ref().map_or("", |(_, name)| name);
             [String::new(), thread.to_owned(), turn.line.to_string(), shortened(&turn.deeds, widest)]
         };
         match trace.turns_in(step) {
@@ -153,10 +153,7 @@ impl Table<'_> {
         let failure = self.executions.failure.as_ref();
         let shown = changes(trace, if is_first { 0 } else { row }).into_iter().map(|change| {
             let is_blamed = failure.is_some_and(|failure| failure.blames(index, row, &change.variable.name));
-            (
-                format!("{} = {}", change.place, self.value_text(change.value)),
-                if is_blamed { BLAMED } else { PLAIN },
-            )
+            (change.text(|value| self.value_text(value)), if is_blamed { BLAMED } else { PLAIN })
         });
         shown.collect()
     }

@@ -245,7 +245,7 @@ impl<'a> Checker<'a> {
                 Some(Local::Fixed(meaning)) => meaning.clone().into_data(name.span).ok(),
                 _ => None,
             };
-            let value = data.filter(|data| !data.of.is_compound()).map(|data| (data.columns[0], data.of));
+            let value = data.map(|data| (data.columns, data.of));
             shown.push(htsl_core::internal::Argument { name: name.text.to_string(), value });
         }
         shown
