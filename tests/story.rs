@@ -31,13 +31,13 @@ fn a_protocol_is_told_by_its_calls_and_branches() {
 #[test]
 fn arguments_are_those_of_the_moment_and_only_elements_that_change_are_told() {
     let declarations = "cell a: [int][int]int; cell n: int;
-        proc put(i, v: int) { a[i][v] := v; v := 0; tick(); }
+        proc put(i, v: int) { a[i][v] := v; v := 0; assume v = 0; tick(); }
         proc tick() { n++; }";
     let body = "observe;
         atomic { put(n, n + 5); put(n, n + 5); } observe;
         var kept = n; var unread = n; observe;
         tick(); a[0][5] := kept - 2; observe;
-        choose { when n = 0 { skip; } when n > 0 { n := 9; } } observe;";
+        choose { when n = 0 { skip; } when n > 0 { n := 9; } else { skip; } } observe;";
     let finished = htsl_reading("check - --all-steps --jobs 1", wide(declarations, body, "G n < 9"));
     assert_snapshot!(finished.transcript().replace(&"w".repeat(110), "w…"));
 }

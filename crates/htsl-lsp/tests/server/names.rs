@@ -72,7 +72,7 @@ fn a_name_is_renamed_where_it_means_the_same() {
         "program p { cell $Q: int; } program r { cell Q: int; Q++; } property q: forall A in p, B in r. same(A, B: Q);",
         "def d = y[Q] > 0; program p { cell y: int; } property q: forall $Q. d; property r: exists Q. d;",
         "enum Q { x } program p { cell y: [Q]$Q; for i in Q { y[i] := x; } }",
-        "record R { Q: int } record S { x: R } program p { cell x: seq S; x[0].x.$Q := R(Q: 1).Q + x[1].x.Q; }",
+        "record V { Q: int } record S { x: V } program p { cell x: seq S; x[0].x.$Q := V(Q: 1).Q + x[1].x.Q; }",
         "proc f(ref y, ref $Q: int) { Q := y; } program p { cell x: int; f(x, x); }",
         "program p { cell Q: int; fair x in 0..1: Q = x; } lemma q: forall A per change($Q). G Q[A] = 0 decreases Q[A];",
         "program p { cell $Q: int; Q := Q + ; if Q > { Q++; }",
