@@ -49,7 +49,7 @@ test("each token of each fixture has a scope, and a keyword that starts a line h
   for (const file of files) {
     const text = readFileSync(join(FIXTURES, file), "utf8");
     assert.equal(having(text, "source.htsl"), "", file);
-    const starts = text.match(/^ *(?:program|property|const|enum|cell|input|proc|def|var|loop|par|atomic|await|choose) [\w{!]/gm);
+    const starts = text.match(/^ *(?:program|property|const|enum|cell|input|proc|def|var|loop|par|atomic|await|choose) [\w{!]+/gm);
     for (const start of starts ?? []) {
       assert.match(highlighted(start)[0].scope, /^(keyword|storage)\./, `${file}: ${start}`);
     }
