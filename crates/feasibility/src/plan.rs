@@ -14,6 +14,10 @@ use crate::racers::{AFTER_OPENING, FIRST_WALKS, FOR_A_RELATION, Racer, WELL_ALIG
 
 /// With no more variables than these, all linear, the invariants are left to find which are equal.
 const FEW_VARIABLES: usize = 6;
+/// The effort for plain induction before any pass, and on each view. A query that takes long there is likely to be
+/// the one that proves it all.
+const QUICK_INDUCTION: u64 = 30_000;
+const PATIENT_INDUCTION: u64 = 5_000_000;
 const MOST_DIMENSIONS: usize = 4;
 const MOST_MERGED_LINKS: usize = 3_000;
 
@@ -82,8 +86,9 @@ impl Question {
     }
 
     fn prove_in_views(&self, budget: &Budget) -> Result<Proof, Stop> {
+        // A view would lose the user's hints, or blur them.
         let mut proof = PartialProof::new(self);
-        templates::try_hints(&mut proof, budget)?;
+        templates::try_hints(&mut proof, QUICK_INDUCTION, budget)?;
         if let Some(whole) = proof.finished() {
             return Ok(whole);
         }
@@ -204,6 +209,7 @@ fn prove_aligned(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
 fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budget) -> Result<Proof, Stop> {
     let (task, mut proof, mut searches) = (question.task(), PartialProof::new(question), Vec::new());
     if task == Task::FairRun || proof.components().is_empty() {
+        templates::try_hints(&mut proof, PATIENT_INDUCTION, budget)?;
         templates::open(&mut proof, budget)?;
         if let Some(whole) = proof.finished() {
             return Ok(whole);
@@ -214,6 +220,7 @@ fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budge
     } else {
         let mut proof = proof.clone();
         searches.push(Racer::Opening.running_for(task, move |budget| {
+            templates::try_hints(&mut proof, PATIENT_INDUCTION, budget)?;
             templates::open(&mut proof, budget)?;
             proof.finished().ok_or(Stop::GaveUp)
         }));

@@ -71,10 +71,10 @@ const LATER: u64 = 150_000;
 /// The work that walks get before any solver is started.
 pub(crate) const FIRST_WALKS: u64 = 600;
 /// For safety, the other provers leave the opening this much work.
-pub(crate) const AFTER_OPENING: u64 = 15_000;
+pub(crate) const AFTER_OPENING: u64 = 30_000;
 /// Where the types bound all variables, the finite engine mostly decides before a solver has started. The others then
 /// leave it this much work, and get this part of their shares.
-pub const AFTER_FINITE: (u64, f64) = (500_000, 0.1);
+pub const AFTER_FINITE: (u64, f64) = (500_000, 0.2);
 /// On a table of modes, the plain product only takes time from the split by modes, and leaves it this much work.
 pub const AFTER_MODES: u64 = 600_000;
 /// Where a step is a relation, runs are hard to find, and the refuters of a fair run get so many times their share.
@@ -121,19 +121,19 @@ impl Racer {
             // The views of the product that serve proofs.
             Racer::LockStep =>             (None,                 [1.0, 1.0],   AT_ONCE),
             Racer::OutdoneLockStep =>      (None,                 [0.4, 0.4],   AT_ONCE),
-            Racer::ClosedForms =>          (Some(T::ClosedForms), [1.0, 1.0],   AT_ONCE),
+            Racer::ClosedForms =>          (Some(T::ClosedForms), [1.5, 1.5],   AT_ONCE),
             Racer::LikelyOrder =>          (Some(T::Schedules),   [1.0, 1.0],   AT_ONCE),
-            Racer::Strides =>              (Some(T::Schedules),   [0.4, 0.4],   AT_ONCE),
-            Racer::InARow =>               (Some(T::Schedules),   [0.25, 0.25], AT_ONCE),
+            Racer::Strides =>              (Some(T::Schedules),   [0.3, 0.3],   AT_ONCE),
+            Racer::InARow =>               (Some(T::Schedules),   [0.2, 0.2],   AT_ONCE),
             // The views of one question that serve proofs.
             Racer::AsGiven =>              (None,                 [1.0, 1.0],   AT_ONCE),
             Racer::Scalars =>              (Some(T::Scalars),     [8.0, 8.0],   AT_ONCE),
             Racer::Integers =>             (Some(T::Words),       [0.5, 0.5],   LATER),
-            Racer::Counted =>              (Some(T::ClosedForms), [0.6, 0.0],   SOON),
+            Racer::Counted =>              (Some(T::ClosedForms), [0.6, 0.0],   LATER),
             Racer::AnySize =>              (Some(T::Clauses),     [1.5, 1.5],   AT_ONCE),
             Racer::Unfair =>               (None,                 [6.0, 6.0],   AT_ONCE),
             // The provers. For a fair run, the others wait for the end of the opening.
-            Racer::Opening =>              (None,                 [4.0, 4.0],   AT_ONCE),
+            Racer::Opening =>              (None,                 [6.0, 6.0],   AT_ONCE),
             Racer::Templates =>            (Some(T::Templates),   [0.5, 1.0],   AT_ONCE),
             Racer::Clauses =>              (Some(T::Clauses),     [2.0, 0.5],   AT_ONCE),
             Racer::QuantifiedClauses =>    (Some(T::Clauses),     [2.0, 0.3],   SOON),

@@ -20,7 +20,7 @@ pub(crate) const ALLOWANCE: u64 = 20_000;
 /// How many times as much a [thorough](Options::thorough) review allows.
 const THOROUGH: u64 = 200;
 /// A question on which the worth of a `holds` depends gets one part in so many of the time-out, up to this much work.
-const PARTS_OF_TIMEOUT: u128 = 5;
+const PARTS_OF_TIMEOUT: u128 = 16;
 const LARGEST_SHARE: u64 = 5_000_000;
 /// A program of more subterms than this is large.
 const LARGE: u64 = 1_500;

@@ -11,9 +11,7 @@ use crate::check::{PartialProof, Proof, solver};
 use crate::question::Task;
 
 /// Plain induction, where the claim and the user's hints hold everywhere. It mostly fails at its first query.
-pub(crate) fn try_hints(proof: &mut PartialProof, budget: &Budget) -> Result<(), Stop> {
-    // A query that takes long here is likely to be the one that proves it all.
-    const EFFORT: u64 = 5_000_000;
+pub(crate) fn try_hints(proof: &mut PartialProof, effort: u64, budget: &Budget) -> Result<(), Stop> {
     let question = proof.question();
     if !question.is_safety || question.hints.is_empty() || proof.components().is_empty() {
         return Ok(());
@@ -26,7 +24,7 @@ pub(crate) fn try_hints(proof: &mut PartialProof, budget: &Budget) -> Result<(),
     for link in proof.components().iter().flat_map(|component| component.links()) {
         proposed[proof.link(*link).source] = false.into();
     }
-    Stop::tolerate(proof.add_invariants(&proposed, &mut Solver::new(budget)?.with_effort(EFFORT))).map(drop)
+    Stop::tolerate(proof.add_invariants(&proposed, &mut Solver::new(budget)?.with_effort(effort))).map(drop)
 }
 
 /// The *opening*: cheap invariants and plain ranking functions, which settle most systems.

@@ -1,10 +1,11 @@
 //! The one scheduler: one order of the moves that commute, in place of all. The moves of different traces always
 //! commute, and those of a trace's threads where the solver says so.
 //!
-//! A move *sleeps* once a move has been taken that it was preferred to and could have come before, and it wakes when
-//! one is taken that it could not. Of all ways to order the same moves, the least in the order of preference never
-//! takes a sleeping move. So each step of the traces keeps a way to its end, with the same state. See Farzan, Klumpp
-//! and Podelski, *Sound Sequentialization for Concurrent Program Verification*, PLDI 2022.
+//! Traces without threads share nothing, so they move at once. Otherwise a move *sleeps* once a move has been taken
+//! that it was preferred to and could have come before, and it wakes when one is taken that it could not. Of all ways
+//! to order the same moves, the least in the order of preference never takes a sleeping move. So each step of the
+//! traces keeps a way to its end, with the same state. See Farzan, Klumpp and Podelski, *Sound Sequentialization for
+//! Concurrent Program Verification*, PLDI 2022.
 //!
 //! The result serves proofs: its runs do not unfold.
 
@@ -20,12 +21,11 @@ use progaut::symbolic::{System, Transition};
 
 use self::commutation::Commutation;
 pub use self::orders::Order;
+use self::orders::{Pace, Turns};
 use self::step::{Move, Place};
 pub use self::trace::Trace;
 
-/// The places between the moves of threads stay, and most of those between the moves of traces are merged away.
-const MOST_LOCATIONS_WITH_THREADS: usize = 4_000;
-const MOST_LOCATIONS: usize = 20_000;
+const MOST_LOCATIONS: usize = 4_000;
 /// A move is split by at most this many conditions under which others sleep.
 const MOST_CONDITIONS: usize = 2;
 
@@ -42,8 +42,8 @@ struct Key {
     places: Vec<(Place, bool)>,
     /// Moves, by their trace and number.
     asleep: Vec<(usize, usize)>,
-    /// The group that is next to take a round of a loop, and the trace that is next to take any other move.
-    turns: (usize, usize),
+    /// The group that is next to take a round of a loop.
+    turn: usize,
 }
 
 impl Scheduler {
@@ -69,8 +69,21 @@ impl Scheduler {
 
     /// The system in which the moves come in this order.
     pub fn system(&self, order: &Order, budget: &Budget) -> Result<System, Stop> {
+        match &order.pace {
+            Pace::InTurns(turns) => self.in_turns(turns, budget),
+            Pace::Together(schedule, speed) => {
+                let mut systems: Vec<System> =
+                    self.traces.iter().map(Trace::system).collect::<Option<_>>().ok_or(Stop::GaveUp)?;
+                if let Some((faster, factor)) = *speed {
+                    systems[faster] = systems[faster].with_silent_loops_unrolled(factor);
+                }
+                System::scheduled(&systems.iter().collect::<Vec<_>>(), schedule, || budget.spend(15))
+            }
+        }
+    }
+
+    fn in_turns(&self, order: &Turns, budget: &Budget) -> Result<System, Stop> {
         let (mut commutation, mut count) = (Commutation::new(budget), 0);
-        let most_locations = if self.has_threads() { MOST_LOCATIONS_WITH_THREADS } else { MOST_LOCATIONS };
         let name = |key: &Key| {
             let own = |((place, waits), trace): (&(Place, bool), &Trace)| {
                 trace.name(place) + if *waits { " (waiting)" } else { "" }
@@ -79,10 +92,10 @@ impl Scheduler {
             if names.is_empty() { "a violation".to_owned() } else { names.join(", ") }
         };
         let places = self.traces.iter().map(|trace| (trace.entry(), false)).collect();
-        let bad = Key { places: Vec::new(), asleep: Vec::new(), turns: (0, 0) };
+        let bad = Key { places: Vec::new(), asleep: Vec::new(), turn: 0 };
         let system = System::explore(Key { places, ..bad.clone() }, name, |key| {
             count += 1;
-            if count > most_locations {
+            if count > MOST_LOCATIONS {
                 return Err(Stop::GaveUp);
             }
             let mut links = Vec::new();
@@ -114,7 +127,7 @@ impl Scheduler {
     }
 
     /// The moves that the places allow, the most preferred first; none if some trace can never move again.
-    fn enabled(&self, key: &Key, order: &Order) -> Result<Vec<Move>, Stop> {
+    fn enabled(&self, key: &Key, order: &Turns) -> Result<Vec<Move>, Stop> {
         let mut all = Vec::new();
         for (number, (place, waits)) in key.places.iter().enumerate() {
             let own = if *waits {
@@ -127,7 +140,7 @@ impl Scheduler {
             }
             all.extend(own);
         }
-        all.sort_by_key(|next| order.rank(next, key.turns, self.traces.len()));
+        all.sort_by_key(|next| order.rank(next, key.turn));
         Ok(all)
     }
 
@@ -146,17 +159,13 @@ impl Scheduler {
     }
 
     /// Whether all traces have ended their step after `next`, and where they are.
-    fn after(&self, key: &Key, next: &Move, order: &Order, asleep: Vec<(usize, usize)>) -> (bool, Key) {
+    fn after(&self, key: &Key, next: &Move, order: &Turns, asleep: Vec<(usize, usize)>) -> (bool, Key) {
         let mut places = key.places.clone();
         places[next.id.0] = (next.target.clone(), next.ends_step);
         let ends_step = places.iter().all(|(_, waits)| *waits);
-        let turns = if ends_step {
-            (0, 0)
-        } else {
-            order.turns_after(next, key.turns, &|trace| places[trace].1, places.len())
-        };
+        let turn = if ends_step { 0 } else { order.after(next, key.turn, &|trace| places[trace].1) };
         places.iter_mut().for_each(|(_, waits)| *waits &= !ends_step);
-        (ends_step, Key { places, asleep, turns })
+        (ends_step, Key { places, asleep, turn })
     }
 }
 

@@ -2,20 +2,32 @@
 
 use std::collections::BTreeSet;
 
+use progaut::symbolic::Schedule;
+
 use super::step::{Move, Worker};
 use super::trace::Trace;
 use crate::racers::Racer;
 
-/// Groups of workers take turns, a round of a loop each, and within a group the earlier worker is preferred. One that
-/// has no loop comes before all groups.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// One way to order the moves.
+#[derive(Clone, Debug)]
 pub struct Order {
-    groups: Vec<Vec<Worker>>,
-    /// Whether, between two full rounds, the moves that are no round come first, of one trace after another.
-    exits_first: bool,
+    pub(super) pace: Pace,
     /// Its row in the plan.
     pub racer: Racer,
 }
+
+#[derive(Clone, Debug)]
+pub(super) enum Pace {
+    /// Traces without threads move at once, but for those that the schedule holds still. One of them may take so
+    /// many rounds of its loops at a time.
+    Together(Schedule, Option<(usize, usize)>),
+    InTurns(Turns),
+}
+
+/// Groups of workers take turns, a round of a loop each, and within a group the earlier worker is preferred. One that
+/// has no loop comes before all groups.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Turns(Vec<Vec<Worker>>);
 
 /// Lock step, one worker several times as fast, one in step with all the others in a row, and one after another.
 pub(super) fn all(traces: &[Trace]) -> Vec<Order> {
@@ -27,85 +39,79 @@ pub(super) fn all(traces: &[Trace]) -> Vec<Order> {
         }
     }
     let has_threads = traces.iter().any(Trace::has_threads);
-    if workers.len() < 2 && !has_threads {
-        return Vec::new();
-    }
-    let in_step: Vec<Vec<Worker>> = workers.iter().map(|worker| vec![*worker]).collect();
-    let mut orders = vec![(Racer::LikelyOrder, in_step.clone())];
-    if has_threads {
-        orders.push((Racer::LikelyOrder, vec![workers.iter().rev().copied().collect()]));
-    }
+    let mut speeds = Vec::new();
     for faster in 0..workers.len().min(3) {
-        let mut factors: BTreeSet<usize> =
-            strides.iter().flatten().copied().filter(|stride| !strides[faster].contains(stride)).collect();
+        let mut factors: BTreeSet<usize> = strides.iter().flatten().copied().collect();
+        factors.retain(|stride| !strides[faster].contains(stride));
         if workers.len() == 2 && !has_threads {
             factors.insert(2);
         }
-        for factor in factors {
-            let mut groups = in_step.clone();
-            groups.splice(faster..faster, vec![vec![workers[faster]]; factor - 1]);
-            orders.push((Racer::Strides, groups));
-        }
+        speeds.extend(factors.into_iter().map(|factor| (faster, factor)));
     }
-    if let [first, middle @ .., last] = &workers[..] {
-        let racer = if has_threads { Racer::LikelyOrder } else { Racer::InARow };
-        if has_threads || middle.len() == 1 {
-            orders.push((racer, vec![vec![*first], [middle, &[*last]].concat()]));
-            orders.push((racer, vec![[&[*first], middle].concat(), vec![*last]]));
-        }
-        if middle.len() == 1 && !has_threads {
-            orders.push((racer, vec![vec![*first, *last], middle.to_vec()]));
-        }
-    }
-    if has_threads {
-        orders.push((Racer::LikelyOrder, vec![workers]));
-    }
-    let mut distinct: Vec<Order> = Vec::new();
-    for (racer, mut groups) in orders {
-        groups.retain(|group| !group.is_empty());
-        if distinct.iter().all(|known| known.groups != groups) {
-            distinct.push(Order { groups, exits_first: !has_threads, racer });
-        }
-    }
-    distinct
+    if has_threads { in_turns(&workers, &speeds) } else { together(&workers, &speeds) }
 }
 
-impl Order {
+fn together(workers: &[Worker], speeds: &[(usize, usize)]) -> Vec<Order> {
+    if workers.len() < 2 {
+        return Vec::new();
+    }
+    let patient = |in_a_row: Option<(usize, usize)>| {
+        let mut schedule = Schedule::default();
+        (schedule.exits_first, schedule.in_a_row) = (true, in_a_row);
+        Pace::Together(schedule, None)
+    };
+    let mut orders = vec![Order { racer: Racer::LikelyOrder, pace: patient(None) }];
+    for &(faster, factor) in speeds {
+        let pace = Pace::Together(Schedule::default(), Some((workers[faster].0, factor)));
+        orders.push(Order { racer: Racer::Strides, pace });
+    }
+    if let [(first, _), (second, _), (third, _)] = *workers {
+        let pairs = [(second, third), (first, second), (first, third)];
+        orders.extend(pairs.map(|pair| Order { racer: Racer::InARow, pace: patient(Some(pair)) }));
+    }
+    orders
+}
+
+fn in_turns(workers: &[Worker], speeds: &[(usize, usize)]) -> Vec<Order> {
+    let in_step: Vec<Vec<Worker>> = workers.iter().map(|worker| vec![*worker]).collect();
+    let mut likely = vec![in_step.clone(), vec![workers.iter().rev().copied().collect()]];
+    if let [first, middle @ .., last] = workers {
+        likely.push(vec![vec![*first], [middle, &[*last]].concat()]);
+        likely.push(vec![[&[*first], middle].concat(), vec![*last]]);
+    }
+    likely.push(vec![workers.to_vec()]);
+    let faster = speeds.iter().map(|&(faster, factor)| {
+        let mut groups = in_step.clone();
+        groups.splice(faster..faster, vec![vec![workers[faster]]; factor - 1]);
+        (Racer::Strides, groups)
+    });
+    let mut distinct: Vec<(Racer, Turns)> = Vec::new();
+    for (racer, mut groups) in likely.into_iter().map(|groups| (Racer::LikelyOrder, groups)).chain(faster) {
+        groups.retain(|group| !group.is_empty());
+        if distinct.iter().all(|(_, known)| known.0 != groups) {
+            distinct.push((racer, Turns(groups)));
+        }
+    }
+    distinct.into_iter().map(|(racer, turns)| Order { racer, pace: Pace::InTurns(turns) }).collect()
+}
+
+impl Turns {
     /// How many turns from now the worker has its next, and its place in that group.
     fn place(&self, worker: Worker, turn: usize) -> Option<(usize, usize)> {
-        let count = self.groups.len();
-        (0..count).find_map(|wait| {
-            Some((wait, self.groups[(turn + wait) % count].iter().position(|own| *own == worker)?))
-        })
+        let place = |wait: usize| self.0[(turn + wait) % self.0.len()].iter().position(|own| *own == worker);
+        (0..self.0.len()).find_map(|wait| Some((wait, place(wait)?)))
     }
 
-    /// The less, the more `next` is preferred.
-    pub(super) fn rank(
-        &self,
-        next: &Move,
-        (group, trace): (usize, usize),
-        traces: usize,
-    ) -> (Option<(usize, usize)>, Worker) {
-        if self.exits_first && !next.ends_round && (group == 0 || self.place(next.worker, group).is_none()) {
-            return (None, ((next.worker.0 + traces - trace) % traces, None));
-        }
-        (self.place(next.worker, group), next.worker)
+    /// The less, the more `next` is preferred where it is the `turn` of the group with that number.
+    pub(super) fn rank(&self, next: &Move, turn: usize) -> (Option<(usize, usize)>, Worker) {
+        (self.place(next.worker, turn), next.worker)
     }
 
-    /// The turns after `next`. A trace that `waits` has none.
-    pub(super) fn turns_after(
-        &self,
-        next: &Move,
-        (group, _): (usize, usize),
-        waits: &dyn Fn(usize) -> bool,
-        traces: usize,
-    ) -> (usize, usize) {
-        if self.exits_first && !next.ends_round {
-            return (0, (next.worker.0 + 1..traces).find(|trace| !waits(*trace)).unwrap_or(0));
-        }
-        let Some((wait, _)) = self.place(next.worker, group) else { return (group, 0) };
-        let own = (group + wait) % self.groups.len() + usize::from(next.ends_round);
-        let is_active = |group: &usize| self.groups[*group].iter().any(|(trace, _)| !waits(*trace));
-        ((own..self.groups.len()).find(is_active).unwrap_or(0), 0)
+    /// The turn after `next`. A trace that `waits` has none.
+    pub(super) fn after(&self, next: &Move, turn: usize, waits: &dyn Fn(usize) -> bool) -> usize {
+        let Some((wait, _)) = self.place(next.worker, turn) else { return turn };
+        let own = (turn + wait) % self.0.len() + usize::from(next.ends_round);
+        let is_active = |group: &usize| self.0[*group].iter().any(|(trace, _)| !waits(*trace));
+        (own..self.0.len()).find(is_active).unwrap_or(0)
     }
 }

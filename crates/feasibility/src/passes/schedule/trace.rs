@@ -39,6 +39,11 @@ impl Trace {
         matches!(&self.0, Shape::Threaded(threads) if threads.has_silent_move())
     }
 
+    /// Its system, unless it has threads.
+    pub(super) fn system(&self) -> Option<System> {
+        if let Shape::Sequential(system) = &self.0 { Some(system.clone()) } else { None }
+    }
+
     pub(super) fn has_threads(&self) -> bool {
         matches!(self.0, Shape::Threaded(_))
     }
