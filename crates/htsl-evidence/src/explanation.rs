@@ -145,11 +145,11 @@ pub fn of_refutation(
                 )
             };
             let details: Vec<String> = ranks.map(runs_out).collect();
-            if !details.is_empty() {
-                return with_details(details);
+            match failing_step(problem, traces, budget) {
+                Some(step) => vec![fails_by(step)],
+                None if details.is_empty() => with_details(of_proof(problem, proof)),
+                None => with_details(details),
             }
-            failing_step(problem, traces, budget)
-                .map_or_else(|| with_details(of_proof(problem, proof)), |step| vec![fails_by(step)])
         }
     })
 }

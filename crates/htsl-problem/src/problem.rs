@@ -232,7 +232,11 @@ pub const LINK_COST: u64 = 15;
 
 #[doc(hidden)]
 pub fn lock_step(systems: &[&System], budget: &Budget) -> Result<System, Stop> {
-    System::lock_step(systems, || budget.spend(LINK_COST))
+    let usual_size = |system: &&System| {
+        system.links().iter().map(|link| link.transition.size()).sum::<usize>() / system.links().len().max(1)
+    };
+    let cost = LINK_COST + systems.iter().map(usual_size).sum::<usize>() as u64;
+    System::lock_step(systems, || budget.spend(cost))
 }
 
 pub(crate) fn condition(atom: Atom) -> Term {

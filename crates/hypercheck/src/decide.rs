@@ -37,8 +37,10 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
     let (send, results) = channel();
     let records: Arc<OnceLock<(Faults, Clues)>> = Arc::default();
     let (shared, shared_records, start) = (Arc::clone(problem), Arc::clone(&records), Instant::now());
-    let obstacle = || reason::of(problem, &records.get().map(|(_, clues)| clues.clone()).unwrap_or_default());
-    let ending = supervise(limits, &mut |_| progress(&obstacle()), move |budget| {
+    let obstacle = |tried: &str| {
+        reason::of(problem, &records.get().map(|(_, clues)| clues.clone()).unwrap_or_default(), tried)
+    };
+    let ending = supervise(limits, &mut |_| progress(&obstacle("")), move |budget| {
         shared_records.get_or_init(|| (budget.faults(), budget.clues()));
         budget.switch_off(shared.options.switched_off());
         let (engine, confirmed) = race_within_work_limit(&shared, &send, budget)?;
@@ -63,11 +65,12 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
             }
         }
         _ => {
-            log::info!("what the searches have tried: {}", ending.err().unwrap_or_default());
+            let tried = ending.err().unwrap_or_default();
+            log::info!("what the searches have tried: {tried}");
             let is_late = start.elapsed() >= limits.timeout;
             Outcome::unknown(
                 asked,
-                if is_late { format!("{}: {}", Stop::Cancelled, obstacle()) } else { obstacle() },
+                if is_late { format!("{}: {}", Stop::Cancelled, obstacle("")) } else { obstacle(&tried) },
             )
         }
     };

@@ -5,8 +5,9 @@ use htsl_solve::{Clue, Clues};
 
 use crate::Engine;
 
-/// What stands in the way of a verdict, as far as the `clues` tell.
-pub(crate) fn of(problem: &Problem, clues: &Clues) -> String {
+/// What stands in the way of a verdict, as far as the `clues` tell. Where the engines have given up, they have
+/// said what they have `tried`.
+pub(crate) fn of(problem: &Problem, clues: &Clues, tried: &str) -> String {
     let (engine, clue) = (problem.options.engine, clues.most_telling());
     match clue {
         Some((Clue::Resources | Clue::Unreplayable, text)) => text,
@@ -15,6 +16,9 @@ pub(crate) fn of(problem: &Problem, clues: &Clues) -> String {
             "more than one change between `forall` and `exists` is decided only by the `finite` engine, where it can \
              list all states; give each variable a small range"
                 .to_owned()
+        }
+        _ if matches!(engine, Engine::Finite | Engine::Automata) && !tried.is_empty() && !tried.contains(';') => {
+            format!("the `{engine}` engine has given up: {tried}; leave out `--engine` to try them all")
         }
         _ if engine != Engine::Auto => {
             format!("the `{engine}` engine has no verdict, and {}; leave out `--engine` to try them all", limit(problem, engine))

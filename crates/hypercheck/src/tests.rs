@@ -172,13 +172,12 @@ fn a_strategy_parses_back_to_the_one_that_was_checked() {
 #[test]
 fn a_strategy_calls_prophecies_and_constants_by_their_names() {
     let text = "enum Light { red, amber, green }
-        program late { cell x: Light; observe; x := *; }
+        program late { cell x: Light; observe; observe; observe; x := *; }
         program early { cell x: Light = *; assume x != green; }
         property p: forall A in late. exists B in early. G (done[A] && x[A] != green -> x[A] = x[B]);";
     let specification = htsl_syntax::parse(text).expect("a valid file");
     let mut options = Options::default();
     options.engine = Engine::Strategy;
-    options.without = vec!["lookahead".to_owned()];
     options.jobs = NonZeroUsize::MIN;
     let outcome =
         crate::check(&specification, &specification.properties[0], &options).expect("one alternation");

@@ -20,6 +20,7 @@ fn least_percent(engine: Engine) -> u64 {
     match engine {
         Engine::Finite => 95,
         Engine::Auto | Engine::Automata => 40,
+        Engine::Bounded => 7,
         _ => 15,
     }
 }

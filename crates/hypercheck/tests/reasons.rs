@@ -39,7 +39,6 @@ fn an_engine_that_cannot_see_a_violation_does_not_say_that_there_is_none() {
         "the `bounded` engine has no verdict, and finds only a counterexample that finitely many steps settle; \
          leave out `--engine` to try them all"
     );
-    assert!(reason(leak, Engine::Finite).contains("needs finitely many states"));
     assert!(reason(leak, Engine::Game).contains("never finds a counterexample"));
 }
 

@@ -75,14 +75,19 @@ fn eliminate_modulo(sums: &mut Vec<Linear>, errors: &[RBig], width: usize) -> bo
     // Each round of Newton's method doubles the bits that are right.
     let inverse =
         (0..=width.ilog2()).fold(IBig::ONE, |guess, _| near_zero(&guess * (2 - &odd * &guess), width));
-    for (sum, error) in sums.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero()) {
-        let exact = sum.clone() - lost.clone() * &RBig::from((error >> twos) * &inverse);
+    let reduced = |exact: Linear| {
         let small = |number: &RBig| RBig::from(near_zero(number.floor(), width));
-        *sum = Linear::new(
+        Linear::new(
             exact.summands().iter().map(|(term, factor)| (*term, small(factor))),
             small(exact.constant()),
-        );
+        )
+    };
+    for (sum, error) in sums.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero()) {
+        *sum = reduced(sum.clone() - lost.clone() * &RBig::from((error >> twos) * &inverse));
     }
+    // The lowest bits of the lost equation are still right.
+    sums.push(reduced(lost * &RBig::from(IBig::ONE << (width - twos))));
+    sums.retain(|sum| !sum.summands().is_empty());
     true
 }
 
