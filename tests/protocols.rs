@@ -29,7 +29,9 @@ fn a_trace_shows_records_sequences_and_sets_and_can_be_followed() {
     std::fs::write(&saved, &finished.stdout).unwrap();
     let followed = htsl_reading(&format!("simulate - --json --follow {}", saved.path().display()), MAIL);
     assert_eq!(followed.json()["traces"]["mail"]["steps"][2], steps[2], "{followed:?}");
-    assert!(htsl_reading("check - --timeout 600", MAIL).stdout.contains("[Letter(kind: reply, id: 5)]"));
+    assert!(
+        htsl_reading("check - --timeout 600", MAIL).stdout.contains("queue gains Letter(kind: reply, id: 5)")
+    );
 }
 
 #[test]

@@ -14,6 +14,17 @@ const MOST_EDGES_PER_STEP: usize = 500;
 const MOST_BITS: usize = 512;
 const MOST_BITS_OF_AN_END: usize = 12;
 
+/// The work of making choices that meet `term`. A quantifier over a whole type is evaluated at many points.
+fn cost(term: Term) -> usize {
+    const PER_QUANTIFIER: usize = 1_000;
+    let mut cost = term.size() as usize;
+    Term::walk([term], |part| {
+        cost += PER_QUANTIFIER * usize::from(part.op() == Some(Op::Every));
+        true
+    });
+    cost
+}
+
 /// Whether some run reaches a position at which every try at a step blocks. That confirms nothing, but makes the
 /// search for a deadlock worth a solver.
 pub(super) fn meets_dead_end(program: &Program, automaton: &ProgramAutomaton) -> bool {
@@ -140,7 +151,7 @@ impl<'a> Walk<'a> {
         self.spend(1);
         for edge in edges {
             let terms = self.automaton.effect(edge).flat_map(|each| each.terms());
-            self.spend(values.len() + terms.map(|term| term.size() as usize).sum::<usize>());
+            self.spend(values.len() + terms.map(cost).sum::<usize>());
             if !self.has_work_left() {
                 break;
             }

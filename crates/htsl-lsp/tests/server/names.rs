@@ -74,7 +74,7 @@ fn a_name_is_renamed_where_it_means_the_same() {
         "enum Q { x } program p { cell y: [Q]$Q; for i in Q { y[i] := x; } }",
         "record V { Q: int } record S { x: V } program p { cell x: seq S; x[0].x.$Q := V(Q: 1).Q + x[1].x.Q; }",
         "proc f(ref y, ref $Q: int) { Q := y; } program p { cell x: int; f(x, x); }",
-        "program p { cell Q: int; fair x in 0..1: Q = x; } lemma q: forall A per change($Q). G Q[A] = 0 decreases Q[A];",
+        "program p { cell Q: int; fair x in 0..1: x = 0; fair Q = 0; } lemma q: forall A per change($Q). G Q[A] = 0 decreases Q[A];",
         "program p { cell $Q: int; Q := Q + ; if Q > { Q++; }",
     ];
     for case in cases {

@@ -64,7 +64,9 @@ impl Walks {
             return Ok(None);
         }
         let length = (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
-        let mut restlessness = [0, 0, 0, 16, 64, 255, 255, 255][self.stepper.policies.random.usize(..8)];
+        // A run that keeps its first policy is the easiest to read.
+        let mood = if self.runs == 1 { 0 } else { self.stepper.policies.random.usize(..8) };
+        let mut restlessness = [0, 0, 0, 16, 64, 255, 255, 255][mood];
         let (path, hashes, rules) = Default::default();
         let mut run =
             Run { state: self.stepper.state(start.at, &start.state), path, hashes, last_change: 0, rules };
