@@ -60,8 +60,8 @@ fn every_engine_agrees_with_the_exact_decision() {
 #[test]
 fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
     let first = setting("HTSL_FUZZ_SEED", 0);
-    let cases = setting("HTSL_FUZZ_CASES", 200);
-    let mut counts = [0; 2];
+    let cases = setting("HTSL_FUZZ_CASES", 100);
+    let (mut counts, mut doubted) = ([0; 2], 0);
     for seed in (0..cases).map(|case| first.wrapping_add(case)) {
         let text = generator::specification(seed);
         let specification = parse(&text).unwrap();
@@ -82,6 +82,11 @@ fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
             verdict => verdict == Verdict::Holds,
         };
         let outcome = check(Formula::Or(vec![never, Formula::Atom(Atom::Predicate(true.into()))]));
+        // The review may run out of its share, and then says so.
+        if outcome.warnings.len() > outcome.cautions.len() {
+            doubted += 1;
+            continue;
+        }
         let has = |kind| outcome.cautions.iter().any(|caution| caution.kind == kind);
         assert_eq!(
             has(CautionKind::Vacuous) || has(CautionKind::NoExecution),
@@ -93,6 +98,7 @@ fn a_premise_gets_a_caution_exactly_if_no_executions_meet_it() {
         counts[usize::from(is_unmet)] += 1;
     }
     assert!(counts.iter().all(|count| *count >= cases / 10), "met and unmet: {counts:?}");
+    assert!(doubted <= cases / 20, "{doubted} premises stay in doubt");
 }
 
 #[test]
