@@ -1,6 +1,6 @@
 //! Decides any prefix by enumerating states, on the fly.
 //!
-//! A counterexample to ∀A ∃B ∀C φ is an A in ¬∃B ¬∃C ¬φ. So each block of quantifiers is a [`Level`] that wraps the
+//! A counterexample to ∀A ∃B ∀C φ is an A in ¬∃B ¬∃C ¬φ. So each block of quantifiers is a `Level` that wraps the
 //! complement of the next, and the outermost is searched for a lasso. That is exact, even where a partner must know
 //! the whole future. The search takes turns with exploring the programs ahead of it, and starts again whenever one
 //! of them is whole and has been reduced.

@@ -1,5 +1,5 @@
-//! Decides a property without alternation on its circuit, with a SAT solver: [`unrolling`] finds counterexamples,
-//! and [`induction`] proofs.
+//! Decides a property without alternation on its circuit, with a SAT solver: `unrolling` finds counterexamples,
+//! and `induction` proofs.
 
 mod frames;
 pub(crate) mod induction;
