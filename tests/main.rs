@@ -9,6 +9,7 @@ mod evidence;
 mod files;
 mod format;
 mod graph;
+mod hints;
 mod limits;
 mod manual;
 mod nusmv;

@@ -71,6 +71,30 @@ pub fn prove_briefly(system: &System, budget: &Budget) -> Result<Option<Proof>, 
     Ok(proof.finished())
 }
 
+/// Checked invariants of `system`, one a location: the `candidates` that hold there, affine equalities and bounds.
+#[doc(hidden)]
+pub fn inductive_part(system: &System, candidates: &[Term], budget: &Budget) -> Result<Vec<Term>, Stop> {
+    let mut proof = PartialProof::new(&system.clone().into());
+    houdini::strengthen(&mut proof, Precision::Intervals, candidates, &mut solver(budget)?)?;
+    Ok(proof.invariants().to_vec())
+}
+
+/// A proof that `system` accepts no run, from what is `said` of each location, or else from its [`inductive_part`].
+#[doc(hidden)]
+pub fn prove_as_said(
+    system: &System,
+    said: &[Term],
+    candidates: &[Term],
+    budget: &Budget,
+) -> Result<Proof, Stop> {
+    let (mut proof, mut solver) = (PartialProof::new(&system.clone().into()), solver(budget)?);
+    let mut said = said.to_vec();
+    system.links().iter().filter(|link| link.marked).for_each(|link| said[link.source] = false.into());
+    Stop::tolerate(proof.add_invariants(&said, &mut solver))?;
+    houdini::strengthen(&mut proof, Precision::Intervals, candidates, &mut solver)?;
+    proof.finished().ok_or(Stop::GaveUp)
+}
+
 /// Checked invariants of `system`, one a location: affine equalities, bounds, and atoms of its guards.
 /// They speak of the variables that can reach a guard or are `observed`.
 pub fn invariants(system: &System, observed: &[Var], budget: &Budget) -> Result<Vec<Term>, Stop> {

@@ -24,6 +24,8 @@ pub enum Racer {
     Strategies,
     Construction,
     Advice,
+    Reports,
+    Hinted,
     LinearForms,
     AllForms,
     LoopRounds(u8),
@@ -106,6 +108,8 @@ impl Racer {
             Racer::Strategies =>           (Some(T::Strategy),    [2.5, 2.5],   SOON),
             Racer::Construction =>         (Some(T::Automata),    [0.1, 0.1],   SOON),
             Racer::Advice =>               (Some(T::Advice),      [0.03, 0.03], 600_000),
+            Racer::Reports =>              (Some(T::Advice),      [0.4, 0.4],   LATER),
+            Racer::Hinted =>               (Some(T::Automata),    [6.0, 6.0],   AT_ONCE),
             // The views of the engines for alternation.
             Racer::LinearForms =>          (None,                 [0.2, 0.2],   AT_ONCE),
             Racer::AllForms =>             (None,                 [1.0, 1.0],   AT_ONCE),

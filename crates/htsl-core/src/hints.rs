@@ -33,6 +33,8 @@ pub struct Rank {
     pub span: Span,
     /// The start of the loop's body, between two visits to which it falls. Without one, it is for the property's wait.
     pub station: Option<Station>,
+    /// The whole of that loop.
+    pub loop_span: Option<Span>,
 }
 
 /// A place among the statements of a program, whose body is then an [automaton](crate::Body::Automaton).
@@ -62,7 +64,7 @@ impl Hint {
 impl Rank {
     /// The rank `terms` for a property, written as `text` at `span`.
     pub fn new(terms: Vec<Term>, text: impl Into<String>, span: Span) -> Rank {
-        Rank { terms, text: text.into(), span, station: None }
+        Rank { terms, text: text.into(), span, station: None, loop_span: None }
     }
 }
 

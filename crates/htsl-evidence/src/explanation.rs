@@ -16,7 +16,11 @@ const MOST_DETAILS: usize = 8;
 
 /// Why the statement is true.
 pub fn of_argument(problem: &Problem, argument: &Argument) -> Vec<String> {
-    legible::wrapped(argument_lines(problem, argument))
+    let lemmas = problem
+        .lemmas
+        .iter()
+        .map(|name| format!("the lemma `{name}` is proved, so only the runs that meet it count"));
+    legible::wrapped(lemmas.chain(argument_lines(problem, argument)).collect())
 }
 
 fn argument_lines(problem: &Problem, argument: &Argument) -> Vec<String> {

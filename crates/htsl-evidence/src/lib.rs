@@ -18,8 +18,6 @@
 //! assert_eq!(trace.value(2, 0).to_string(), "6");
 //! ```
 
-#[doc(hidden)]
-pub mod advice;
 mod blame;
 #[doc(hidden)]
 pub mod branching;
@@ -29,6 +27,7 @@ pub mod certificate;
 #[doc(hidden)]
 pub mod explanation;
 mod failure;
+mod hints;
 mod inquiry;
 mod legible;
 mod messages;
@@ -52,6 +51,13 @@ pub use cautions::{Caution, CautionKind, Existence, Place};
 #[doc(inline)]
 pub use certificate::Certificate;
 pub use failure::{Cause, CauseRole, Failure};
+pub use hints::{HintKind, HintReport, HintState};
 pub use outcome::{Outcome, Verdict};
 pub use simulation::{Ending, LONGEST_STEP, Script, ScriptRow, Simulation, SimulationOptions, simulate};
 pub use traces::{Continuation, ThreadMove, Trace, Traces};
+// These serve `hypercheck` and `htsl-report`, and may change in any release.
+#[doc(hidden)]
+pub use {
+    hints::{Board, Breach, Telling},
+    story::thread_name,
+};

@@ -5,6 +5,7 @@ use htsl_problem::Engine;
 use crate::cautions::{Caution, Existence};
 use crate::certificate::Certificate;
 use crate::failure::Failure;
+use crate::hints::HintReport;
 use crate::traces::Traces;
 
 /// A verdict and its evidence.
@@ -26,6 +27,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// Why the verdict may mislead. Each message is among the warnings too.
     pub cautions: Vec<Caution>,
+    /// For an unknown, how each hint stands, and what breaks the claim.
+    pub hints: Vec<HintReport>,
     /// Whether the programs have executions, without which a property holds for no good reason.
     pub execution: Existence,
     /// Where and why a counterexample fails.
@@ -52,6 +55,7 @@ impl Outcome {
             explanation: Vec::new(),
             warnings: Vec::new(),
             cautions: Vec::new(),
+            hints: Vec::new(),
             execution: Existence::NotSought,
             failure: None,
             last_step: None,

@@ -50,6 +50,11 @@ impl<'a> Recording<'a> {
         Ok(changed.into_iter().map(Value::digits).max().unwrap_or(0))
     }
 
+    /// The value that each of the automaton's variables has now.
+    pub(super) fn values(&self) -> &[Value] {
+        self.interpreter.values()
+    }
+
     /// Whether the state after `one` steps is that after `other`.
     pub(super) fn is_same_after(&self, one: usize, other: usize) -> bool {
         let same = |variable: usize| self.trace.after(one, variable) == self.trace.after(other, variable);

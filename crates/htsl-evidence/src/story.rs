@@ -5,7 +5,8 @@
 use std::collections::BTreeSet;
 
 use htsl_core::internal::Passage;
-use htsl_core::{Action, Program, Site, Source, SourceMap, Term, Type, Value, Var};
+use htsl_core::{Action, Program, Site, Source, SourceMap, Term, Thread, Type, Value, Var};
+use progaut::symbolic::Valuation;
 use progaut::{Move, ProgramAutomaton, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +17,7 @@ use crate::traces::Trace;
 const MOST_DEEDS: usize = 4;
 
 /// Gives the text of the value that has these columns.
-type Show = fn(&[Value], &Type) -> String;
+pub type Show = fn(&[Value], &Type) -> String;
 
 /// The first steps of a trace.
 #[derive(Default)]
@@ -49,20 +50,7 @@ impl Trace {
     #[doc(hidden)]
     pub fn story(&self, program: &Program, show: Show) -> Story {
         let automaton = progaut::lower(program);
-        let assigned = |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
-        let mut teller = Teller {
-            automaton: &automaton,
-            program,
-            show,
-            map: &program.source_map,
-            post: Post::new(program),
-            prologue: program.prologue.iter().filter_map(assigned).collect(),
-            state: FxHashMap::default(),
-            reads: FxHashMap::default(),
-            callers: FxHashMap::default(),
-            draft: None,
-            story: Story::default(),
-        };
+        let mut teller = Teller::new(&automaton, program, show);
         for next in self.moves() {
             let Some(edge) = automaton.graph().edge_weight(next.edge) else { break };
             if teller.story.steps == self.step_count() {
@@ -85,6 +73,45 @@ impl Trace {
         story.messages.retain(|message| message.to < story.turns.len());
         story
     }
+}
+
+/// The turns that `moves` make from any `state` of `program`, and the state after them.
+pub(crate) fn of_moves<'m>(
+    program: &Program,
+    state: &Valuation,
+    moves: impl Iterator<Item = &'m Move>,
+    show: Show,
+) -> (Vec<Turn>, Valuation) {
+    let automaton = progaut::lower(program);
+    let mut teller = Teller::new(&automaton, program, show);
+    teller.state.extend(automaton.variables().iter().map(|var| (*var, (state.get(*var), 0))));
+    moves.for_each(|next| teller.take(next));
+    teller.end_turn();
+    (teller.story.turns, teller.state.into_iter().map(|(var, (value, _))| (var, value)).collect())
+}
+
+impl Turn {
+    /// Who moves, over which lines, and what tells most of it.
+    pub(crate) fn sentence(&self, program: &Program) -> String {
+        let name = |thread: usize| {
+            format!("thread {}, ", thread_name(&program.threads[thread], self.member.as_ref()))
+        };
+        let lines: Vec<String> = self.lines.iter().map(u32::to_string).collect();
+        let place = if lines.len() > 1 {
+            format!("lines {}", lines.join(" "))
+        } else {
+            format!("line {}", self.line)
+        };
+        let colon = if self.deeds.is_empty() { "" } else { ": " };
+        format!("{}{place}{colon}{}", self.thread.map(name).unwrap_or_default(), self.deeds)
+    }
+}
+
+/// A family is named after its index, for which this puts `member`.
+pub fn thread_name(thread: &Thread, member: Option<&Value>) -> String {
+    let Some((family, member)) = thread.family.zip(member) else { return thread.name.clone() };
+    let part = |part: &str| if part == family.index.name() { member.to_string() } else { part.to_owned() };
+    thread.name.split('.').map(part).collect::<Vec<_>>().join(".")
 }
 
 struct Teller<'a> {
@@ -128,7 +155,24 @@ enum Rank {
     Test,
 }
 
-impl Teller<'_> {
+impl<'a> Teller<'a> {
+    fn new(automaton: &'a ProgramAutomaton, program: &'a Program, show: Show) -> Teller<'a> {
+        let assigned = |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
+        Teller {
+            automaton,
+            program,
+            show,
+            map: &program.source_map,
+            post: Post::new(program),
+            prologue: program.prologue.iter().filter_map(assigned).collect(),
+            state: FxHashMap::default(),
+            reads: FxHashMap::default(),
+            callers: FxHashMap::default(),
+            draft: None,
+            story: Story::default(),
+        }
+    }
+
     fn value(&self, var: Var) -> Value {
         value_in(&self.state, var)
     }

@@ -101,12 +101,12 @@ impl Problem {
     }
 
     /// `p` of `F p`.
-    fn eventuality(&self, formula: &Ltl) -> Option<Term> {
+    pub(crate) fn eventuality(&self, formula: &Ltl) -> Option<Term> {
         if let Ltl::Finally(inner) = formula { self.predicate(inner) } else { None }
     }
 
     /// `p` and `q` of `G (p -> F q)`.
-    fn response(&self, formula: &Ltl) -> Option<(Term, Term)> {
+    pub(crate) fn response(&self, formula: &Ltl) -> Option<(Term, Term)> {
         let Ltl::Globally(inner) = formula else { return None };
         let Ltl::Or(parts) = &**inner else { return None };
         let (mut request, mut grant) = (Term::from(true), None);

@@ -2,24 +2,18 @@
 
 use htsl_core::{Atom, Formula, Property, Specification, Term, with_stack};
 
-/// A lemma is offered for at most this many choices of traces.
-const MOST_USES: usize = 24;
+use crate::lemmas::{renamed, uses};
 
 /// The conjuncts of the hints of `property`, and of what its lemmas claim or offer at every position.
 pub(crate) fn invariants(specification: &Specification, property: &Property) -> Vec<Term> {
-    let mut terms: Vec<Term> = property.hints.iter().map(|hint| hint.term).collect();
+    // What is said before a loop's body mostly holds at its head too, where the provers cut.
+    let offered =
+        |property: &Property| Vec::from_iter(property.hints.iter().flat_map(|hint| [hint.term, hint.claim]));
+    let mut terms = offered(property);
     for lemma in property.lemmas.iter().filter_map(|index| specification.properties.get(*index)) {
-        let offered: Vec<Term> =
-            lemma.hints.iter().map(|hint| hint.term).chain(lasting(&lemma.body)).collect();
-        for traces in uses(lemma, property) {
-            let own =
-                |name: &str| Some(traces[lemma.prefix.iter().position(|binding| binding.trace == name)?]);
-            let renamed = |term: &Term| {
-                term.map_variables(|var| {
-                    var.trace().and_then(own).map_or(var, |name| var.on_trace(name)).term()
-                })
-            };
-            terms.extend(offered.iter().map(renamed));
+        let offered = [offered(lemma), lasting(&lemma.body)].concat();
+        for traces in uses(lemma, &property.prefix, |own, wanted| own.ranges_like(wanted)) {
+            terms.extend(offered.iter().map(|term| renamed(*term, lemma, &traces)));
         }
     }
     let mut seen = rustc_hash::FxHashSet::default();
@@ -28,23 +22,6 @@ pub(crate) fn invariants(specification: &Specification, property: &Property) -> 
         .flat_map(|term| term.normalised().conjuncts())
         .filter(|term| seen.insert(*term))
         .collect()
-}
-
-/// The ways to take a trace of `property` for each trace of `lemma`.
-fn uses<'a>(lemma: &Property, property: &'a Property) -> Vec<Vec<&'a str>> {
-    let mut uses = vec![Vec::new()];
-    for binding in &lemma.prefix {
-        let alike: Vec<&str> = property
-            .prefix
-            .iter()
-            .filter(|own| own.ranges_like(binding))
-            .map(|own| own.trace.as_str())
-            .collect();
-        let longer =
-            uses.iter().flat_map(|earlier| alike.iter().map(move |name| [&earlier[..], &[*name]].concat()));
-        uses = longer.take(MOST_USES).collect();
-    }
-    uses
 }
 
 /// The `p` of each `G p` that `formula` claims, be it under a premise.

@@ -15,6 +15,8 @@
 //! ```
 
 #[doc(hidden)]
+pub mod annotated;
+#[doc(hidden)]
 pub mod arena;
 #[doc(hidden)]
 pub mod cases;
@@ -27,12 +29,14 @@ pub mod finding;
 mod hints;
 #[doc(hidden)]
 pub mod invariance;
+mod lemmas;
 #[doc(hidden)]
 pub mod monitor;
 mod options;
 #[doc(hidden)]
 pub mod prefix;
 mod problem;
+mod ranks;
 #[doc(hidden)]
 pub mod steps;
 mod threads;

@@ -32,6 +32,8 @@ pub struct Options {
     pub review: bool,
     /// Techniques that are not used, to measure what they win. Their names are in the manual, and may change.
     pub without: Vec<String>,
+    /// The names of the lemmas that hold, which are taken on trust. Any other lemma only offers hints.
+    pub proved_lemmas: Vec<String>,
     /// The counted work after which the engines give up. Unlike a time-out, it bounds a test alike on every machine.
     #[doc(hidden)]
     pub work_limit: Option<u64>,
@@ -58,6 +60,7 @@ impl Default for Options {
             certify: false,
             review: true,
             without: Vec::new(),
+            proved_lemmas: Vec::new(),
             work_limit: None,
         }
     }

@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock};
 
 use feasibility::{Budget, Fairness, Stop, ThreadVariables};
 use htsl_core::{
-    Atom, Formula, IBig, Names, Property, Quantifier, Sort, Specification, Term, Var, with_stack,
+    Atom, Formula, Hint, IBig, Names, Property, Quantifier, Rank, Sort, SourceMap, Specification, Term, Var,
+    with_stack,
 };
 use ltl2ba::Ltl;
 use progaut::ProgramAutomaton;
@@ -15,7 +16,7 @@ use progaut::symbolic::{Encoding, System, previous};
 use rustc_hash::FxHashMap;
 
 use crate::monitor::Monitor;
-use crate::{Options, hints, threads};
+use crate::{Options, hints, lemmas, threads};
 
 #[doc(hidden)]
 pub struct Problem {
@@ -39,7 +40,12 @@ pub struct Problem {
     pub hints: Vec<Term>,
     /// What the user believes to fall.
     pub(crate) ranks: Vec<Term>,
-    /// Whether the user could give some.
+    /// The same two, as the property has them.
+    pub offered_hints: Vec<Hint>,
+    pub offered_ranks: Vec<Rank>,
+    /// The names of the proved lemmas that are premises of the body.
+    pub lemmas: Vec<String>,
+    /// Whether the user could give hints.
     pub takes_hints: bool,
     pub options: Options,
     pub names: Names,
@@ -60,6 +66,9 @@ pub struct Quantified {
     /// The variables, on this trace, in which its threads keep their places.
     pub counters: Vec<Var>,
     pub(crate) threads: Vec<ThreadVariables>,
+    /// The threads that each stand for any number.
+    pub(crate) families: Vec<usize>,
+    pub(crate) source_map: Arc<SourceMap>,
     pub(crate) system: OnceLock<System>,
 }
 
@@ -100,6 +109,10 @@ impl Problem {
                 fairness: fairness.collect(),
                 bounds: program.declarations.iter().map(|each| (each.var, each.bounds.clone())).collect(),
                 counters: counters.into_iter().flatten().collect(),
+                families: (0..program.threads.len())
+                    .filter(|own| program.threads[*own].family.is_some())
+                    .collect(),
+                source_map: Arc::clone(&program.source_map),
                 system: OnceLock::new(),
             }
         });
@@ -113,6 +126,10 @@ impl Problem {
         let negated = property.prefix.first().is_some_and(|binding| binding.quantifier == Quantifier::Exists);
         let mut atoms = Atoms::default();
         let body = atoms.abstracted(&property.body);
+        let body = if negated { Ltl::Not(Box::new(body)) } else { body };
+        let (lemmas, known) =
+            lemmas::proved(specification, property, universal_count, &options.proved_lemmas);
+        let excuse = (!known.is_empty()).then(|| Ltl::Not(Box::new(atoms.abstracted(&Formula::And(known)))));
         let partners_fair = traces[universal_count..].iter().flat_map(|trace| &trace.fairness);
         Problem {
             negated,
@@ -120,16 +137,27 @@ impl Problem {
             traces,
             blocks,
             universal_count,
-            body: if negated { Ltl::Not(Box::new(body)) } else { body },
+            body: match excuse {
+                Some(excuse) => Ltl::Or(vec![excuse, body]),
+                None => body,
+            },
+            lemmas,
             conditions: atoms.list.iter().map(|atom| condition(*atom)).collect(),
             atoms: atoms.list,
             hints: hints::invariants(specification, property),
             ranks: hints::ranks(property),
+            offered_hints: property.hints.clone(),
+            offered_ranks: property.ranks.clone(),
             takes_hints: property.takes_hints,
             options: options.clone(),
             names: Names::of_property(specification, property),
             automata: Default::default(),
         }
+    }
+
+    /// Whether the user has offered an invariant or a rank.
+    pub fn has_hints(&self) -> bool {
+        !self.offered_hints.is_empty() || !self.offered_ranks.is_empty()
     }
 
     pub fn universal(&self) -> &[Quantified] {

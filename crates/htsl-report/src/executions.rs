@@ -3,8 +3,9 @@
 //! Only changes are stored, so that millions of steps stay small. *Row* 0 is the initial state and row
 //! `n + 1` is step `n`.
 
-use htsl_core::{Declaration, Origin, Program, Thread, Type, Value, Var};
+use htsl_core::{Declaration, Origin, Program, Type, Value, Var};
 use hypercheck::Trace;
+use hypercheck::thread_name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -288,13 +289,6 @@ impl Execution {
     pub fn thread_ending(&self, step: usize) -> Option<&str> {
         self.moves_in(step).last().filter(|last| last.ends_step).map(|last| &*self.threads[last.thread])
     }
-}
-
-/// A family is named after its index, for which this puts `member`.
-fn thread_name(thread: &Thread, member: Option<&Value>) -> String {
-    let Some((family, member)) = thread.family.zip(member) else { return thread.name.clone() };
-    let part = |part: &str| if part == family.index.name() { member.to_string() } else { part.to_owned() };
-    thread.name.split('.').map(part).collect::<Vec<_>>().join(".")
 }
 
 impl Parameter {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::datum::{Datum, elements};
 use crate::executions::{Drift, Execution, Executions, Sequel, values_in_row};
 use crate::failure::{Cause, Failure};
+use crate::hints::Hint;
 use crate::report::{Caution, Report};
 use crate::style::shortened;
 use crate::subject::Subject;
@@ -65,6 +66,7 @@ impl Report {
                 .iter()
                 .map(|each| (each.part.clone(), each.text.clone()))
                 .collect(),
+            hints: outcome.hints.iter().map(|found| Hint::new(found, property, subject)).collect(),
             cautions: outcome.cautions.iter().map(|found| caution(found, property, subject)).collect(),
         }
     }
@@ -75,7 +77,12 @@ fn caution(found: &hypercheck::Caution, property: &Property, subject: &Subject) 
         Place::Line { file, line } => (file, line),
         Place::Span(span) => (span.file, subject.files[span.file].line_of(span.start)),
     };
-    // A path of one program alone is named after it, and any other after the property's traces.
+    let path = path_of(&found.path, property, subject);
+    Caution { kind: found.kind.to_string(), message: found.message.clone(), file, line, path }
+}
+
+/// A path of one program alone is named after it, and any other after the property's traces.
+pub fn path_of(path: &[Trace], property: &Property, subject: &Subject) -> Option<Executions> {
     let of_trace = |trace: &Trace| {
         let by_trace = property.prefix.iter().find(|binding| binding.trace == trace.name());
         let programs = &subject.specification.programs;
@@ -83,9 +90,8 @@ fn caution(found: &hypercheck::Caution, property: &Property, subject: &Subject) 
             .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
         binding.map(|binding| execution(trace, binding, property, &subject.specification))
     };
-    let traces: Vec<Execution> = found.path.iter().filter_map(of_trace).collect();
-    let path = if traces.is_empty() { None } else { Some(Executions::open(traces, subject)) };
-    Caution { kind: found.kind.to_string(), message: found.message.clone(), file, line, path }
+    let traces: Vec<Execution> = path.iter().filter_map(of_trace).collect();
+    if traces.is_empty() { None } else { Some(Executions::open(traces, subject)) }
 }
 
 fn failure(found: &hypercheck::Failure, traces: &[Trace], names: &Names) -> Failure {

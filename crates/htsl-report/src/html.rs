@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::executions::{Executions, History};
 use crate::failure::Failure;
+use crate::hints::Hint;
 use crate::lines_run::MOST_STEPS;
 use crate::report::{Caution, Report};
 use crate::subject::Subject;
@@ -61,6 +62,15 @@ impl<'a> Page<'a> {
         let values_alone = report.executions.iter().filter(|each| each.named_traces().next().is_none());
         diagnosis
             .extend(values_alone.flat_map(|executions| table::captions(executions, self.subject).sequel));
+        // The page shows a hint as it does a caution: with its line, and with its run.
+        let hint = |hint: &Hint| {
+            let details = hint.details().into_iter().map(|(word, line)| format!("; {word} {line}"));
+            let (message, run) = (
+                hint.heading.clone() + &details.collect::<String>(),
+                hint.path.as_ref().and_then(|path| self.run(path)),
+            );
+            json!({"kind": hint.state, "message": message, "file": hint.file, "line": hint.line, "run": run})
+        };
         let programs = &self.subject.specification.programs;
         let result = json!({
             "name": property.name,
@@ -73,7 +83,7 @@ impl<'a> Page<'a> {
             "seconds": time.as_secs_f64(),
             "reason": if let Verdict::Unknown(reason) = &report.verdict { Some(reason) } else { None },
             "warnings": syntax_warnings.chain(report.other_warnings()).collect::<Vec<_>>(),
-            "cautions": report.cautions.iter().map(caution).collect::<Vec<_>>(),
+            "cautions": report.cautions.iter().map(caution).chain(report.hints.iter().map(hint)).collect::<Vec<_>>(),
             "diagnosis": diagnosis,
             "explanation": report.explanation,
             "run": report.executions.as_ref().and_then(|executions| self.run(executions)),

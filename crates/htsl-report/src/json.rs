@@ -10,6 +10,7 @@ use hypercheck::Verdict;
 use crate::datum::Datum;
 use crate::executions::{Execution, Executions, Parameter, Sequel};
 use crate::failure::Failure;
+use crate::hints::Hint;
 use crate::report::{Caution, Report};
 use crate::subject::Subject;
 
@@ -59,6 +60,11 @@ impl<'a, W: Write> JsonWriter<'a, W> {
         write!(out, ",\n   \"cautions\": [")?;
         write_separated(out, ",", &report.cautions, |out, caution| write_caution(out, caution, self.files))?;
         write!(out, "]")?;
+        if !report.hints.is_empty() {
+            write!(out, ",\n   \"hints\": [")?;
+            write_separated(out, ",", &report.hints, |out, hint| write_hint(out, hint, self.files))?;
+            write!(out, "]")?;
+        }
         write_failure(out, report)?;
         write!(out, ",\n   \"explanation\": ")?;
         write_strings(out, &report.explanation)?;
@@ -86,6 +92,27 @@ fn write_caution(out: &mut impl Write, caution: &Caution, files: &[SourceFile]) 
     write!(out, "\n    {{\"kind\": {}, \"message\": {}", quoted(&caution.kind), quoted(&caution.message))?;
     write!(out, ", \"file\": {}, \"line\": {}", quoted(files[caution.file].name()), caution.line)?;
     if let Some(path) = &caution.path {
+        write!(out, ", \"path\": ")?;
+        write_executions(out, path)?;
+    }
+    out.write_all(b"}")
+}
+
+fn write_hint(out: &mut impl Write, hint: &Hint, files: &[SourceFile]) -> io::Result<()> {
+    write!(out, "\n    {{\"kind\": {}, \"text\": {}", quoted(&hint.kind), quoted(&hint.text))?;
+    write!(out, ", \"file\": {}, \"line\": {}", quoted(files[hint.file].name()), hint.line)?;
+    write!(out, ", \"state\": {}, \"message\": {}", quoted(&hint.state), quoted(&hint.heading))?;
+    for (key, values) in [("values", &hint.values), ("changes", &hint.changes)] {
+        write!(out, ",\n     \"{key}\": {{")?;
+        write_separated(out, ", ", values, |out, (name, value)| {
+            write!(out, "{}: {}", quoted(name), quoted(value))
+        })?;
+        write!(out, "}}")?;
+    }
+    write!(out, ", \"moves\": ")?;
+    write_strings(out, &hint.moves)?;
+    write!(out, ", \"failure\": {}", serde_json::json!(hint.failure))?;
+    if let Some(path) = &hint.path {
         write!(out, ", \"path\": ")?;
         write_executions(out, path)?;
     }

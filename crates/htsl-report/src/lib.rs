@@ -45,6 +45,7 @@ mod error_path;
 mod executions;
 mod failure;
 mod from_outcome;
+mod hints;
 mod html;
 mod json;
 mod lanes;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::executions::Executions;
 use crate::failure::Failure;
+use crate::hints::Hint;
 
 /// What was found out about a property.
 ///
@@ -23,6 +24,7 @@ pub struct Report {
     pub(crate) executions: Option<Executions>,
     pub(crate) explanation: Vec<String>,
     pub(crate) cautions: Vec<Caution>,
+    pub(crate) hints: Vec<Hint>,
     /// For a property that holds, the word for whether its programs have executions.
     pub(crate) execution: Option<String>,
 }
@@ -56,6 +58,7 @@ impl Report {
             explanation: Vec::new(),
             warnings: Vec::new(),
             cautions: Vec::new(),
+            hints: Vec::new(),
             execution: None,
             certificates: Vec::new(),
         }
@@ -64,6 +67,7 @@ impl Report {
     /// Leaves only the variables with these names in the text and on the page. JSON keeps all.
     pub fn show_only(&mut self, names: &[String]) {
         let paths = self.cautions.iter_mut().filter_map(|caution| caution.path.as_mut());
+        let paths = paths.chain(self.hints.iter_mut().filter_map(|hint| hint.path.as_mut()));
         paths.chain(&mut self.executions).for_each(|executions| executions.pick(names));
     }
 

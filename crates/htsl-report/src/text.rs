@@ -68,6 +68,22 @@ impl<'a, W: Write> TextWriter<'a, W> {
                 self.needs_gap = true;
             }
         }
+        for hint in &report.hints {
+            let details = hint.details();
+            if std::mem::replace(&mut self.needs_gap, !details.is_empty()) || self.needs_gap {
+                writeln!(out)?;
+            }
+            let file = self.subject.files[hint.file].name();
+            writeln!(out, "  {} {FAINT}({file}:{}){FAINT:#}", hint.heading, hint.line)?;
+            details
+                .iter()
+                .try_for_each(|(word, line)| writeln!(out, "    {FAINT}{word:<4}{FAINT:#}  {line}"))?;
+            if let Some(path) = &hint.path {
+                writeln!(out)?;
+                write_executions(out, path, self.subject, self.layout)?;
+                self.needs_gap = true;
+            }
+        }
         if let Some(executions) = &report.executions {
             let title = if report.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
             let has_failure = report.failure().is_some_and(|failure| failure.step.is_some());

@@ -9,7 +9,8 @@ use feasibility::{Budget, Limits, Search, Stop, supervise};
 
 use crate::engines::portfolio;
 use crate::{Engine, Failure, Outcome, Traces, Verdict, reason};
-use htsl_evidence::{advice, certificate, explanation, replay};
+use htsl_core::Span;
+use htsl_evidence::{Board, certificate, explanation, replay};
 use htsl_problem::Problem;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
 use htsl_solve::{Clue, Clues, Faults};
@@ -31,19 +32,23 @@ enum Confirmed {
 /// A later one for the same verdict is better evidence.
 type Results = Sender<(Engine, Confirmed)>;
 
-pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> Outcome {
+/// `place` is that of the property.
+pub(crate) fn decide(problem: &Arc<Problem>, place: Span, progress: &mut dyn FnMut(&str)) -> Outcome {
     let asked = problem.options.engine;
     let limits = Limits { timeout: problem.options.timeout, jobs: problem.options.jobs };
     let (send, results) = channel();
     let records: Arc<OnceLock<(Faults, Clues)>> = Arc::default();
     let (shared, shared_records, start) = (Arc::clone(problem), Arc::clone(&records), Instant::now());
+    let board: Arc<Board> = Arc::default();
+    let shared_board = Arc::clone(&board);
     let obstacle = |tried: &str| {
-        reason::of(problem, &records.get().map(|(_, clues)| clues.clone()).unwrap_or_default(), tried)
+        let clues = records.get().map(|(_, clues)| clues.clone()).unwrap_or_default();
+        reason::of(problem, &clues, board.advice(problem), tried)
     };
     let ending = supervise(limits, &mut |_| progress(&obstacle("")), move |budget| {
         shared_records.get_or_init(|| (budget.faults(), budget.clues()));
         budget.switch_off(shared.options.switched_off());
-        let (engine, confirmed) = race_within_work_limit(&shared, &send, budget)?;
+        let (engine, confirmed) = race_within_work_limit(&shared, shared_board, &send, budget)?;
         log::info!("the {engine} engine has the verdict");
         _ = send.send((engine, confirmed.clone()));
         if let (Confirmed::Proved(argument), true) =
@@ -68,10 +73,13 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
             let tried = ending.err().unwrap_or_default();
             log::info!("what the searches have tried: {tried}");
             let is_late = start.elapsed() >= limits.timeout;
-            Outcome::unknown(
-                asked,
-                if is_late { format!("{}: {}", Stop::Cancelled, obstacle("")) } else { obstacle(&tried) },
-            )
+            let reason =
+                if is_late { format!("{}: {}", Stop::Cancelled, obstacle("")) } else { obstacle(&tried) };
+            let mut unknown = Outcome::unknown(asked, reason);
+            if problem.takes_hints && (problem.has_hints() || asked == Engine::Auto) {
+                unknown.hints = board.reports(problem, place);
+            }
+            unknown
         }
     };
     outcome.warnings.extend(records.get().into_iter().flat_map(|(faults, _)| faults.messages()));
@@ -80,31 +88,43 @@ pub(crate) fn decide(problem: &Arc<Problem>, progress: &mut dyn FnMut(&str)) -> 
 
 fn race_within_work_limit(
     problem: &Arc<Problem>,
+    board: Arc<Board>,
     results: &Results,
     budget: &Budget,
 ) -> Result<(Engine, Confirmed), Stop> {
-    let Some(limit) = problem.options.work_limit else { return race_with_advice(problem, results, budget) };
+    let Some(limit) = problem.options.work_limit else {
+        return race_with_advice(problem, board, results, budget);
+    };
     let (problem, results) = (Arc::clone(problem), results.clone());
-    let answer = budget.attempt(limit, move |budget| race_with_advice(&problem, &results, budget))?;
+    let answer = budget.attempt(limit, move |budget| race_with_advice(&problem, board, &results, budget))?;
     answer.ok_or_else(|| Stop::because("no engine has a verdict within the limit on work"))
 }
 
-/// Races the engines that the options ask for. Advice is gathered meanwhile, for as long as one of them runs.
+/// Races the engines that the options ask for. The `board` is filled meanwhile: to the end if there are hints, and
+/// else for as long as an engine runs.
 fn race_with_advice(
     problem: &Arc<Problem>,
+    board: Arc<Board>,
     results: &Results,
     budget: &Budget,
 ) -> Result<(Engine, Confirmed), Stop> {
     let (asked, shared, results) = (problem.options.engine, Arc::clone(problem), results.clone());
-    let engines = move |budget: &Budget| {
-        Ok(race(&shared, |engine| asked == engine || asked == Engine::Auto, &results, budget))
+    let engines = move |budget: &Budget| match race(
+        &shared,
+        |engine| asked == engine || asked == Engine::Auto,
+        &results,
+        budget,
+    ) {
+        Err(stop) if shared.has_hints() => Err(stop),
+        answer => Ok(answer),
     };
+    let racer = if problem.has_hints() { Racer::Reports } else { Racer::Advice };
     let (shared, start) = (Arc::clone(problem), Instant::now());
     let advice = move |budget: &Budget| {
-        budget.idle(start, Duration::from_micros(Racer::Advice.delay()), || true)?;
-        advice::report(&shared, budget).and(Err(Stop::GaveUp))
+        budget.idle(start, Duration::from_micros(racer.delay()), || true)?;
+        board.fill(&shared, budget).and(Err(Stop::GaveUp))
     };
-    let advice = problem.invariance().map(|_| Racer::Advice.running(advice));
+    let advice = (problem.has_hints() || problem.invariance().is_some()).then(|| racer.running(advice));
     budget.race([Search::new(engines)].into_iter().chain(advice).collect())?
 }
 

@@ -34,10 +34,12 @@ use htsl_core::{Property, Specification};
 use htsl_evidence::review::{Race, review};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
+#[doc(hidden)]
+pub use htsl_evidence::thread_name;
 pub use htsl_evidence::{
-    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure,
-    LONGEST_STEP, Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace,
-    Traces, Verdict, simulate,
+    Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure, HintKind,
+    HintReport, HintState, LONGEST_STEP, Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions,
+    ThreadMove, Trace, Traces, Verdict, simulate,
 };
 pub use htsl_problem::{Engine, Options};
 pub use htsl_solve::{Technique, solver_name};
@@ -105,7 +107,8 @@ pub fn check_with_events(
     };
     let start = Instant::now();
     let problem = Arc::new(htsl_problem::Problem::new(specification, property, options));
-    let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));
+    let mut outcome =
+        decide::decide(&problem, property.span, &mut |text| observer(CheckEvent::Progress(text)));
     observer(CheckEvent::Decided(&outcome));
     let time_left = options.timeout.saturating_sub(start.elapsed());
     if options.review {

@@ -5,13 +5,13 @@ use htsl_solve::{Clue, Clues};
 
 use crate::Engine;
 
-/// What stands in the way of a verdict, as far as the `clues` tell. Where the engines have given up, they have
+/// What stands in the way of a verdict, as far as the `clues` and the `advice` on the induction tell. Where the engines have given up, they have
 /// said what they have `tried`.
-pub(crate) fn of(problem: &Problem, clues: &Clues, tried: &str) -> String {
+pub(crate) fn of(problem: &Problem, clues: &Clues, advice: Option<String>, tried: &str) -> String {
     let (engine, clue) = (problem.options.engine, clues.most_telling());
-    match clue {
-        Some((Clue::Resources | Clue::Unreplayable, text)) => text,
-        Some((Clue::Formula, _)) => "the formula has not been translated into an automaton; try its parts one by one".to_owned(),
+    match (clue, advice) {
+        (Some((Clue::Resources | Clue::Unreplayable, text)), _) => text,
+        (Some((Clue::Formula, _)), _) => "the formula has not been translated into an automaton; try its parts one by one".to_owned(),
         _ if problem.blocks.len() > 2 => {
             "more than one change between `forall` and `exists` is decided only by the `finite` engine, where it can \
              list all states; give each variable a small range"
@@ -23,7 +23,7 @@ pub(crate) fn of(problem: &Problem, clues: &Clues, tried: &str) -> String {
         _ if engine != Engine::Auto => {
             format!("the `{engine}` engine has no verdict, and {}; leave out `--engine` to try them all", limit(problem, engine))
         }
-        Some((Clue::BrokenInduction, text)) => text,
+        (_, Some(advice)) => advice,
         _ if !problem.existential().is_empty() => {
             let (given, partners) = (Problem::names(problem.universal()), Problem::names(problem.existential()));
             format!(
@@ -31,10 +31,10 @@ pub(crate) fn of(problem: &Problem, clues: &Clues, tried: &str) -> String {
                  or state the choice in the program and claim it with one kind of quantifier"
             )
         }
-        Some((Clue::OpenLoop, _)) => {
+        (Some((Clue::OpenLoop, _)), _) => {
             format!("no ranking function and no {} was found; try smaller ranges, or more time", run(problem))
         }
-        None => format!("no proof and no {} was found; try smaller ranges, or more time", run(problem)),
+        (None, _) => format!("no proof and no {} was found; try smaller ranges, or more time", run(problem)),
     }
 }
 

@@ -24,10 +24,11 @@ fn advice(text: &str, takes_hints: bool) -> String {
     let problem = Problem::new(&specification, &specification.properties[0], &Options::default());
     let limits = Limits { timeout: Duration::from_secs(600), jobs: NonZeroUsize::MIN };
     let noted = supervise(limits, &mut |_| {}, move |budget| {
-        htsl_evidence::advice::report(&problem, budget)?;
-        Ok(budget.clues().most_telling())
+        let board = htsl_evidence::Board::default();
+        board.fill(&problem, budget)?;
+        Ok(board.advice(&problem))
     });
-    noted.expect("the search ends").expect("a clue").1
+    noted.expect("the search ends").expect("some advice")
 }
 
 #[test]

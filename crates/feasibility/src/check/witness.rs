@@ -175,6 +175,14 @@ impl Witness {
         self.stem.len() + if let Tail::Repeats(cycle) = &self.tail { cycle.len() } else { 1 }
     }
 
+    /// The state in which the first round begins.
+    #[doc(hidden)]
+    pub fn end_of_stem(&self) -> Valuation {
+        let mut position = Position::default();
+        position.follow(&self.stem);
+        position.state
+    }
+
     /// What holds whenever a round begins.
     pub fn condition(&self) -> Term {
         match self.tail {

@@ -43,7 +43,7 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     let certificates =
         arguments.certificate.as_ref().map(|folder| Certificates::claim(folder, &properties)).transpose()?;
     diagnostics::print(properties.iter().flat_map(|property| &property.warnings), &input.subject.files);
-    let options = options(arguments);
+    let mut options = options(arguments);
     let doubts = match model_errors::rule_out(&input, &options, limits) {
         Ok(doubts) => doubts,
         Err(reached) => return report_error(&reached, &input, arguments.json, output::layout(arguments)),
@@ -52,6 +52,7 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     let mut results = Results::new(arguments, &input.subject, page, certificates);
     let supervisor = Supervisor::new(limits);
     let mut status = Status::Success;
+    let mut tried_lemmas = Vec::new();
     for property in properties {
         if results.is_cut_off() {
             let reason = "not checked, since standard output could not be written".to_owned();
@@ -59,7 +60,19 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
             continue;
         }
         let start = Instant::now();
+        // A lemma that is not selected is checked all the same, for the sake of those that are.
+        for lemma in property.lemmas.iter().map(|index| &input.subject.specification.properties[*index]) {
+            if !tried_lemmas.contains(&&lemma.name) {
+                let verdict = check_one(&supervisor, &input, lemma, &options).verdict;
+                tried_lemmas.push(&lemma.name);
+                options.proved_lemmas.extend((verdict == Verdict::Holds).then(|| lemma.name.clone()));
+            }
+        }
         let mut report = check_one(&supervisor, &input, property, &options);
+        if property.is_lemma {
+            tried_lemmas.push(&property.name);
+            options.proved_lemmas.extend((report.verdict == Verdict::Holds).then(|| property.name.clone()));
+        }
         report.warnings.extend_from_slice(&doubts);
         if !arguments.show.is_empty() {
             report.show_only(&arguments.show);

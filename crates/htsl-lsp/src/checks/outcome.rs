@@ -20,6 +20,8 @@ pub struct Outcome {
     reason: Option<String>,
     warnings: Vec<String>,
     cautions: Vec<Caution>,
+    #[serde(default)]
+    hints: Vec<Hint>,
     failure: Option<Failure>,
     #[serde(default)]
     traces: BTreeMap<String, Trace>,
@@ -39,6 +41,38 @@ struct Caution {
     message: String,
     file: String,
     line: usize,
+}
+
+#[derive(Deserialize)]
+struct Hint {
+    state: String,
+    message: String,
+    file: String,
+    line: usize,
+    values: BTreeMap<String, String>,
+    moves: Vec<String>,
+    changes: BTreeMap<String, String>,
+    failure: Option<String>,
+}
+
+impl Hint {
+    fn diagnostic(&self, range: Range) -> Diagnostic {
+        let listed = |word: &str, values: &BTreeMap<String, String>| {
+            let equations: Vec<String> =
+                values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            (!values.is_empty()).then(|| format!("{word} {}", equations.join(", ")))
+        };
+        let mut lines = vec![self.message.clone()];
+        lines.extend(listed(if self.moves.is_empty() { "at" } else { "from" }, &self.values));
+        lines.extend(self.moves.iter().map(|each| format!("move {each}")));
+        lines.extend(listed("to", &self.changes).into_iter().chain(self.failure.clone()));
+        let severity = match &*self.state {
+            "false" => Severity::Error,
+            "not-inductive" => Severity::Warning,
+            _ => Severity::Information,
+        };
+        Diagnostic::new(range, severity, lines.join("\n"))
+    }
 }
 
 #[derive(Deserialize)]
@@ -67,11 +101,14 @@ impl Outcome {
     pub fn diagnostics(&self, text: &Text, name: Range, known: &[&str]) -> Vec<Diagnostic> {
         let mut found = vec![self.verdict_at(name)];
         found.extend(self.failing_lines(text));
+        let range = |file: &str, line: usize| {
+            let is_here = file == "<stdin>" || file == text.uri.name();
+            text.range_of_line(line).filter(|_| is_here).unwrap_or(name)
+        };
         for Caution { kind, message, file, line } in &self.cautions {
-            let is_here = file == "<stdin>" || *file == text.uri.name();
-            let range = text.range_of_line(*line).filter(|_| is_here).unwrap_or(name);
-            found.push(Diagnostic::new(range, Severity::Warning, format!("{kind}: {message}")));
+            found.push(Diagnostic::new(range(file, *line), Severity::Warning, format!("{kind}: {message}")));
         }
+        found.extend(self.hints.iter().map(|hint| hint.diagnostic(range(&hint.file, hint.line))));
         for warning in &self.warnings {
             if !known.contains(&warning.as_str())
                 && self.cautions.iter().all(|caution| caution.message != *warning)

@@ -14,8 +14,6 @@ pub enum Clue {
     Unreplayable,
     /// A formula is still being translated, or could not be.
     Formula,
-    /// A step leads out of what is claimed, from a state that nothing known rules out.
-    BrokenInduction,
     /// The cheap provers have found no ranking function for some loop.
     OpenLoop,
 }

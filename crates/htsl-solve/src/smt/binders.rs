@@ -3,26 +3,23 @@
 //! Z3 sees each such term as an unknown function of its ends. With true lemmas about it, *unsatisfiable* is
 //! exact. *Satisfiable* is said only where the ranges are short and written out, which is exact too.
 
-use htsl_core::{Linear, Op, Sort, Term, Var, VarKind};
+use htsl_core::{Linear, Op, Term};
 use rustc_hash::FxHashMap;
 
 /// The lengths up to which ranges are written out, in turn, to find a model.
 pub(super) const WRITTEN_OUT: [usize; 3] = [2, 6, 24];
-const MOST_INSTANCES: usize = 40;
+/// The rounds of [instances](super::instances) that are tried before each of those.
+pub(super) const ROUNDS_BEFORE: [usize; 3] = [1, 0, 2];
 
 fn ends(binder: Term) -> Option<[Term; 4]> {
     binder.arguments().try_into().ok()
 }
 
-/// Formulas that are true in every state, about `binder`. An `all` that is false is so at the index `witness`.
-pub(super) fn lemmas(binder: Term, witness: Var) -> Vec<Term> {
-    if binder.op() == Some(Op::Every) {
-        return vec![binder | !binder.instance(witness.term())];
-    }
-    let Some([bound, low, high, body]) = ends(binder) else { return Vec::new() };
-    if binder.op() == Some(Op::All) {
-        return vec![binder | (witness.term().within(low, high) & !binder.instance(witness.term()))];
-    }
+/// Formulas that are true in every state, about `binder` if it is a sum.
+pub(super) fn lemmas(binder: Term) -> Vec<Term> {
+    let (Some(Op::Sum), Some([bound, low, high, body])) = (binder.op(), ends(binder)) else {
+        return Vec::new();
+    };
     let zero = Term::from(binder.sort().zero());
     let over = |high: Term, body: Term| Term::simplified(Op::Sum, &[bound, low, high, body]);
     let mut lemmas = vec![high.less_than(low).implies(binder.equals(zero))];
@@ -71,36 +68,6 @@ fn changed_array(bound: Term, body: Term) -> Option<Term> {
         !part.is_closed()
     });
     found.filter(|_| !nested)
-}
-
-/// What each `all` among `terms` says of the indices that are read or written there. True in every state.
-pub(super) fn instances(terms: &[Term]) -> Vec<Term> {
-    let accessed = terms.iter().filter(|term| matches!(term.op(), Some(Op::Select | Op::Store)));
-    let mut indices: Vec<Term> =
-        accessed.map(|term| term.arguments()[1]).filter(|index| index.sort() == Sort::Int).collect();
-    indices.extend(terms.iter().filter(|term| is_witness(**term) && term.sort() == Sort::Int));
-    indices.sort_unstable();
-    indices.dedup();
-    indices.truncate(MOST_INSTANCES);
-    let mut instances = Vec::new();
-    for &binder in terms.iter().filter(|term| term.op() == Some(Op::All)) {
-        let Some([_, low, high, _]) = ends(binder) else { continue };
-        let at = |index: &Term| (binder & index.within(low, high)).implies(binder.instance(*index));
-        instances.extend(indices.iter().chain(&[low, high]).map(at));
-    }
-    instances
-}
-
-const WITNESS: &str = "#witness";
-
-pub(super) fn is_witness(term: Term) -> bool {
-    term.as_var().is_some_and(|var| var.name() == WITNESS)
-}
-
-/// An index at which `binder` may be false. It is none of `variables`, among which another solver's may be.
-pub(super) fn new_witness(binder: Term, variables: &[Var]) -> Var {
-    let taken = variables.iter().filter(|var| var.name() == WITNESS).map(|var| var.copy() + 1);
-    Var::of_kind(VarKind::Unknown, WITNESS, binder.arguments()[0].sort()).with_copy(taken.max().unwrap_or(0))
 }
 
 /// That the range of `binder` has at most `length` integers, and what its value then is.

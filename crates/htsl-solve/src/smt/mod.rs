@@ -5,6 +5,7 @@ mod chains;
 mod clauses;
 mod division;
 pub mod horn;
+mod instances;
 mod integers;
 mod offsets;
 mod solver;

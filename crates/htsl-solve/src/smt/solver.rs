@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::binders;
 use super::division::division_law;
+use super::instances::{self, Instances};
 use super::integers::Integers;
 use super::offsets::bounds_on_branchings;
 use super::whole_types;
@@ -115,10 +116,7 @@ impl Solver {
             .try_for_each(|formula| lock(&self.context).assert(self.handle, formula))?;
         self.budget.spend(2 * (self.trail.len() - before) as u64)?;
         for number in known_binders..self.binders.len() {
-            for lemma in binders::lemmas(
-                self.binders[number],
-                binders::new_witness(self.binders[number], &self.variables),
-            ) {
+            for lemma in binders::lemmas(self.binders[number]) {
                 htsl_core::with_stack(|| self.assert(lemma))?;
             }
         }
@@ -176,23 +174,12 @@ impl Solver {
         &mut self,
         found: impl Fn(&mut Solver) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        const MOST_BINDERS: usize = 2_000;
-        self.instantiate_whole_types(&whole_types::indices(&self.trail))?;
-        binders::instances(&self.trail).into_iter().try_for_each(|instance| self.assert(instance))?;
-        if !self.check()? {
-            return Ok(None);
-        }
-        for length in binders::WRITTEN_OUT {
-            let answer = self.scoped(|solver| {
-                let mut written = 0;
-                while let Some(&binder) = solver.binders.get(written).filter(|_| written < MOST_BINDERS) {
-                    solver.assert(binders::written_out(binder, length))?;
-                    written += 1;
-                }
-                (written < MOST_BINDERS && solver.check()? && solver.pin_finite_tables()?)
-                    .then(|| found(solver))
-                    .transpose()
-            })?;
+        for (length, rounds) in binders::WRITTEN_OUT.into_iter().zip(binders::ROUNDS_BEFORE) {
+            if rounds > 0 && self.scoped(|solver| solver.is_refuted_by_instances(rounds))? {
+                return Ok(None);
+            }
+            let answer =
+                self.scoped(|solver| solver.has_short_model(length)?.then(|| found(solver)).transpose())?;
             if answer.is_some() {
                 return Ok(answer);
             }
@@ -200,29 +187,51 @@ impl Solver {
         Err(Stop::because("a query about a `sum` or an `all` has no model with a short range"))
     }
 
-    /// Asserts instances of each `all` over a whole type, and then of those within them.
-    fn instantiate_whole_types(&mut self, indices: &[Term]) -> Result<(), Stop> {
-        let mut done = 0;
-        for _ in 0..whole_types::MOST_NESTED {
-            let new: Vec<Term> =
-                self.binders[done..].iter().copied().filter(|each| each.op() == Some(Op::Every)).collect();
-            done = self.binders.len();
-            whole_types::instances(&new, indices)
-                .into_iter()
-                .try_for_each(|instance| self.assert(instance))?;
+    fn is_refuted_by_instances(&mut self, rounds: usize) -> Result<bool, Stop> {
+        let mut instances = self.instances(&[Op::All, Op::Every])?;
+        for _ in 0..rounds {
+            self.instantiate(&mut instances, &[])?;
         }
-        Ok(())
+        Ok(!self.check()?)
+    }
+
+    /// Whether there is a model in which no range has more than `length` integers.
+    fn has_short_model(&mut self, length: usize) -> Result<bool, Stop> {
+        const MOST_BINDERS: usize = 2_000;
+        let mut written = 0;
+        let mut write_out = |solver: &mut Solver| {
+            while let Some(&binder) = solver.binders.get(written).filter(|_| written < MOST_BINDERS) {
+                solver.assert(binders::written_out(binder, length))?;
+                written += 1;
+            }
+            Ok::<bool, Stop>(written < MOST_BINDERS)
+        };
+        write_out(self)?;
+        let mut instances = self.instances(&[Op::Every])?;
+        self.instantiate(&mut instances, &[])?;
+        Ok(write_out(self)? && self.check()? && self.pin_finite_tables(&mut instances)?)
+    }
+
+    /// The instances of the binders of these `kinds`, whose witnesses are named by now.
+    fn instances(&mut self, kinds: &'static [Op]) -> Result<Instances, Stop> {
+        let (instances, lemmas) = Instances::new(kinds, &self.assertions, &self.variables);
+        lemmas.into_iter().try_for_each(|lemma| self.assert(lemma))?;
+        Ok(instances)
+    }
+
+    fn instantiate(&mut self, instances: &mut Instances, extra: &[Term]) -> Result<(), Stop> {
+        instances.round(&self.trail, extra).into_iter().try_for_each(|lemma| self.assert(lemma))
     }
 
     /// Whether the model that Z3 has found is exact, or an exact one has been found and asserted in its place.
-    fn pin_finite_tables(&mut self) -> Result<bool, Stop> {
+    fn pin_finite_tables(&mut self, instances: &mut Instances) -> Result<bool, Stop> {
         if self.binders.iter().all(|binder| binder.op() != Some(Op::Every)) {
             return Ok(true);
         }
         let goals = self.assertions.clone();
         for _ in 0..whole_types::MOST_REFINEMENTS {
             let (model, _) = lock(&self.context).values(self.handle, &self.variables, &self.trail)?;
-            let accessed = whole_types::indices(&self.trail);
+            let accessed = instances::indices(&self.trail);
             let (indices, mut projection) =
                 (accessed.iter().map(|index| model.evaluate(*index)).collect(), model.clone());
             self.variables
@@ -237,9 +246,7 @@ impl Solver {
                 ))?;
                 return self.check();
             }
-            self.instantiate_whole_types(
-                &[accessed, whole_types::entries(&model, &self.variables)].concat(),
-            )?;
+            self.instantiate(instances, &[accessed, whole_types::entries(&model, &self.variables)].concat())?;
             if !self.check()? {
                 break;
             }

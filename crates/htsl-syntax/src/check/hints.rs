@@ -9,7 +9,7 @@ use super::globals::Callable;
 use super::scope::Frame;
 use super::statement::Context;
 use super::{Checked, Checker, check_arity};
-use crate::{Diagnostic, Family, Hint, Program, Rank, Span, Station, Term, Type, Var};
+use crate::{Diagnostic, Family, Hint, Program, Rank, Span, Term, Type, Var};
 
 /// An `invariant` or a `decreases`, as it is written.
 #[derive(Clone, Copy)]
@@ -95,13 +95,12 @@ impl<'a> Checker<'a> {
             StatementKind::For(indexed) => &indexed.body,
             _ => return,
         };
-        let leading: Vec<Span> =
-            body.iter().map_while(|each| self.as_offer(each)).map(|offer| offer.span).collect();
-        self.workspace.starts_of_loops.extend(leading);
+        let leading: Vec<Offer<'a>> = body.iter().map_while(|each| self.as_offer(each)).collect();
+        self.workspace.starts_of_loops.extend(leading.iter().map(|offer| (offer.span, statement.span)));
     }
 
     pub(super) fn placed(&mut self, offer: Offer<'a>, context: &Context) -> Checked<CodeKind> {
-        if offer.is_rank && !self.workspace.starts_of_loops.contains(&offer.span) {
+        if offer.is_rank && !self.workspace.starts_of_loops.contains_key(&offer.span) {
             return Err(Diagnostic::error(offer.span, "`decreases` stands first in the body of a loop")
                 .with_help(
                     "write `while test { decreases e; … }`, or `property name: formula decreases e;`",
@@ -146,7 +145,20 @@ impl<'a> Checker<'a> {
         for stand in stands {
             let Placed { offer, family, .. } = placed[stand.hint];
             match (&terms[stand.hint], &stand.station) {
-                (Some(terms), Some(station)) => offers.add(offer, terms, station, stand.is_there, family),
+                (Some(terms), Some(station)) if offer.is_rank => {
+                    let (text, span) = text_of(offer.exprs);
+                    let mut rank = Rank::new(terms.clone(), text, span);
+                    rank.station = Some(station.clone());
+                    rank.loop_span = self.workspace.starts_of_loops.get(&offer.span).copied();
+                    offers.ranks.push(rank);
+                }
+                (Some(terms), Some(station)) => {
+                    let (text, span) = text_of(offer.exprs);
+                    let holds = stand.is_there.implies(terms[0].normalised());
+                    let mut hint = Hint::new(family.map_or(holds, |family| family.all(holds)), text, span);
+                    (hint.claim, hint.station) = (terms[0], Some(station.clone()));
+                    offers.hints.push(hint);
+                }
                 (_, None) => self.warn(
                     Diagnostic::warning(
                         offer.span,
@@ -179,29 +191,6 @@ impl<'a> Checker<'a> {
             self.warn(Diagnostic::warning(offer.span, message));
         }
         missing.is_empty().then_some(terms)
-    }
-}
-
-impl Offers {
-    fn add(
-        &mut self,
-        offer: Offer<'_>,
-        terms: &[Term],
-        station: &Station,
-        is_there: Term,
-        family: Option<Family>,
-    ) {
-        let (text, span) = text_of(offer.exprs);
-        if offer.is_rank {
-            let mut rank = Rank::new(terms.to_vec(), text, span);
-            rank.station = Some(station.clone());
-            self.ranks.push(rank);
-        } else {
-            let holds = is_there.implies(terms[0].normalised());
-            let mut hint = Hint::new(family.map_or(holds, |family| family.all(holds)), text, span);
-            (hint.claim, hint.station) = (terms[0], Some(station.clone()));
-            self.hints.push(hint);
-        }
     }
 }
 

@@ -61,8 +61,8 @@ pub struct Workspace<'a> {
     /// By the file and the offset of their conditions.
     pub assertions: BTreeMap<(usize, usize), Assertion>,
     pub placed: Vec<Placed<'a>>,
-    /// The hints that stand first in a loop.
-    pub starts_of_loops: FxHashSet<Span>,
+    /// The hints that stand first in a loop, each with that loop.
+    pub starts_of_loops: FxHashMap<Span, Span>,
     /// The least and the greatest value of each input and enum.
     pub ranges: FxHashMap<Var, (Term, Term)>,
     pub(super) taken: TakenNames,

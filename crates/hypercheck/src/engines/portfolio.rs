@@ -27,6 +27,9 @@ fn engines(problem: &Problem) -> Vec<(Engine, Racer, Entry)> {
     if !alternates {
         engines.push((Engine::Finite, Racer::Circuit, htsl_finite::symbolic::run));
         engines.push((Engine::Finite, Racer::Diagrams, htsl_finite::diagrams::run));
+        if !problem.offered_hints.is_empty() && problem.invariance().is_some() {
+            engines.push((Engine::Automata, Racer::Hinted, product::by_hints));
+        }
         engines.push((Engine::Automata, Racer::Product, product::run));
     }
     // Without alternation these would only repeat the product's work, so they run when asked for by name.

@@ -359,3 +359,14 @@ fn a_lemma_serves_each_trace_of_a_later_property() {
     assert_ne!(later(""), Verdict::Holds);
     assert_eq!(later("lemma l: G square = n * n;"), Verdict::Holds);
 }
+
+#[test]
+fn a_partner_swaps_the_roles_that_the_program_treats_alike() {
+    let desks = "program desks { input now left_asks, right_asks: bool; cell left, right, left_debt, right_debt: int; loop {
+        if left_asks { left++; } if right_asks { right++; }
+        choose { when left > 0 && left_debt <= right_debt { left--; left_debt := left_debt / 2 + 3; }
+            when right > 0 && right_debt <= left_debt { right--; right_debt := right_debt / 2 + 3; } else { skip; } }
+        observe; } }
+        property even: forall A. exists B. G (left_asks[A] = right_asks[B] && right_asks[A] = left_asks[B] && left[A] = right[B] && right[A] = left[B]);";
+    strategy_tells_apart(600_000, desks, &desks.replace("right_debt <= left_debt", "right_debt < left_debt"));
+}

@@ -214,7 +214,7 @@ fn no_integer_in_place_of_a_word_hides_a_violation_that_enumeration_finds() {
             "2 * y + 1",
             "x / 3 + y",
             "x ^ y",
-            "(x << 1) + 2",
+            "bvshl(x, 1) + 2",
             "y * y",
             "t[x] + 1",
             "x % 5",

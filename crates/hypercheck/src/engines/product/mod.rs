@@ -10,10 +10,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use feasibility::racers::{AFTER_MODES, Racer, share_by_size};
 use feasibility::{Budget, Feasibility, Order, Proof, Question, Search, Stop, Task};
-use htsl_core::Atom;
+use htsl_core::{Atom, Term};
 use htsl_solve::Clue;
 use progaut::symbolic::System;
 
+use htsl_problem::annotated::Subject;
 use htsl_problem::cases::Case;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
 use htsl_problem::monitor::Monitor;
@@ -43,6 +44,17 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
         return searches.remove(0)(budget);
     }
     budget.race(searches.into_iter().map(Search::new).collect())
+}
+
+/// Proves an invariant on the system that is cut where the hints stand, so a hint that is reported as proved is also used.
+pub(crate) fn by_hints(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
+    let annotated = problem.annotated(0..problem.universal_count, budget)?;
+    let claim =
+        annotated.annotations.iter().find(|each| each.subject == Subject::Claim).ok_or(Stop::GaveUp)?;
+    let breaking = annotated.breaking(claim)?;
+    let said: Vec<Term> = (0..breaking.system.location_count()).map(|at| breaking.all_say(at)).collect();
+    let proof = feasibility::prove_as_said(&breaking.system, &said, &breaking.candidates, budget)?;
+    Ok(Finding::Proved(Argument::Empty(vec![proof])))
 }
 
 /// One way to violate the body.

@@ -29,7 +29,8 @@ pub(super) fn without_loops(plain: &[System]) -> Vec<Vec<System>> {
 /// The scheduler of the threads, if the problem is an invariant of one program with several.
 pub(super) fn towards_a_violation(problem: &Problem) -> Option<Arc<Scheduler>> {
     let Invariance { initially, always, claim } = problem.invariance()?;
-    if problem.traces.len() > 1 || !(initially & always).is_true() {
+    // The order does without the premises, which a claim needs unless they are lemmas.
+    if problem.traces.len() > 1 || !(initially & always).is_true() && problem.lemmas.is_empty() {
         return None;
     }
     Some(Arc::new(Scheduler::towards(threads(problem, 0)?, !claim)))

@@ -20,7 +20,7 @@ pub(super) fn in_round(aim: Aim, round: &Transition, first: bool) -> Term {
     }
 }
 
-/// Strategies, the likelier first: copy a universal trace, make the body's atoms true or false or at
+/// Strategies, the likelier first: keep the user's hints, copy a universal trace with its roles swapped or as it is, make the body's atoms true or false or at
 /// least nearer to it, do just anything, stay a little above or below the copy, or mirror it.
 pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
@@ -60,7 +60,17 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
             .collect::<Vec<_>>()
     };
     let opposites: Vec<Term> = atoms.iter().map(|atom| !*atom).collect();
-    let mut all: Vec<Vec<Aim>> = copies(0)
+    let hints: Vec<Term> = problem.hints.iter().filter(influenced).copied().collect();
+    let hinted = (!hints.is_empty())
+        .then(|| [[&hints[..], &atoms].concat(), hints.clone()].map(|all| Aim::Reach(Term::and(all))).into());
+    let swapped = |pairs: Vec<(Var, Var)>| {
+        let used =
+            pairs.into_iter().filter(|(own, twin)| existential.contains(own) && universal.contains(twin));
+        vec![Aim::Reach(Term::and(used.map(|(own, twin)| own.term().equals(twin.term()))))]
+    };
+    let mut all: Vec<Vec<Aim>> = (hinted.into_iter())
+        .chain(super::roles::swaps(problem).into_iter().map(swapped))
+        .chain(copies(0))
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
         .chain(copies(1))
         .chain(copies(-1))

@@ -6,6 +6,7 @@
 
 mod aims;
 mod prophecy;
+mod roles;
 
 use std::sync::Arc;
 

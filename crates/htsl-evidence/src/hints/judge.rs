@@ -1,0 +1,186 @@
+//! Judges the annotations of one system, from the cheapest answer to the best.
+
+use std::ops::Range;
+
+use feasibility::{Budget, Event, Feasibility, Question, Solver, Stop, Witness};
+use htsl_core::Term;
+use htsl_problem::Problem;
+use htsl_problem::annotated::{Annotated, Annotation, Subject};
+use progaut::symbolic::{Abandoned, Valuation};
+
+use super::breach::Breach;
+use super::{Board, HintState, Judgement, small};
+use crate::recording::Recording;
+
+/// The work for one query, and for the search for a run that breaks one hint.
+const EFFORT: u64 = 300_000;
+const REFUTATION: u64 = 150_000;
+/// Without a hint, a system of more links is left alone.
+const MOST_LINKS: usize = 200;
+const MOST_MOVES: usize = 20_000;
+
+/// Posts a judgement on each annotation of `traces` that `is_wanted`.
+pub(super) fn judge(
+    problem: &Problem,
+    traces: Range<usize>,
+    is_wanted: &dyn Fn(Subject) -> bool,
+    board: &Board,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    let annotated = problem.annotated(traces.clone(), budget)?;
+    if !problem.has_hints() && annotated.system.links().len() > MOST_LINKS {
+        return Ok(());
+    }
+    let assumed = annotated.assumed()?;
+    let mut judge = Judge { problem, traces, board, solver: Solver::new(budget)?.with_effort(EFFORT) };
+    let nothing = vec![true.into(); assumed.system.location_count()];
+    let mut doubtful = judge.induction(&assumed, &nothing, &annotated.annotations, is_wanted)?;
+    if !doubtful.is_empty() {
+        // The user need not write down what the provers find at once.
+        let simple = feasibility::inductive_part(&assumed.system, &assumed.candidates, budget)?;
+        doubtful = judge.induction(&assumed, &simple, &doubtful, is_wanted)?;
+    }
+    let wanted =
+        |annotation: &&Annotation| is_wanted(annotation.subject) && annotation.subject != Subject::Claim;
+    if doubtful.is_empty() {
+        annotated
+            .annotations
+            .iter()
+            .filter(wanted)
+            .for_each(|each| board.post(each.subject, HintState::Proved.into()));
+        return Ok(());
+    }
+    for annotation in doubtful.iter().filter(wanted) {
+        judge.refute(&annotated, annotation)?;
+    }
+    let is_kept = |annotation: &&Annotation| doubtful.iter().all(|other| other.subject != annotation.subject);
+    let kept: Vec<&Annotation> = annotated.annotations.iter().filter(wanted).filter(is_kept).collect();
+    if !kept.is_empty() {
+        let invariants = feasibility::inductive_part(&annotated.system, &annotated.candidates, budget)?;
+        for annotation in kept {
+            let failures =
+                invariants.iter().enumerate().map(|(at, known)| *known & !annotated.says(annotation, at));
+            if judge.excludes_all(failures)? {
+                board.post(annotation.subject, HintState::Proved.into());
+            }
+        }
+    }
+    Ok(())
+}
+
+struct Judge<'a> {
+    problem: &'a Problem,
+    traces: Range<usize>,
+    board: &'a Board,
+    solver: Solver,
+}
+
+impl Judge<'_> {
+    fn excludes_all(&mut self, terms: impl Iterator<Item = Term>) -> Result<bool, Stop> {
+        for term in terms {
+            if !self.solver.excludes(term)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Posts whether each link of `assumed` keeps each of `annotations`, given the `known` invariants. Gives those of
+    /// which that is not shown.
+    fn induction(
+        &mut self,
+        assumed: &Annotated,
+        known: &[Term],
+        annotations: &[Annotation],
+        is_wanted: &dyn Fn(Subject) -> bool,
+    ) -> Result<Vec<Annotation>, Stop> {
+        let mut doubtful = Vec::new();
+        for annotation in annotations {
+            let judgement = self.on_each_link(assumed, known, annotation)?;
+            doubtful.extend((judgement.state != HintState::Kept).then(|| annotation.clone()));
+            // A state that an earlier round has found is better than none.
+            let is_news =
+                judgement.state != HintState::Open || self.board.judgement(annotation.subject).is_none();
+            if is_wanted(annotation.subject) && is_news {
+                self.board.post(annotation.subject, judgement);
+            }
+        }
+        Ok(doubtful)
+    }
+
+    fn on_each_link(
+        &mut self,
+        assumed: &Annotated,
+        known: &[Term],
+        annotation: &Annotation,
+    ) -> Result<Judgement, Stop> {
+        let mut state = HintState::Kept;
+        for link in assumed.system.links() {
+            let before = known[link.source] & link.transition.guard();
+            for part in assumed.says(annotation, link.target).conjuncts() {
+                let after = link.transition.after(part);
+                let breaks = before & !after;
+                match Stop::tolerate(self.solver.solve(breaks))? {
+                    Some(None) => {}
+                    Some(Some(model)) => {
+                        let model = small::small_model(breaks, model, &mut self.solver)?;
+                        let breach =
+                            Breach::by_link(self.problem, &self.traces, annotation, link, &model, after);
+                        return Ok(Judgement { breach: Some(breach), ..HintState::NotInductive.into() });
+                    }
+                    None => state = HintState::Open,
+                }
+            }
+        }
+        Ok(state.into())
+    }
+
+    /// Posts a run that breaks `annotation`, if one is soon found.
+    fn refute(&mut self, annotated: &Annotated, annotation: &Annotation) -> Result<(), Stop> {
+        let mut question = Question::from(annotated.breaking(annotation)?.system);
+        question.is_safety = true;
+        let answer = self.solver.budget().attempt(REFUTATION, move |budget| question.refute(budget))?;
+        if let Some(Feasibility::NonEmpty(witness)) = answer
+            && let Some(judgement) = self.replay(annotation, &witness)
+        {
+            self.board.post(annotation.subject, judgement);
+        }
+        Ok(())
+    }
+
+    /// `None` for a run that is too long, or that the interpreter does not confirm.
+    fn replay(&self, annotation: &Annotation, witness: &Witness) -> Option<Judgement> {
+        let traces = &self.problem.traces[self.traces.clone()];
+        let mut recordings: Vec<Recording> =
+            traces.iter().map(|own| Recording::new(&own.name, &own.automaton)).collect();
+        let (mut moves, mut is_complete) = (0, false);
+        _ = witness.unfold(&mut |event| match event {
+            Event::Move(trace, next) if moves < MOST_MOVES => {
+                moves += 1;
+                // A lone trace has the number 0 or its own.
+                recordings[trace.min(traces.len() - 1)].take(&next).map(drop).map_err(|_| Abandoned)
+            }
+            other => {
+                is_complete = matches!(other, Event::Round(_));
+                Err(Abandoned)
+            }
+        });
+        let mut state: Valuation = witness.end_of_stem();
+        for (own, recording) in traces.iter().zip(&recordings) {
+            let variables = own.automaton.variables().iter().map(|var| var.on_trace(&own.name));
+            state.extend(variables.zip(recording.values().iter().cloned()));
+        }
+        if !is_complete || state.satisfies(annotation.term) {
+            return None;
+        }
+        let mut path: Vec<_> = recordings.into_iter().map(|recording| recording.trace).collect();
+        let steps = path.iter().map(|trace| trace.step_count()).min()?;
+        path.iter_mut().for_each(|trace| trace.truncate(steps));
+        path.retain(|_| steps > 0);
+        Some(Judgement {
+            state: HintState::False,
+            breach: Some(Breach::in_state(self.problem, annotation, &state)),
+            path,
+        })
+    }
+}
