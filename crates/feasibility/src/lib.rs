@@ -79,19 +79,25 @@ pub fn inductive_part(system: &System, candidates: &[Term], budget: &Budget) -> 
     Ok(proof.invariants().to_vec())
 }
 
-/// A proof that `system` accepts no run, from what is `said` of each location, or else from its [`inductive_part`].
+/// A proof that `system` accepts no run, from what is `said` of each location. Where that is not inductive, the
+/// [`inductive_part`] of each list of `candidates` joins in, one after the other.
 #[doc(hidden)]
 pub fn prove_as_said(
     system: &System,
     said: &[Term],
-    candidates: &[Term],
+    candidates: &[Vec<Term>],
     budget: &Budget,
 ) -> Result<Proof, Stop> {
-    let (mut proof, mut solver) = (PartialProof::new(&system.clone().into()), solver(budget)?);
-    let mut said = said.to_vec();
+    let (mut proof, mut said) = (PartialProof::new(&system.clone().into()), said.to_vec());
     system.links().iter().filter(|link| link.marked).for_each(|link| said[link.source] = false.into());
-    Stop::tolerate(proof.add_invariants(&said, &mut solver))?;
-    houdini::strengthen(&mut proof, Precision::Intervals, candidates, &mut solver)?;
+    for candidates in candidates {
+        if Stop::tolerate(proof.add_invariants(&said, &mut Solver::new(budget)?))?
+            .is_some_and(|failure| failure.is_none())
+        {
+            break;
+        }
+        houdini::strengthen(&mut proof, Precision::Intervals, candidates, &mut solver(budget)?)?;
+    }
     proof.finished().ok_or(Stop::GaveUp)
 }
 

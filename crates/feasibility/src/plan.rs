@@ -187,8 +187,13 @@ fn prove_aligned(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
     {
         return race_provers(question, &PROVERS, budget);
     }
-    let merged = question
-        .about(system.with_equal_variables_merged(&Term::variables_of(question.conditions())).trimmed());
+    let merged = question.about(
+        system
+            .with_equal_variables_merged(&Term::variables_of(
+                question.conditions().chain(question.ranks.iter().copied()),
+            ))
+            .trimmed(),
+    );
     let changes = |system: &System| {
         let cyclic = system.components(0..system.links().len()).concat();
         1.0 + cyclic.iter().map(|index| system.links()[*index].transition.updates().len()).sum::<usize>()

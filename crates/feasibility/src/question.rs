@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use htsl_core::{Sort, Term, Var, VarKind};
-use progaut::symbolic::{Link, System, Transition};
+use progaut::symbolic::{Link, System, Transition, is_choice};
 
 /// Does `system` accept a run that meets every [`Fairness`] condition?
 #[derive(Clone, Debug)]
@@ -95,14 +95,38 @@ impl Question {
         self.meanings.iter().rev().fold(term, |term, (var, meaning)| term.substitute(*var, *meaning))
     }
 
+    /// The question about `system`, which has new variables with these `meanings`. `translate` says a term in its words,
+    /// with a choice for what it cannot say. Such a hint is dropped, and for such a condition there is no question.
+    pub(crate) fn translated(
+        &self,
+        system: System,
+        meanings: impl IntoIterator<Item = (Var, Term)>,
+        translate: impl Fn(Term) -> Term,
+    ) -> Option<Question> {
+        let exactly =
+            |term: Term| Some(translate(term)).filter(|new| !new.variables().into_iter().any(is_choice));
+        let mut result = self.about(system);
+        result.meanings.extend(meanings);
+        result.hints = self.hints.iter().filter_map(|hint| exactly(*hint)).collect();
+        result.ranks = self.ranks.iter().filter_map(|rank| exactly(*rank)).collect();
+        for condition in &mut result.fairness {
+            *condition = Fairness { premise: exactly(condition.premise)?, goal: exactly(condition.goal)? };
+        }
+        Some(result)
+    }
+
     /// The terms of the fairness conditions.
     pub(crate) fn conditions(&self) -> impl Iterator<Item = Term> + '_ {
         self.fairness.iter().flat_map(|each| [each.premise, each.goal])
     }
 
-    /// The same accepted runs, in a smaller system. The conditions read every link, so those are not merged.
+    /// The same accepted runs, in a smaller system. The conditions and the ranks read every link, so those are not merged.
     pub fn reduced(&self) -> Question {
-        let system = if self.fairness.is_empty() { self.system.reduced() } else { self.system.trimmed() };
+        let system = if self.fairness.is_empty() && self.ranks.is_empty() {
+            self.system.reduced()
+        } else {
+            self.system.trimmed()
+        };
         let Some(hoisted) = system.with_conditions_hoisted() else {
             return self.about(system.with_equations_solved());
         };
@@ -113,12 +137,12 @@ impl Question {
         question
     }
 
-    /// For each location, the variables whose value there can reach a guard, a condition or one of `others`.
+    /// For each location, the variables whose value there can reach a guard, a condition, a rank or one of `others`.
     pub(crate) fn live_variables(&self, others: &[Var]) -> Vec<Vec<Var>> {
-        if self.fairness.is_empty() {
+        if self.fairness.is_empty() && self.ranks.is_empty() {
             return self.system.live_variables(others);
         }
-        let read = Term::variables_of(self.conditions());
+        let read = Term::variables_of(self.conditions().chain(self.ranks.iter().copied()));
         self.system.live_variables_throughout(&[&read[..], others].concat())
     }
 

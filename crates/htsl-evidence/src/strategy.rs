@@ -16,6 +16,7 @@ pub fn lines(problem: &Problem, rules: &[Rule]) -> Vec<String> {
         let aim = rule.aim.map(|aim| match aim {
             Aim::Anything => "otherwise, ".to_owned(),
             Aim::Reach(condition) => format!("to reach {}, ", show(problem, condition)),
+            Aim::Keep(relation) => format!("to keep {}, ", show(problem, relation)),
             Aim::AtMost(later, _) => format!("to lower {}, ", show(problem, later)),
         });
         let mut names: Substitution =

@@ -7,7 +7,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 
 use feasibility::{Budget, Stop};
-use htsl_core::{Rank, Sort, Station, Term, Var, VarKind};
+use htsl_core::{Op, Rank, Sort, Station, Term, Var, VarKind};
 use progaut::symbolic::{Link, System, Transition};
 use progaut::{Edge, EdgeIndex, NodeIndex, ProgramAutomaton, Statement};
 
@@ -102,6 +102,19 @@ impl Annotated {
         Term::and(self.annotations.iter().map(|annotation| self.says(annotation, location)))
     }
 
+    /// The candidates without a `sum` or an `all`, with which a search is far quicker.
+    pub fn plain_candidates(&self) -> Vec<Term> {
+        let is_plain = |candidate: &Term| {
+            let mut has_binder = false;
+            Term::walk([*candidate], |part| {
+                has_binder |= part.op().is_some_and(Op::is_binder);
+                !has_binder
+            });
+            !has_binder
+        };
+        self.candidates.iter().copied().filter(is_plain).collect()
+    }
+
     /// The same where a link is taken only from a state that meets all annotations.
     pub fn assumed(&self) -> Result<Annotated, Stop> {
         let restricted =
@@ -176,8 +189,9 @@ impl Problem {
 
         let mut candidates: Vec<Term> = self.hints.iter().copied().filter(|hint| is_within(*hint)).collect();
         candidates.extend(annotations.iter().flat_map(|annotation| annotation.term.conjuncts()));
-        let all_ghosts = ghosts.iter().map(|(_, ghosts)| ghosts).chain(wait.iter().map(|(_, ghosts)| ghosts));
-        candidates.extend(all_ghosts.flat_map(RankGhosts::candidates));
+        let all_ghosts = || ghosts.iter().map(|(_, own)| own).chain(wait.iter().map(|(_, own)| own));
+        candidates.extend(all_ghosts().flat_map(RankGhosts::candidates));
+        let starting: Vec<Transition> = all_ghosts().map(RankGhosts::at_the_start).collect();
         let read = Term::variables_of(candidates.iter().copied());
         let (steps, checks_in_passing) = match alone {
             Some(trace) => self.edge_by_edge(trace, &annotations, &ghosts, &read),
@@ -191,6 +205,7 @@ impl Problem {
             initially: known(initially),
             always: known(always),
             leaving: wait.map(|(wait, ghosts)| ghosts.on_leaving_a_position(&wait)),
+            starting: Transition::sequence(&starting),
             checks_in_passing,
         };
         Annotated::new(cuts.applied_to(&steps).merged(), annotations, candidates)
@@ -257,6 +272,8 @@ fn reading_at_stations(automaton: &ProgramAutomaton, annotations: &[Annotation])
 struct Cuts {
     initially: Term,
     always: Term,
+    /// What runs first of all.
+    starting: Transition,
     /// What runs whenever a position is left.
     leaving: Option<Transition>,
     /// Whether a position is no cut, and a link of its own leads from it to one location that stands for them all.
@@ -283,7 +300,11 @@ impl Cuts {
             let mut links = Vec::new();
             for link in steps.links_from(location) {
                 let end = flag(link.marked).restricted(if link.marked { premise } else { true.into() });
-                let start = self.leaving.iter().filter(|_| is_position);
+                let start = self
+                    .leaving
+                    .iter()
+                    .filter(|_| is_position)
+                    .chain((location == System::ENTRY).then_some(&self.starting));
                 let transition = Transition::sequence(start.chain([&link.transition, &end]));
                 let is_station = link.transition.next_value(station_number()) != Term::int(0);
                 if link.marked && self.checks_in_passing && !is_station {

@@ -91,6 +91,8 @@ pub enum Aim {
     Anything,
     /// That this holds after the round.
     Reach(Term),
+    /// The same, where it has held before the round. The strategy has no answer elsewhere.
+    Keep(Term),
     /// That the first term is no greater after the round than the second was before.
     AtMost(Term, Term),
 }

@@ -59,7 +59,12 @@ impl Problem {
             [only] => only,
             _ => return None,
         };
-        let is_under_fairness = self.has_universal_fairness() || rest.len() > waits.len();
+        // Where `G F p` would do, a violation has no `p` from some point on, and only that part of it counts.
+        let recurring =
+            |part: &Ltl| if let Ltl::Globally(inner) = part { self.eventuality(inner) } else { None };
+        let ends: Vec<Term> = rest.iter().filter_map(recurring).collect();
+        let is_under_fairness = self.has_universal_fairness() || rest.len() > waits.len() + ends.len();
+        let grant = grant | Term::or(ends);
         self.existential().is_empty().then_some(Wait { request, grant, is_under_fairness })
     }
 

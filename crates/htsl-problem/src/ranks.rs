@@ -46,6 +46,14 @@ impl RankGhosts {
         annotation
     }
 
+    /// What runs first of all.
+    pub(crate) fn at_the_start(&self) -> Transition {
+        Transition::new(
+            true.into(),
+            self.earlier.iter().chain([&self.is_set]).map(|var| (*var, var.sort().zero().into())),
+        )
+    }
+
     /// What may hold between two visits.
     pub(crate) fn candidates(&self) -> Vec<Term> {
         let (fallen, unchanged) = (self.has_fallen(), self.is_unchanged());

@@ -7,7 +7,7 @@ use htsl_core::{Op, Sort, Term, Value, Var, VarKind, with_stack};
 use progaut::symbolic::{Transition, choice, is_choice};
 use rustc_hash::FxHashMap;
 
-use crate::question::{Fairness, Question};
+use crate::question::Question;
 
 /// The new choices of a link are numbered from here, above those of any other pass.
 const FIRST_CHOICE: u32 = 1 << 27;
@@ -40,16 +40,7 @@ pub(crate) fn with_scalars(question: &Question, small: &BTreeMap<Var, BTreeSet<V
         }
         Some(link.with(Transition::new(reader.rewrite(link.transition.guard()), updates)))
     });
-    let exactly = |term: Term| {
-        Some(Reader::new(&cells, &[]).rewrite(term)).filter(|new| !new.variables().into_iter().any(is_choice))
-    };
-    let mut result = question.about(system);
-    result.meanings.extend(meanings);
-    result.hints = question.hints.iter().filter_map(|hint| exactly(*hint)).collect();
-    for condition in &mut result.fairness {
-        *condition = Fairness { premise: exactly(condition.premise)?, goal: exactly(condition.goal)? };
-    }
-    Some(result)
+    question.translated(system, meanings, |term| Reader::new(&cells, &[]).rewrite(term))
 }
 
 /// Rewrites the terms of one link.

@@ -5,7 +5,7 @@ use htsl_core::{Op, Sort, Substitution, Term, Var, VarKind};
 use htsl_solve::Integers;
 use progaut::symbolic::{Transition, choice, is_choice};
 
-use crate::question::{Fairness, Question};
+use crate::question::Question;
 
 /// `question` over integers, if it has words that it adds or orders.
 pub(crate) fn with_integers(question: &Question) -> Option<Question> {
@@ -26,17 +26,8 @@ pub(crate) fn with_integers(question: &Question) -> Option<Question> {
         let guard = terms.pop()? & widths;
         Some(link.with(Transition::new(guard, updates.keys().map(|var| twin(*var)).zip(terms))))
     });
-    let exactly =
-        |term: Term| Some(translated(&[term]).0[0]).filter(|new| !new.variables().into_iter().any(is_choice));
-    let mut result = question.about(system);
-    result
-        .meanings
-        .extend(words.iter().map(|var| (twin(*var), Term::simplified(Op::Unsigned, &[var.term()]))));
-    result.hints = question.hints.iter().filter_map(|hint| exactly(*hint)).collect();
-    for condition in &mut result.fairness {
-        *condition = Fairness { premise: exactly(condition.premise)?, goal: exactly(condition.goal)? };
-    }
-    Some(result.reduced())
+    let meanings = words.iter().map(|var| (twin(*var), Term::simplified(Op::Unsigned, &[var.term()])));
+    Some(question.translated(system, meanings, |term| translated(&[term]).0[0])?.reduced())
 }
 
 fn is_word(sort: Sort) -> bool {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use htsl_core::{Declaration, IBig, Names, Op, Origin, Program, Term, Value, Var, with_stack};
 use htsl_problem::Problem;
 use htsl_problem::annotated::{Annotation, Subject};
-use progaut::Move;
 use progaut::symbolic::{Link, Valuation};
+use progaut::{Move, Statement};
 
 use crate::legible::show;
 use crate::story::{self, Show};
@@ -64,10 +64,19 @@ impl Breach {
             variables.sort();
             variables.into_iter().map(|var| (var, model.get(var))).collect()
         };
-        let read = Term::variables_of([link.transition.guard(), after, annotation.term]);
+        let deciding = Term::variables_of(cube.literals().iter().copied());
+        let mut used = deciding.clone();
+        for (trace, next) in &moves {
+            let own = &problem.traces[*trace];
+            let read = Term::variables_of(own.automaton.effect(next.edge).flat_map(Statement::terms));
+            used.extend(read.into_iter().map(|var| var.on_trace(&own.name)));
+        }
+        let mut read = Term::variables_of(link.transition.terms().chain([after, annotation.term]));
+        // The locals of the threads that stand still would only distract.
+        read.retain(|var| problem.names.origin(*var) != Some(Origin::Local) || used.contains(var));
         Breach {
-            state: values([&read[..], link.transition.reads()].concat()),
-            deciding: values(Term::variables_of(cube.literals().iter().copied())),
+            state: values(read),
+            deciding: values(deciding),
             moves,
             failure: failure(problem, annotation, &next),
         }
@@ -106,7 +115,17 @@ impl Breach {
                 let values: Vec<Value> = columns.iter().map(|column| state.get(*column)).collect();
                 (columns[0] == var && columns.iter().any(is_listed)).then(|| (shown, show(&values, of)))
             };
-            for declaration in program.declarations.iter().filter(|each| is_shown(each.origin)) {
+            // All traces have the parameters of the first.
+            let is_listed = |each: &&Declaration| {
+                let is_rigid = matches!(each.origin, Origin::Parameter | Origin::Function(_));
+                is_shown(each.origin)
+                    && !(is_rigid
+                        && self
+                            .state
+                            .iter()
+                            .any(|(var, _)| *var == each.var.on_trace(traces[0].0) && number > 0))
+            };
+            for declaration in program.declarations.iter().filter(is_listed) {
                 let known =
                     entry(declaration, &before, &matters).filter(|known| !telling.before.contains(known));
                 telling.before.extend(known);
@@ -132,7 +151,9 @@ fn failure(problem: &Problem, annotation: &Annotation, state: &Valuation) -> Opt
         return Some(format!("the rank goes from {earlier} to {now}, and must fall from 0 or above"));
     }
     let part = false_part(annotation.term, state);
-    let is_hidden = |var: &Var| !problem.names.origin(*var).is_none_or(is_shown);
+    let is_hidden = |var: &Var| {
+        !problem.names.origin(*var).is_none_or(is_shown) || problem.names.compound(*var).is_some()
+    };
     let text = show(problem, part);
     let tells = part != annotation.term && !part.is_false() && !part.variables().iter().any(is_hidden);
     (tells && text.len() <= LONGEST_PART).then(|| format!("`{text}` is false"))

@@ -31,14 +31,19 @@ pub(super) fn judge(
     if !problem.has_hints() && annotated.system.links().len() > MOST_LINKS {
         return Ok(());
     }
-    let assumed = annotated.assumed()?;
     let mut judge = Judge { problem, traces, board, solver: Solver::new(budget)?.with_effort(EFFORT) };
-    let nothing = vec![true.into(); assumed.system.location_count()];
-    let mut doubtful = judge.induction(&assumed, &nothing, &annotated.annotations, is_wanted)?;
+    let mut known = vec![true.into(); annotated.system.location_count()];
+    let mut doubtful = judge.induction(&annotated, &known, &annotated.annotations, is_wanted)?;
+    // The user need not write down what the provers find at once: without the hints, and then with them.
+    let plain = annotated.plain_candidates();
     if !doubtful.is_empty() {
-        // The user need not write down what the provers find at once.
-        let simple = feasibility::inductive_part(&assumed.system, &assumed.candidates, budget)?;
-        doubtful = judge.induction(&assumed, &simple, &doubtful, is_wanted)?;
+        known = feasibility::inductive_part(&annotated.system, &plain, budget)?;
+        doubtful = judge.induction(&annotated, &known, &doubtful, is_wanted)?;
+    }
+    if !doubtful.is_empty() && problem.has_hints() {
+        let assumed = annotated.assumed()?;
+        let implied = feasibility::inductive_part(&assumed.system, &assumed.candidates, budget)?;
+        doubtful = judge.induction(&assumed, &implied, &doubtful, is_wanted)?;
     }
     let wanted =
         |annotation: &&Annotation| is_wanted(annotation.subject) && annotation.subject != Subject::Claim;
@@ -56,10 +61,12 @@ pub(super) fn judge(
     let is_kept = |annotation: &&Annotation| doubtful.iter().all(|other| other.subject != annotation.subject);
     let kept: Vec<&Annotation> = annotated.annotations.iter().filter(wanted).filter(is_kept).collect();
     if !kept.is_empty() {
-        let invariants = feasibility::inductive_part(&annotated.system, &annotated.candidates, budget)?;
+        if plain != annotated.candidates {
+            known = feasibility::inductive_part(&annotated.system, &annotated.candidates, budget)?;
+        }
         for annotation in kept {
             let failures =
-                invariants.iter().enumerate().map(|(at, known)| *known & !annotated.says(annotation, at));
+                known.iter().enumerate().map(|(at, known)| *known & !annotated.says(annotation, at));
             if judge.excludes_all(failures)? {
                 board.post(annotation.subject, HintState::Proved.into());
             }
@@ -85,18 +92,18 @@ impl Judge<'_> {
         Ok(true)
     }
 
-    /// Posts whether each link of `assumed` keeps each of `annotations`, given the `known` invariants. Gives those of
+    /// Posts whether each link of `annotated` keeps each of `annotations`, given all of its own and the `known` invariants. Gives those of
     /// which that is not shown.
     fn induction(
         &mut self,
-        assumed: &Annotated,
+        annotated: &Annotated,
         known: &[Term],
         annotations: &[Annotation],
         is_wanted: &dyn Fn(Subject) -> bool,
     ) -> Result<Vec<Annotation>, Stop> {
         let mut doubtful = Vec::new();
         for annotation in annotations {
-            let judgement = self.on_each_link(assumed, known, annotation)?;
+            let judgement = self.on_each_link(annotated, known, annotation)?;
             doubtful.extend((judgement.state != HintState::Kept).then(|| annotation.clone()));
             // A state that an earlier round has found is better than none.
             let is_news =
@@ -110,14 +117,14 @@ impl Judge<'_> {
 
     fn on_each_link(
         &mut self,
-        assumed: &Annotated,
+        annotated: &Annotated,
         known: &[Term],
         annotation: &Annotation,
     ) -> Result<Judgement, Stop> {
         let mut state = HintState::Kept;
-        for link in assumed.system.links() {
-            let before = known[link.source] & link.transition.guard();
-            for part in assumed.says(annotation, link.target).conjuncts() {
+        for link in annotated.system.links() {
+            let before = known[link.source] & annotated.all_say(link.source) & link.transition.guard();
+            for part in annotated.says(annotation, link.target).conjuncts() {
                 let after = link.transition.after(part);
                 let breaks = before & !after;
                 match Stop::tolerate(self.solver.solve(breaks))? {

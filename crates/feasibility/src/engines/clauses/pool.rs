@@ -6,7 +6,7 @@ use progaut::symbolic::is_choice;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::kinds::{Holder, Kinds, sources};
-use crate::check::indices::{Access, accesses, index_variable, indices_of};
+use crate::check::indices::{Access, accesses, index_variable, indices_of, is_index};
 use crate::question::Question;
 
 const MOST_RELATED: usize = 20;
@@ -43,6 +43,10 @@ pub(super) struct Pool {
     pub(super) indices: Vec<(Var, Holder)>,
     /// The system's reads at an index that is computed from one term, each with that term and its kind.
     shapes: Vec<(Term, Term, Holder)>,
+    /// The equations that many samples meet.
+    relations: Vec<Term>,
+    /// Each array with a variable at which it is read or written, or with an index variable that was made for it.
+    pointers: Vec<(Var, Var)>,
 }
 
 impl Pool {
@@ -53,9 +57,23 @@ impl Pool {
         let (variables, kinds) = (question.system.variables(), Kinds::of(&question.system));
         let arrays = variables.iter().copied().filter(|var| matches!(var.sort(), Sort::Array(_))).collect();
         let shapes = shapes(&accesses(terms()), &kinds);
-        let (predicates, numbers, quantities, indices) = Default::default();
+        let pointer =
+            |access: &Access| Some((access.array, access.index.as_var().filter(|var| !is_choice(*var))?));
+        let pointers = accesses(terms()).iter().filter_map(pointer).collect();
+        let (predicates, numbers, quantities, indices, relations) = Default::default();
         let constants = (-2..=2).map(RBig::from).collect();
-        let mut pool = Pool { predicates, numbers, kinds, quantities, constants, arrays, indices, shapes };
+        let mut pool = Pool {
+            predicates,
+            numbers,
+            kinds,
+            quantities,
+            constants,
+            arrays,
+            indices,
+            shapes,
+            relations,
+            pointers,
+        };
         for number in numbers_in(terms()) {
             pool.constants.extend([&number - RBig::ONE, -&number, number]);
         }
@@ -84,6 +102,8 @@ impl Pool {
         let index = index_variable(sort).with_copy(self.indices.len() as u32);
         self.indices.push((index, kind));
         self.kinds.join(kind, Holder::Value(index));
+        self.pointers.push((access.array, index));
+        self.add_relations(Vec::new());
         self.add_quantity(index.term());
         let mut reads: Vec<(Var, usize, Term)> =
             self.arrays.iter().map(|array| (*array, 0, array.term())).collect();
@@ -107,6 +127,29 @@ impl Pool {
             }
         }
         Some(index)
+    }
+
+    /// Takes in `equations`. One that relates places in two arrays may also relate all the places that lie alike.
+    pub(super) fn add_relations(&mut self, equations: Vec<Term>) {
+        self.relations.extend(equations);
+        let stand_ins = self.pointers.iter().filter(|(_, var)| !is_index(*var)).flat_map(|(array, var)| {
+            let indices = self.pointers.iter().filter(move |(own, index)| own == array && is_index(*index));
+            indices.filter(|(_, index)| index.sort() == var.sort()).map(|(_, index)| (*array, *var, *index))
+        });
+        let stand_ins: Vec<(Var, Var, Var)> = stand_ins.collect();
+        for equation in self.relations.clone() {
+            self.add(equation, TESTED);
+            let own: Vec<_> =
+                stand_ins.iter().filter(|(_, var, _)| equation.mentions(*var)).take(MOST_RELATED).collect();
+            for (array, var, index) in &own {
+                for (_, other, second) in own.iter().filter(|(other, ..)| other < array) {
+                    self.add(
+                        equation.substitute(*var, index.term()).substitute(*other, second.term()),
+                        TESTED,
+                    );
+                }
+            }
+        }
     }
 
     /// Takes in the atoms of a preimage, and gives the numbers of the predicates that bear on it.

@@ -50,6 +50,8 @@ impl Pattern {
 #[derive(Default)]
 pub(super) struct Table {
     pub(super) samples: Vec<State>,
+    /// How many cubes have been guessed here.
+    pub(super) guesses: usize,
     rows: Vec<Row>,
     /// How many samples have had their chance to become rows.
     offered: usize,

@@ -72,7 +72,9 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
-    pub(crate) fn new(system: &System, live: Vec<Vec<Var>>) -> Stepper {
+    pub(crate) fn new(system: &System, mut live: Vec<Vec<Var>>) -> Stepper {
+        // A run starts with no values, and reads zero for what is never set.
+        live[System::ENTRY].clear();
         let (policies, mut code) = (Policies::new(system), Code::default());
         let mut places = Vec::new();
         for variables in &live {

@@ -53,7 +53,12 @@ pub(crate) fn by_hints(problem: &Arc<Problem>, budget: &Budget) -> Result<Findin
         annotated.annotations.iter().find(|each| each.subject == Subject::Claim).ok_or(Stop::GaveUp)?;
     let breaking = annotated.breaking(claim)?;
     let said: Vec<Term> = (0..breaking.system.location_count()).map(|at| breaking.all_say(at)).collect();
-    let proof = feasibility::prove_as_said(&breaking.system, &said, &breaking.candidates, budget)?;
+    let proof = feasibility::prove_as_said(
+        &breaking.system,
+        &said,
+        &[breaking.plain_candidates(), breaking.candidates.clone()],
+        budget,
+    )?;
     Ok(Finding::Proved(Argument::Empty(vec![proof])))
 }
 

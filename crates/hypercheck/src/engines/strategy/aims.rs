@@ -14,7 +14,7 @@ const MOST_ATOMS: usize = 6;
 pub(super) fn in_round(aim: Aim, round: &Transition, first: bool) -> Term {
     match aim {
         Aim::Anything => true.into(),
-        Aim::Reach(condition) => round.after(condition),
+        Aim::Reach(condition) | Aim::Keep(condition) => round.after(condition),
         Aim::AtMost(..) if first => false.into(),
         Aim::AtMost(later, earlier) => round.after(later).at_most(earlier),
     }
@@ -62,13 +62,13 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let opposites: Vec<Term> = atoms.iter().map(|atom| !*atom).collect();
     let hints: Vec<Term> = problem.hints.iter().filter(influenced).copied().collect();
     let hinted = (!hints.is_empty())
-        .then(|| [[&hints[..], &atoms].concat(), hints.clone()].map(|all| Aim::Reach(Term::and(all))).into());
+        .then(|| [[&hints[..], &atoms].concat(), hints].map(|all| vec![Aim::Keep(Term::and(all))]));
     let swapped = |pairs: Vec<(Var, Var)>| {
         let used =
             pairs.into_iter().filter(|(own, twin)| existential.contains(own) && universal.contains(twin));
-        vec![Aim::Reach(Term::and(used.map(|(own, twin)| own.term().equals(twin.term()))))]
+        vec![Aim::Keep(Term::and(used.map(|(own, twin)| own.term().equals(twin.term()))))]
     };
-    let mut all: Vec<Vec<Aim>> = (hinted.into_iter())
+    let mut all: Vec<Vec<Aim>> = (hinted.into_iter().flatten())
         .chain(super::roles::swaps(problem).into_iter().map(swapped))
         .chain(copies(0))
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
@@ -118,6 +118,7 @@ pub(super) fn with_prophecies(
     let mut foretold = |aim: &Aim| match *aim {
         Aim::Anything => Aim::Anything,
         Aim::Reach(condition) => Aim::Reach(in_the_end.apply(condition)),
+        Aim::Keep(condition) => Aim::Keep(in_the_end.apply(condition)),
         Aim::AtMost(later, earlier) => Aim::AtMost(in_the_end.apply(later), in_the_end.apply(earlier)),
     };
     let changed =

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use feasibility::racers::Racer;
 use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
+use htsl_core::Term;
 use progaut::symbolic::{Link, System, Transition};
 
 use htsl_problem::Problem;
@@ -111,8 +112,15 @@ fn plays(arena: &Arena, wishes: &[Aim], rules: &mut Vec<Rule>, budget: &Budget) 
         };
         let mut links = Vec::new();
         for step in arena.universal.links_from(universal) {
-            let mut unanswered = step.transition.guard();
-            for wish in wishes.iter().chain([&Aim::Anything]) {
+            let (kept, last_resort) = match wishes {
+                [Aim::Keep(relation)] => {
+                    (if universal == System::ENTRY { true.into() } else { *relation }, None)
+                }
+                _ => (Term::from(true), Some(&Aim::Anything)),
+            };
+            let mut unanswered = step.transition.guard() & kept;
+            links.push((Transition::assume(!kept), false, None));
+            for wish in wishes.iter().chain(last_resort) {
                 for answer in arena.existential.links_from(existential) {
                     let both = round(&step.transition, &answer.transition);
                     let goal =
