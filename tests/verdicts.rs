@@ -39,6 +39,11 @@ fn modelling() {
 }
 
 #[test]
+fn protocols() {
+    check_suite("protocols");
+}
+
+#[test]
 fn theories() {
     check_suite("theories");
 }

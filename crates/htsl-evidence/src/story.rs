@@ -85,7 +85,10 @@ pub(crate) fn of_moves<'m>(
     let automaton = progaut::lower(program);
     let mut teller = Teller::new(&automaton, program, show);
     teller.state.extend(automaton.variables().iter().map(|var| (*var, (state.get(*var), 0))));
-    moves.for_each(|next| teller.take(next));
+    for next in moves {
+        teller.take(next);
+        teller.draft.iter_mut().for_each(|draft| _ = draft.lines.insert(automaton.graph()[next.edge].line));
+    }
     teller.end_turn();
     (teller.story.turns, teller.state.into_iter().map(|(var, (value, _))| (var, value)).collect())
 }

@@ -36,7 +36,7 @@ pub use technique::Technique;
 // These serve `feasibility` and `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
-    budget::{Clue, Clues},
+    budget::{Clue, Clues, lacks_memory},
     logic::{compacted, with_small_numbers},
     smt::{Integers, horn},
 };

@@ -34,8 +34,6 @@ use htsl_core::{Property, Specification};
 use htsl_evidence::review::{Race, review};
 
 pub use engines::{BodyAutomaton, Stage, StageError, formula_automaton, stage};
-#[doc(hidden)]
-pub use htsl_evidence::thread_name;
 pub use htsl_evidence::{
     Cause, CauseRole, Caution, CautionKind, Certificate, Continuation, Ending, Existence, Failure, HintKind,
     HintReport, HintState, LONGEST_STEP, Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions,
@@ -45,6 +43,8 @@ pub use htsl_problem::{Engine, Options};
 pub use htsl_solve::{Technique, solver_name};
 pub use ltl2ba::translator_name;
 pub use refusal::Refusal;
+#[doc(hidden)]
+pub use {htsl_evidence::thread_name, htsl_solve::lacks_memory};
 
 /// Decides `property`, which belongs to `specification`.
 ///

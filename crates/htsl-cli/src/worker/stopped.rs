@@ -19,9 +19,6 @@ pub const CLOCK_SLACK: Duration = Duration::from_millis(200);
 /// How a search says that it was refused a thread.
 const WORDS_FOR_NO_THREAD: &str = "no thread could be started";
 
-/// How Z3 and Spot say that they were refused memory.
-const WORDS_FOR_NO_MEMORY: [&str; 3] = ["out of memory", "memout", "bad_alloc"];
-
 /// Why a job gave no answer, and how far it had got.
 pub struct Stopped {
     pub(super) cause: Cause,
@@ -81,7 +78,7 @@ impl Cause {
 /// Starts the reason for an `unknown` with the system's limit, if a search was refused memory or a thread.
 pub fn name_system_limit(reason: &mut String) {
     let lacked_thread = reason.contains(WORDS_FOR_NO_THREAD);
-    let lacked_memory = WORDS_FOR_NO_MEMORY.iter().any(|words| reason.contains(words));
+    let lacked_memory = hypercheck::lacks_memory(reason);
     let cause = match MappingLimit::current() {
         limit @ Some(_) if lacked_thread || lacked_memory => Cause::NoRoom(limit).to_string(),
         None if lacked_thread => Cause::NoThread.to_string(),

@@ -38,3 +38,8 @@ impl Clues {
         lock(&self.0).iter().find(|(_, (count, _))| *count > 0).map(|(clue, (_, text))| (*clue, text.clone()))
     }
 }
+
+/// Whether `reason` has the words in which Z3 or Spot say that they were refused memory.
+pub fn lacks_memory(reason: &str) -> bool {
+    ["out of memory", "memout", "bad_alloc"].iter().any(|words| reason.contains(words))
+}

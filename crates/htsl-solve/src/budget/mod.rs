@@ -22,7 +22,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use self::clues::{Clue, Clues};
+pub use self::clues::{Clue, Clues, lacks_memory};
 use self::lane::Lane;
 pub use self::race::{Search, supervise};
 use crate::{Stop, Technique};

@@ -8,6 +8,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::clues::lacks_memory;
 use super::lane::{Turn, waker};
 use super::{Budget, Clue, Clues, Faults, Lane, Limits, Run, Share, Task, lock};
 use crate::{Stop, Technique};
@@ -17,9 +18,6 @@ use crate::{Stop, Technique};
 pub(super) const STACK_BYTES: usize = 16 << 20;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
-
-/// How Z3 and Spot say that they were refused memory.
-const WORDS_FOR_NO_MEMORY: [&str; 3] = ["out of memory", "memout", "bad_alloc"];
 
 type Work<T> = Box<dyn FnOnce(&Budget) -> Result<T, Stop> + Send>;
 
@@ -250,7 +248,7 @@ fn start<T: Send + 'static>(
             }
             Err(Stop::Inconclusive(reason)) if !reason.is_empty() && !budget.0.task.is_cancelled() => {
                 budget.report(reason.clone());
-                if !can_run || WORDS_FOR_NO_MEMORY.iter().any(|words| reason.contains(words)) {
+                if !can_run || lacks_memory(reason) {
                     budget.0.run.clues.note(Clue::Resources, reason);
                 }
             }

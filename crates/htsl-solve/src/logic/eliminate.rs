@@ -4,7 +4,8 @@
 //! formula itself with terms put in, so it implies the quantified formula by construction, and the loop
 //! ends only when the solver has shown that the cases cover everything.
 
-use htsl_core::{Substitution, Term, Var};
+use htsl_core::{Op, Sort, Substitution, Term, Var};
+use rustc_hash::FxHashMap;
 
 use super::{Cube, skolem_terms};
 use crate::{Solver, Stop};
@@ -47,6 +48,7 @@ pub fn eliminate(
     variables: &[Var],
     most_cases: usize,
 ) -> Result<Elimination, Stop> {
+    let (formula, copied) = without_copies(formula, variables);
     solver.scoped(|solver| {
         solver.assert(formula)?;
         let mut elimination = Elimination::default();
@@ -54,7 +56,10 @@ pub fn eliminate(
             if elimination.cases.len() == most_cases {
                 return Err(Stop::because(format!("a quantifier does not go away in {most_cases} cases")));
             }
-            let terms = skolem_terms(formula, variables, &model);
+            let mut terms = skolem_terms(formula, variables, &model);
+            for (var, term) in &mut terms {
+                *term = copied.get(var).copied().unwrap_or(*term);
+            }
             let mut condition = Substitution::from_iter(terms.iter().copied()).apply(formula);
             if !model.satisfies(condition) {
                 return Err(Stop::false_model());
@@ -74,4 +79,21 @@ pub fn eliminate(
         }
         Ok(elimination)
     })
+}
+
+/// `formula` without those Booleans among `variables` that it equates with a term over the others, and those terms. A
+/// projection would make a case of each of their values.
+fn without_copies(formula: Term, variables: &[Var]) -> (Term, FxHashMap<Var, Term>) {
+    let mut copied = FxHashMap::default();
+    for (atom, positive) in formula.conjuncts().into_iter().map(Term::literal) {
+        let (Some(Op::Eq), &[left, right]) = (atom.op(), atom.arguments()) else { continue };
+        for (own, other) in [(left, right), (right, left)] {
+            if let Some(var) = own.as_var().filter(|var| var.sort() == Sort::Bool && variables.contains(var))
+                && !other.variables().iter().any(|var| variables.contains(var))
+            {
+                copied.entry(var).or_insert(other.signed(positive));
+            }
+        }
+    }
+    (copied.iter().map(|(var, term)| (*var, *term)).collect::<Substitution>().apply(formula), copied)
 }

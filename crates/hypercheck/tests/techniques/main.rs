@@ -75,15 +75,25 @@ fn clauses_speak_of_all_indices() {
 }
 
 #[test]
-fn clauses_compare_two_arrays_at_a_distance_and_around_a_ring() {
-    let ring = "program ring { cell size: int = *; cell slot, log: [int]int; cell first, free, written, read, out: int;
-        requires size > 1;
-        loop { if * { assume written - read < size; slot[free] := *; log[written] := slot[free]; written++;
-                free++; if free = size { free := 0; } }
-            else { assume read < written; out := slot[first] - log[read]; read++; first++; if first = size { first := 0; } }
+fn clauses_compare_two_arrays_at_a_distance() {
+    let queue = "program queue { cell start: int = *; cell slot, log: [int]int; cell first, free, written, read, out: int;
+        first, free := start, start;
+        loop { if * { slot[free] := *; log[written] := slot[free]; written++; free++; }
+            else { assume read < written; out := slot[first] - log[read]; read++; first++; }
             observe; } }
         property in_order: G out = 0;";
-    proves("clauses", ring, ["read < size", "read <= size"]);
+    proves("clauses", queue, ["written++; free++;", "written++; free += 2;"]);
+}
+
+#[test]
+fn clauses_find_the_pieces_of_a_distance_around_a_ring() {
+    let ring = "program ring { cell size: int = *; cell first, free, written, read: int;
+        requires size > 1;
+        loop { if * { assume written - read < size - 1; written++; free++; if free = size { free := 0; } }
+            else { assume read < written; read++; first++; if first = size { first := 0; } }
+            observe; } }
+        property empty: G (first = free -> read = written);";
+    proves("clauses", ring, ["read < size - 1", "read < size"]);
 }
 
 #[test]

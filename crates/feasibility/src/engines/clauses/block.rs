@@ -44,7 +44,9 @@ impl Learner {
         let mut refuting = Vec::new();
         let (literals, pattern) = loop {
             table.add_rows(refuting, &self.pool, stepper);
-            let Some(literals) = separate::simplest(&options, table, stepper, &self.budget)? else {
+            let Some(literals) =
+                separate::simplest(&options, &preimage.indices, table, stepper, &self.budget)?
+            else {
                 break (preimage.literals.clone(), Pattern::new(&preimage.literals, &self.pool, stepper));
             };
             let pattern = Pattern::new(&literals, &self.pool, stepper);

@@ -27,7 +27,7 @@ impl Holder {
     }
 }
 
-/// Holders are of one kind if a value can flow or be compared between them.
+/// Holders are of one kind if a value can flow or be compared between them, or if they are known to be equal.
 #[derive(Default)]
 pub(super) struct Kinds {
     parents: FxHashMap<Holder, Holder>,
@@ -36,7 +36,7 @@ pub(super) struct Kinds {
 }
 
 impl Kinds {
-    pub(super) fn of(system: &System) -> Kinds {
+    pub(super) fn of(system: &System, invariants: &[Term]) -> Kinds {
         let mut kinds = Kinds::default();
         for (number, link) in system.links().iter().enumerate() {
             let mut join = |first: Option<Holder>, terms: &[Term]| {
@@ -66,6 +66,11 @@ impl Kinds {
                 }
                 true
             });
+        }
+        for equation in invariants.iter().flat_map(|invariant| invariant.conjuncts()) {
+            if let (Some(Op::Eq), &[one, other]) = (equation.op(), &equation.variables()[..]) {
+                kinds.join(Holder::Value(one), Holder::Value(other));
+            }
         }
         let mut twins: FxHashMap<&str, Var> = FxHashMap::default();
         for var in system.variables() {

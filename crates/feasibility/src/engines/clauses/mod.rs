@@ -33,6 +33,10 @@ const FIRST_SAMPLING: u64 = 10_000;
 /// This part of the later work goes to further samples, until there are enough.
 const SAMPLING_SHARE: u64 = 4;
 const MOST_SAMPLES: usize = 20_000;
+/// After this much work and this many wrong guesses, the search starts again with what it has sampled. Its early
+/// guesses have rested on few samples, and may each need ever more others. Each start gets twice the work.
+const WORK_BEFORE_RESTART: u64 = 100_000;
+const WRONG_GUESSES_BEFORE_RESTART: usize = 6;
 /// With more locations, one solver serves them all.
 const MOST_SOLVERS: usize = 12;
 
@@ -102,6 +106,7 @@ struct Learner {
     sampled: u64,
     /// It rises with each cube that names a number which the system does not have, and falls with each other one.
     oddness: u32,
+    wrong_guesses: usize,
     tables: Vec<Table>,
     incoming: Vec<Vec<usize>>,
     /// The marked links of the open components.
@@ -129,11 +134,12 @@ impl Learner {
             proof: proof.clone(),
             budget: budget.clone(),
             indices,
-            pool: Pool::new(proof.question()),
+            pool: Pool::new(proof.question(), proof.invariants(), indices),
             symmetry: Symmetry::of(proof.question()),
             sampler: Sampler::new(proof, budget)?,
             sampled: 0,
             oddness: 0,
+            wrong_guesses: 0,
             tables: locations.clone().map(|_| Table::default()).collect(),
             incoming,
             goals: marked.iter().copied().map(Goal::Impossible).collect(),
@@ -148,7 +154,13 @@ impl Learner {
 
     fn run(&mut self) -> Result<(), Stop> {
         let start = self.budget.spent();
+        let (mut patience, mut due_to_restart) = (WORK_BEFORE_RESTART, start + WORK_BEFORE_RESTART);
         loop {
+            if self.budget.spent() > due_to_restart && self.wrong_guesses >= WRONG_GUESSES_BEFORE_RESTART {
+                patience *= 2;
+                due_to_restart = self.budget.spent() + patience;
+                self.restart();
+            }
             let due = FIRST_SAMPLING * (1 + self.proof.question().threads.len() as u64 / 3)
                 + (self.budget.spent() - start) / SAMPLING_SHARE;
             while self.sampled < due
@@ -176,6 +188,17 @@ impl Learner {
                 return Ok(());
             }
         }
+    }
+
+    fn restart(&mut self) {
+        log::trace!("{} drops all", self.budget);
+        self.wrong_guesses = 0;
+        self.cubes.clear();
+        self.alive.iter_mut().for_each(Vec::clear);
+        self.instances.iter_mut().for_each(Vec::clear);
+        self.solvers.fill_with(|| None);
+        self.weakened.clear();
+        self.goals = self.marked.iter().copied().map(Goal::Impossible).collect();
     }
 
     /// Whether `goal` is shown. If not, one state that stood in its way is dealt with.
@@ -320,6 +343,7 @@ impl Learner {
             {
                 if !alive {
                     log::trace!("{} drops {}", self.budget, self.cubes[number].term);
+                    self.wrong_guesses += 1;
                     self.pool.blame(&self.cubes[number].guessed);
                 }
                 self.cubes[number].alive = false;
@@ -340,11 +364,16 @@ fn broken_instance(
     budget: &Budget,
 ) -> Result<Option<Term>, Stop> {
     let mut valued: Vec<(Var, Vec<(Value, Term)>)> = Vec::new();
-    for (index, terms) in candidates(cube, context) {
-        let mut own: Vec<(Value, Term)> =
-            terms.into_iter().map(|term| (model.evaluate(term), term)).collect();
-        own.sort_by_key(|(value, term)| (value.clone(), term.size()));
-        own.dedup_by(|later, earlier| later.0 == earlier.0);
+    for (index, mut terms) in candidates(cube, context) {
+        // No proof needs the clause where the query reads only other arrays. But a model that broke it there would be
+        // blocked by it again.
+        let others = context.iter().map(|access| access.index).filter(|term| term.sort() == index.sort());
+        let mut own: Vec<(Value, Term)> = Vec::new();
+        terms.sort_by_key(|term| term.size());
+        for term in terms.into_iter().chain(others) {
+            let value = model.evaluate(term);
+            own.extend(own.iter().all(|(known, _)| *known != value).then_some((value, term)));
+        }
         valued.push((index, own));
     }
     let tuples = tuples(&valued);

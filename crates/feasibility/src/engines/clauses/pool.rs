@@ -5,6 +5,7 @@ use htsl_solve::atoms::{atoms, comparison};
 use progaut::symbolic::is_choice;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Indices;
 use super::kinds::{Holder, Kinds, sources};
 use crate::check::indices::{Access, accesses, index_variable, indices_of, is_index};
 use crate::question::Question;
@@ -21,6 +22,8 @@ const TEMPLATE: f32 = 1.2;
 const LEARNT: f32 = 1.4;
 /// What it adds to compare with a number that the system does not have.
 const ODD_NUMBER: f32 = 1.5;
+/// What it adds to read an array where the system does not, if an index variable could stand there.
+const ODD_READ: f32 = 2.5;
 /// A dearer predicate serves only for a preimage that has it.
 pub(super) const DEAREST_GUESS: f32 = 2.5;
 const BLAME: f32 = 0.15;
@@ -43,6 +46,8 @@ pub(super) struct Pool {
     pub(super) indices: Vec<(Var, Holder)>,
     /// The system's reads at an index that is computed from one term, each with that term and its kind.
     shapes: Vec<(Term, Term, Holder)>,
+    /// The indices that the system uses; `None` where there are no index variables.
+    usual_indices: Option<FxHashSet<Term>>,
     /// The equations that many samples meet.
     relations: Vec<Term>,
     /// Each array with a variable at which it is read or written, or with an index variable that was made for it.
@@ -50,16 +55,19 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub(super) fn new(question: &Question) -> Pool {
+    /// `invariants` are those that are known so far.
+    pub(super) fn new(question: &Question, invariants: &[Term], mode: Indices) -> Pool {
         let links = question.system.links();
         let terms =
             || links.iter().flat_map(|link| link.transition.terms()).chain(question.hints.iter().copied());
-        let (variables, kinds) = (question.system.variables(), Kinds::of(&question.system));
+        let (variables, kinds) = (question.system.variables(), Kinds::of(&question.system, invariants));
         let arrays = variables.iter().copied().filter(|var| matches!(var.sort(), Sort::Array(_))).collect();
         let shapes = shapes(&accesses(terms()), &kinds);
         let pointer =
             |access: &Access| Some((access.array, access.index.as_var().filter(|var| !is_choice(*var))?));
         let pointers = accesses(terms()).iter().filter_map(pointer).collect();
+        let usual_indices = (mode == Indices::Quantified)
+            .then(|| accesses(terms()).iter().map(|access| access.index).collect());
         let (predicates, numbers, quantities, indices, relations) = Default::default();
         let constants = (-2..=2).map(RBig::from).collect();
         let mut pool = Pool {
@@ -73,6 +81,7 @@ impl Pool {
             shapes,
             relations,
             pointers,
+            usual_indices,
         };
         for number in numbers_in(terms()) {
             pool.constants.extend([&number - RBig::ONE, -&number, number]);
@@ -186,9 +195,22 @@ impl Pool {
         numbers_in([term]).iter().any(|number| !self.constants.contains(number))
     }
 
+    fn has_odd_read(&self, term: Term) -> bool {
+        let is_odd = |usual: &FxHashSet<Term>, index: Term| {
+            index.op().is_some() && indices_of(index).is_empty() && !usual.contains(&index)
+        };
+        self.usual_indices
+            .as_ref()
+            .is_some_and(|usual| accesses([term]).iter().any(|access| is_odd(usual, access.index)))
+    }
+
     fn add_reads(&mut self, terms: &[Term]) {
         Term::walk(terms.iter().copied(), |part| {
-            if part.op() == Some(Op::Select) && part.size() <= 7 && !self.is_odd(part) {
+            if part.op() == Some(Op::Select)
+                && part.size() <= 7
+                && !self.is_odd(part)
+                && !self.has_odd_read(part)
+            {
                 self.add_quantity(part);
             }
             !part.op().is_some_and(Op::is_binder)
@@ -198,8 +220,10 @@ impl Pool {
     fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
         let atom = literal.literal().0;
         if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
-            let cost =
-                cost + 0.02 * atom.size().min(24) as f32 + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 };
+            let cost = cost
+                + 0.02 * atom.size().min(24) as f32
+                + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 }
+                + if self.has_odd_read(atom) { ODD_READ } else { 0.0 };
             self.numbers.insert(atom, self.predicates.len());
             self.predicates.push(Predicate { atom, variables: atom.variables(), cost });
         }

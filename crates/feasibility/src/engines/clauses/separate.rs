@@ -1,18 +1,22 @@
 //! The simplest cube that holds one state and no sample: a weighted hitting set, by branch and bound.
 
-use htsl_core::{Term, Var};
+use htsl_core::{IBig, Op, Sort, Term, Var};
+use htsl_solve::atoms::comparison;
 use htsl_solve::{Budget, Stop};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
 use super::pool::{DEAREST_GUESS, Pool};
 use super::table::{Bits, Table};
+use crate::check::indices::indices_of;
 use crate::engines::explorer::Stepper;
 
 /// What a literal saves by being part of the preimage that is to be excluded.
 const RELEVANCE: f32 = 0.65;
 /// What it pays for being rare: that no sample meets several rare literals at once says little.
 const RARITY: f32 = 0.2;
+/// What a cube pays for each index variable.
+const INDEX: f32 = 0.7;
 const MOST_LITERALS: usize = 400;
 const MOST_NODES: usize = 6_000;
 
@@ -42,13 +46,76 @@ pub(super) fn options(
     options
 }
 
-/// Some of the `options` that no row satisfies all of, if there are such.
+/// Some of the `options` that no row satisfies all of, if there are such. It reads few of the `indices`, and each
+/// comparison in it is as weak as the rows allow.
 pub(super) fn simplest(
     options: &[(Term, f32)],
+    indices: &[Var],
     table: &mut Table,
     stepper: &mut Stepper,
     budget: &Budget,
 ) -> Result<Option<Vec<Term>>, Stop> {
+    let mut cubes = Vec::from_iter(lightest(options, table, stepper, budget)?);
+    let price = |(weight, cube): &(f32, Vec<Term>)| {
+        weight + INDEX * indices_of(Term::and(cube.iter().copied())).len() as f32
+    };
+    if cubes.iter().any(|(_, cube)| indices_of(Term::and(cube.iter().copied())).len() > 1) {
+        for index in indices {
+            let is_alone = |(literal, _): &&(Term, f32)| {
+                indices.iter().all(|other| other == index || !literal.mentions(*other))
+            };
+            cubes.extend(lightest(
+                &options.iter().filter(is_alone).copied().collect::<Vec<_>>(),
+                table,
+                stepper,
+                budget,
+            )?);
+        }
+    }
+    let best = cubes.into_iter().min_by(|one, other| price(one).total_cmp(&price(other)));
+    Ok(best.map(|(_, cube)| weakened(cube, table, stepper)))
+}
+
+/// `cube` with an order for each equation, and each bound nearer to zero, while it holds no row. Its next guesses would
+/// otherwise be its neighbours.
+fn weakened(mut cube: Vec<Term>, table: &mut Table, stepper: &mut Stepper) -> Vec<Term> {
+    for place in 0..cube.len() {
+        let others = cube.iter().enumerate().filter(|(other, _)| *other != place);
+        let rest = others.fold(table.all(), |rows, (_, literal)| meet(&rows, &table.of(*literal, stepper)));
+        let is_empty = |literal: &Term| count(&meet(&rest, &table.of(*literal, stepper))) == 0;
+        cube[place] = weaker(cube[place]).into_iter().find(is_empty).unwrap_or(cube[place]);
+    }
+    cube
+}
+
+/// Orders that follow from `literal`, if it compares integers; the weakest first.
+fn weaker(literal: Term) -> Vec<Term> {
+    let (atom, positive) = literal.literal();
+    let Some((op, sum, bound)) = comparison(atom).filter(|(_, sum, _)| sum.sort() == Sort::Int) else {
+        return Vec::new();
+    };
+    // Each is `sum <= bound`.
+    let orders = match (op, positive) {
+        (Op::Eq, true) => vec![(sum, bound.floor()), (-sum, -bound.floor())],
+        (Op::Le, true) => vec![(sum, bound.floor())],
+        (Op::Le, false) => vec![(-sum, -bound.floor() - 1)],
+        _ => Vec::new(),
+    };
+    let relaxed = |(sum, bound): (Term, IBig)| {
+        let bounds =
+            [IBig::ZERO, IBig::NEG_ONE].into_iter().filter(|wider| *wider > bound).chain([bound.clone()]);
+        bounds.map(|bound| sum.at_most(Term::int(bound))).collect::<Vec<_>>()
+    };
+    orders.into_iter().flat_map(relaxed).collect()
+}
+
+/// The lightest choice of `options` that no row satisfies all of, with its weight.
+fn lightest(
+    options: &[(Term, f32)],
+    table: &mut Table,
+    stepper: &mut Stepper,
+    budget: &Budget,
+) -> Result<Option<(f32, Vec<Term>)>, Stop> {
     let mut literals = Vec::new();
     for &(term, cost) in options {
         let samples = table.of(term, stepper);
@@ -68,7 +135,9 @@ pub(super) fn simplest(
     }
     let words = 1 + table.len() / 1024;
     stepper.pay((options.len() / 4 + search.nodes * words / 32) as u64, budget)?;
-    Ok(search.best.map(|(_, chosen)| chosen.into_iter().map(|index| search.literals[index].term).collect()))
+    Ok(search.best.map(|(weight, chosen)| {
+        (weight, chosen.into_iter().map(|index| search.literals[index].term).collect())
+    }))
 }
 
 fn count(bits: &[u64]) -> usize {

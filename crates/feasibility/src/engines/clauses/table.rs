@@ -3,7 +3,8 @@
 
 use std::rc::Rc;
 
-use htsl_core::{Sort, Term, Var};
+use htsl_core::{Linear, Op, RBig, Sort, Term, Var};
+use htsl_solve::atoms::comparison;
 use rustc_hash::FxHashMap;
 
 use super::kinds::{Holder, Kinds};
@@ -16,6 +17,11 @@ use crate::engines::explorer::{Datum, Id, State, Stepper};
 const FIRST_ROWS: usize = 128;
 /// An index ranges over at most this many values in one sample.
 const MOST_VALUES: usize = 12;
+
+/// One search tries at most this many samples, each counted once for each choice of indices. A wrong guess that slips
+/// through is found out by the solver.
+const MOST_TRIALS: usize = 60_000;
+const MOST_TELLING: usize = 128;
 
 /// A set of rows, by their numbers.
 pub(super) type Bits = Vec<u64>;
@@ -53,10 +59,15 @@ pub(super) struct Table {
     /// How many cubes have been guessed here.
     pub(super) guesses: usize,
     rows: Vec<Row>,
+    /// The samples that searches have found, and how many samples and indices they have tried.
+    refuting: Vec<usize>,
+    trials: usize,
     /// How many samples have had their chance to become rows.
     offered: usize,
     /// For each atom, the rows that satisfy it, and how many rows that covers.
     truths: FxHashMap<Term, (Bits, usize)>,
+    /// For an integer term, its value in the first rows, where that fits.
+    columns: FxHashMap<Term, Vec<Option<i64>>>,
     /// For a sample and a kind, the values worth trying for an index.
     domains: FxHashMap<(usize, Holder), Rc<[Datum]>>,
 }
@@ -97,19 +108,50 @@ impl Table {
     /// The rows that satisfy `literal`.
     pub(super) fn of(&mut self, literal: Term, stepper: &mut Stepper) -> Bits {
         let ((atom, positive), mut all) = (literal.literal(), self.all());
-        let (bits, covered) = self.truths.entry(atom).or_default();
-        if *covered < self.rows.len() {
-            bits.resize(all.len(), 0);
-            let id = stepper.code.compile(atom);
-            for (number, row) in
-                self.rows.iter().enumerate().skip(std::mem::replace(covered, self.rows.len()))
-            {
-                let truth = stepper.evaluate(id, &self.samples[row.sample], &row.indices).is_true();
-                bits[number / 64] |= u64::from(truth) << (number % 64);
-            }
+        let covered = self.truths.get(&atom).map_or(0, |(_, covered)| *covered);
+        let truths = if covered < self.len() { self.truths_from(covered, atom, stepper) } else { Vec::new() };
+        let (bits, known) = self.truths.entry(atom).or_default();
+        bits.resize(all.len(), 0);
+        *known = self.rows.len();
+        for (truth, number) in truths.into_iter().zip(covered..) {
+            bits[number / 64] |= u64::from(truth) << (number % 64);
         }
         all.iter_mut().zip(bits).for_each(|(word, own)| *word &= if positive { *own } else { !*own });
         all
+    }
+
+    /// Whether `atom` holds in each row from the `first` on. Most atoms compare a few terms, which many others share.
+    fn truths_from(&mut self, first: usize, atom: Term, stepper: &mut Stepper) -> Vec<bool> {
+        if let Some(truths) = self.compared(first, atom, stepper) {
+            return truths;
+        }
+        let id = stepper.code.compile(atom);
+        self.rows[first..]
+            .iter()
+            .map(|row| stepper.evaluate(id, &self.samples[row.sample], &row.indices).is_true())
+            .collect()
+    }
+
+    /// The same from the columns of its summands, if it compares integers that all fit.
+    fn compared(&mut self, first: usize, atom: Term, stepper: &mut Stepper) -> Option<Vec<bool>> {
+        let (op, sum, bound) =
+            comparison(atom).filter(|(op, sum, _)| *op != Op::Lt && sum.sort() == Sort::Int)?;
+        let small = |number: &RBig| i32::try_from(number.floor()).ok().map(i128::from);
+        let (mut sums, bound) = (vec![0; self.len() - first], small(&bound)?);
+        for (summand, factor) in Linear::of(sum).summands() {
+            let (factor, id, column) =
+                (small(factor)?, stepper.code.compile(*summand), self.columns.entry(*summand).or_default());
+            let value = |row: &Row| match stepper.evaluate(id, &self.samples[row.sample], &row.indices) {
+                Datum::Small(number) => Some(number),
+                _ => None,
+            };
+            column.extend(self.rows[column.len()..].iter().map(value));
+            for (sum, value) in sums.iter_mut().zip(&column[first..]) {
+                *sum += factor * i128::from((*value)?);
+            }
+        }
+        stepper.memo.count(sums.len() as u64 / 8);
+        Some(sums.into_iter().map(|sum| if op == Op::Eq { sum == bound } else { sum <= bound }).collect())
     }
 
     /// Up to `most` samples from all over the table that match `pattern`, each with indices for that.
@@ -123,7 +165,19 @@ impl Table {
         const STRIDE: usize = 61;
         let count = self.samples.len();
         let scattered = (0..STRIDE).flat_map(|start| (start..count).step_by(STRIDE));
-        scattered.filter_map(|sample| self.matching(sample, pattern, kinds, stepper)).take(most).collect()
+        // A sample that has refuted one guess is likely to refute the next.
+        let telling: Vec<usize> = self.refuting.iter().rev().take(MOST_TELLING).copied().collect();
+        let (end, mut found) = (self.trials + MOST_TRIALS, Vec::<Row>::new());
+        for sample in telling.into_iter().chain(scattered) {
+            if found.len() == most || self.trials > end {
+                break;
+            }
+            if found.iter().all(|row| row.sample != sample) {
+                found.extend(self.matching(sample, pattern, kinds, stepper));
+            }
+        }
+        self.refuting.extend(found.iter().map(|row| row.sample));
+        found
     }
 
     /// A row that satisfies `literals`, made of a sample that does once its threads have changed places.
@@ -162,6 +216,7 @@ impl Table {
     }
 
     fn completes(&mut self, row: &mut Row, pattern: &Pattern, kinds: &Kinds, stepper: &mut Stepper) -> bool {
+        self.trials += 1;
         let (level, state) = (row.indices.len(), &self.samples[row.sample]);
         if !pattern.levels[level].iter().all(|id| stepper.evaluate(*id, state, &row.indices).is_true()) {
             return false;

@@ -103,6 +103,8 @@ pub(crate) struct Memo {
     settled: Vec<Id>,
     /// The comparison that has last been begun.
     pub(crate) comparison: Option<Term>,
+    /// The array that is being read, while its index is a choice that is being made.
+    pub(crate) indexed: Option<Datum>,
     /// How many nodes have been evaluated.
     steps: u64,
 }
@@ -130,6 +132,11 @@ impl Memo {
         for id in self.trail.drain(kept..) {
             self.values[id] = None;
         }
+    }
+
+    /// Counts other work, as so many evaluations.
+    pub(crate) fn count(&mut self, steps: u64) {
+        self.steps += steps;
     }
 
     /// The [work](htsl_solve::Budget::spend) since this was last asked.
@@ -210,6 +217,11 @@ impl Code {
     fn apply(&self, op: Op, parts: &[Id], term: Term, memo: &mut Memo, inputs: &mut impl Inputs) -> Datum {
         if matches!(op, Op::Eq | Op::Le | Op::Lt) {
             memo.comparison = Some(term);
+        }
+        if op == Op::Select && self.is_chosen[parts[1]] && matches!(self.nodes[parts[1]].0, Node::Slot(_)) {
+            memo.indexed = Some(self.evaluate(parts[0], memo, inputs));
+            self.evaluate(parts[1], memo, inputs);
+            memo.indexed = None;
         }
         let mut part = |index: usize| self.evaluate(parts[index], memo, inputs);
         match op {

@@ -18,6 +18,8 @@ pub struct Policies {
     pub(super) spread: i64,
     /// Whether a chosen array has some entries, rather than being zero.
     pub(super) fills_tables: bool,
+    /// Decides which way each branch leans for now, if any does.
+    mood: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -48,7 +50,14 @@ impl Policies {
             true
         });
         let choices = system.links().iter().map(|link| choices(link, system)).collect();
-        Policies { random: fastrand::Rng::with_seed(1), choices, constants, spread: 2, fills_tables: false }
+        Policies {
+            random: fastrand::Rng::with_seed(1),
+            choices,
+            constants,
+            spread: 2,
+            fills_tables: false,
+            mood: None,
+        }
     }
 
     /// Draws how far numbers spread from now on.
@@ -56,9 +65,17 @@ impl Policies {
         self.spread = [1, 2, 3, 6, 12, 40, 150, 2_000][self.random.usize(..8)];
     }
 
-    /// Like [`vary`](Self::vary), with numbers that often coincide.
+    /// Like [`vary`](Self::vary), with numbers that often coincide. It also draws how the branches lean.
     pub(super) fn vary_slightly(&mut self) {
         self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];
+        self.mood = self.random.bool().then(|| self.random.u64(..));
+    }
+
+    /// The value that a Boolean choice is to try first, if it leans to one this time. A walk in which some branches
+    /// hardly occur gets further in the others, as with no time-out in a protocol (Groce et al., *Swarm Testing*, 2012).
+    pub(super) fn leaning(&mut self, link: usize, place: usize) -> Option<bool> {
+        let own = fastrand::Rng::with_seed(self.mood? ^ ((link as u64) << 32 | place as u64)).u8(..6);
+        (own < 4 && self.random.u8(..8) > 0).then_some(own % 2 == 0)
     }
 
     /// A term over the state for each choice of the link with this index.

@@ -295,6 +295,7 @@ impl Inputs for Chooser<'_> {
             let mut rest = Vec::new();
             if self.policy[place].is_none() {
                 rest = self.options(place, memo);
+                self.prefer_an_entry(place, &mut rest, memo);
                 self.policy[place] = rest.pop();
             }
             // The choices that a boundary reads are opened first, so that they outlast this one.
@@ -323,7 +324,8 @@ impl Chooser<'_> {
         let mut options: Vec<Decision> = match (choice.var.sort(), &choice.range) {
             (Sort::Bool, _) if choice.demanded.is_none() => {
                 let [if_false, if_true] = self.compiled.later[place];
-                let first = self.policies.random.usize(..if_false + if_true + 2) > if_false;
+                let even = self.policies.random.usize(..if_false + if_true + 2) > if_false;
+                let first = self.policies.leaning(self.link, place).unwrap_or(even);
                 return [!first, first].map(|truth| Decision::Constant(Value::Bool(truth))).into();
             }
             (Sort::Bool | Sort::Array(_), _) => vec![self.policies.draw(self.link, place)],
@@ -343,6 +345,19 @@ impl Chooser<'_> {
         };
         self.policies.random.shuffle(&mut options);
         options
+    }
+
+    /// Where the choice picks an element of an array, it mostly tries first one that has been set, as a message that was sent.
+    fn prefer_an_entry(&mut self, place: usize, options: &mut Vec<Decision>, memo: &Memo) {
+        let (sort, random) = (self.policies.choices[self.link][place].var.sort(), &mut self.policies.random);
+        let entry = memo.indexed.as_ref().and_then(|array| random.choice(array.entries()));
+        if let Some((index, _)) = entry
+            && random.u8(..4) > 0
+        {
+            let preferred = Decision::Constant(index.to_value(sort));
+            options.retain(|option| *option != preferred);
+            options.push(preferred);
+        }
     }
 
     /// Goes on to the next way to make the choices, if there is one.

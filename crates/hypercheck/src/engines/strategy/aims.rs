@@ -64,12 +64,10 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let hinted = (!hints.is_empty())
         .then(|| [[&hints[..], &atoms].concat(), hints].map(|all| vec![Aim::Keep(Term::and(all))]));
     let swapped = |pairs: Vec<(Var, Var)>| {
-        let used =
-            pairs.into_iter().filter(|(own, twin)| existential.contains(own) && universal.contains(twin));
-        vec![Aim::Keep(Term::and(used.map(|(own, twin)| own.term().equals(twin.term()))))]
+        vec![Aim::Keep(Term::and(pairs.into_iter().map(|(own, twin)| own.term().equals(twin.term()))))]
     };
     let mut all: Vec<Vec<Aim>> = (hinted.into_iter().flatten())
-        .chain(super::roles::swaps(problem).into_iter().map(swapped))
+        .chain(super::roles::swaps(&problem.conditions, &universal, &existential).into_iter().map(swapped))
         .chain(copies(0))
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
         .chain(copies(1))

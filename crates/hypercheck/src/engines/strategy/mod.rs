@@ -11,7 +11,7 @@ mod roles;
 use std::sync::Arc;
 
 use feasibility::racers::Racer;
-use feasibility::{Budget, Feasibility, Solver, Stop, eliminate};
+use feasibility::{Budget, Feasibility, Question, Solver, Stop, eliminate};
 use htsl_core::Term;
 use progaut::symbolic::{Link, System, Transition};
 
@@ -21,6 +21,8 @@ use htsl_problem::finding::{Aim, Argument, Finding, Rule};
 use htsl_problem::steps::ClosedForms;
 
 const FIRST_ALLOWANCE: u64 = 60_000;
+/// There are few guesses that keep a relation, and each has a reason in the user's text.
+const FOR_A_RELATION: u64 = 1_000_000;
 const MOST_CASES: usize = 24;
 
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
@@ -60,7 +62,8 @@ fn first_to_win(
     // Most guesses lose a play at once, or win with a simple invariant.
     for wishes in guesses {
         let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(arena), wishes.clone());
-        match budget.attempt(FIRST_ALLOWANCE, move |budget| verify(&problem, &arena, &guess, budget))? {
+        let allowance = if kept_by(&wishes).is_some() { FOR_A_RELATION } else { FIRST_ALLOWANCE };
+        match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
             Some(Some(argument)) => return Ok(Finding::Proved(argument)),
             Some(None) => {}
             None => open.push(wishes),
@@ -79,6 +82,11 @@ fn first_to_win(
     won.map(Finding::Proved).ok_or_else(|| Stop::because(report))
 }
 
+/// The relation, if the strategy is only to keep one.
+fn kept_by(wishes: &[Aim]) -> Option<Term> {
+    if let [Aim::Keep(relation)] = wishes { Some(*relation) } else { None }
+}
+
 /// The proof that the strategy wins, or `None` if it loses a play.
 fn verify(
     problem: &Problem,
@@ -91,9 +99,13 @@ fn verify(
     let stuck = plays.map_links(|_, link| {
         Some(Link { marked: !link.marked && link.source == link.target, ..link.clone() })
     });
-    let Feasibility::Empty(answers) = feasibility::check(&stuck, budget)? else { return Ok(None) };
+    let mut stuck = Question::from(stuck);
+    let relation = kept_by(wishes).map_or_else(Vec::new, Term::conjuncts);
+    (stuck.is_safety, stuck.hints) = (!relation.is_empty(), relation.clone());
+    let Feasibility::Empty(answers) = stuck.check(budget)? else { return Ok(None) };
     let violating = problem.violating()?.with_labels(problem, &mut arena.in_round());
-    let violated = problem.question(&plays, Some(&violating), budget)?;
+    let mut violated = problem.question(&plays, Some(&violating), budget)?;
+    violated.hints.extend(relation);
     let Feasibility::Empty(wins) = violated.check(budget)? else { return Ok(None) };
     let (lookahead, has_prophecies) = (arena.lookahead, arena.has_prophecies);
     Ok(Some(Argument::Strategy { rules, answers, wins, lookahead, has_prophecies }))
@@ -112,12 +124,8 @@ fn plays(arena: &Arena, wishes: &[Aim], rules: &mut Vec<Rule>, budget: &Budget) 
         };
         let mut links = Vec::new();
         for step in arena.universal.links_from(universal) {
-            let (kept, last_resort) = match wishes {
-                [Aim::Keep(relation)] => {
-                    (if universal == System::ENTRY { true.into() } else { *relation }, None)
-                }
-                _ => (Term::from(true), Some(&Aim::Anything)),
-            };
+            let kept = kept_by(wishes).filter(|_| universal != System::ENTRY).unwrap_or(true.into());
+            let last_resort = kept_by(wishes).is_none().then_some(&Aim::Anything);
             let mut unanswered = step.transition.guard() & kept;
             links.push((Transition::assume(!kept), false, None));
             for wish in wishes.iter().chain(last_resort) {
