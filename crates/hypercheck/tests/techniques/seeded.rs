@@ -116,7 +116,7 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
 #[test]
 fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
     let without = [&REFUTERS[..], &["templates", "splits", "spacer", "advice", "closed-forms"]].concat();
-    let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+    let mut trial = Trial::new(Engine::Automata, &without, 400_000);
     for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let [start, end, low, high] = [0, 14, 0, 13].map(|least| least + random.i8(0..3));
