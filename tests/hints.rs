@@ -65,6 +65,15 @@ fn the_hint_that_rules_out_those_states_finishes_the_proof() {
 }
 
 #[test]
+fn an_assertion_has_reports_too_and_a_false_hint_keeps_no_other() {
+    let text = "param n: int where n > 1;
+        program p { cell x, y: int; invariant x < 0; invariant y < 2; invariant x <= n * y; loop { x += n; y++; assert x > y; observe; } }";
+    let finished = htsl_reading(&format!("{CHECK} --json"), text);
+    let states = [0, 1, 2].map(|place| finished.json()["results"][0]["hints"][place]["state"].clone());
+    assert_eq!(states, [json!("false"), json!("false"), json!("proved")], "{finished:?}");
+}
+
+#[test]
 fn a_lemma_is_used_only_once_it_is_proved_even_if_it_is_not_selected() {
     let text = |bound: u8| {
         format!(

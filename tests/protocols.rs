@@ -82,3 +82,17 @@ fn the_examples_can_be_simulated_and_drawn() {
         }
     }
 }
+
+#[test]
+fn a_thinned_trace_has_the_deadlocks_of_its_program_and_no_others() {
+    let kinds = |body: &str| {
+        let text = format!(
+            "program p {{ cell c: int; loop {{ c++; observe; {body} }} }} property t: forall A per change(c / 3). G c[A] > 0;"
+        );
+        let finished = htsl_reading(CHECK, text);
+        let cautions = finished.json()["results"][0]["cautions"].as_array().cloned().unwrap();
+        cautions.iter().map(|caution| caution["kind"].as_str().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(kinds(""), [""; 0]);
+    assert!(kinds("assume c != 4;").contains(&"deadlock".to_owned()));
+}

@@ -45,7 +45,7 @@ pub use question::{Fairness, Question};
 // These serve `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
-    check::conjunction,
+    check::{conjunction, has_binder},
     passes::modes::has_modes,
     passes::schedule::{Order, Scheduler, Trace},
     question::{Task, ThreadVariables},

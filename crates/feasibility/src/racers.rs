@@ -107,7 +107,7 @@ impl Racer {
             Racer::Copies =>               (Some(T::Strategy),    [1.0, 1.0],   SOON),
             Racer::Strategies =>           (Some(T::Strategy),    [2.5, 2.5],   SOON),
             Racer::Construction =>         (Some(T::Automata),    [0.1, 0.1],   SOON),
-            Racer::Advice =>               (Some(T::Advice),      [0.03, 0.03], 600_000),
+            Racer::Advice =>               (Some(T::Advice),      [0.06, 0.06], 600_000),
             Racer::Reports =>              (Some(T::Advice),      [0.4, 0.4],   LATER),
             Racer::Hinted =>               (Some(T::Automata),    [6.0, 6.0],   AT_ONCE),
             // The views of the engines for alternation.

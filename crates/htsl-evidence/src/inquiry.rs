@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use feasibility::{Budget, Stop};
-use htsl_core::{Binding, Formula, Program, Property, Specification};
+use htsl_core::{Binding, Formula, Program, Property, Quantifier, Specification};
 use htsl_problem::finding::Finding;
 use htsl_problem::{Engine, Options, Problem, Quantified};
 use progaut::ProgramAutomaton;
@@ -50,6 +50,21 @@ pub(crate) enum Answer {
 impl Inquiry<'_> {
     pub(crate) fn program(&self, trace: usize) -> &Program {
         &self.specification.programs[self.property.prefix[trace].program]
+    }
+
+    /// An inquiry into the program of `trace` as it is written, with nothing claimed of it.
+    pub(crate) fn about_the_original_of(&self, trace: usize) -> Inquiry<'_> {
+        let binding = &self.property.prefix[trace];
+        let prefix = vec![Binding::new(Quantifier::Forall, &binding.trace, binding.original)];
+        let property = Property::new("", prefix, Formula::And(Vec::new()));
+        let problem = Arc::new(Problem::new(&self.specification, &property, &self.problem.options));
+        Inquiry {
+            specification: self.specification.clone(),
+            property,
+            problem,
+            race: self.race,
+            budget: self.budget,
+        }
     }
 
     /// The first trace that has the program of `trace`.

@@ -36,7 +36,6 @@ mod options;
 #[doc(hidden)]
 pub mod prefix;
 mod problem;
-mod ranks;
 #[doc(hidden)]
 pub mod steps;
 mod threads;

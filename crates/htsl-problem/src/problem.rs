@@ -47,6 +47,8 @@ pub struct Problem {
     pub lemmas: Vec<String>,
     /// Whether the user could give hints.
     pub takes_hints: bool,
+    /// Whether it says that no `assert` fails. Its hints are then those of the programs.
+    pub is_assertions: bool,
     pub options: Options,
     pub names: Names,
     pub(crate) automata: [OnceLock<Result<Monitor, Stop>>; 2],
@@ -149,6 +151,7 @@ impl Problem {
             offered_hints: property.hints.clone(),
             offered_ranks: property.ranks.clone(),
             takes_hints: property.takes_hints,
+            is_assertions: property.is_assertions,
             options: options.clone(),
             names: Names::of_property(specification, property),
             automata: Default::default(),

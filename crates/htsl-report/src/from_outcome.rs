@@ -88,7 +88,14 @@ pub fn path_of(path: &[Trace], property: &Property, subject: &Subject) -> Option
         let programs = &subject.specification.programs;
         let binding = by_trace
             .or(property.prefix.iter().find(|binding| programs[binding.program].name == trace.name()));
-        binding.map(|binding| execution(trace, binding, property, &subject.specification))
+        let mut binding = binding?.clone();
+        // What is said of one program alone is said of it as it is written.
+        if trace.variables().len() == programs[binding.original].declarations.len() + 1
+            && !binding.changes.is_empty()
+        {
+            binding.program = binding.original;
+        }
+        Some(execution(trace, &binding, property, &subject.specification))
     };
     let traces: Vec<Execution> = path.iter().filter_map(of_trace).collect();
     if traces.is_empty() { None } else { Some(Executions::open(traces, subject)) }

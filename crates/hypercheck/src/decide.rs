@@ -76,7 +76,9 @@ pub(crate) fn decide(problem: &Arc<Problem>, place: Span, progress: &mut dyn FnM
             let reason =
                 if is_late { format!("{}: {}", Stop::Cancelled, obstacle("")) } else { obstacle(&tried) };
             let mut unknown = Outcome::unknown(asked, reason);
-            if problem.takes_hints && (problem.has_hints() || asked == Engine::Auto) {
+            if (problem.takes_hints || problem.is_assertions)
+                && (problem.has_hints() || asked == Engine::Auto)
+            {
                 unknown.hints = board.reports(problem, place);
             }
             unknown

@@ -13,7 +13,7 @@ mod text;
 mod witness;
 
 pub(crate) use self::bounded::{Lookback, all_runs_are_short};
-pub use self::obligation::{Claim, Obligation};
+pub use self::obligation::{Claim, Obligation, has_binder};
 pub(crate) use self::partial::{Component, PartialProof, ProofStep, Ranking, falls, solver};
 pub use self::proof::{Progress, Proof};
 pub(crate) use self::split::{Branch, Case, Cases, simplified, specialised, split};

@@ -1,6 +1,6 @@
 //! The queries that a proof rests on, in a form that can be solved here or written out for another solver.
 
-use htsl_core::{Term, Var};
+use htsl_core::{Op, Term, Var};
 use progaut::symbolic::{Link, Transition};
 
 use super::indices::{accesses, by_indices, candidates, instance, tuples};
@@ -81,6 +81,23 @@ impl Obligation {
 
     /// All of it as one formula, given each location's invariant.
     pub fn formula(&self, invariants: &[Term]) -> Term {
+        self.concluding(invariants[self.target], invariants)
+    }
+
+    /// Formulas whose disjunction is that one. Each `all` that is to be shown has its own, since the witnesses of one would
+    /// only multiply the instances for another.
+    pub(super) fn cases(&self, invariants: &[Term]) -> Vec<Term> {
+        let conclusion = if self.claim == Claim::Preserves { invariants[self.target] } else { true.into() };
+        let (quantified, plain): (Vec<Term>, Vec<Term>) =
+            conclusion.conjuncts().into_iter().partition(|part| has_binder(*part));
+        [Term::and(plain)]
+            .into_iter()
+            .chain(quantified)
+            .map(|part| self.concluding(part, invariants))
+            .collect()
+    }
+
+    fn concluding(&self, conclusion: Term, invariants: &[Term]) -> Term {
         let mut parts = vec![invariants[self.source], self.condition];
         let lemmas = by_indices(invariants[self.source]);
         for tuple in
@@ -90,8 +107,19 @@ impl Obligation {
             parts.extend(lemmas.get(&indices).map(|lemma| instance(*lemma, tuple)));
         }
         if self.claim == Claim::Preserves {
-            parts.push(!self.transition.after(invariants[self.target]));
+            parts.push(!self.transition.after(conclusion));
         }
         Term::and(parts)
     }
+}
+
+/// Whether `term` has a `sum` or an `all`.
+#[doc(hidden)]
+pub fn has_binder(term: Term) -> bool {
+    let mut found = false;
+    Term::walk([term], |part| {
+        found |= part.op().is_some_and(Op::is_binder);
+        !found
+    });
+    found
 }

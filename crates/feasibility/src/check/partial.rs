@@ -348,8 +348,10 @@ pub(super) fn first_failure(
     solver: &mut Solver,
 ) -> Result<Option<Failure>, Stop> {
     for obligation in obligations {
-        if let Some(model) = solver.solve(obligation.formula(invariants))? {
-            return Ok(Some(Failure { link: obligation.link, model }));
+        for case in obligation.cases(invariants) {
+            if let Some(model) = solver.solve(case)? {
+                return Ok(Some(Failure { link: obligation.link, model }));
+            }
         }
     }
     Ok(None)

@@ -42,12 +42,15 @@ pub(crate) fn find(inquiry: &Inquiry, holds: bool, shown: bool, report: &mut dyn
         if existence == Existence::Refuted {
             cautions = premises::unmet_fairness(inquiry, &inquiry.property.prefix[trace]);
         }
-        let shape = examples.shape(trace);
-        let spin = spin::find(inquiry, trace, shape);
         // Where no execution is known, a deadlock is the likely reason.
         let urgency = if holds && existence != Existence::Shown { Some(allowance) } else { None };
-        cautions.extend(deadlock::find(inquiry, trace, shape, spin.as_ref(), urgency));
-        cautions.extend(spin);
+        if inquiry.property.prefix[trace].changes.is_empty() {
+            cautions.extend(dropped_runs(inquiry, &examples, trace, urgency));
+        } else {
+            // A thinning blocks and spins by design, wherever it has guessed wrong.
+            let written = inquiry.about_the_original_of(trace);
+            cautions.extend(dropped_runs(&written, &Examples::new(&written), 0, urgency));
+        }
         cautions.into_iter().for_each(|caution| report(Remark::Caution(caution)));
     }
     if answers.iter().any(|(_, existence)| *existence == Existence::Refuted) {
@@ -63,6 +66,13 @@ pub(crate) fn find(inquiry: &Inquiry, holds: bool, shown: bool, report: &mut dyn
             }
         });
     }
+}
+
+/// The deadlock and the spin of the program of `trace`, if it has such.
+fn dropped_runs(inquiry: &Inquiry, examples: &Examples, trace: usize, urgency: Option<u64>) -> Vec<Caution> {
+    let shape = examples.shape(trace);
+    let spin = spin::find(inquiry, trace, shape);
+    deadlock::find(inquiry, trace, shape, spin.as_ref(), urgency).into_iter().chain(spin).collect()
 }
 
 /// Whether the program of `trace` has an execution, other than the idle one that a front end may have added.

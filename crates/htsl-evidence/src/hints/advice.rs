@@ -17,6 +17,11 @@ pub(super) fn sentence(problem: &Problem, reports: &[HintReport]) -> Option<Stri
         _ => "a hint".to_owned(),
     };
     match (worst.kind, worst.state) {
+        (_, HintState::Proved | HintState::Kept)
+            if reports.iter().any(|report| report.kind == HintKind::Claim) =>
+        {
+            Some("no move breaks a hint or the claim; give it more time".to_owned())
+        }
         (HintKind::Claim, _) => about_the_claim(problem, &worst.breach.as_ref()?.deciding),
         (_, HintState::False) => Some(format!("{name} is false; mend it, or leave it out")),
         (_, HintState::NotInductive) => {
@@ -35,8 +40,10 @@ fn about_the_claim(problem: &Problem, deciding: &[(Var, Value)]) -> Option<Strin
         .collect();
     let is_plain = |(var, _): &&(Var, Value)| problem.names.compound(*var).is_none();
     let is_short = named.iter().all(is_plain) && equations.iter().all(|each| each.len() <= LONGEST_TEXT);
-    let state = match (named.is_empty(), problem.takes_hints) {
-        (false, _) if is_short || !problem.takes_hints => format!("a state with {}", equations.join(", ")),
+    let state = match (named.is_empty(), problem.takes_hints || problem.is_assertions) {
+        (false, _) if is_short || !(problem.takes_hints || problem.is_assertions) => {
+            format!("a state with {}", equations.join(", "))
+        }
         (_, true) => "a state that nothing known rules out".to_owned(),
         (_, false) => return None,
     };
@@ -59,6 +66,9 @@ fn next_step(problem: &Problem, local: Option<Var>) -> String {
                 "if no run gets there, rule it out with an `invariant` in the program, where `{}` is in scope",
                 local.name()
             )
+        }
+        (false, _) if problem.is_assertions => {
+            "if no run gets there, rule it out with an `invariant`".to_owned()
         }
         (false, _) if problem.negated => "try smaller ranges, or more time".to_owned(),
         (false, _) => "if no run gets there, add to the claim what rules it out".to_owned(),

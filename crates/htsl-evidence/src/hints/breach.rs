@@ -5,7 +5,7 @@ use std::ops::Range;
 use htsl_core::{Declaration, IBig, Names, Op, Origin, Program, Term, Value, Var, with_stack};
 use htsl_problem::Problem;
 use htsl_problem::annotated::{Annotation, Subject};
-use progaut::symbolic::{Link, Valuation};
+use progaut::symbolic::{Link, System, Valuation};
 use progaut::{Move, Statement};
 
 use crate::legible::show;
@@ -74,6 +74,7 @@ impl Breach {
         let mut read = Term::variables_of(link.transition.terms().chain([after, annotation.term]));
         // The locals of the threads that stand still would only distract.
         read.retain(|var| problem.names.origin(*var) != Some(Origin::Local) || used.contains(var));
+        read.retain(|_| link.source != System::ENTRY);
         Breach {
             state: values(read),
             deciding: values(deciding),
@@ -118,7 +119,13 @@ impl Breach {
             // All traces have the parameters of the first.
             let is_listed = |each: &&Declaration| {
                 let is_rigid = matches!(each.origin, Origin::Parameter | Origin::Function(_));
+                let is_index = program
+                    .threads
+                    .iter()
+                    .filter_map(|thread| thread.family)
+                    .any(|own| own.index == each.var);
                 is_shown(each.origin)
+                    && !is_index
                     && !(is_rigid
                         && self
                             .state

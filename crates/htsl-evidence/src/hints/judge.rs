@@ -14,7 +14,7 @@ use crate::recording::Recording;
 
 /// The work for one query, and for the search for a run that breaks one hint.
 const EFFORT: u64 = 300_000;
-const REFUTATION: u64 = 150_000;
+const REFUTATION: u64 = 60_000;
 /// Without a hint, a system of more links is left alone.
 const MOST_LINKS: usize = 200;
 const MOST_MOVES: usize = 20_000;
@@ -27,49 +27,43 @@ pub(super) fn judge(
     board: &Board,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    let annotated = problem.annotated(traces.clone(), budget)?;
+    let mut annotated = problem.annotated(traces.clone(), budget)?;
     if !problem.has_hints() && annotated.system.links().len() > MOST_LINKS {
         return Ok(());
     }
-    let mut judge = Judge { problem, traces, board, solver: Solver::new(budget)?.with_effort(EFFORT) };
+    let mut judge =
+        Judge { problem, traces, board, is_wanted, solver: Solver::new(budget)?.with_effort(EFFORT) };
     let mut known = vec![true.into(); annotated.system.location_count()];
-    let mut doubtful = judge.induction(&annotated, &known, &annotated.annotations, is_wanted)?;
+    let mut doubtful = judge.induction(&annotated, &known, &annotated.annotations)?;
+    // A false hint would keep any other, so the rest are judged again without it.
+    let mut tried = vec![Subject::Claim];
+    while let Some(annotation) = doubtful.iter().find(|each| !tried.contains(&each.subject)).cloned() {
+        tried.push(annotation.subject);
+        if judge.refutes(&annotated, &annotation)? {
+            annotated.annotations.retain(|other| other.subject != annotation.subject);
+            doubtful = judge.induction(&annotated, &known, &annotated.annotations)?;
+        }
+    }
     // The user need not write down what the provers find at once: without the hints, and then with them.
     let plain = annotated.plain_candidates();
     if !doubtful.is_empty() {
         known = feasibility::inductive_part(&annotated.system, &plain, budget)?;
-        doubtful = judge.induction(&annotated, &known, &doubtful, is_wanted)?;
+        doubtful = judge.induction(&annotated, &known, &doubtful)?;
     }
     if !doubtful.is_empty() && problem.has_hints() {
         let assumed = annotated.assumed()?;
         let implied = feasibility::inductive_part(&assumed.system, &assumed.candidates, budget)?;
-        doubtful = judge.induction(&assumed, &implied, &doubtful, is_wanted)?;
+        doubtful = judge.induction(&assumed, &implied, &doubtful)?;
     }
-    let wanted =
-        |annotation: &&Annotation| is_wanted(annotation.subject) && annotation.subject != Subject::Claim;
-    if doubtful.is_empty() {
-        annotated
-            .annotations
-            .iter()
-            .filter(wanted)
-            .for_each(|each| board.post(each.subject, HintState::Proved.into()));
-        return Ok(());
+    let is_kept = |each: &&Annotation| doubtful.iter().all(|other| other.subject != each.subject);
+    let kept: Vec<&Annotation> = annotated.annotations.iter().filter(is_kept).collect();
+    if !doubtful.is_empty() && !kept.is_empty() && plain != annotated.candidates {
+        known = feasibility::inductive_part(&annotated.system, &annotated.candidates, budget)?;
     }
-    for annotation in doubtful.iter().filter(wanted) {
-        judge.refute(&annotated, annotation)?;
-    }
-    let is_kept = |annotation: &&Annotation| doubtful.iter().all(|other| other.subject != annotation.subject);
-    let kept: Vec<&Annotation> = annotated.annotations.iter().filter(wanted).filter(is_kept).collect();
-    if !kept.is_empty() {
-        if plain != annotated.candidates {
-            known = feasibility::inductive_part(&annotated.system, &annotated.candidates, budget)?;
-        }
-        for annotation in kept {
-            let failures =
-                known.iter().enumerate().map(|(at, known)| *known & !annotated.says(annotation, at));
-            if judge.excludes_all(failures)? {
-                board.post(annotation.subject, HintState::Proved.into());
-            }
+    for annotation in kept {
+        let failures = known.iter().enumerate().map(|(at, known)| *known & !annotated.says(annotation, at));
+        if doubtful.is_empty() || judge.excludes_all(failures)? {
+            judge.post(annotation, HintState::Proved.into());
         }
     }
     Ok(())
@@ -79,10 +73,17 @@ struct Judge<'a> {
     problem: &'a Problem,
     traces: Range<usize>,
     board: &'a Board,
+    is_wanted: &'a dyn Fn(Subject) -> bool,
     solver: Solver,
 }
 
 impl Judge<'_> {
+    fn post(&self, annotation: &Annotation, judgement: Judgement) {
+        if (self.is_wanted)(annotation.subject) {
+            self.board.post(annotation.subject, judgement);
+        }
+    }
+
     fn excludes_all(&mut self, terms: impl Iterator<Item = Term>) -> Result<bool, Stop> {
         for term in terms {
             if !self.solver.excludes(term)? {
@@ -99,17 +100,18 @@ impl Judge<'_> {
         annotated: &Annotated,
         known: &[Term],
         annotations: &[Annotation],
-        is_wanted: &dyn Fn(Subject) -> bool,
     ) -> Result<Vec<Annotation>, Stop> {
+        let said = annotated.said_and_implied(&mut self.solver)?;
+        let known: Vec<Term> = known.iter().zip(said).map(|(known, said)| *known & said).collect();
         let mut doubtful = Vec::new();
         for annotation in annotations {
-            let judgement = self.on_each_link(annotated, known, annotation)?;
+            let judgement = self.on_each_link(annotated, &known, annotation)?;
             doubtful.extend((judgement.state != HintState::Kept).then(|| annotation.clone()));
             // A state that an earlier round has found is better than none.
             let is_news =
                 judgement.state != HintState::Open || self.board.judgement(annotation.subject).is_none();
-            if is_wanted(annotation.subject) && is_news {
-                self.board.post(annotation.subject, judgement);
+            if is_news {
+                self.post(annotation, judgement);
             }
         }
         Ok(doubtful)
@@ -123,7 +125,7 @@ impl Judge<'_> {
     ) -> Result<Judgement, Stop> {
         let mut state = HintState::Kept;
         for link in annotated.system.links() {
-            let before = known[link.source] & annotated.all_say(link.source) & link.transition.guard();
+            let before = known[link.source] & link.transition.guard();
             for part in annotated.says(annotation, link.target).conjuncts() {
                 let after = link.transition.after(part);
                 let breaks = before & !after;
@@ -142,17 +144,18 @@ impl Judge<'_> {
         Ok(state.into())
     }
 
-    /// Posts a run that breaks `annotation`, if one is soon found.
-    fn refute(&mut self, annotated: &Annotated, annotation: &Annotation) -> Result<(), Stop> {
+    /// Posts a run that breaks `annotation`, if one is soon found, and says whether one is.
+    fn refutes(&mut self, annotated: &Annotated, annotation: &Annotation) -> Result<bool, Stop> {
         let mut question = Question::from(annotated.breaking(annotation)?.system);
         question.is_safety = true;
         let answer = self.solver.budget().attempt(REFUTATION, move |budget| question.refute(budget))?;
         if let Some(Feasibility::NonEmpty(witness)) = answer
             && let Some(judgement) = self.replay(annotation, &witness)
         {
-            self.board.post(annotation.subject, judgement);
+            self.post(annotation, judgement);
+            return Ok(true);
         }
-        Ok(())
+        Ok(false)
     }
 
     /// `None` for a run that is too long, or that the interpreter does not confirm.

@@ -43,7 +43,7 @@ pub enum HintKind {
     Invariant,
     /// What follows `decreases`.
     Rank,
-    /// The `p` of a property `G p`. It is reported only where it is not inductive.
+    /// The `p` of a property `G p`. Without hints it is reported only where it is not inductive.
     Claim,
 }
 
@@ -143,9 +143,12 @@ impl Board {
         all.iter().find(|(own, _)| *own == subject).map(|(_, judgement)| judgement.clone())
     }
 
-    /// One report for each hint of the text, which is that of its worst copy, and then one on a claim that a move breaks.
+    /// One report for each hint of the text, which is that of its worst copy, and then one on the claim.
     /// `claim` is the place of the property.
     pub fn reports(&self, problem: &Problem, claim: Span) -> Vec<HintReport> {
+        let has_news = |state: HintState| {
+            state == HintState::NotInductive || problem.has_hints() && problem.invariance().is_some()
+        };
         let mut reports: Vec<(HintReport, bool)> = Vec::new();
         for subject in subjects(problem) {
             let (kind, text, span) = match subject {
@@ -166,7 +169,7 @@ impl Board {
             match reports.iter_mut().find(|(other, _)| (other.kind, other.span) == (kind, span)) {
                 Some(known) if is_judged && (!known.1 || known.0.state < state) => *known = (report, true),
                 Some(_) => {}
-                None if kind == HintKind::Claim && state != HintState::NotInductive => {}
+                None if kind == HintKind::Claim && !has_news(state) => {}
                 None => reports.push((report, is_judged)),
             }
         }

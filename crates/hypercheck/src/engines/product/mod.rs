@@ -9,8 +9,8 @@ mod views;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use feasibility::racers::{AFTER_MODES, Racer, share_by_size};
-use feasibility::{Budget, Feasibility, Order, Proof, Question, Search, Stop, Task};
-use htsl_core::{Atom, Term};
+use feasibility::{Budget, Feasibility, Order, Proof, Question, Search, Solver, Stop, Task};
+use htsl_core::Atom;
 use htsl_solve::Clue;
 use progaut::symbolic::System;
 
@@ -19,6 +19,9 @@ use htsl_problem::cases::Case;
 use htsl_problem::finding::{Argument, Finding, NoPartner};
 use htsl_problem::monitor::Monitor;
 use htsl_problem::{Problem, lock_step};
+
+/// The work for each query about what the hints leave unsaid.
+const EFFORT_FOR_THE_UNSAID: u64 = 300_000;
 
 const ONE_ORDER: &str =
     "moves that commute are taken in one order only, which reaches the same states; this is about those runs";
@@ -52,7 +55,7 @@ pub(crate) fn by_hints(problem: &Arc<Problem>, budget: &Budget) -> Result<Findin
     let claim =
         annotated.annotations.iter().find(|each| each.subject == Subject::Claim).ok_or(Stop::GaveUp)?;
     let breaking = annotated.breaking(claim)?;
-    let said: Vec<Term> = (0..breaking.system.location_count()).map(|at| breaking.all_say(at)).collect();
+    let said = breaking.said_and_implied(&mut Solver::new(budget)?.with_effort(EFFORT_FOR_THE_UNSAID))?;
     let proof = feasibility::prove_as_said(
         &breaking.system,
         &said,

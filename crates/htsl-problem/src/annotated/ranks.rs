@@ -4,8 +4,8 @@ use htsl_core::{Rank, Site, Sort, Span, Term, Var, VarKind};
 use progaut::EdgeIndex;
 use progaut::symbolic::Transition;
 
+use super::{Annotation, Subject, node_of};
 use crate::Quantified;
-use crate::annotated::{Annotation, Subject, node_of};
 use crate::invariance::Wait;
 
 pub(crate) struct RankGhosts {
