@@ -96,6 +96,8 @@ fn a_hint_is_called_proved_or_false_only_if_it_is() {
     for seed in 0..24 {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (program, [placed, global, claim]) = (program(random), [(); 3].map(|()| condition(random)));
+        let [placed, global] =
+            [placed, global].map(|own| if seed % 2 == 0 { own } else { format!("({own}) && a + c < 2") });
         let truths = [
             holds_by_enumeration(&program.replace("HERE", &format!("assert {placed};"))),
             holds_by_enumeration(&format!("{} property p: G ({global});", program.replace("HERE", ""))),

@@ -75,7 +75,7 @@ impl Policies {
     /// hardly occur gets further in the others, as with no time-out in a protocol (Groce et al., *Swarm Testing*, 2012).
     pub(super) fn leaning(&mut self, link: usize, place: usize) -> Option<bool> {
         let own = fastrand::Rng::with_seed(self.mood? ^ ((link as u64) << 32 | place as u64)).u8(..6);
-        (own < 4 && self.random.u8(..8) > 0).then_some(own % 2 == 0)
+        (own < 4 && self.random.u8(..8) > 0).then_some(own < 2)
     }
 
     /// A term over the state for each choice of the link with this index.
