@@ -101,7 +101,7 @@ impl Breach {
             let before: Valuation = own.map(|(var, value)| (var.without_trace(), value.clone())).collect();
             let moves = self.moves.iter().filter(|(trace, _)| *trace == number).map(|(_, next)| next);
             let (turns, after) = story::of_moves(program, &before, moves, show);
-            let who = (traces.len() > 1).then(|| format!("{name}, ")).unwrap_or_default();
+            let who = if traces.len() > 1 { format!("{name}, ") } else { String::new() };
             telling.moves.extend(turns.iter().map(|turn| format!("{who}{}", turn.sentence(program))));
             let matters = |var: &Var| self.state.iter().any(|(own, _)| *own == var.on_trace(name));
             let has_changed = |var: &Var| before.get(*var) != after.get(*var) && !self.moves.is_empty();

@@ -50,7 +50,7 @@ fn cases(usual: u64) -> u64 {
 
 #[test]
 fn no_prophecy_hides_a_violation_that_enumeration_finds() {
-    let mut trial = Trial::new(Engine::Strategy, &[], 150_000);
+    let mut trial = Trial::new(Engine::Strategy, &[], 300_000);
     for seed in 0..cases(8) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let start = random.i8(0..3);
@@ -213,7 +213,7 @@ fn no_integer_in_place_of_a_word_hides_a_violation_that_enumeration_finds() {
             "x - y",
             "2 * y + 1",
             "x / 3 + y",
-            "x ^ y",
+            "bvxor(x, y)",
             "bvshl(x, 1) + 2",
             "y * y",
             "t[x] + 1",
