@@ -3,6 +3,7 @@
 mod agreement;
 mod causes;
 mod cautions;
+mod code;
 mod diagnostics;
 mod edits;
 mod evidence;

@@ -18,6 +18,10 @@ pub struct CodeFlags {
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
 
+    /// Take signed integers to be unbounded; for C that is not optimised
+    #[arg(long)]
+    pub exact_integers: bool,
+
     /// Write the first counterexample as C, or as Rust if the name ends in `.rs`
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub replay: Option<PathBuf>,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use htsl_ir::{Module, Program};
+use htsl_ir::{Definition, Module, Program, Symbol};
 
 /// What may be true of some code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,26 @@ impl fmt::Display for Claim {
     }
 }
 
+/// What signed integers of 32 bits or more are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Integers {
+    /// Words, whose overflow is a fault.
+    Machine,
+    /// Integers of any size.
+    Exact,
+}
+
+/// The name of a function of the user's in which the flags of an instruction need not tell its sign.
+fn optimised_function(program: &Program) -> Option<&str> {
+    let is_optimised = |symbol: &&Symbol| match &symbol.definition {
+        Definition::Function(function) => {
+            !function.is_unoptimised && !program.site(function.blocks[0].instructions[0].1).file.is_empty()
+        }
+        _ => false,
+    };
+    program.symbols.iter().find(is_optimised).map(|symbol| symbol.name.as_str())
+}
+
 /// A linked program, and for [`Claim::Equivalent`] the one that it is compared with.
 #[derive(Clone)]
 pub struct Code {
@@ -54,7 +74,18 @@ pub struct Code {
 impl Code {
     /// The program that starts at `entry`. The error is a message.
     pub fn link(modules: &[Module], entry: &str) -> Result<Code, String> {
-        let program = htsl_machine::link(modules, entry).map_err(|error| error.to_string())?;
+        Code::link_with(modules, entry, Integers::Machine)
+    }
+
+    /// Like [`link`](Self::link), with a choice of what signed integers are.
+    pub fn link_with(modules: &[Module], entry: &str, integers: Integers) -> Result<Code, String> {
+        let mut program = htsl_machine::link(modules, entry).map_err(|error| error.to_string())?;
+        program.has_exact_integers = integers == Integers::Exact;
+        if let Some(name) = optimised_function(&program).filter(|_| program.has_exact_integers) {
+            return Err(format!(
+                "exact integers are only for C that is not optimised, which `{name}` is not"
+            ));
+        }
         if let Some(pointer) =
             program.entry_function().parameters.iter().find(|parameter| parameter.is_pointer)
         {

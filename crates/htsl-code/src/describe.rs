@@ -53,8 +53,10 @@ pub fn word(machine: &Machine, word: Word) -> String {
 }
 
 fn number(machine: &Machine, word: Word) -> String {
-    let (width, value) = (machine.graph.width(word), machine.graph.facts(word).low);
-    if width >= 32 { signed(width, value).to_string() } else { value.to_string() }
+    match machine.graph.integer_value(word) {
+        Some(value) if machine.graph.width(word) >= 32 => value.to_string(),
+        _ => machine.graph.facts(word).low.to_string(),
+    }
 }
 
 pub fn fault(machine: &Machine, fault: &Fault, place: Place) -> String {
@@ -76,6 +78,10 @@ pub fn bytes(machine: &mut Machine, data: &Data) -> Option<Vec<u8>> {
     let Data::Words(words) = data else { return None };
     let mut bytes = Vec::new();
     for word in words {
+        if machine.graph.is_unbounded(*word) {
+            bytes.extend(machine.graph.integer_value(*word)?.to_le_bytes());
+            continue;
+        }
         let word = machine.graph.numeric(*word);
         bytes.extend(&machine.graph.value(word)?.to_le_bytes()[..usize::from(machine.graph.width(word) / 8)]);
     }
@@ -130,17 +136,22 @@ pub fn inputs(machine: &mut Machine, log: &Log) -> Vec<Input> {
             Source::Allocator => Giver::Allocator,
             Source::Chance => continue,
         };
+        // An unbounded integer may have more bytes than its place.
+        let length = match data {
+            Data::Words(words) => words.iter().map(|word| u64::from(machine.graph.width(*word) / 8)).sum(),
+            Data::Array { .. } => 0,
+        };
         let variable = match destination.and_then(|pointer| machine.graph.as_pointer(pointer)) {
-            Some((id, offset)) => machine.variable(id).map(|(name, ty)| {
-                part(name.to_owned(), ty, machine.graph.facts(offset).low as u64, bytes.len() as u64)
-            }),
+            Some((id, offset)) => machine
+                .variable(id)
+                .map(|(name, ty)| part(name.to_owned(), ty, machine.graph.facts(offset).low as u64, length)),
             None if giver == Giver::Argument => {
                 parameters.next().map(|own| (own.name.clone(), &own.source_type))
             }
             None => None,
         };
         let number = match variable {
-            Some((_, &SourceType::Integer { bytes: size, is_signed })) if size == bytes.len() as u64 => {
+            Some((_, &SourceType::Integer { bytes: size, is_signed })) if size == length => {
                 as_number(&bytes, is_signed)
             }
             Some((_, SourceType::Boolean)) => as_number(&bytes, false),

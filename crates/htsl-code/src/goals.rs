@@ -125,7 +125,8 @@ pub fn is_gap(kind: &EventKind) -> bool {
 }
 
 /// The goal of `no-leak`.
-pub fn leak(graph: &mut Graph, terms: &mut Terms, events: &[Event]) -> Term {
+pub fn leak(machine: &mut Machine, terms: &mut Terms, events: &[Event]) -> Term {
+    let graph = &machine.graph;
     let has_secret = |data: &Data| match data {
         Data::Words(words) => words.iter().any(|word| graph.facts(*word).is_secret),
         Data::Array { .. } => true,
@@ -137,7 +138,8 @@ pub fn leak(graph: &mut Graph, terms: &mut Terms, events: &[Event]) -> Term {
     if !events.iter().any(may_differ) {
         return false.into();
     }
-    let [first, second] = [Run::First, Run::Second].map(|run| Shown::new(graph, terms, events, run));
+    let [first, second] = [Run::First, Run::Second].map(|run| Shown::new(machine, terms, events, run));
+    let graph = &mut machine.graph;
     any(graph, terms, events, Run::First, is_end)
         & any(graph, terms, events, Run::Second, is_end)
         & first.leaks(&second)
@@ -172,6 +174,8 @@ pub fn reason(machine: &Machine, gap: &Event) -> String {
         EventKind::Unsupported(what) => {
             let way = if what.contains("no file defines") {
                 "add the file that defines it, or define it in the harness"
+            } else if what.contains("unbounded integer") {
+                "bound it with `htsl_assume`, or check without --exact-integers"
             } else {
                 "build the code's portable version, or keep the run away from there with `htsl_assume`"
             };

@@ -14,6 +14,7 @@
 //! # Ok::<(), String>(())
 //! ```
 
+mod automaton;
 mod code;
 mod describe;
 mod finding;
@@ -25,9 +26,11 @@ mod prover;
 mod replay;
 mod scripts;
 mod shown;
+mod temporal;
 mod unrolling;
 
-pub use code::{Claim, Code};
+pub use code::{Claim, Code, Integers};
 pub use finding::{Caution, CautionKind, Counterexample, Finding, Giver, Input, Location, Run, Verdict};
 pub use plan::check;
 pub use replay::{Language, replay};
+pub use temporal::{Doubts, Stepped};

@@ -1,4 +1,4 @@
-//! What runs when: first unrolling alone, and beside it the general engines once a loop turns out to have no small bound.
+//! What runs when: first unrolling alone, and beside it the general engines once a loop has no small bound or a goal is hard.
 
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use htsl_solve::{Limits, Stop, supervise};
 use hypercheck::Options;
 
-use crate::unrolling::{OpenLoop, Unrolling};
+use crate::unrolling::{Setback, Unrolling};
 use crate::{Caution, CautionKind, Claim, Code, Finding, Verdict, general};
 
 /// How long after the time-out an engine may still say how far it has got.
@@ -14,7 +14,7 @@ const GRACE: Duration = Duration::from_millis(200);
 
 enum Message {
     Progress(String),
-    OpenLoop(OpenLoop),
+    Setback(Setback),
     Finished(Finding),
 }
 
@@ -24,14 +24,16 @@ enum Message {
 pub fn check(code: &Code, claim: Claim, options: &Options, progress: &mut dyn FnMut(&str)) -> Finding {
     let (start, (sender, receiver)) = (Instant::now(), channel());
     let (mut running, mut open_loop, mut reasons) = (1, None, Vec::new());
+    let mut may_hand_over = claim != Claim::ConstantTime;
     let (own_code, limits) =
         (code.clone(), Limits { timeout: options.timeout, jobs: std::num::NonZeroUsize::MIN });
     spawn(&sender, move |sender| unroll(own_code, claim, limits, sender));
     while running > 0 {
         match receiver.recv_timeout(options.timeout.saturating_add(GRACE).saturating_sub(start.elapsed())) {
             Ok(Message::Progress(text)) => progress(&text),
-            Ok(Message::OpenLoop(OpenLoop { reason, fault })) => {
-                if open_loop.replace(reason).is_none() && claim != Claim::ConstantTime {
+            Ok(Message::Setback(Setback { reason, fault })) => {
+                open_loop = reason;
+                if std::mem::take(&mut may_hand_over) {
                     let (code, mut options) = (code.clone(), options.clone());
                     options.timeout = options.timeout.saturating_sub(start.elapsed());
                     spawn(&sender, move |_| {
@@ -73,8 +75,8 @@ fn spawn(sender: &Sender<Message>, work: impl FnOnce(&Sender<Message>) -> Findin
 fn unroll(code: Code, claim: Claim, limits: Limits, sender: &Sender<Message>) -> Finding {
     let own = sender.clone();
     let work = move |budget: &_| {
-        let on_open_loop = &mut |open| _ = own.send(Message::OpenLoop(open));
-        Unrolling::new(&code, claim, budget).decide(on_open_loop).map_err(|_| Stop::Cancelled)
+        let on_setback = |setback| _ = own.send(Message::Setback(setback));
+        Unrolling::new(&code, claim, budget, &on_setback).decide().map_err(|_| Stop::Cancelled)
     };
     supervise(limits, &mut |text| _ = sender.send(Message::Progress(text.to_owned())), work)
         .unwrap_or_else(Finding::unknown)

@@ -8,6 +8,7 @@ use progaut::symbolic::Valuation;
 fn number(value: &Value) -> u128 {
     match value {
         Value::BitVec(_, bits) => bits.try_into().unwrap_or(0),
+        Value::Int(integer) => i128::try_from(integer).unwrap_or(0).cast_unsigned(),
         other => other.is_true().into(),
     }
 }
@@ -40,9 +41,8 @@ pub fn extend(
                         for word in words {
                             let bytes = number(&value(graph, *word)).to_le_bytes();
                             let offsets = contents.listed.len() as u64..;
-                            contents
-                                .listed
-                                .extend(offsets.zip(bytes).take(usize::from(graph.width(*word) / 8)));
+                            let count = if graph.is_unbounded(*word) { 16 } else { graph.width(*word) / 8 };
+                            contents.listed.extend(offsets.zip(bytes).take(count.into()));
                         }
                     }
                     Data::Array { array, .. } => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use htsl_core::{Op, Sort, Term, Value, Var};
-use htsl_machine::{Data, Event, EventKind};
+use htsl_machine::{Data, Event, EventKind, Machine};
 use htsl_words::{Graph, Run, Terms, Word};
 
 /// The parts of one output or declassification, by their names. A part is zero on a run that does not have it.
@@ -28,7 +28,18 @@ fn count(number: u32) -> Term {
 }
 
 impl Shown {
-    pub fn new(graph: &mut Graph, terms: &mut Terms, events: &[Event], run: Run) -> Shown {
+    pub fn new(machine: &mut Machine, terms: &mut Terms, events: &[Event], run: Run) -> Shown {
+        let (graph, has_exact_integers) = (&mut machine.graph, machine.program.has_exact_integers);
+        let parts = |graph: &mut Graph, terms: &mut Terms, data: &Data, run| match data {
+            Data::Words(words) if has_exact_integers && words.len() == 1 && graph.width(words[0]) >= 32 => {
+                let name = format!("integer{}", graph.width(words[0]));
+                Parts::from([
+                    (format!("is_{name}"), true.into()),
+                    (name, terms.integer(graph, words[0], run)),
+                ])
+            }
+            _ => parts(graph, terms, data, run),
+        };
         let mut shown = Shown::default();
         for event in events {
             match &event.kind {

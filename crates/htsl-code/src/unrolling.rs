@@ -26,10 +26,10 @@ enum Depth {
     Open(String),
 }
 
-/// What is known when a depth is not enough.
-pub struct OpenLoop {
+/// What is known when a depth is not enough, or the solver finds a goal hard.
+pub struct Setback {
     /// The reason to give if nothing better is found.
-    pub reason: String,
+    pub reason: Option<String>,
     /// The caution for a proof by another engine.
     pub fault: Option<Caution>,
 }
@@ -40,6 +40,7 @@ pub struct Unrolling<'c> {
     budget: Budget,
     judge: Judge<'c>,
     has_sampled: bool,
+    on_setback: &'c dyn Fn(Setback),
 }
 
 /// One program, unrolled.
@@ -68,7 +69,7 @@ impl Side<'_> {
     }
 
     fn shown(&mut self) -> Shown {
-        Shown::new(&mut self.machine.graph, &mut self.prover.terms, &self.log.events, Run::First)
+        Shown::new(&mut self.machine, &mut self.prover.terms, &self.log.events, Run::First)
     }
 }
 
@@ -82,12 +83,23 @@ enum Attempt {
 }
 
 impl<'c> Unrolling<'c> {
-    pub fn new(code: &'c Code, claim: Claim, budget: &Budget) -> Unrolling<'c> {
-        Unrolling { code, claim, budget: budget.clone(), judge: Judge::new(code, claim), has_sampled: false }
+    pub fn new(
+        code: &'c Code,
+        claim: Claim,
+        budget: &Budget,
+        on_setback: &'c dyn Fn(Setback),
+    ) -> Unrolling<'c> {
+        Unrolling {
+            code,
+            claim,
+            budget: budget.clone(),
+            judge: Judge::new(code, claim),
+            has_sampled: false,
+            on_setback,
+        }
     }
 
-    /// `on_open_loop` is called each time that a depth is not enough.
-    pub fn decide(&mut self, on_open_loop: &mut dyn FnMut(OpenLoop)) -> Result<Finding, Interrupted> {
+    pub fn decide(&mut self) -> Result<Finding, Interrupted> {
         if let Some(found) = self.judge.sample(0..2, GLANCE) {
             return Ok(Finding::new(Verdict::Violated(found), "sampling"));
         }
@@ -96,7 +108,7 @@ impl<'c> Unrolling<'c> {
             self.budget.report(format!("unrolling loops {rounds} times"));
             match self.unroll(rounds, false)? {
                 Depth::Decided(finding) => return Ok(finding),
-                Depth::Open(reason) => on_open_loop(OpenLoop { reason, fault: self.judge.fault.clone() }),
+                Depth::Open(reason) => self.tell_of_setback(Some(reason)),
             }
             if matches!(self.claim, Claim::Safe | Claim::ConstantTime) {
                 self.budget.report(format!("no violation within {rounds} rounds of each loop"));
@@ -106,6 +118,10 @@ impl<'c> Unrolling<'c> {
             }
             rounds = rounds.saturating_mul(ROUNDS.1);
         }
+    }
+
+    fn tell_of_setback(&self, reason: Option<String>) {
+        (self.on_setback)(Setback { reason, fault: self.judge.fault.clone() });
     }
 
     fn prover(&self, terms: Terms, rounds: u32) -> Prover {
@@ -144,6 +160,7 @@ impl<'c> Unrolling<'c> {
         let is_doubtful =
             sides[0].log.events.iter().any(|event| goals::is_gap(&event.kind)) || self.claim == Claim::NoLeak;
         if (is_doubtful || Goals::exist(self.claim, &sides[0].log.events) || sides.len() > 1)
+            && self.claim != Claim::Terminates
             && !std::mem::replace(&mut self.has_sampled, true)
         {
             let count = if instructions > 4 * GLANCE { 2 } else { 8 };
@@ -214,7 +231,17 @@ impl<'c> Unrolling<'c> {
                 Attempt::Impossible => {}
                 Attempt::Confirmed(found) => return Ok(Ok(found)),
                 Attempt::Undecided if !is_open && effort < u64::MAX => {
-                    hard.push_back((goal, effort.saturating_mul(8)))
+                    // Long code would be no easier as a program.
+                    let is_short = sides.iter().all(|side| side.log.instructions <= GLANCE);
+                    if is_short
+                        && hard.is_empty()
+                        && effort == FIRST_EFFORT
+                        && self.claim != Claim::ConstantTime
+                    {
+                        self.look_for_a_fault(&mut sides[0]);
+                        self.tell_of_setback(None);
+                    }
+                    hard.push_back((goal, effort.saturating_mul(8)));
                 }
                 Attempt::Undecided => {
                     doubt = doubt.or(Some(format!("the solver could not decide what happens{place}")))
@@ -240,7 +267,7 @@ impl<'c> Unrolling<'c> {
                 formula & new.prover.terms.axioms(&new.machine.graph, [formula])
             }
             [side] if self.claim == Claim::NoLeak => {
-                goals::leak(&mut side.machine.graph, &mut side.prover.terms, &side.log.events)
+                goals::leak(&mut side.machine, &mut side.prover.terms, &side.log.events)
             }
             _ => return None,
         };

@@ -21,7 +21,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use htsl_ir::Module;
+pub use htsl_ir::Module;
 
 /// The text of `htsl.h`.
 pub const HEADER: &str = include_str!("../include/htsl.h");

@@ -61,6 +61,34 @@ pub enum SourceType {
     Other,
 }
 
+impl SourceType {
+    /// Whether the `length` bytes from `offset` on are one signed integer of 32 bits or more.
+    pub fn is_wide_signed_at(&self, offset: u64, length: u64) -> bool {
+        match self {
+            SourceType::Integer { bytes, is_signed } => {
+                *is_signed && *bytes >= 4 && (offset, length) == (0, *bytes)
+            }
+            SourceType::Array { stride, element, .. } => {
+                offset.checked_rem(*stride).is_some_and(|inside| element.is_wide_signed_at(inside, length))
+            }
+            SourceType::Struct(fields) => fields
+                .iter()
+                .any(|(_, start, ty)| *start <= offset && ty.is_wide_signed_at(offset - start, length)),
+            SourceType::Boolean | SourceType::Other => false,
+        }
+    }
+
+    /// Whether it is a signed integer of 32 bits or more, or has one in it.
+    pub fn has_wide_signed(&self) -> bool {
+        match self {
+            SourceType::Integer { bytes, .. } => self.is_wide_signed_at(0, *bytes),
+            SourceType::Array { element, .. } => element.has_wide_signed(),
+            SourceType::Struct(fields) => fields.iter().any(|(.., ty)| ty.has_wide_signed()),
+            SourceType::Boolean | SourceType::Other => false,
+        }
+    }
+}
+
 /// The text of a node, such as `!DIFile(filename: "a.c", directory: "/")`.
 #[derive(Clone, Copy)]
 struct Node<'a>(&'a str);

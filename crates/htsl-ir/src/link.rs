@@ -35,11 +35,13 @@ pub fn link_with_library(
                 index.name
             )));
         }
-        if index.items.contains_key("llvm.global_ctors") {
-            return Err(Error(format!(
-                "{}: it has a constructor, which would run before the entry",
-                index.name
-            )));
+        for (list, what) in [
+            ("llvm.global_ctors", "a constructor, which would run before"),
+            ("llvm.global_dtors", "a destructor, which would run after"),
+        ] {
+            if index.items.contains_key(list) {
+                return Err(Error(format!("{}: it has {what} the entry", index.name)));
+            }
         }
         units.push(Unit { number, index, layout, debug: Debug::new(index) });
     }
@@ -58,6 +60,7 @@ pub fn link_with_library(
         constants: tables.constants.into_iter().collect(),
         sites: tables.sites,
         pointer_width,
+        has_exact_integers: false,
     })
 }
 

@@ -15,6 +15,8 @@ pub struct Program {
     pub sites: Vec<Site>,
     /// The bits of a pointer.
     pub pointer_width: u8,
+    /// Whether signed integers of 32 bits or more are taken to be unbounded. No linked program starts so.
+    pub has_exact_integers: bool,
 }
 
 impl Program {

@@ -55,6 +55,8 @@ pub enum EventKind {
     Observation(Leak, Word),
     /// The condition of a `select` may depend on a secret.
     SecretSelect,
+    /// The run is about to end, with these values in the [watched](crate::Machine::watched) places.
+    LastValues(Vec<Word>),
     /// The run ends.
     End,
     /// The run is cut off.

@@ -105,7 +105,7 @@ impl<'a, 'p> Generaliser<'a, 'p> {
             if let Some((before, arriving)) = both {
                 let variable = function.variables.get(&register).map_or("value", |(name, _)| name);
                 let name = format!("{variable}_r{}_{}", new.call.0, register.0);
-                *value = Some(self.scalar(&name, old.map(|_| before), arriving)?);
+                *value = Some(self.scalar(&name, old.map(|_| before), arriving, false)?);
             }
         }
         Ok(frame)
@@ -152,7 +152,8 @@ impl<'a, 'p> Generaliser<'a, 'p> {
             let value = if is_settled {
                 first
             } else {
-                self.scalar(&format!("{name}_at{offset}"), old.map(|_| first), second)?
+                let is_unbounded = self.machine.is_unbounded_at(id, offset, length);
+                self.scalar(&format!("{name}_at{offset}"), old.map(|_| first), second, is_unbounded)?
             };
             // Even a constant is written, since the array under it may have become a cell.
             object.write(offset, bytes_of(&self.machine.graph, value));
@@ -161,14 +162,29 @@ impl<'a, 'p> Generaliser<'a, 'p> {
         Ok(Rc::new(object))
     }
 
-    fn scalar(&mut self, name: &str, old: Option<Scalar>, new: Scalar) -> Result<Scalar, Interrupted> {
+    /// If it `is_unbounded`, a cell is an integer of any size even while its values have fitted.
+    fn scalar(
+        &mut self,
+        name: &str,
+        old: Option<Scalar>,
+        new: Scalar,
+        is_unbounded: bool,
+    ) -> Result<Scalar, Interrupted> {
         let is_poison =
             if new.poison == Graph::FALSE || self.may_hold(new.poison)? { new.poison } else { Graph::FALSE };
         let poison = self.number(&format!("{name}_poison"), old.map(|old| old.poison), is_poison);
         let (old, graph) = (old.map(|old| old.word), &self.machine.graph);
         let has_pointer = graph.is_pointer(new.word) || old.is_some_and(|old| graph.is_pointer(old));
-        let word =
-            if has_pointer { self.pointer(name, old, new.word)? } else { self.number(name, old, new.word) };
+        let is_settled = old.is_none_or(|old| old == new.word) && graph.is_constant(new.word);
+        let word = if has_pointer {
+            let new = self.machine.graph.bounded(new.word);
+            let old = old.map(|old| self.machine.graph.bounded(old));
+            self.pointer(name, old, new)?
+        } else if is_unbounded && !is_settled {
+            self.widened(name, old, new.word, Facts::unbounded(graph.width(new.word)))
+        } else {
+            self.number(name, old, new.word)
+        };
         Ok(Scalar { word, poison })
     }
 
@@ -214,9 +230,9 @@ impl<'a, 'p> Generaliser<'a, 'p> {
             if !is_only && !self.may_hold(target.condition)? {
                 continue;
             }
-            let ended = self.machine.ended();
-            target.object =
-                target.object.map(|id| if id > ended && !self.present.contains(&id) { ended } else { id });
+            if target.object.is_some_and(|id| id > self.machine.ended() && !self.present.contains(&id)) {
+                target = self.machine.forgotten(target, "ended");
+            }
             match possible.iter_mut().find(|other| other.object == target.object) {
                 Some(other) => {
                     other.offset = self.machine.graph.ite(target.condition, target.offset, other.offset);
@@ -234,17 +250,25 @@ impl<'a, 'p> Generaliser<'a, 'p> {
     /// A word that is no pointer, or an array.
     fn number(&mut self, name: &str, old: Option<Word>, new: Word) -> Word {
         let graph = &self.machine.graph;
-        let is_unwritten = graph.as_variable(new).is_some_and(|variable| variable.class == Class::Unwritten);
+        let is_unwritten =
+            graph.as_variable(new).is_some_and(|own| own.class == Class::Unwritten && own.width == 0);
         if old.is_none_or(|old| old == new) && (graph.is_constant(new) || is_unwritten) {
             return new;
         }
+        self.widened(name, old, new, graph.facts(new))
+    }
+
+    /// The cell for `old`, `new`, and any word with these `facts`.
+    fn widened(&mut self, name: &str, old: Option<Word>, new: Word, facts: Facts) -> Word {
+        let graph = &self.machine.graph;
         let (before, width) = (graph.facts(old.unwrap_or(new)), graph.width(new));
-        let mut facts = before.join(graph.facts(new));
+        let mut facts = before.join(graph.facts(new)).join(facts);
         if old.is_some_and(|old| graph.as_variable(old).is_some()) {
             facts.low = if facts.low < before.low { 0 } else { facts.low };
             facts.high = if facts.high > before.high { mask(width) } else { facts.high };
         }
-        let cell = self.cell(&format!("{name}_{width}"), facts, new);
+        let kind = if facts.is_unbounded { "int" } else { "" };
+        let cell = self.cell(&format!("{name}_{kind}{width}"), facts, new);
         self.has_changed |= Some(cell) != old;
         cell
     }

@@ -30,7 +30,8 @@ mod state;
 mod summary;
 
 pub use event::{Data, Event, EventKind, Fault, Leak, Observation, Place, Source};
-pub use machine::{CallId, Interrupted, Log, Machine, Oracle, Settings};
+pub use execute::BEYOND_128_BITS;
+pub use machine::{CallId, Interrupted, Log, Machine, Oracle, Settings, Watched};
 pub use script::{Contents, Pattern, Script};
 pub use summary::{Exit, Segment};
 

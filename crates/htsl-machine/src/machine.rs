@@ -1,7 +1,7 @@
 //! What all runs of one program share: the words, and the numbers of calls and objects.
 
 use htsl_ir::{Definition, Instruction, Loop, Program, Register, Site, SiteId, SourceType, SymbolId};
-use htsl_words::{Graph, ObjectId, Word};
+use htsl_words::{Class, Facts, Graph, ObjectId, Target, Word};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -15,6 +15,9 @@ pub struct Machine<'p> {
     pub program: &'p Program,
     /// The words of all events.
     pub graph: Graph,
+    /// The places whose values make a run a sequence of steps. If this is set, [`summarise`](Self::summarise) also cuts
+    /// at each `htsl_observe`.
+    pub watched: Option<Vec<Watched>>,
     pub(crate) calls: IndexSet<Option<Caller>, FxBuildHasher>,
     pub(crate) moments: IndexSet<Moment, FxBuildHasher>,
     /// First the symbols, then one that has always ended, then those that runs have made.
@@ -24,6 +27,15 @@ pub struct Machine<'p> {
     /// The constants that are the same in every run, as far as they have been used.
     pub(crate) constants: Vec<Option<Scalar>>,
     pub(crate) has_freeze: bool,
+}
+
+/// At most sixteen bytes within a global variable.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Watched {
+    pub global: SymbolId,
+    pub offset: u64,
+    pub length: u64,
 }
 
 /// A chain of calls from the entry.
@@ -138,6 +150,7 @@ impl<'p> Machine<'p> {
         Machine {
             program,
             graph: Graph::new(program.pointer_width),
+            watched: None,
             calls: IndexSet::from_iter([None]),
             moments: IndexSet::default(),
             objects: symbols.map(Origin::Symbol).chain([Origin::Ended]).collect(),
@@ -202,6 +215,22 @@ impl<'p> Machine<'p> {
     /// Where `object` was allocated, if it is on the heap.
     pub fn allocation(&self, object: ObjectId) -> Option<Place> {
         if let Origin::Heap(place) = self.objects[object.0 as usize] { Some(place) } else { None }
+    }
+
+    /// Whether `length` bytes from `offset` on in `object` hold an integer that is taken to be unbounded.
+    pub(crate) fn is_unbounded_at(&self, object: ObjectId, offset: u64, length: u64) -> bool {
+        self.program.has_exact_integers
+            && self.variable(object).is_some_and(|(_, ty)| ty.is_wide_signed_at(offset, length))
+    }
+
+    /// `target` once the number of its object may be given to another. Nothing is known of its bits any more, and
+    /// `occasion` sets it apart from an equal word that has meant another pointer.
+    pub(crate) fn forgotten(&mut self, target: Target, occasion: &str) -> Target {
+        let name = format!("{occasion}{}_{}", target.object.map_or(0, |id| id.0), target.offset.number());
+        let (width, is_secret) = (self.graph.pointer_width(), self.graph.facts(target.offset).is_secret);
+        let facts = Facts { has_address: true, is_secret, ..Facts::any(width) };
+        let offset = self.graph.variable(name, Class::Unwritten, width, facts);
+        Target { object: Some(self.ended()), offset, ..target }
     }
 
     /// The object that stands for all that have ended.

@@ -45,6 +45,15 @@ impl Script {
         self.inputs.get(&source)?.get(number as usize)
     }
 
+    /// The input with this number as a signed integer: that of its sixteen bytes if so many are listed.
+    pub(crate) fn integer(&self, source: Source, number: u32, width: u8) -> i128 {
+        let is_whole =
+            self.listed(source, number).is_some_and(|own| own.listed.iter().any(|(at, _)| *at == 15));
+        let width = if is_whole { 128 } else { width };
+        let bytes = self.bytes(source, number, usize::from(width / 8));
+        htsl_words::signed(width, bytes.iter().rev().fold(0, |high, low| high << 8 | u128::from(*low)))
+    }
+
     /// The first `length` bytes of the input with this number.
     pub(crate) fn bytes(&self, source: Source, number: u32, length: usize) -> Vec<u8> {
         if let Some(contents) = self.listed(source, number) {

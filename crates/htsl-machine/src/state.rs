@@ -81,7 +81,7 @@ pub struct Frame {
     pub registers: Rc<Vec<Option<Scalar>>>,
     /// One for each loop that the block is in.
     pub rounds: Vec<Rounds>,
-    /// What ends when the function returns.
+    /// What ends when the function returns. Those of one run are in the order in which they have begun.
     pub objects: Vec<ObjectId>,
 }
 
@@ -91,10 +91,15 @@ impl Frame {
         if self.objects == other.objects {
             return false;
         }
-        let missing: Vec<ObjectId> =
-            other.objects.iter().filter(|id| !self.objects.contains(id)).copied().collect();
-        self.objects.extend(&missing);
-        !missing.is_empty()
+        let (count, mut next) = (self.objects.len(), 0);
+        for id in &other.objects {
+            match self.objects.iter().position(|own| own == id) {
+                Some(index) => next = index,
+                None => self.objects.insert(next, *id),
+            }
+            next += 1;
+        }
+        self.objects.len() > count
     }
 }
 

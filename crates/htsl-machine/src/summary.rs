@@ -5,7 +5,7 @@ use htsl_words::Word;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::execute::{Arrival, Execution, Inputs};
+use crate::execute::{Arrival, Execution, Inputs, lost_integers};
 use crate::generalise::Generaliser;
 use crate::state::State;
 use crate::{CallId, Event, Interrupted, Machine, Oracle, Place, Settings};
@@ -17,6 +17,8 @@ pub struct Segment {
     pub events: Vec<Event>,
     /// Where paths go on.
     pub exits: Vec<Exit>,
+    /// What the [watched](Machine::watched) places hold at its start.
+    pub first_values: Vec<Word>,
 }
 
 /// A way from a segment to a cut.
@@ -29,6 +31,10 @@ pub struct Exit {
     pub assignments: Vec<(Word, Word)>,
     /// Where the last instruction is.
     pub place: Place,
+    /// What the [watched](Machine::watched) places hold there.
+    pub values: Vec<Word>,
+    /// Whether the cut is an `htsl_observe`.
+    pub ends_step: bool,
     state: State,
 }
 
@@ -71,22 +77,24 @@ impl Machine<'_> {
             let mut execution = Execution::new(self, settings, Inputs::unknown(number), oracle);
             execution.cuts = Some(cuts);
             execution.follow(number.checked_sub(1).map(|index| starts[index].clone()))?;
-            let (log, arrivals) = (execution.log, execution.arrivals);
+            let Execution { log, arrivals, first_values, .. } = execution;
             if log.has_open_loop() {
                 cuts.extend(log.open_loops);
                 return Ok(None);
             }
-            let mut exits = Vec::new();
-            for Arrival { state, place } in arrivals {
+            let (mut events, mut exits) = (log.events, Vec::new());
+            for Arrival { state, place, values, ends_step } in arrivals {
                 let guard = state.path.guard(&mut self.graph);
-                let mut exit = Exit { guard, target: 0, assignments: Vec::new(), place, state };
+                let mut exit =
+                    Exit { guard, target: 0, assignments: Vec::new(), place, values, ends_step, state };
                 if self.absorb(&mut exit, &mut starts, oracle)? {
                     stale.insert(exit.target);
                 }
+                events.extend(lost_integers(&mut self.graph, place));
                 exits.push(exit);
             }
             segments.resize_with(starts.len() + 1, Segment::default);
-            segments[number] = Segment { events: log.events, exits };
+            segments[number] = Segment { events, exits, first_values };
             if !stale.is_empty() {
                 continue;
             }
@@ -97,6 +105,7 @@ impl Machine<'_> {
                     if self.absorb(exit, &mut starts, oracle)? {
                         stale.insert(exit.target);
                     }
+                    segment.events.extend(lost_integers(&mut self.graph, exit.place));
                 }
             }
         }

@@ -25,7 +25,8 @@ pub fn explain(
         }
     };
     let expected = expected.iter().map(|terminal| terminal.trim_matches('"'));
-    let expected = expected.filter(|terminal| !AMBIVALENT.contains(terminal) && !terminal.contains(' '));
+    let expected = expected
+        .filter(|terminal| !AMBIVALENT.contains(terminal) && !terminal.contains(' ') && *terminal != "from");
     let site = Site::new(file, text, tokens, offset, expected.collect());
     site.misused_word()
         .or_else(|| site.foreign_word())

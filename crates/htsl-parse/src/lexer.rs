@@ -18,7 +18,7 @@ pub enum Token<'a> {
     Name(Cow<'a, str>),
     Integer(UBig),
     Decimal(Box<Decimal<'a>>),
-    /// What stands between the quotes after `import`.
+    /// What stands between the quotes after `import` or `from`.
     Path(&'a str),
 }
 
@@ -45,9 +45,18 @@ pub struct Lexer<'a> {
     position: usize,
     /// Whether the last token was `;`, `{` or `}`, or this is the start of a file.
     at_opening: bool,
-    /// Whether the last token was the keyword `import`.
-    at_path: bool,
+    head: Head,
     open_braces: usize,
+}
+
+/// How far an item has got that may name files.
+#[derive(Clone, Copy, PartialEq)]
+enum Head {
+    Elsewhere,
+    AfterImport,
+    AfterProgram,
+    AfterProgramName,
+    AmongSources,
 }
 
 impl<'a> Iterator for Lexer<'a> {
@@ -62,7 +71,20 @@ impl<'a> Iterator for Lexer<'a> {
             token = self.keyword(&self.text[start..self.position]).map_or(token, Token::Fixed);
         }
         self.at_opening = matches!(token, Token::Fixed(";" | "{" | "}"));
-        self.at_path = token == Token::Fixed("import");
+        match (self.head, &self.text[start..self.position]) {
+            (Head::AfterProgramName, "from") => token = Token::Fixed("from"),
+            (Head::AmongSources, "entry") => token = Token::Fixed("entry"),
+            _ => {}
+        }
+        self.head = match (self.head, &token) {
+            (_, Token::Fixed("import")) => Head::AfterImport,
+            (_, Token::Fixed("program")) => Head::AfterProgram,
+            (Head::AfterProgram, _) => Head::AfterProgramName,
+            (_, Token::Fixed("from")) | (Head::AmongSources, Token::Path(_) | Token::Fixed(",")) => {
+                Head::AmongSources
+            }
+            _ => Head::Elsewhere,
+        };
         match token {
             Token::Fixed("{") => self.open_braces += 1,
             Token::Fixed("}") => self.open_braces = self.open_braces.saturating_sub(1),
@@ -75,7 +97,7 @@ impl<'a> Iterator for Lexer<'a> {
 impl<'a> Lexer<'a> {
     /// For a whole file.
     pub fn new(file: usize, text: &'a str) -> Lexer<'a> {
-        Lexer { file, text, position: 0, at_opening: true, at_path: false, open_braces: 0 }
+        Lexer { file, text, position: 0, at_opening: true, head: Head::Elsewhere, open_braces: 0 }
     }
 
     /// For a text that starts within an item.
@@ -177,7 +199,7 @@ impl<'a> Lexer<'a> {
             self.number()
         } else if first.is_alphabetic() || first == '_' {
             Ok(self.word())
-        } else if first == '"' && self.at_path {
+        } else if first == '"' && matches!(self.head, Head::AfterImport | Head::AmongSources) {
             self.path()
         } else {
             self.symbol(first)

@@ -51,8 +51,13 @@ pub fn expression(file: usize, source: &SourceFile) -> Result<ast::Expr<'_>, Dia
 /// The paths after `import`, found without parsing.
 #[doc(hidden)]
 pub fn imports(file: usize, source: &SourceFile) -> Vec<(&str, Span)> {
+    let mut follows_import = false;
     let path = |(start, token, end)| {
-        if let Token::Path(path) = token { Some((path, Span { file, start, end })) } else { None }
+        let is_imported = std::mem::replace(&mut follows_import, token == Token::Fixed("import"));
+        match token {
+            Token::Path(path) if is_imported => Some((path, Span { file, start, end })),
+            _ => None,
+        }
     };
     if !source.text().contains("import") {
         return Vec::new();

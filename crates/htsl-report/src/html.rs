@@ -15,7 +15,7 @@ use crate::subject::Subject;
 use crate::{lanes, table};
 
 const TEMPLATE: &str = include_str!("../page/index.html");
-const STYLE: &str = include_str!("../page/style.css");
+pub(crate) const STYLE: &str = include_str!("../page/style.css");
 
 /// The script's modules, each after those that it imports. They become one, so their names must differ.
 const MODULES: [&str; 12] = [

@@ -50,6 +50,8 @@ pub use htsl_core::{
     Severity, Site, Sort, Source, SourceFile, SourceMap, Span, Specification, Statement, StatementKind,
     Station, Substitution, Term, Test, Thread, Type, UBig, Value, Var, VarKind, is_reserved, with_stack,
 };
+#[doc(hidden)]
+pub use load::code_programs;
 pub use load::{Loader, imports, load, parse, reprint};
 
 #[cfg(test)]

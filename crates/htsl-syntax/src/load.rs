@@ -76,6 +76,17 @@ impl Loader {
                 );
             }
         }
+        for item in &items {
+            if let Item::Code(code) = item
+                && !self.programs.iter().any(|program| program.name == code.name.text)
+            {
+                let error = Diagnostic::error(
+                    code.name.span,
+                    format!("the code of `{}` has not been read", code.name.text),
+                );
+                errors.push(error.with_help("translate it, and add it with `Loader::program`"));
+            }
+        }
         match formula.map(|source| parse::claim(files.len(), source)) {
             Some(Ok(claim)) => {
                 let span: Span =
@@ -120,6 +131,16 @@ impl Loader {
 /// A name is a path relative to the folder of `source`. Nothing after a character that starts no token is seen.
 pub fn imports(file: usize, source: &SourceFile) -> Vec<(&str, Span)> {
     parse::imports(file, source)
+}
+
+/// Each `program … from` of `source`; none if it has a syntax error. `file` is the index that the spans get.
+#[doc(hidden)]
+pub fn code_programs(file: usize, source: &SourceFile) -> Vec<parse::ast::Code<'_>> {
+    if !source.text().contains("from") {
+        return Vec::new();
+    }
+    let items = parse::items(file, source).into_iter().flatten();
+    items.filter_map(|item| if let Item::Code(code) = item { Some(code) } else { None }).collect()
 }
 
 /// [`load`] for one text. Spans index it after [`SourceFile::new`] has normalised its line ends.

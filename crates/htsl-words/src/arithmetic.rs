@@ -12,6 +12,9 @@ impl Graph {
         if let (Some(left), Some(right)) = (known_left, known_right) {
             return self.constant(result_width, op.apply(width, left, right));
         }
+        if self.is_unbounded(left) || self.is_unbounded(right) {
+            return self.on_unbounded(op, left, right);
+        }
         if self.is_pointer(left) || self.is_pointer(right) {
             return self.on_pointers(op, left, right);
         }
@@ -141,6 +144,7 @@ impl Graph {
             return self.ite(opposite, otherwise, then);
         }
         if self.is_pointer(then) || self.is_pointer(otherwise) {
+            let (then, otherwise) = (self.bounded(then), self.bounded(otherwise));
             return self.choose_pointer(condition, then, otherwise);
         }
         match (then, otherwise) {

@@ -39,6 +39,12 @@ impl Graph {
         if width <= own {
             return self.extract(word, 0, width);
         }
+        if sign == Sign::Signed && self.is_unbounded(word) {
+            return match self.integer_value(word) {
+                Some(value) => self.integer(width, value),
+                None => self.add(Node::SignExtend(word), width, Facts::unbounded(width)),
+            };
+        }
         let word = self.numeric(word);
         let facts = self.facts(word);
         if sign == Sign::Unsigned || signed(own, facts.high) >= 0 {

@@ -17,6 +17,8 @@ pub struct Facts {
     pub is_secret: bool,
     /// Whether it may depend on where an object lies.
     pub has_address: bool,
+    /// Whether it is an integer that need not fit its width. The range then says nothing.
+    pub is_unbounded: bool,
     /// The longest chain of operators in it; saturates.
     pub depth: u16,
 }
@@ -31,7 +33,12 @@ impl Facts {
     pub fn within(low: u128, high: u128) -> Facts {
         let zeros = if low == high { low.trailing_zeros() as u8 } else { 0 };
         let bits = if low == high { low } else { u128::MAX };
-        Facts { low, high, zeros, bits, is_secret: false, has_address: false, depth: 0 }
+        Facts { low, high, zeros, bits, is_secret: false, has_address: false, is_unbounded: false, depth: 0 }
+    }
+
+    /// Those of a public integer of any size, in a place of this width.
+    pub fn unbounded(width: u8) -> Facts {
+        Facts { is_unbounded: true, ..Facts::any(width) }
     }
 
     /// The same, for a secret.
@@ -48,6 +55,7 @@ impl Facts {
             bits: self.bits | other.bits,
             is_secret: self.is_secret || other.is_secret,
             has_address: self.has_address || other.has_address,
+            is_unbounded: self.is_unbounded || other.is_unbounded,
             depth: 0,
         }
     }
@@ -63,7 +71,7 @@ impl Facts {
     }
 
     /// Its least and greatest value in two's complement.
-    fn signed_range(self, width: u8) -> (u128, u128) {
+    pub(crate) fn signed_range(self, width: u8) -> (u128, u128) {
         let greatest = mask(width) >> 1;
         if self.low <= greatest && greatest < self.high {
             (greatest + 1, greatest)

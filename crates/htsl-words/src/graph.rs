@@ -10,6 +10,13 @@ use crate::{Facts, ObjectId, Op, mask};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Word(pub(crate) u32);
 
+impl Word {
+    /// What sets it apart from the other words of its graph.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+}
+
 /// The width that an array of bytes counts as having.
 pub(crate) const ARRAY: u8 = 0;
 
@@ -28,6 +35,14 @@ pub(crate) enum Node {
     Concat(Word, Word),
     /// The same value, which no longer counts as a secret.
     Released(Word),
+    /// The halves of an integer that does not fit its width.
+    Integer(u64, u64),
+    /// An operator on two integers, which does not wrap.
+    Exact(Op, Word, Word),
+    /// Whether an unbounded integer fits its width.
+    Fits(Word),
+    /// The low bits of an unbounded integer.
+    Bits(Word),
     /// So many bytes into an object.
     Pointer(ObjectId, Word),
     /// The first pointer if the condition is true, and else the second, which may also be a number or one more choice.
@@ -48,11 +63,14 @@ impl Node {
     pub(crate) fn parts(self) -> impl Iterator<Item = Word> {
         use Node::*;
         let (parts, count) = match self {
-            Constant(..) | Variable(_) => ([Graph::FALSE; 4], 0),
+            Constant(..) | Integer(..) | Variable(_) => ([Graph::FALSE; 4], 0),
             Extract(a, _) | ZeroExtend(a) | SignExtend(a) | Released(a) | Pointer(_, a) | Filled(a) => {
                 ([a; 4], 1)
             }
-            Binary(_, a, b) | Concat(a, b) | Select(a, b) | Shifted(a, b) => ([a, b, b, b], 2),
+            Fits(a) | Bits(a) => ([a; 4], 1),
+            Binary(_, a, b) | Exact(_, a, b) | Concat(a, b) | Select(a, b) | Shifted(a, b) => {
+                ([a, b, b, b], 2)
+            }
             Ite(a, b, c) | Choice(a, b, c) | Store(a, b, c) => ([a, b, c, c], 3),
             Splice(a, b, c, d) => ([a, b, c, d], 4),
         };
@@ -67,7 +85,7 @@ pub enum Class {
     Input,
     /// `undef`, or a small object before it is written.
     Arbitrary,
-    /// The bytes of a large object before they are written.
+    /// The bytes of a large object before they are written, or the bits of a pointer whose object has ended.
     Unwritten,
     /// Where an object lies.
     Address(ObjectId),
@@ -93,6 +111,8 @@ pub struct Graph {
     pub(crate) variables: IndexSet<Variable, FxBuildHasher>,
     pub(crate) placements: Vec<Placement>,
     pub(crate) selections: rustc_hash::FxHashMap<(Word, Word), Word>,
+    /// That every unbounded integer fits whose bits have been taken of late.
+    pub(crate) all_fit: Word,
     pointer_width: u8,
 }
 
@@ -110,6 +130,7 @@ impl Graph {
             variables: IndexSet::default(),
             placements: Vec::new(),
             selections: Default::default(),
+            all_fit: Graph::TRUE,
             pointer_width,
         };
         graph.constant(1, 0);

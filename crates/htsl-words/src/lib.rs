@@ -22,12 +22,15 @@ mod arrays;
 mod bits;
 mod facts;
 mod graph;
+mod numbers;
 mod op;
 mod pointers;
 mod terms;
+mod unbounded;
 
 pub use facts::Facts;
 pub use graph::{Class, Graph, Variable, Word};
+pub use numbers::{Numbers, limits};
 pub use op::{Op, Sign, mask, signed};
 pub use pointers::{ObjectId, Target};
 pub use terms::{Run, Terms};

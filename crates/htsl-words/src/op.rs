@@ -48,6 +48,18 @@ impl Op {
         matches!(self, Equal | Less | SignedLess | AddOverflows(_) | SubOverflows(_) | MulOverflows(_))
     }
 
+    /// How it reads its operands, if that matters.
+    pub(crate) fn sign(self) -> Option<Sign> {
+        use Op::*;
+        match self {
+            Div(sign) | Rem(sign) | ShiftRight(sign) => Some(sign),
+            AddOverflows(sign) | SubOverflows(sign) | MulOverflows(sign) => Some(sign),
+            Less => Some(Sign::Unsigned),
+            SignedLess => Some(Sign::Signed),
+            Add | Sub | Mul | ShiftLeft | And | Or | Xor | Equal => None,
+        }
+    }
+
     pub(crate) fn commutes(self) -> bool {
         use Op::*;
         matches!(self, Add | Mul | And | Or | Xor | Equal | AddOverflows(_) | MulOverflows(_))

@@ -1,6 +1,7 @@
 //! Pointers. One is an object and an offset for as long as it can be, and only becomes a number when its bits are used.
 //!
-//! Pointers into two objects are never equal, and none is null: no object lies where another ends, or has lain.
+//! Pointers into two objects are never equal, and none is null: no object lies where another ends, or has lain. Nor does
+//! one start in the last quarter of the memory, so that no offset of a real object wraps.
 
 use crate::graph::Node;
 use crate::{Class, Facts, Graph, Op, Word, mask};
@@ -42,8 +43,8 @@ impl Graph {
         }
     }
 
-    /// An object whose address is not known lies below this.
-    pub fn address_limit(&self) -> u64 {
+    /// No allocation is as large as this.
+    pub fn size_limit(&self) -> u64 {
         1 << (self.pointer_width() - 1).min(47)
     }
 
@@ -53,7 +54,7 @@ impl Graph {
         if let Some(address) = address {
             return self.size(address);
         }
-        let range = Facts::within(4096, (self.address_limit() - 1).into())
+        let range = Facts::within(4096, (3 << (self.pointer_width() - 2)) - 1)
             .with_zeros(alignment.trailing_zeros().min(30));
         let name = format!("address{}", object.0);
         self.variable(
@@ -134,6 +135,18 @@ impl Graph {
         self.pointer_to_targets(&targets)
     }
 
+    /// `pointer`, with `new` in place of its target in `object`.
+    pub fn retargeted(&mut self, pointer: Word, object: ObjectId, new: Target) -> Word {
+        let mut others = self.targets(pointer);
+        others.retain(|target| target.object != Some(object));
+        let replacement = self.pointer_to_targets(&[new]);
+        if others.is_empty() {
+            return replacement;
+        }
+        let rest = self.pointer_to_targets(&others);
+        self.ite(new.condition, replacement, rest)
+    }
+
     /// `pointer` moved by `bytes`, within whatever object it belongs to.
     pub fn offset(&mut self, pointer: Word, bytes: Word) -> Word {
         let bytes = self.numeric(bytes);
@@ -161,7 +174,7 @@ impl Graph {
                 let (then, otherwise) = (self.numeric(then), self.numeric(otherwise));
                 self.ite(condition, then, otherwise)
             }
-            _ => word,
+            _ => self.bounded(word),
         }
     }
 

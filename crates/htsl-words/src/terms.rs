@@ -1,6 +1,6 @@
 //! From words to terms of the core language. A bit becomes a `bool`.
 
-use htsl_core::{self as core, Sort, Term, Value, Var};
+use htsl_core::{self as core, IBig, Sort, Term, Value, Var, with_stack};
 use rustc_hash::FxHashMap;
 
 use crate::graph::{ARRAY, Node};
@@ -29,6 +29,33 @@ fn number(width: u8, value: u128) -> Term {
 
 fn word_of(term: Term) -> Term {
     if term.sort() == Sort::Bool { term.ite(number(1, 1), number(1, 0)) } else { term }
+}
+
+/// The number that a word stands for in two's complement. An `int` stays as it is.
+fn integer_of(term: Term) -> Term {
+    let term = word_of(term);
+    match (term.op(), term.arguments()) {
+        _ if term.sort() == Sort::Int => term,
+        (Some(core::Op::Ite), &[condition, then, otherwise]) => {
+            with_stack(|| condition.ite(integer_of(then), integer_of(otherwise)))
+        }
+        _ => term.to_signed().normalised(),
+    }
+}
+
+/// `op` on two integers. A quotient is rounded towards zero.
+pub(crate) fn exact(op: Op, left: Term, right: Term) -> Term {
+    let towards_zero =
+        |op| left.less_than(Term::int(0)).ite(-apply(op, [-left, right]), apply(op, [left, right]));
+    match op {
+        Op::Add => left + right,
+        Op::Sub => left - right,
+        Op::Mul => left * right,
+        Op::Div(_) => towards_zero(core::Op::Div),
+        Op::Rem(_) => towards_zero(core::Op::Rem),
+        Op::Equal => left.equals(right),
+        _ => left.less_than(right),
+    }
 }
 
 fn apply<const N: usize>(op: core::Op, arguments: [Term; N]) -> Term {
@@ -61,11 +88,16 @@ impl Terms {
         self.variables.clear();
     }
 
+    /// The `int` that `word` stands for in `run`, if it is read as signed.
+    pub fn integer(&mut self, graph: &mut Graph, word: Word, run: Run) -> Term {
+        integer_of(self.of(graph, word, run))
+    }
+
     /// The value of `word` in `run`. What is no secret has one term for both runs.
     pub fn of(&mut self, graph: &mut Graph, word: Word, run: Run) -> Term {
         let key =
             |graph: &Graph, word, run| (word, if graph.facts(word).is_secret { run } else { Run::First });
-        let word = graph.numeric(word);
+        let word = graph.without_object(word);
         let root = key(graph, word, run);
         let mut pending = vec![root];
         while let Some(&(word, run)) = pending.last() {
@@ -96,6 +128,7 @@ impl Terms {
                 let sort = match width {
                     ARRAY => bytes,
                     1 => Sort::Bool,
+                    _ if variable.facts.is_unbounded => Sort::Int,
                     _ => Sort::BitVec(width.into()),
                 };
                 let suffix = if variable.class == Class::Input { "" } else { self.suffix };
@@ -105,6 +138,17 @@ impl Terms {
                 var.term()
             }
             Node::Binary(op, ..) => binary(op, parts[0], parts[1]),
+            Node::Integer(..) => Term::int(graph.integer_value(word).unwrap_or_default()),
+            Node::Exact(op, ..) => exact(op, integer_of(parts[0]), integer_of(parts[1])),
+            Node::Fits(inner) => {
+                let half = IBig::ONE << usize::from(graph.width(inner) - 1);
+                parts[0].within(Term::int(-&half), Term::int(half - IBig::ONE))
+            }
+            Node::Bits(_) => apply(core::Op::ToBits, [parts[0], number(width, 0)]),
+            Node::Ite(..) if graph.is_unbounded(word) => {
+                parts[0].ite(integer_of(parts[1]), integer_of(parts[2]))
+            }
+            Node::SignExtend(_) if graph.is_unbounded(word) => parts[0],
             Node::Ite(..) => parts[0].ite(parts[1], parts[2]),
             Node::Extract(_, low) => extract(parts[0], low.into(), width.into()),
             Node::ZeroExtend(_) | Node::SignExtend(_) if parts[0].sort() == Sort::Bool => {
@@ -134,6 +178,9 @@ impl Terms {
             let Some(&Variable { class, width: width @ 2.., facts, .. }) = self.variables.get(&var) else {
                 continue;
             };
+            if facts.is_unbounded {
+                continue;
+            }
             axioms.push(var.term().within(number(width, facts.low), number(width, facts.high)));
             if facts.zeros > 0 {
                 let zeros = facts.zeros.min(width);
@@ -141,7 +188,7 @@ impl Terms {
             }
             if let Class::Address(object) = class {
                 // An object that fills much of the memory would leave no room, and so exclude every run.
-                let size = graph.placements[object.0 as usize].least_size.min(graph.address_limit() >> 10);
+                let size = graph.placements[object.0 as usize].least_size.min(graph.size_limit() >> 10);
                 let (start, end) = (var.term(), var.term() + number(width, size.into()));
                 let apart = |(other_start, other_end): &(Term, Term)| {
                     end.less_than(*other_start) | other_end.less_than(start)

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use htsl_core::{Sort, Value, Var};
-use htsl_words::{Class, Facts, Graph, Op, Run, Sign, Terms, Word, mask, signed};
+use htsl_words::{Class, Facts, Graph, Numbers, Op, Run, Sign, Terms, Word, mask, signed};
 
 const WIDTHS: [u8; 6] = [1, 3, 8, 32, 64, 128];
 
@@ -102,6 +102,81 @@ fn laws_facts_and_terms_agree_with_numbers() {
                 |var: Var| of_sort(var.sort(), builder.variables[var.name().parse::<usize>().unwrap()]);
             assert_eq!(term.evaluate(&state), of_sort(term.sort(), value), "seed {seed}: {term}");
         }
+    }
+}
+
+#[test]
+fn integers_agree_with_numbers() {
+    let mut over_integers = 0;
+    for seed in 0..3000 {
+        let mut builder = Builder {
+            rng: Rng::with_seed(seed),
+            graph: Graph::new(64),
+            words: Vec::new(),
+            variables: Vec::new(),
+        };
+        for _ in 0..6 {
+            let grown = builder.grow(WIDTHS[seed as usize % WIDTHS.len()]);
+            builder.words.push(grown);
+        }
+        let Builder { mut graph, words, variables, .. } = builder;
+        let true_bits = words.iter().filter(|(word, _)| graph.width(*word) == 1).copied().collect::<Vec<_>>();
+        let guard = true_bits.into_iter().fold(Graph::TRUE, |all, (bit, value)| {
+            let literal = if value == 1 { bit } else { graph.not(bit) };
+            graph.and(all, literal)
+        });
+        for (word, value) in words {
+            let (width, mut numbers) = (graph.width(word), Numbers::new(&graph, &[word, guard], &[]));
+            let assumed = numbers.assume(&mut graph, guard);
+            let [unsigned, in_complement] =
+                [Sign::Unsigned, Sign::Signed].map(|sign| numbers.integer(&mut graph, word, sign));
+            let state = |var: Var| {
+                let bits = variables[var.name().parse::<usize>().unwrap()];
+                match (var.sort(), numbers.range(var)) {
+                    (Sort::BitVec(width), _) => Value::BitVec(width, bits.into()),
+                    (_, Some((low, _))) if low < 0.into() => {
+                        Value::Int(signed(numbers.variable(var).unwrap().width, bits).into())
+                    }
+                    (_, Some(_)) => Value::Int(bits.into()),
+                    _ => Value::Bool(bits == 1),
+                }
+            };
+            assert!(assumed.evaluate(&state).is_true(), "seed {seed}: {assumed}");
+            assert_eq!(unsigned.evaluate(&state), Value::Int(value.into()), "seed {seed}: {unsigned}");
+            assert_eq!(
+                in_complement.evaluate(&state),
+                Value::Int(signed(width, value).into()),
+                "seed {seed}: {in_complement}"
+            );
+            over_integers += u32::from(unsigned.variables().iter().any(|var| var.sort() == Sort::Int));
+        }
+    }
+    assert!(over_integers > 3000, "{over_integers}");
+}
+
+#[test]
+fn an_exact_sum_leaves_its_width_and_has_no_bits_there() {
+    let mut graph = Graph::new(64);
+    let (greatest, one) = (graph.integer(32, i32::MAX.into()), graph.integer(32, 1));
+    let beyond = graph.exact(Op::Add, greatest, one);
+    assert_eq!(graph.binary(Op::SignedLess, greatest, beyond), Graph::TRUE);
+    assert_eq!(graph.exact(Op::Sub, beyond, one), greatest);
+    assert_eq!(graph.take_all_fit(), Graph::TRUE);
+    graph.binary(Op::Xor, beyond, one);
+    assert_eq!(graph.take_all_fit(), Graph::FALSE);
+}
+
+#[test]
+fn an_exact_quotient_is_rounded_towards_zero() {
+    let mut graph = Graph::new(64);
+    let [left, right] =
+        ["left", "right"].map(|name| graph.variable(name, Class::Input, 32, Facts::unbounded(32)));
+    let results = [Op::Div(Sign::Signed), Op::Rem(Sign::Signed)].map(|op| graph.exact(op, left, right));
+    let terms = results.map(|word| Terms::default().of(&mut graph, word, Run::First));
+    for (first, second) in [(7, 2), (-7, 2), (7, -2), (-7, -2), (-6, 3)] {
+        let state = |var: Var| Value::Int(if var.name() == "left" { first } else { second }.into());
+        let expected = [first / second, first % second].map(|value: i32| Value::Int(value.into()));
+        assert_eq!(terms.map(|term| term.evaluate(&state)), expected);
     }
 }
 

@@ -7,6 +7,7 @@ use htsl_report::{Layout, Report, Subject};
 use hypercheck::{CheckEvent, Options, Verdict};
 
 use super::check_code;
+use super::code_doubts::CodeDoubts;
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
 use crate::input::Input;
@@ -51,7 +52,7 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
 
     let mut results = Results::new(arguments, &input.subject, page, certificates);
     let supervisor = Supervisor::new(limits);
-    let mut status = Status::Success;
+    let (mut status, mut code_doubts) = (Status::Success, CodeDoubts::default());
     for property in properties {
         if results.is_cut_off() {
             let reason = "not checked, since standard output could not be written".to_owned();
@@ -59,7 +60,12 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
             continue;
         }
         let start = Instant::now();
-        let mut report = check_one(&supervisor, &input, property, &options);
+        let about_code = code_doubts.of(property, &input, &options, limits);
+        let mut report = match about_code.iter().find_map(|doubts| doubts.reason.clone()) {
+            Some(reason) => Report::unknown(options.engine, reason),
+            None => check_one(&supervisor, &input, property, &options),
+        };
+        report.warnings.extend(about_code.iter().filter_map(|doubts| doubts.warning.clone()));
         report.warnings.extend_from_slice(&doubts);
         if !arguments.show.is_empty() {
             report.show_only(&arguments.show);

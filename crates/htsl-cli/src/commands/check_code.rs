@@ -1,11 +1,12 @@
 //! `htsl check` on C, Rust or LLVM IR: every claim gets a result, each from a worker of its own.
 
 use std::io::{self, BufRead, Read};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use htsl_code::{Claim, Code, Finding, Language, Location, Verdict};
-use htsl_compile::{Build, Kind, Profile};
+use htsl_code::{Claim, Code, Finding, Integers, Language, Location, Verdict};
+use htsl_compile::{Kind, Profile};
 use htsl_core::Diagnostic;
 use htsl_report::code::{self as report, Checked};
 
@@ -13,11 +14,9 @@ use crate::arguments::Check;
 use crate::output::{self, Destination, PagePlace};
 use crate::status::{Failure, Status};
 use crate::worker::{self, Supervisor};
-use crate::{diagnostics, terminal};
+use crate::{diagnostics, input, terminal};
 
-/// The compilers get this long, or the time-out if that is longer.
-const COMPILE_TIME: Duration = Duration::from_secs(600);
-/// How much of a source file is read to show one line, and how much of that line is shown.
+/// How much of a source file is read to show some lines, and how much of each is shown.
 const MOST_READ: (u64, usize) = (64 << 20, 200);
 
 /// Whether `arguments` ask for a check of code. Its flags without any code are an error.
@@ -26,8 +25,8 @@ pub fn is_about_code(arguments: &Check) -> Result<bool, Diagnostic> {
     let has_code = arguments.files.iter().any(|file| Kind::of(file).is_some());
     let has_flag =
         !flags.claim.is_empty() || flags.entry.is_some() || flags.replay.is_some() || flags.sarif.is_some();
-    if has_flag && !has_code {
-        let message = "--claim, --entry, --replay and --sarif are for C, Rust and LLVM IR";
+    if (has_flag || flags.exact_integers) && !has_code {
+        let message = "--claim, --entry, --exact-integers, --replay and --sarif are for C, Rust and LLVM IR";
         return Err(
             Diagnostic::error(None, message).with_help("name a `.c`, `.rs` or `.ll` file, or a `Cargo.toml`")
         );
@@ -67,7 +66,8 @@ pub fn check(arguments: &Check, options: &hypercheck::Options) -> Result<Status,
         let (finding, mut source_line) =
             (job.unwrap_or_else(|stopped| Finding::unknown(stopped.to_string())), None);
         if let Verdict::Violated(found) = &finding.verdict {
-            source_line = Location::principal(&found.stack).and_then(read_line);
+            source_line = Location::principal(&found.stack)
+                .and_then(|place| read_lines(place, place.line..=place.line).pop());
             if let Some((file, language)) = replay.next() {
                 file_errors.extend(file.write(htsl_code::replay(code, found, language).as_bytes()).err());
             }
@@ -83,8 +83,12 @@ pub fn check(arguments: &Check, options: &hypercheck::Options) -> Result<Status,
         file_errors.extend(file.write(report::sarif(&results, &root).as_bytes()).err());
     }
     match page {
-        Some(PagePlace::File(file)) => file_errors.extend(file.write(page_of(&results)?.as_bytes()).err()),
-        Some(PagePlace::StandardOutput) => printed = terminal::print_data(page_of(&results)?.as_bytes()),
+        Some(PagePlace::File(file)) => {
+            file_errors.extend(file.write(report::page(&results, &read_lines).as_bytes()).err())
+        }
+        Some(PagePlace::StandardOutput) => {
+            printed = terminal::print_data(report::page(&results, &read_lines).as_bytes())
+        }
         None => {}
     }
     if arguments.json {
@@ -142,19 +146,14 @@ fn load(arguments: &Check, profile: Profile, claim: Claim) -> Result<Code, Failu
     }
     let (limits, entry) =
         (arguments.limits.limits(), arguments.code.entry.clone().unwrap_or("main".to_owned()));
-    let allowed = limits.time.max(COMPILE_TIME);
-    let build = Build { flags: &arguments.code.compiler_flags, profile, deadline: Instant::now() + allowed };
-    let modules = htsl_compile::compile(&arguments.files, &build).map_err(|failure| match failure {
-        htsl_compile::Error::Failed(message) => error(message),
-        htsl_compile::Error::TimeIsUp => {
-            error(format!("the compiler has not finished in {} s", allowed.as_secs()))
-        }
-    })?;
+    let modules = input::code::compile(&arguments.files, &arguments.code.compiler_flags, profile, limits)
+        .map_err(error)?;
+    let integers = if arguments.code.exact_integers { Integers::Exact } else { Integers::Machine };
     let link = move || match modules.as_slice() {
         [old, new] if claim == Claim::Equivalent => {
-            Code::link(old, &entry)?.compared_with(Code::link(new, &entry)?)
+            Code::link_with(old, &entry, integers)?.compared_with(Code::link_with(new, &entry, integers)?)
         }
-        _ => Code::link(&modules.into_iter().flatten().collect::<Vec<_>>(), &entry),
+        _ => Code::link_with(&modules.into_iter().flatten().collect::<Vec<_>>(), &entry, integers),
     };
     worker::load(limits, link).map_err(Failure::Unloaded)?.map_err(error)
 }
@@ -178,15 +177,11 @@ fn lines(path: &Path) -> Option<impl Iterator<Item = String>> {
     Some(lines.map_while(Result::ok).map(|line| String::from_utf8_lossy(&line).into_owned()))
 }
 
-fn read_line(location: &Location) -> Option<String> {
+/// The lines with these numbers of the file of `location`, as far as it has them.
+fn read_lines(location: &Location, numbers: RangeInclusive<u32>) -> Vec<String> {
     let path = Path::new(&location.folder).join(&location.file);
-    let line = path.is_file().then(|| lines(&path))??.nth(location.line.checked_sub(1)? as usize)?;
-    Some(line.trim().chars().take(MOST_READ.1).collect())
-}
-
-fn page_of(results: &[Checked]) -> io::Result<String> {
-    let (mut text, mut layout) = (Vec::new(), htsl_report::Layout::default());
-    (layout.whole, layout.explain) = (true, true);
-    results.iter().try_for_each(|checked| report::write_text(&mut text, checked, layout))?;
-    Ok(report::page(&anstream::adapter::strip_str(&String::from_utf8_lossy(&text)).to_string()))
+    let numbered =
+        path.is_file().then(|| lines(&path)).flatten().into_iter().flatten().zip(1..=*numbers.end());
+    let wanted = numbered.filter(|(_, number)| numbers.contains(number));
+    wanted.map(|(line, _)| line.trim_end().chars().take(MOST_READ.1).collect()).collect()
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod check_code;
+mod code_doubts;
 mod completions;
 mod fmt;
 mod graph;

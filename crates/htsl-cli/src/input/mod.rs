@@ -1,6 +1,7 @@
 //! Reads the files that the command line names, and picks properties and programs from them.
 
 pub mod bytes;
+pub mod code;
 pub mod script;
 mod sources;
 mod values;
@@ -9,6 +10,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use htsl_code::Stepped;
 use htsl_core::{Diagnostic, Property, Specification};
 use htsl_report::Subject;
 use htsl_smv::{Claims, FaultCheck};
@@ -24,6 +26,8 @@ pub struct Input {
     pub subject: Subject,
     /// What must be decided of NuSMV models before their properties mean anything.
     pub fault_checks: Vec<FaultCheck>,
+    /// The programs that are read from C or Rust.
+    pub code: Vec<Stepped>,
     /// What is about no one property.
     warnings: Vec<Diagnostic>,
     has_formula: bool,
@@ -40,16 +44,18 @@ impl Input {
         limits: Limits,
     ) -> Result<Input, Failure> {
         let (sources, has_formula, constants) =
-            (Sources::read(paths, formula)?, formula.is_some(), constants.clone());
+            (Sources::read(paths, formula, limits)?, formula.is_some(), constants.clone());
         worker::load(limits, move || Input::new(sources, has_formula, &constants))
             .map_err(Failure::Unloaded)?
     }
 
     fn new(sources: Sources, has_formula: bool, constants: &Constants) -> Result<Input, Failure> {
-        let Sources { files, texts, first_imported, option, models, formulas } = sources;
+        let Sources { mut files, texts, first_imported, option, models, formulas, code } = sources;
+        let code: Result<Vec<Stepped>, _> = code.into_iter().map(|each| each.translate(&mut files)).collect();
+        let code = code.map_err(|error| Failure::Input(vec![error], files.clone()))?;
         let mut subject = Subject::new(Specification::default(), files);
         subject.models = models;
-        let mut input = Input { subject, fault_checks: Vec::new(), warnings: Vec::new(), has_formula };
+        let mut input = Input { subject, fault_checks: Vec::new(), code, warnings: Vec::new(), has_formula };
         match input.translate(first_imported..texts, option, &formulas, constants) {
             Ok(()) => Ok(input),
             Err(diagnostics) => Err(Failure::Input(diagnostics, input.subject.files)),
@@ -109,6 +115,7 @@ impl Input {
         }
         if matches!(claims, Claims::Elsewhere) {
             self.subject.specification.programs.drain(..).for_each(|program| _ = loader.program(program));
+            self.code.iter().for_each(|code| _ = loader.program(code.program.clone()));
             self.subject.specification =
                 loader.load(&self.subject.files[..texts], option.map(|file| &self.subject.files[file]))?;
         }

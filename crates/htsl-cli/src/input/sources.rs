@@ -7,7 +7,9 @@ use htsl_smv::Format;
 use rustc_hash::FxHashSet;
 
 use super::bytes;
+use super::code::{self, Compiled};
 use crate::status::Failure;
+use crate::worker::Limits;
 
 /// The other fields index `files`.
 pub struct Sources {
@@ -22,10 +24,11 @@ pub struct Sources {
     pub models: Vec<usize>,
     /// The formulas in a dialect of `.hq` files.
     pub formulas: Vec<usize>,
+    pub code: Vec<Compiled>,
 }
 
 impl Sources {
-    pub fn read(paths: &[PathBuf], formula: Option<&str>) -> Result<Sources, Failure> {
+    pub fn read(paths: &[PathBuf], formula: Option<&str>, limits: Limits) -> Result<Sources, Failure> {
         let (mut read_files, mut problems) = (Vec::new(), Vec::new());
         for (index, path) in paths.iter().enumerate() {
             if !paths[..index].contains(path) {
@@ -43,7 +46,13 @@ impl Sources {
         let named: Vec<(PathBuf, SourceFile)> =
             named.filter_map(|(_, path, file)| Some(((*path)?.clone(), file.clone()))).collect();
         let first_imported = named.len();
-        let imported = imported_by(named)?;
+        let (text_paths, mut text_files) = with_imports(named)?;
+        let mut code = Vec::new();
+        for (index, (path, text)) in text_paths.iter().zip(&text_files).enumerate() {
+            let compiled = code::compile_all(index, path, text, limits);
+            code.extend(compiled.map_err(|error| Failure::Input(vec![error], text_files.clone()))?);
+        }
+        let imported = text_files.split_off(first_imported);
         let texts = first_imported + imported.len();
         read_files.extend(imported.into_iter().map(|file| (None, None, file)));
         let has_models = read_files.iter().any(|(format, ..)| *format == Some(Format::Model));
@@ -58,6 +67,7 @@ impl Sources {
         let model =
             |path| read_files.iter().position(|each| (each.0, each.1) == (Some(Format::Model), Some(path)));
         Ok(Sources {
+            code,
             texts,
             first_imported,
             option: formula.filter(|_| format.is_none()).map(|_| texts),
@@ -70,11 +80,11 @@ impl Sources {
     }
 }
 
-/// The files that the `named` ones import, and that those import, each once.
-fn imported_by(named: Vec<(PathBuf, SourceFile)>) -> Result<Vec<SourceFile>, Failure> {
+/// The `named` files, and then those that they import at any remove, each once and with its path.
+fn with_imports(named: Vec<(PathBuf, SourceFile)>) -> Result<(Vec<PathBuf>, Vec<SourceFile>), Failure> {
     let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let mut seen: FxHashSet<PathBuf> = named.iter().map(|(path, _)| identity(path)).collect();
-    let (count, mut index) = (named.len(), 0);
+    let mut index = 0;
     let (mut paths, mut files): (Vec<PathBuf>, Vec<SourceFile>) = named.into_iter().unzip();
     while let Some(importing) = files.get(index).cloned() {
         for (name, span) in htsl_syntax::imports(index, &importing) {
@@ -92,7 +102,7 @@ fn imported_by(named: Vec<(PathBuf, SourceFile)>) -> Result<Vec<SourceFile>, Fai
         }
         index += 1;
     }
-    Ok(files.split_off(count))
+    Ok((paths, files))
 }
 
 fn read(path: &Path) -> Result<SourceFile, Diagnostic> {

@@ -1,10 +1,11 @@
 //! From segments to a program of the core language: a location for each cut, and an edge for each way to the next.
 
-use htsl_core::{Action, AutomatonEdge, Body, Declaration, Program, Role, Sort, Source, Term, Var};
+use htsl_core::{Declaration, Program, Role, Sort, Source, Term, Var};
 use htsl_machine::{EventKind, Machine, Segment};
 use htsl_words::{Class, Run, Terms};
-use rustc_hash::FxHashSet;
 
+use super::lemmas;
+use crate::automaton::{Automaton, Edge};
 use crate::goals;
 use crate::shown::Shown;
 
@@ -43,21 +44,9 @@ pub enum Steps {
     Whole,
 }
 
-/// One edge, whose assignments happen at once.
-pub struct Edge {
-    pub source: usize,
-    /// `None` is the end.
-    pub target: Option<usize>,
-    pub guard: Term,
-    pub assignments: Vec<(Var, Term)>,
-    pub ends_step: bool,
-}
-
 pub struct Lowering {
     pub terms: Terms,
-    pub edges: Vec<Edge>,
-    /// The variables that keep their values from edge to edge. Every other is chosen anew by the edge that reads it.
-    pub cells: FxHashSet<Var>,
+    pub automaton: Automaton,
     /// The cells that a property may read.
     pub visible: Vec<Var>,
     pub frozen: Vec<Var>,
@@ -67,18 +56,29 @@ pub struct Lowering {
 
 impl Lowering {
     pub fn new(machine: &mut Machine, mut terms: Terms, segments: &[Segment], steps: Steps) -> Lowering {
-        let (graph, mut edges, mut input_guards) = (&mut machine.graph, Vec::new(), Vec::new());
+        let (mut edges, mut input_guards) = (Vec::new(), Vec::new());
         let mut visible = vec![Ending::Normal.var(), Ending::Fault.var(), Ending::Gap.var()];
         let ends_step = steps == Steps::Segments;
-        for (source, Segment { events, exits }) in segments.iter().enumerate() {
+        for (source, Segment { events, exits, .. }) in segments.iter().enumerate() {
+            let outputs = Shown::new(machine, &mut terms, events, Run::First).outputs;
+            let graph = &mut machine.graph;
             for exit in exits {
                 let mut assignments = Vec::new();
                 for (cell, value) in &exit.assignments {
-                    let [cell, value] = [*cell, *value].map(|word| terms.of(graph, word, Run::First));
+                    let translate = if graph.is_unbounded(*cell) { Terms::integer } else { Terms::of };
+                    let [cell, value] =
+                        [*cell, *value].map(|word| translate(&mut terms, graph, word, Run::First));
                     assignments.extend(cell.as_var().filter(|_| cell != value).map(|cell| (cell, value)));
                 }
                 let guard = terms.of(graph, exit.guard, Run::First);
-                edges.push(Edge { source, target: Some(exit.target), guard, assignments, ends_step });
+                edges.push(Edge {
+                    source,
+                    target: Some(exit.target),
+                    guard,
+                    assignments,
+                    ends_step,
+                    line: 1,
+                });
             }
             for ending in [Ending::Normal, Ending::Fault, Ending::Gap] {
                 let is_wanted = match ending {
@@ -89,9 +89,7 @@ impl Lowering {
                 let guard = goals::any(graph, &mut terms, events, Run::First, is_wanted);
                 let mut assignments = vec![(ending.var(), true.into())];
                 if ending == Ending::Normal {
-                    for (number, parts) in
-                        Shown::new(graph, &mut terms, events, Run::First).outputs.into_iter().enumerate()
-                    {
+                    for (number, parts) in outputs.iter().cloned().enumerate() {
                         let cell = |(name, value): (String, Term)| {
                             (Var::new(&format!("output{number}_{name}"), value.sort()), value)
                         };
@@ -99,7 +97,7 @@ impl Lowering {
                     }
                 }
                 visible.extend(assignments.iter().map(|(cell, _)| *cell));
-                edges.push(Edge { source, target: None, guard, assignments, ends_step: true });
+                edges.push(Edge { source, target: None, guard, assignments, ends_step: true, line: 1 });
             }
             let inputs = events
                 .iter()
@@ -107,8 +105,9 @@ impl Lowering {
             input_guards.extend(inputs.map(|event| terms.of(graph, event.guard, Run::First)));
         }
         edges.retain(|edge| !edge.guard.is_false());
-        let mut frozen = Vec::new();
+        let (graph, mut frozen) = (&machine.graph, Vec::new());
         for edge in &mut edges {
+            edge.guard = edge.guard & lemmas::implied(edge);
             let read = edge.variables();
             let is_of = |var: &&Var, class: fn(Class) -> bool| {
                 terms.variable(**var).is_some_and(|variable| class(variable.class))
@@ -129,92 +128,23 @@ impl Lowering {
         }
         let assigned = edges.iter().flat_map(|edge| &edge.assignments).map(|(cell, _)| *cell);
         let cells = assigned.chain(frozen.iter().chain(&visible).copied()).collect();
-        Lowering { terms, edges, cells, visible, frozen, input_guards }
+        Lowering { terms, automaton: Automaton { edges, cells }, visible, frozen, input_guards }
     }
 
-    /// The variables whose values may decide a guard, or that of one of `roots`.
-    fn cone(&self, roots: impl IntoIterator<Item = Term>) -> FxHashSet<Var> {
-        let mut cone: FxHashSet<Var> =
-            Term::variables_of(self.edges.iter().map(|edge| edge.guard).chain(roots)).into_iter().collect();
-        let mut others: Vec<(Var, Term)> =
-            self.edges.iter().flat_map(|edge| edge.assignments.iter().copied()).collect();
-        loop {
-            let values: Vec<Term> =
-                others.extract_if(.., |(cell, _)| cone.contains(cell)).map(|(_, value)| value).collect();
-            if values.is_empty() {
-                return cone;
-            }
-            cone.extend(Term::variables_of(values));
-        }
-    }
-
-    /// Whether the program has no more runs than the code. It may have, if something that keeps its value in the code
-    /// is chosen anew by each edge: an address, the unwritten bytes of a large object, or those of a long copy.
+    /// Whether the program has no more runs than the code.
     pub fn is_exact(&self) -> bool {
-        let is_exact = |var: &Var| match self.terms.variable(*var) {
-            Some(variable) => !matches!(variable.class, Class::Address(_) | Class::Unwritten),
-            None => self.cells.contains(var),
-        };
-        self.cone(self.visible.iter().map(|cell| cell.term())).iter().all(is_exact)
+        let cone = self.automaton.cone(self.visible.iter().map(|cell| cell.term()));
+        cone.into_iter().all(|var| self.automaton.is_exact(var, self.terms.variable(var)))
     }
 
     pub fn program(&self, name: &str) -> Program {
         let roots = self.visible.iter().chain(&self.frozen).map(|cell| cell.term());
-        let kept = self.cone(roots.chain(self.input_guards.iter().copied()));
-        let end = self
-            .edges
-            .iter()
-            .flat_map(|edge| edge.target.into_iter().chain([edge.source]))
-            .max()
-            .unwrap_or(0)
-            + 1;
-        let mut variables = kept.clone();
-        let mut edges = vec![AutomatonEdge::new(end, end, vec![Action::Observe], 1)];
-        for edge in &self.edges {
-            let assignments: Vec<(Var, Term)> =
-                edge.assignments.iter().copied().filter(|(cell, _)| kept.contains(cell)).collect();
-            let read = Term::variables_of(assignments.iter().map(|(_, value)| *value).chain([edge.guard]));
-            let chosen = read.into_iter().filter(|var| !self.cells.contains(var));
-            let mut actions: Vec<Action> = chosen.map(|var| Action::Assign(var, Source::Any)).collect();
-            actions.push(Action::Assume(edge.guard));
-            actions.extend(in_sequence(assignments, &mut variables));
-            actions.extend(edge.ends_step.then_some(Action::Observe));
-            edges.push(AutomatonEdge::new(edge.source, edge.target.unwrap_or(end), actions, 1));
-        }
-        let mut variables: Vec<Var> = variables.into_iter().collect();
-        variables.sort();
-        let declaration = |var: Var| match self.frozen.contains(&var) {
+        let kept = self.automaton.cone(roots.chain(self.input_guards.iter().copied()));
+        let (body, variables) = self.automaton.body(&kept, |_| Source::Any);
+        let declaration = |(var, _): (Var, Var)| match self.frozen.contains(&var) {
             true => Declaration::new(var, Role::Cell, Source::Any).frozen(),
             false => Declaration::new(var, Role::Cell, Source::Term(var.sort().zero().into())),
         };
-        let locations = (0..=end).map(|number| format!("cut{number}")).collect();
-        Program::new(
-            name,
-            variables.into_iter().map(declaration).collect(),
-            Body::Automaton { locations, initial: vec![0], edges },
-        )
+        Program::new(name, variables.into_iter().map(declaration).collect(), body)
     }
-}
-
-impl Edge {
-    fn variables(&self) -> Vec<Var> {
-        Term::variables_of(self.assignments.iter().map(|(_, value)| *value).chain([self.guard]))
-    }
-}
-
-/// `assignments`, one after another. A value waits in a new variable if a later one still reads its cell.
-fn in_sequence(assignments: Vec<(Var, Term)>, variables: &mut FxHashSet<Var>) -> Vec<Action> {
-    let (mut actions, mut delayed) = (Vec::new(), Vec::new());
-    for (index, (cell, value)) in assignments.iter().copied().enumerate() {
-        if assignments[index + 1..].iter().any(|(_, later)| later.mentions(cell)) {
-            let next = Var::new(&format!("{}_next", cell.name()), cell.sort());
-            variables.insert(next);
-            actions.push(Action::Assign(next, Source::Term(value)));
-            delayed.push(Action::Assign(cell, Source::Term(next.term())));
-        } else {
-            actions.push(Action::Assign(cell, Source::Term(value)));
-        }
-    }
-    actions.extend(delayed);
-    actions
 }

@@ -1,14 +1,15 @@
-//! Hands loops with no bound to the general engines: the code becomes a program, and the claim a property.
+//! Hands loops with no bound, and hard questions, to the general engines: the code becomes a program, and the claim a property.
 
+mod lemmas;
 mod lowering;
 
 use std::time::{Duration, Instant};
 
 use htsl_core::{Atom, Binding, Formula, Property, Quantifier, Specification, Term, Var};
-use htsl_machine::{EventKind, Interrupted, Machine, Script, Segment, Source};
+use htsl_machine::{BEYOND_128_BITS, EventKind, Interrupted, Machine, Script, Segment, Source};
 use htsl_solve::{Budget, Limits, Stop, supervise};
 use htsl_words::{Run, Terms};
-use hypercheck::{Continuation, Options, Trace, Traces};
+use hypercheck::{Continuation, Options, Technique, Trace, Traces};
 use progaut::symbolic::Valuation;
 
 use self::lowering::{Ending, Lowering, Steps, segment_cell};
@@ -44,6 +45,8 @@ pub fn decide(code: &Code, claim: Claim, options: &Options) -> Finding {
         }
         (options.timeout, options.review) =
             (options.timeout.saturating_sub(start.elapsed() + REPORTING_TIME), false);
+        // Its advice is about hints, which code cannot take.
+        options.without.push(Technique::Advice.name().to_owned());
         Ok(ask_the_engines(&code, claim, &mut sides, &options))
     };
     supervise(limits, &mut |_| {}, work).unwrap_or_else(Finding::unknown)
@@ -69,7 +72,11 @@ impl<'c> Side<'c> {
         let column = |var: Var| trace.variables().iter().position(|own| *own == var);
         for step in 0..trace.step_count() {
             let value = |(index, var): (usize, &Var)| {
-                let row = if self.lowering.cells.contains(var) { step.checked_sub(1) } else { Some(step) };
+                let row = if self.lowering.automaton.cells.contains(var) {
+                    step.checked_sub(1)
+                } else {
+                    Some(step)
+                };
                 (*var, row.map_or(trace.initial(index), |row| trace.value(row, index)).clone())
             };
             let model: Valuation = trace.variables().iter().enumerate().map(value).collect();
@@ -151,7 +158,7 @@ fn specification(claim: Claim, sides: &mut [Side]) -> Specification {
         list.dedup();
     }
     for side in sides.iter_mut() {
-        side.lowering.cells.extend(visible.iter().chain(&frozen));
+        side.lowering.automaton.cells.extend(visible.iter().chain(&frozen));
         (side.lowering.visible, side.lowering.frozen) = (visible.clone(), frozen.clone());
     }
     let alike = |var: &Var| var.on_trace(TRACES[0]).term().equals(var.on_trace(TRACES[1]).term());
@@ -215,9 +222,10 @@ fn endless_run(side: &mut Side, traces: &Traces) -> Option<Counterexample> {
         }
         _ => false,
     };
+    let has_outgrown = matches!(log.events.last().map(|last| &last.kind), Some(EventKind::Unsupported(what)) if what == BEYOND_128_BITS);
     let (message, scripted) = match log.events.iter().position(is_unscripted) {
         Some(scripted) => ("this loop need never end; these are its first inputs", scripted),
-        None if log.instructions >= ENDLESS => ("this loop never ends", log.events.len()),
+        None if log.instructions >= ENDLESS || has_outgrown => ("this loop never ends", log.events.len()),
         None => return None,
     };
     log.events.truncate(scripted);

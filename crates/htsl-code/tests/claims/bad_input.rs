@@ -24,6 +24,8 @@ fn errors_say_what_and_where() {
     assert_eq!(error(&[plain, plain]), "`f` is defined both in a.ll and in b.ll");
     assert_eq!(error(&[&plain.replace("@f", "@g")]), "there is no function `f`; the entry may be one of `g`");
     assert!(error(&[&plain.replace("()", "(ptr %p)")]).contains("write a harness"));
+    let with_destructor = format!("@llvm.global_dtors = appending global [0 x ptr] zeroinitializer\n{plain}");
+    assert!(error(&[&with_destructor]).contains("a destructor"));
     assert!(error(&["BC\u{c0}\u{de}"]).contains("llvm-dis"));
     assert!(
         error(&["%t = type { %t }\ndefine void @f() {\n%p = alloca %t\nret void\n}"])

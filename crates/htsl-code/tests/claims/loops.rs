@@ -54,3 +54,42 @@ fn a_loop_with_two_ways_in_is_followed_from_both() {
     expect(Safe, "holds", body);
     expect(Safe, "`reach_error`", &body.replace("%w, 7", "%w, 6"));
 }
+
+/// A loop that `%n` ends, with one allocation before it and one in each round. `%p` is that of the round before.
+fn rounds_with_allocations(before_free: &str, in_round_20: &str) -> String {
+    format!(
+        "br label %head
+        head:;; %i = phi i32 [ 0, %start ], [ %next, %on ];; %p = phi ptr [ null, %start ], [ %q, %on ];;
+        %is_late = icmp eq i32 %i, 20;; %more = icmp ult i32 %i, %n;; br i1 %more, label %body, label %out
+        body:;; {before_free};; call void @free(ptr %p);;
+        %q = call ptr @malloc(i64 40);; %there = icmp ne ptr %q, null;; call void @htsl_assume(i1 %there);;
+        %is_rare = icmp eq i32 %n, 54321;; %both = and i1 %is_late, %is_rare;; br i1 %both, label %late, label %on
+        late:;; {in_round_20};; br label %on
+        on:;; %next = add i32 %i, 1;; br label %head;; out:;; ret i32 0"
+    )
+}
+
+#[test]
+fn an_allocation_is_not_the_one_that_its_round_has_freed() {
+    expect(Safe, "an object is accessed after", &rounds_with_allocations("", "store i8 1, ptr %p"));
+    expect(Safe, "holds", &rounds_with_allocations("", "store i8 1, ptr %q"));
+}
+
+#[test]
+fn unwritten_bytes_are_not_those_of_the_round_before() {
+    let read = "%is_null = icmp eq ptr %p, null;; %from = select i1 %is_null, ptr %own, ptr %p;; %old = load i8, ptr %from";
+    let body = rounds_with_allocations(
+        read,
+        "%new = load i8, ptr %q;; %same = icmp eq i8 %old, %new;; call void @assert(i1 %same)",
+    );
+    expect(Safe, "`reach_error`", &format!("%own = alloca i8;; {body}"));
+}
+
+#[test]
+fn pointers_to_two_objects_that_have_ended_stay_apart() {
+    let body = "%a = call ptr @malloc(i64 1);; %b = call ptr @malloc(i64 1);; %has_a = icmp ne ptr %a, null;; %has_b = icmp ne ptr %b, null;;
+        call void @htsl_assume(i1 %has_a);; call void @htsl_assume(i1 %has_b);; call void @free(ptr %a);; call void @free(ptr %b);; br label %head
+        head:;; %i = phi i32 [ 0, %start ], [ %next, %head ];; %next = add i32 %i, 1;; %more = icmp ult i32 %i, %n;; br i1 %more, label %head, label %out
+        out:;; %same = icmp eq ptr %a, %b;; %other = icmp ne i32 %i, 20;; %good = or i1 %same, %other;; call void @assert(i1 %good);; ret i32 0";
+    expect(Safe, "`reach_error`", body);
+}

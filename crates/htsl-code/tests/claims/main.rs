@@ -1,6 +1,7 @@
 //! Small programs in IR, each with a verdict that one mistake in the meaning would turn.
 
 mod bad_input;
+mod integers;
 mod loops;
 mod memory;
 mod pairs;
@@ -23,6 +24,9 @@ declare ptr @malloc(i64)
 declare void @free(ptr)
 declare i32 @memcmp(ptr, ptr, i64)
 declare ptr @memset(ptr, i32, i64)
+declare i32 @printf(ptr, ...)
+declare ptr @llvm.stacksave()
+declare void @llvm.stackrestore(ptr)
 declare void @elsewhere()
 
 define void @assert(i1 %holds) {

@@ -72,3 +72,25 @@ fn lanes_are_little_endian() {
                 %low = extractelement <4 x i8> %v, i32 0;; %cut = trunc i32 %n to i8;; %too = icmp eq i8 %low, %cut;; call void @assert(i1 %too);; ret i32 0";
     expect(Safe, "holds", body);
 }
+
+#[test]
+fn an_address_may_be_high() {
+    let body = "%a = alloca i8;; %bits = ptrtoint ptr %a to i64;; %positive = icmp sgt i64 %bits, 0;; call void @assert(i1 %positive);; ret i32 0";
+    expect(Safe, "`reach_error`", body);
+}
+
+#[test]
+fn restoring_the_stack_ends_what_lies_above() {
+    let body = "%below = alloca i8;; %top = call ptr @llvm.stacksave();; %above = alloca i8, i32 9;;
+                call void @llvm.stackrestore(ptr %top);; store i8 0, ptr %below;; ret i32 0";
+    expect(Safe, "holds", body);
+    expect(Safe, "an object is accessed after", &body.replace("ptr %below", "ptr %above"));
+}
+
+#[test]
+fn a_format_that_writes_is_not_ignored() {
+    let body = r#"%format = alloca [6 x i8];; store [6 x i8] c"%%n%s\00", ptr %format;;
+                  call i32 (ptr, ...) @printf(ptr %format, ptr %format);; ret i32 0"#;
+    expect(Safe, "holds", body);
+    expect(Safe, "unknown: a run may get to a format", &body.replace("%%n%s", "a%hhn"));
+}

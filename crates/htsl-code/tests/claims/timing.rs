@@ -75,3 +75,10 @@ fn a_secret_that_takes_rounds_to_reach_a_branch_is_followed() {
     expect(ConstantTime, "a branch", &format!("{body} {BRANCH}"));
     expect(ConstantTime, "holds", &format!("{} {BRANCH}", body.replace("%mix, 77777", "%i, 77777")));
 }
+
+#[test]
+fn a_mark_on_an_object_that_a_secret_chooses_hides_no_leak() {
+    let body = "%s = call i32 @secret();; %c = icmp eq i32 %s, 777777;; %x = alloca i8;; %y = alloca i8;;
+        %p = select i1 %c, ptr %x, ptr %y;; call void @htsl_output(ptr %p, i64 1);;";
+    expect(ConstantTime, "unknown: a run may get to a mark", &format!("{body} {BRANCH}"));
+}

@@ -7,6 +7,9 @@ use super::{Execution, Halt};
 use crate::state::Scalar;
 use crate::{EventKind, Fault, Leak};
 
+/// Where a run on numbers stops, if integers are unbounded.
+pub const BEYOND_128_BITS: &str = "an integer of more than 128 bits";
+
 pub fn sign(cast: Cast) -> Sign {
     if cast == Cast::Signed { Sign::Signed } else { Sign::Unsigned }
 }
@@ -135,6 +138,17 @@ impl Execution<'_, '_> {
             self.check_division(sign, left, right)?;
         }
         let graph = &mut self.machine.graph;
+        let is_signed = match op {
+            Op::Add | Op::Sub | Op::Mul => flags.no_signed_wrap,
+            _ => op == Op::Div(Sign::Signed) || op == Op::Rem(Sign::Signed),
+        };
+        if is_signed && self.machine.program.has_exact_integers && graph.width(left.word) >= 32 {
+            let word = graph.exact(op, left.word, right.word);
+            if self.inputs.is_scripted() && graph.integer_value(word).is_none() {
+                return Err(self.give_up(BEYOND_128_BITS));
+            }
+            return Ok(self.result(word, &[left, right], Graph::FALSE));
+        }
         let word = match binary {
             Binary::Offset => graph.offset(left.word, right.word),
             _ => graph.binary(op, left.word, right.word),
@@ -161,7 +175,7 @@ impl Execution<'_, '_> {
         let divisor = self.defined(divisor)?;
         let (width, is_zero) = (self.graph().width(divisor), self.graph().with_number(Op::Equal, divisor, 0));
         self.fault_if(is_zero, Fault::DivisionByZero)?;
-        if sign == Sign::Signed {
+        if sign == Sign::Signed && !(self.machine.program.has_exact_integers && width >= 32) {
             let is_least = self.graph().with_number(Op::Equal, dividend.word, least_signed(width));
             let is_minus_one = self.graph().with_number(Op::Equal, divisor, mask(width));
             let overflows = self.graph().and(is_least, is_minus_one);

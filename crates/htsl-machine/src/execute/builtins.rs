@@ -17,6 +17,7 @@ pub enum Builtin {
     Output,
     Declassify,
     Assume,
+    Observe,
     Nondeterministic,
     Fail(Failure),
     Abort,
@@ -31,6 +32,10 @@ pub enum Builtin {
     LifetimeStart,
     LifetimeEnd,
     ObjectSize,
+    SaveStack,
+    RestoreStack,
+    /// Prints by the format that is the argument with this index.
+    Format(usize),
     /// Has no effect, and gives any result.
     Ignore,
 }
@@ -66,7 +71,7 @@ impl Builtin {
             "htsl_output" => Builtin::Output,
             "htsl_declassify" => Builtin::Declassify,
             "htsl_assume" | "__VERIFIER_assume" => Builtin::Assume,
-            "htsl_observe" => Builtin::Ignore,
+            "htsl_observe" => Builtin::Observe,
             "reach_error" | "__VERIFIER_error" => Builtin::Fail(Failure::ReachError),
             _ if !matches!(symbol.definition, Definition::External { .. }) => return None,
             _ if name.starts_with("__VERIFIER_nondet_") => Builtin::Nondeterministic,
@@ -87,13 +92,16 @@ impl Builtin {
             "__rust_alloc_zeroed" => Builtin::Allocate(Allocator::RustZeroed),
             "__rust_realloc" => Builtin::Allocate(Allocator::RustRealloc),
             "free" | "__rust_dealloc" => Builtin::Free,
-            "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fwrite" | "fflush"
-            | "perror" => Builtin::Ignore,
-            "__printf_chk" | "__fprintf_chk" | "std::io::stdio::_print" | "std::io::stdio::_eprint" => {
+            "printf" => Builtin::Format(0),
+            "fprintf" | "__printf_chk" => Builtin::Format(1),
+            "__fprintf_chk" => Builtin::Format(2),
+            "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fwrite" | "fflush" | "perror" => {
                 Builtin::Ignore
             }
+            "std::io::stdio::_print" | "std::io::stdio::_eprint" => Builtin::Ignore,
             "__rust_no_alloc_shim_is_unstable_v2" => Builtin::Ignore,
-            _ if intrinsic("stacksave.") || intrinsic("stackrestore.") => Builtin::Ignore,
+            _ if intrinsic("stacksave.") => Builtin::SaveStack,
+            _ if intrinsic("stackrestore.") => Builtin::RestoreStack,
             _ if intrinsic("memcpy.") || intrinsic("memmove.") => Builtin::Copy,
             _ if intrinsic("memset.") => Builtin::Fill,
             _ if intrinsic("lifetime.start.") => Builtin::LifetimeStart,
@@ -128,9 +136,21 @@ impl Execution<'_, '_> {
                 self.assume(holds)?;
             }
             (Builtin::Nondeterministic, _) => {
+                let is_signed = ["_int", "_long", "_longlong", "_int128"].iter().any(|ty| name.ends_with(ty));
+                if is_signed && self.machine.program.has_exact_integers {
+                    return Ok(width.map(|width| self.integer_input(Source::Public, width.max(32), None)));
+                }
                 return Ok(width.map(|width| self.input_word(Source::Public, width)));
             }
-            (Builtin::Ignore, _) => return Ok(width.map(|width| self.arbitrary(width, Graph::TRUE))),
+            (Builtin::Format(index), _) if index < arguments.len() => {
+                self.refuse_writing_format(arguments[index].word, &arguments[index + 1..])?;
+                return Ok(width.map(|width| self.arbitrary(width, Graph::TRUE)));
+            }
+            (Builtin::Ignore | Builtin::Observe, _) => {
+                return Ok(width.map(|width| self.arbitrary(width, Graph::TRUE)));
+            }
+            (Builtin::SaveStack, []) => return self.save_stack().map(Some),
+            (Builtin::RestoreStack, &[mark]) => self.restore_stack(mark.word)?,
             (Builtin::Fail(failure), _) => {
                 return Err(self.fault(match failure {
                     Failure::Assertion => Fault::Assertion,
@@ -156,6 +176,7 @@ impl Execution<'_, '_> {
             (Builtin::Touch, &[pointer, length]) => {
                 let (pointer, length) = (self.size(pointer)?, self.size(length)?);
                 self.observe(Leak::Length, length);
+                self.observe(Leak::Address, pointer);
                 self.locate(pointer, length, Access::Read)?;
             }
             (Builtin::Allocate(allocator), _) => {
@@ -181,7 +202,8 @@ impl Execution<'_, '_> {
     }
 
     /// A pointer or a length, at the width of a pointer.
-    fn size(&mut self, value: Scalar) -> Result<Word, Halt> {
+    pub(super) fn size(&mut self, value: Scalar) -> Result<Word, Halt> {
+        let value = Scalar { word: self.graph().bounded(value.word), ..value };
         let (word, width) = (self.defined(value)?, self.graph().pointer_width());
         Ok(self.graph().resize(word, width, Sign::Unsigned))
     }
@@ -191,7 +213,7 @@ impl Execution<'_, '_> {
         let access = if let Builtin::Give(_) = builtin { Access::Write } else { Access::Read };
         let location = self.locate(pointer, length, access)?;
         if let Builtin::Give(source) = builtin {
-            let data = self.input(source, length, pointer)?;
+            let data = self.input(source, length, pointer, location)?;
             return location.map_or(Ok(()), |location| self.put(location, &data));
         }
         let data = location.map_or(Ok(Data::Words(Vec::new())), |location| self.take(location, length))?;

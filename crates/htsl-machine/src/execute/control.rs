@@ -5,7 +5,7 @@ use std::rc::Rc;
 use htsl_ir::{Call, Definition, Edge, Function, Instruction, Operand, Program, Register, SymbolId};
 use htsl_words::{Graph, Op, Word};
 
-use super::{Arrival, Execution, Halt};
+use super::{Arrival, Builtin, Execution, Halt};
 use crate::machine::{Caller, Origin};
 use crate::memory::Access;
 use crate::state::{Frame, Rounds, Scalar};
@@ -22,7 +22,12 @@ impl Execution<'_, '_> {
         self.push_frame(Program::ENTRY, entry, CallId(0), 0);
         self.load_symbols()?;
         for parameter in &entry.parameters {
-            let word = self.input_word(Source::Argument, parameter.width);
+            let is_wide_signed = parameter.source_type.is_wide_signed_at(0, (parameter.width / 8).into());
+            let word = if is_wide_signed && self.machine.program.has_exact_integers {
+                self.integer_input(Source::Argument, parameter.width, None)
+            } else {
+                self.input_word(Source::Argument, parameter.width)
+            };
             if let Some((low, high)) = parameter.range {
                 let distance = self.graph().with_number(Op::Sub, word, low);
                 let is_valid = self.graph().with_number(Op::Less, distance, high.wrapping_sub(low));
@@ -95,7 +100,7 @@ impl Execution<'_, '_> {
                 (to, self.intrinsic(op, &operands))
             }
             Instruction::Allocate { to, size, alignment } => {
-                let size = self.get(size).and_then(|size| self.defined(size))?;
+                let size = self.get(size).and_then(|size| self.size(size))?;
                 self.observe(Leak::Length, size);
                 (to, self.allocate_on_stack(to, size, alignment)?.into())
             }
@@ -180,7 +185,7 @@ impl Execution<'_, '_> {
             return self.make_way();
         };
         if self.cuts.is_some_and(|cuts| cuts.contains(&(call, *head))) {
-            return Err(self.arrive());
+            return Err(self.arrive(false));
         }
         if let Some(rounds) = self.frame().rounds.last_mut().filter(|_| goes_back) {
             let open = rounds.open + u32::from(choices != rounds.choices);
@@ -201,15 +206,21 @@ impl Execution<'_, '_> {
     }
 
     /// Stops the state at a cut. All loops around one are cut too, so that it is the same place in every round.
-    fn arrive(&mut self) -> Halt {
+    fn arrive(&mut self, ends_step: bool) -> Halt {
         let is_cut = |call, rounds: &Rounds| self.cuts.is_some_and(|cuts| cuts.contains(&(call, rounds.of)));
         if !self.state.frames.iter().all(|frame| frame.rounds.iter().all(|rounds| is_cut(frame.call, rounds)))
         {
             return self.pass_bound();
         }
-        let place = self.here();
-        self.arrivals.push(Arrival { state: std::mem::take(&mut self.state), place });
+        let (place, values) =
+            (self.here(), self.watched_values().into_iter().map(|value| value.word).collect());
+        self.arrivals.push(Arrival { state: std::mem::take(&mut self.state), place, values, ends_step });
         Halt::Ended
+    }
+
+    /// What the watched places hold, where poison is a fault.
+    fn seen_values(&mut self) -> Result<Vec<Word>, Halt> {
+        self.watched_values().into_iter().map(|value| self.defined(value)).collect()
     }
 
     fn callee(&mut self, pointer: Word) -> Result<SymbolId, Halt> {
@@ -247,6 +258,11 @@ impl Execution<'_, '_> {
                     self.set(register, word.into())
                 }
                 _ => return Err(self.wrong_type(name)),
+            }
+            if builtin == Builtin::Observe && self.machine.watched.is_some() {
+                self.seen_values()?;
+                self.frame().index += 1;
+                return Err(self.arrive(true));
             }
             self.frame().index += 1;
             return Ok(());
@@ -346,7 +362,15 @@ impl Execution<'_, '_> {
     }
 
     /// Ends the run, which shows `results` last.
-    pub(super) fn end(&mut self, results: Vec<Word>) -> Halt {
+    pub(super) fn end(&mut self, mut results: Vec<Word>) -> Halt {
+        if results.len() > 1 {
+            results.iter_mut().for_each(|word| *word = self.graph().bounded(*word));
+        }
+        match self.require_fit().and_then(|()| self.seen_values()) {
+            Ok(values) if self.machine.watched.is_some() => self.log(EventKind::LastValues(values)),
+            Ok(_) => {}
+            Err(halt) => return halt,
+        }
         if !results.is_empty() {
             let words = results.into_iter().map(|word| self.in_whole_bytes(word)).collect();
             self.output(Data::Words(words));

@@ -4,10 +4,14 @@ use htsl_words::{Class, Facts, Graph, Word};
 use rustc_hash::FxHashMap;
 
 use super::{Execution, Halt};
+use crate::memory::Location;
 use crate::{Data, EventKind, Script, Source};
 
 /// An unwritten object of at most so many bytes is one word.
 const SMALL_OBJECT: u64 = 16;
+
+/// The part of a name which says that the unknown is an unbounded integer.
+const INTEGER: &str = "int";
 
 pub struct Inputs<'a> {
     script: Option<&'a Script>,
@@ -18,7 +22,7 @@ pub struct Inputs<'a> {
     placed: usize,
     /// The start and the end of the objects whose addresses the script has given.
     taken: Vec<(u64, u64)>,
-    /// How far the others reach above the graph's limit.
+    /// How far the others reach above the graph's limit on sizes, where they lie.
     used: u64,
 }
 
@@ -42,7 +46,8 @@ impl<'a> Inputs<'a> {
         if let Some(start) = wanted {
             let end = start.saturating_add(size);
             let is_apart = |(other_start, other_end): &(u64, u64)| end < *other_start || *other_end < start;
-            if start > 0 && end < limit && start % alignment == 0 && self.taken.iter().all(is_apart) {
+            let is_reserved = end >= limit && start < limit + limit / 4;
+            if start > 0 && !is_reserved && start % alignment == 0 && self.taken.iter().all(is_apart) {
                 self.taken.push((start, end));
                 return Some(start);
             }
@@ -69,8 +74,12 @@ impl Execution<'_, '_> {
             Source::Allocator => ("allocator", Class::Input),
             Source::Chance => ("chance", Class::Arbitrary),
         };
-        let facts =
-            Facts { is_secret: source == Source::Secret, ..Facts::any(if width == 0 { 8 } else { width }) };
+        let range = if part == INTEGER {
+            Facts::unbounded(width)
+        } else {
+            Facts::any(if width == 0 { 8 } else { width })
+        };
+        let facts = Facts { is_secret: source == Source::Secret, ..range };
         let name = format!("{kind}{}_{number}_{part}{width}", self.inputs.segment);
         self.graph().variable(name, class, width, facts)
     }
@@ -110,13 +119,48 @@ impl Execution<'_, '_> {
         self.word_if(Graph::TRUE, source, width)
     }
 
+    /// An integer of any size, for a place of this width.
+    pub fn integer_input(&mut self, source: Source, width: u8, destination: Option<Word>) -> Word {
+        let number = self.next_number(source);
+        self.state.choices += u32::from(source != Source::Chance);
+        let word = match self.inputs.script {
+            Some(script) => self.graph().integer(width, script.integer(source, number, width)),
+            None => self.unknown(source, number, INTEGER, width),
+        };
+        self.log_input(Graph::TRUE, source, &Data::Words(vec![word]), destination);
+        word
+    }
+
+    /// The width of the unbounded integer that `length` bytes at `location` are, if they are one.
+    pub fn unbounded_width(&mut self, location: Location, length: Word) -> Option<u8> {
+        let (offset, length) =
+            (self.graph().value(location.offset)? as u64, self.graph().value(length)? as u64);
+        self.machine.is_unbounded_at(location.object, offset, length).then(|| length as u8 * 8)
+    }
+
     /// Any word, which is only of use if `when`.
     pub fn arbitrary(&mut self, width: u8, when: Word) -> Word {
         self.word_if(when, Source::Chance, width)
     }
 
     /// What a mark puts at `destination`.
-    pub fn input(&mut self, source: Source, length: Word, destination: Word) -> Result<Data, Halt> {
+    pub fn input(
+        &mut self,
+        source: Source,
+        length: Word,
+        destination: Word,
+        location: Option<Location>,
+    ) -> Result<Data, Halt> {
+        if let Some(location) = location.filter(|_| self.machine.program.has_exact_integers) {
+            if let Some(width) = self.unbounded_width(location, length) {
+                return Ok(Data::Words(vec![self.integer_input(source, width, Some(destination))]));
+            }
+            if self.machine.variable(location.object).is_some_and(|(_, ty)| ty.has_wide_signed()) {
+                return Err(self.give_up(
+                    "a mark on a variable with unbounded integers that is not on just one of them",
+                ));
+            }
+        }
         let data = match self.short_length(length) {
             Some(length) => Data::Words(self.words(source, length, if length <= 8 { length } else { 1 })),
             None if self.inputs.is_scripted() => return Err(self.give_up("a mark of more than a mebibyte")),
@@ -144,12 +188,21 @@ impl Execution<'_, '_> {
         data
     }
 
+    fn unknown_unwritten_array(&mut self, number: u32) -> Word {
+        // The name outlasts a segment, so that bytes which stay unwritten need no cell. That loses their values, and is
+        // only right while an earlier round has not left the same array.
+        let name = format!("unwritten{}", self.moment(u32::MAX));
+        let lasting = self.graph().variable(name, Class::Unwritten, 0, Facts::any(8));
+        if self.machine.watched.is_some() || self.inherited.arrays.contains(&lasting) {
+            return self.unknown(Source::Chance, number, "bytes", 0);
+        }
+        lasting
+    }
+
     fn unwritten_array(&mut self) -> Word {
         let number = self.next_number(Source::Chance);
         let Some(script) = self.inputs.script else {
-            // The name outlasts a segment, so that bytes which stay unwritten need no cell.
-            let name = format!("unwritten{}", self.moment(u32::MAX));
-            return self.graph().variable(name, Class::Unwritten, 0, Facts::any(8));
+            return self.unknown_unwritten_array(number);
         };
         let (contents, graph) = (script.listed(Source::Chance, number), self.graph());
         let rest = graph.constant(8, contents.map_or(0, |contents| contents.rest.into()));

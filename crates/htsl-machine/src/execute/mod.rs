@@ -8,19 +8,23 @@ mod builtins;
 mod control;
 mod inputs;
 mod intrinsics;
+mod printing;
 
 use std::collections::BTreeMap;
 
 use htsl_ir::{Loop, SiteId};
-use htsl_words::{Graph, Word};
+use htsl_words::{Graph, ObjectId, Word};
 use rustc_hash::FxHashSet;
 
+pub use self::arithmetic::BEYOND_128_BITS;
 pub use self::builtins::Builtin;
 pub use self::inputs::Inputs;
 use crate::machine::Moment;
+use crate::memory::assemble;
 use crate::state::{Frame, Scalar, State};
 use crate::{
     CallId, Event, EventKind, Fault, Interrupted, Leak, Log, Machine, Observation, Oracle, Place, Settings,
+    Watched,
 };
 
 /// The oracle hears of instructions in batches of this many, a power of two.
@@ -38,6 +42,11 @@ pub struct Execution<'a, 'p> {
     pub cuts: Option<&'a FxHashSet<(CallId, Loop)>>,
     /// The states that have stopped at a cut.
     pub arrivals: Vec<Arrival>,
+    pub inherited: Inherited,
+    /// The values of the watched places at the start.
+    pub first_values: Vec<Word>,
+    /// The last word that [`observe`](Self::observe) has got in this instruction.
+    pub last_observed: Word,
     site: SiteId,
     /// The states that run next, without being merged: those that have just been, and those that have split off in the
     /// middle of an instruction and start it again.
@@ -48,6 +57,28 @@ pub struct Execution<'a, 'p> {
 pub struct Arrival {
     pub state: State,
     pub place: Place,
+    /// Those of the watched places.
+    pub values: Vec<Word>,
+    /// Whether the cut is an `htsl_observe`.
+    pub ends_step: bool,
+}
+
+/// What the state at a cut has from earlier rounds. The next round may make the same again, and mean something else.
+#[derive(Default)]
+pub struct Inherited {
+    pub objects: FxHashSet<ObjectId>,
+    pub arrays: FxHashSet<Word>,
+}
+
+/// The event of an unbounded integer that has been taken apart.
+pub const TOO_LARGE: &str = "the bits of an unbounded integer that does not fit its type";
+
+/// An event for the runs on which the last changes of states at `place` have lost a part of an unbounded integer.
+pub fn lost_integers(graph: &mut Graph, place: Place) -> Option<Event> {
+    let fit = graph.take_all_fit();
+    let guard = graph.not(fit);
+    let kind = || EventKind::Unsupported(TOO_LARGE.to_owned());
+    (fit != Graph::TRUE).then(|| Event { guard, condition: guard, place, kind: kind() })
 }
 
 /// Why the running state does not go on.
@@ -83,6 +114,9 @@ impl<'a, 'p> Execution<'a, 'p> {
             state: State::default(),
             cuts: None,
             arrivals: Vec::new(),
+            inherited: Inherited::default(),
+            first_values: Vec::new(),
+            last_observed: Graph::FALSE,
             site,
             split: Vec::new(),
             waiting: BTreeMap::new(),
@@ -92,7 +126,12 @@ impl<'a, 'p> Execution<'a, 'p> {
     /// Follows all paths from `start`, or from the program's start.
     pub fn follow(&mut self, start: Option<State>) -> Result<(), Interrupted> {
         self.state = start.unwrap_or_default();
+        self.inherited = Inherited {
+            objects: self.state.objects.keys().copied().collect(),
+            arrays: self.state.objects.values().map(|object| object.base).collect(),
+        };
         let started = if self.state.frames.is_empty() { self.start() } else { Ok(()) };
+        self.first_values = self.watched_values().into_iter().map(|value| value.word).collect();
         let mut halt = started.err().unwrap_or_else(|| self.run_state());
         while let Halt::Ended = halt {
             if self.cuts.is_some() && self.log.has_open_loop() {
@@ -102,6 +141,8 @@ impl<'a, 'p> Execution<'a, 'p> {
                 self.state = state;
             } else if let Some((_, states)) = self.waiting.pop_first() {
                 self.split = crate::merge::all(&mut self.machine.graph, states, self.settings);
+                let place = self.here();
+                self.log.events.extend(lost_integers(&mut self.machine.graph, place));
                 continue;
             } else {
                 return Ok(());
@@ -117,15 +158,37 @@ impl<'a, 'p> Execution<'a, 'p> {
             let Frame { function, block, index, .. } = *self.frame();
             let Some(function) = program.function(function) else { return Halt::Ended };
             let (instruction, site) = &function.blocks[block as usize].instructions[index as usize];
-            self.site = *site;
+            (self.site, self.last_observed) = (*site, Graph::FALSE);
             self.log.instructions += 1;
             if self.log.instructions & (BATCH - 1) == 0 && self.oracle.advance(BATCH).is_err() {
                 return Halt::Interrupted;
             }
-            if let Err(halt) = self.step(instruction, function) {
+            if let Err(halt) = self.step(instruction, function).and_then(|()| self.require_fit()) {
                 return halt;
             }
         }
+    }
+
+    /// Gives up the runs on which the bits of an unbounded integer have been taken, though it does not fit.
+    pub fn require_fit(&mut self) -> Result<(), Halt> {
+        let fit = self.graph().take_all_fit();
+        if fit == Graph::TRUE {
+            return Ok(());
+        }
+        let is_too_large = self.graph().not(fit);
+        self.give_up_if(is_too_large, TOO_LARGE)
+    }
+
+    /// What the watched places hold.
+    fn watched_values(&mut self) -> Vec<Scalar> {
+        let Machine { graph, watched, .. } = &mut *self.machine;
+        let value = |place: &Watched| {
+            let bytes =
+                self.state.objects.get(&ObjectId(place.global.0))?.read(graph, place.offset, place.length);
+            let value = assemble(graph, &bytes);
+            Some(Scalar { word: graph.numeric(value.word), ..value })
+        };
+        watched.iter().flatten().filter_map(value).collect()
     }
 
     /// Lets the other states catch up, after a jump or a return.
@@ -174,6 +237,7 @@ impl<'a, 'p> Execution<'a, 'p> {
 
     /// Someone who times the run learns `word`.
     pub fn observe(&mut self, leak: Leak, word: Word) {
+        self.last_observed = word;
         if self.inputs.is_scripted() {
             self.log.observations.push(Observation { leak: Some(leak), word, place: self.here() });
         } else if self.settings.is_in_step && self.graph().facts(word).is_secret {
@@ -214,6 +278,7 @@ impl<'a, 'p> Execution<'a, 'p> {
 
     /// Ends the runs on which `condition` is true, with the event that `kind` gives.
     fn end_if(&mut self, condition: Word, kind: impl FnOnce() -> Option<EventKind>) -> Result<(), Halt> {
+        self.require_fit()?;
         let known = self.state.path.knows(&mut self.machine.graph, condition);
         if known == Some(false) {
             return Ok(());

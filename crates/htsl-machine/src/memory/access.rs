@@ -62,6 +62,11 @@ impl Execution<'_, '_> {
             return Ok(Target { condition: Graph::TRUE, object: Some(object), offset });
         }
         let targets = self.graph().targets(pointer);
+        // Two runs in step take the same paths, which they need not where nobody has seen the pointer.
+        let is_secret = targets.iter().any(|target| self.machine.graph.facts(target.condition).is_secret);
+        if self.settings.is_in_step && is_secret && self.last_observed != pointer {
+            return Err(self.give_up("a mark on an object that a secret chooses"));
+        }
         for target in &targets[..targets.len() - 1] {
             if self.decide(target.condition)? {
                 return Ok(*target);
@@ -172,14 +177,19 @@ impl Execution<'_, '_> {
     }
 
     /// The offsets that an access of `length` bytes at `location` may have, if they are few.
-    fn offsets(&mut self, location: Location, length: u64, access: Access) -> Result<Option<Vec<u64>>, Halt> {
+    /// Only if it `is_delicate` is the oracle asked.
+    fn offsets(
+        &mut self,
+        location: Location,
+        length: u64,
+        is_delicate: bool,
+    ) -> Result<Option<Vec<u64>>, Halt> {
         let size = self.state.objects[&location.object].size;
         let (facts, size) = (self.graph().facts(location.offset), self.graph().facts(size).high as u64);
         let last = size.saturating_sub(length);
-        // A write that seems to reach further than it does makes unknowns of its neighbours.
-        let (low, high) = match access {
-            Access::Write => self.range(location.offset, last)?,
-            Access::Read => (facts.low as u64, (facts.high as u64).min(last)),
+        let (low, high) = match is_delicate {
+            true => self.range(location.offset, last)?,
+            false => (facts.low as u64, (facts.high as u64).min(last)),
         };
         let stride = 1_u64 << facts.zeros.min(32);
         if high.saturating_sub(low) / stride >= MOST_OFFSETS || high > u64::MAX / 2 {
@@ -205,7 +215,7 @@ impl Execution<'_, '_> {
                 length,
             ));
         }
-        if let Some(offsets) = self.offsets(location, length, Access::Read)? {
+        if let Some(offsets) = self.offsets(location, length, false)? {
             let object = &self.state.objects[&location.object];
             return Ok(look_up(&mut self.machine.graph, object, location.offset, &offsets, length));
         }
@@ -222,7 +232,11 @@ impl Execution<'_, '_> {
         let Location { object, offset } = location;
         if let Some(offset) = self.graph().value(offset) {
             self.object_mut(object).write(offset as u64, bytes.iter().copied());
-        } else if let Some(offsets) = self.offsets(location, bytes.len() as u64, Access::Write)? {
+            return Ok(());
+        }
+        // A write that seems to reach further than it does makes unknowns of its neighbours.
+        let is_delicate = !self.state.objects[&object].is_buffer_with(&self.machine.graph, bytes);
+        if let Some(offsets) = self.offsets(location, bytes.len() as u64, is_delicate)? {
             for candidate in offsets {
                 let graph = &mut self.machine.graph;
                 let is_there = graph.with_number(Op::Equal, offset, candidate.into());

@@ -49,7 +49,7 @@ impl Execution<'_, '_> {
     }
 
     fn place(&mut self, object: ObjectId, least_size: u64, alignment: u64) {
-        let address = self.inputs.address(least_size, alignment, self.machine.graph.address_limit());
+        let address = self.inputs.address(least_size, alignment, self.machine.graph.size_limit());
         self.graph().place(object, least_size, alignment, address);
         if address.is_none() {
             self.log(EventKind::Allocation(object));
@@ -63,8 +63,15 @@ impl Execution<'_, '_> {
             objects.push(origin);
             ObjectId(objects.len() as u32 - 1)
         });
-        if self.state.objects.contains_key(&object) {
-            return Err(self.give_up("an allocation that outlives its round, in a loop with no fixed bound"));
+        if let Some(earlier) = self.state.objects.get(&object) {
+            let is_there = if let Origin::Heap(_) = origin { earlier.is_live } else { Graph::TRUE };
+            self.give_up_if(
+                is_there,
+                "an allocation that outlives its round, in a loop with no fixed bound",
+            )?;
+        }
+        if self.inherited.objects.contains(&object) {
+            self.forget_pointers_to(object)?;
         }
         let least_size = self.graph().facts(size).low as u64;
         self.place(object, least_size, alignment);
@@ -73,10 +80,66 @@ impl Execution<'_, '_> {
         Ok(Location { object, offset: self.graph().size(0) })
     }
 
+    /// Keeps the pointers to an `object` of an earlier round from leading to the next that gets its number.
+    fn forget_pointers_to(&mut self, object: ObjectId) -> Result<(), Halt> {
+        let machine = &mut *self.machine;
+        let guard = self.state.path.guard(&mut machine.graph);
+        let mut kept = self.state.objects.values().map(|other| other.base).chain([guard]);
+        let mut has_address = kept.any(|word| machine.graph.facts(word).has_address);
+        let mut forget = |word: Word| {
+            if !machine.graph.is_pointer(word) {
+                has_address |= machine.graph.facts(word).has_address;
+                return word;
+            }
+            let targets = machine.graph.targets(word);
+            let Some(target) = targets.into_iter().find(|target| target.object == Some(object)) else {
+                return word;
+            };
+            let stale = machine.forgotten(target, "replaced");
+            machine.graph.retargeted(word, object, stale)
+        };
+        for frame in &mut self.state.frames {
+            for value in Rc::make_mut(&mut frame.registers).iter_mut().flatten() {
+                value.word = forget(value.word);
+            }
+        }
+        for other in self.state.objects.values_mut() {
+            Rc::make_mut(other).map_words(&mut forget);
+        }
+        // Both objects have one unknown for their address.
+        if has_address {
+            return Err(
+                self.give_up("an address that is kept while a loop with no fixed bound allocates again")
+            );
+        }
+        Ok(())
+    }
+
+    /// `llvm.stacksave`: an empty object that marks the top of the stack.
+    pub fn save_stack(&mut self) -> Result<Word, Halt> {
+        let size = self.graph().size(0);
+        self.allocate_on_stack(Register(u32::MAX), size, 1)
+    }
+
+    /// `llvm.stackrestore`: what lies above `mark` ends.
+    pub fn restore_stack(&mut self, mark: Word) -> Result<(), Halt> {
+        let mark = self.target(mark)?.object;
+        let Some(index) = self.frame().objects.iter().position(|id| Some(*id) == mark) else {
+            return Err(self.give_up("a stack pointer that is restored twice, or by another function"));
+        };
+        for object in self.frame().objects.split_off(index) {
+            self.state.objects.remove(&object);
+        }
+        Ok(())
+    }
+
     /// Gives all bytes of `object` any values.
     pub fn scramble(&mut self, object: ObjectId) -> Result<(), Halt> {
         let (size, offset) = (self.state.objects[&object].size, self.graph().size(0));
-        let data = self.unwritten(size);
+        let data = match self.unbounded_width(Location { object, offset }, size) {
+            Some(width) => Data::Words(vec![self.integer_input(Source::Chance, width, None)]),
+            None => self.unwritten(size),
+        };
         match data {
             Data::Array { array, .. } => self.object_mut(object).reset(array),
             Data::Words(_) => self.put(Location { object, offset }, &data)?,
@@ -108,7 +171,7 @@ impl Execution<'_, '_> {
         self.observe(Leak::Length, size);
         let byte = self.input_word(Source::Allocator, 8);
         let graph = &mut self.machine.graph;
-        let (refuses, limit) = (graph.extract(byte, 0, 1), graph.address_limit());
+        let (refuses, limit) = (graph.extract(byte, 0, 1), graph.size_limit());
         let fits = graph.with_number(Op::Less, size, limit.into());
         let fails = graph.or(refuses, is_impossible);
         let works = graph.not(fails);

@@ -75,6 +75,25 @@ impl Object {
         self.pages.clear();
     }
 
+    /// Replaces each word that has been written by what `change` gives for it.
+    pub fn map_words(&mut self, mut change: impl FnMut(Word) -> Word) {
+        for byte in self.pages.values_mut().flat_map(|page| Rc::make_mut(page).iter_mut().flatten()) {
+            byte.of.word = change(byte.of.word);
+        }
+    }
+
+    /// Whether its size is open and its bytes are unknowns already, like `new` ones: no pointers, and all secret or none.
+    pub fn is_buffer_with(&self, graph: &Graph, new: &[Byte]) -> bool {
+        let is_secret = graph.facts(self.base).is_secret;
+        let is_alike = |Byte { of: Scalar { word, poison }, .. }: &Byte| {
+            let is_unknown =
+                !graph.is_constant(*word) && !graph.is_pointer(*word) && !graph.is_unbounded(*word);
+            is_unknown && *poison == Graph::FALSE && graph.facts(*word).is_secret == is_secret
+        };
+        let mut bytes = new.iter().chain(self.pages.values().flat_map(|page| page.iter().flatten()));
+        !graph.is_constant(self.size) && !graph.is_constant(self.base) && bytes.all(is_alike)
+    }
+
     pub fn written(&self, offset: u64) -> Option<Byte> {
         self.pages.get(&(offset / PAGE))?[(offset % PAGE) as usize]
     }

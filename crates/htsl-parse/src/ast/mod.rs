@@ -31,6 +31,16 @@ pub enum Item<'a> {
     Axiom(Expr<'a>),
     /// The name of the file, without its quotes.
     Import(Name<'a>),
+    Code(Code<'a>),
+}
+
+/// `program name from "a.c", "b.c" entry run;`
+#[derive(Debug)]
+pub struct Code<'a> {
+    pub name: Name<'a>,
+    /// Without their quotes.
+    pub files: Vec<Name<'a>>,
+    pub entry: Option<Name<'a>>,
 }
 
 #[derive(Debug)]

@@ -53,6 +53,12 @@ pub fn items(items: &[Item<'_>]) -> String {
                 .put(" }"),
             Item::Procedure(procedure) => printer.procedure(procedure),
             Item::Axiom(condition) => printer.put("axiom ").expr(condition).put(";"),
+            Item::Code(code) => {
+                let files: Vec<String> = code.files.iter().map(|file| format!("\"{}\"", file.text)).collect();
+                let entry =
+                    code.entry.as_ref().map(|entry| format!(" entry {}", entry.text)).unwrap_or_default();
+                printer.put(&format!("program {} from {}{entry};", code.name.text, files.join(", ")))
+            }
             Item::Import(path) => printer.put("import \"").put(&path.text).put("\";"),
         };
         printer.put("\n");

@@ -1,6 +1,7 @@
 //! The results of claims about C and Rust, as text, JSON, a page and SARIF.
 
 mod json;
+mod page;
 mod sarif;
 mod text;
 
@@ -9,8 +10,9 @@ use std::time::Duration;
 use htsl_code::{Claim, Finding, Giver, Input, Verdict};
 
 pub use self::json::json;
+pub use self::page::page;
 pub use self::sarif::sarif;
-pub use self::text::{page, write_text};
+pub use self::text::write_text;
 
 /// What has been found out about one claim.
 #[allow(missing_docs)]

@@ -43,15 +43,6 @@ pub fn write_text(out: &mut impl Write, checked: &Checked, layout: Layout) -> io
     out.flush()
 }
 
-/// A page that shows `text`, which has no styles.
-pub fn page(text: &str) -> String {
-    let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"color-scheme\" content=\"light dark\">\n\
-         <title>htsl</title>\n<pre style=\"white-space: pre-wrap; overflow-wrap: anywhere\">{escaped}</pre>\n</html>\n"
-    )
-}
-
 /// `text` without what would steer a terminal.
 fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', " ")

@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
                 Item::Parameters(parameters) => values.extend(&parameters.group.names),
                 Item::Procedure(procedure) => callables.push(&procedure.name),
                 Item::Record(record) => types.push(&record.name),
-                Item::Program(_) | Item::Property(_) | Item::Axiom(_) | Item::Import(_) => {}
+                Item::Program(_) | Item::Property(_) | Item::Axiom(_) | Item::Import(_) | Item::Code(_) => {}
             }
         }
         self.refuse_repeats("type", types);

@@ -311,15 +311,19 @@ impl<'a> Checker<'a> {
             let (var, is_input) = (declaration.var, declaration.role != Role::Cell);
             scope.taken.take(var.name());
             scope.frozen.extend(declaration.frozen.then_some(var));
-            let variable = Variable {
-                columns: vec![var],
-                of: declaration.written_type.clone(),
-                is_input,
-                declared: None,
+            let (name, columns, of) = match &declaration.column_of {
+                Some(whole) => (whole.name.as_str(), whole.columns.clone(), whole.of.clone()),
+                None => (var.name(), vec![var], declaration.written_type.clone()),
             };
+            let variable = Variable { columns, of, is_input, declared: None };
             scope
                 .members
-                .extend(declaration.origin.is_column().then_some((var.name(), Member::Variable(variable))));
+                .extend(declaration.origin.is_column().then_some((name, Member::Variable(variable))));
+        }
+        if can_end(program) {
+            let variable =
+                Variable { columns: vec![Var::done()], of: Type::BOOL, is_input: false, declared: None };
+            scope.members.entry("done").or_insert(Member::Variable(variable));
         }
         for definition in &program.definitions {
             scope.members.insert(
@@ -330,6 +334,14 @@ impl<'a> Checker<'a> {
         self.scopes.push(scope);
         self.programs.push(program.clone());
     }
+}
+
+/// Whether a program from another front end says anything of `done`.
+fn can_end(program: &Program) -> bool {
+    let crate::Body::Automaton { edges, .. } = &program.body else { return false };
+    let sets_done =
+        |action: &crate::Action| matches!(action, crate::Action::Assign(cell, _) if *cell == Var::done());
+    edges.iter().flat_map(|edge| &edge.actions).any(sets_done)
 }
 
 /// The built-in `done`.

@@ -66,6 +66,15 @@ impl Survey {
     }
 
     fn check<'a>(&mut self, files: &'a [SourceFile], items: &'a [Item<'a>]) {
+        // Only a compiler can tell the variables of code, so its properties get no types here.
+        if items.iter().any(|item| matches!(item, Item::Code(_))) {
+            let property = |item: &Item<'_>| match item {
+                Item::Property(property) => Some((property.name.text.to_string(), property.span)),
+                _ => None,
+            };
+            self.properties = items.iter().filter_map(property).collect();
+            return;
+        }
         self.notes = Notes::wanted();
         match check::specification(files.into(), 1, items, &[], &[], &mut self.notes) {
             Ok(specification) => {
