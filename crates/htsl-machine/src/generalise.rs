@@ -33,8 +33,9 @@ impl<'a, 'p> Generaliser<'a, 'p> {
         machine: &'a mut Machine<'p>,
         oracle: &'a mut dyn Oracle,
         arrival: &'a State,
+        is_in_step: bool,
     ) -> Result<Self, Interrupted> {
-        let (guard, present) = (arrival.path.guard(&mut machine.graph), FxHashSet::default());
+        let (guard, present) = (arrival.path.premise(&mut machine.graph, is_in_step), FxHashSet::default());
         let mut new = Generaliser {
             machine,
             oracle,

@@ -44,6 +44,7 @@ fn two(graph: &mut Graph, state: &mut State, other: &State, settings: Settings) 
     let is_either = graph.or(is_own, is_other);
     path.decide(graph, is_either);
     path.assumed = graph.ite(is_own, path.assumed, other.path.assumed);
+    path.promised = graph.ite(is_own, path.promised, other.path.promised);
     path.consequences.retain(|consequence| other.path.consequences.contains(consequence));
 
     // Every decision has been observed, so two runs in step agree on it.

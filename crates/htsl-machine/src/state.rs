@@ -136,18 +136,32 @@ pub struct Path {
     pub decided: Word,
     /// That the run has been neither discarded nor cut off.
     pub assumed: Word,
+    /// The part of that which says that it has not been discarded.
+    pub promised: Word,
     pub consequences: Vec<Word>,
 }
 
 impl Default for Path {
     fn default() -> Path {
-        Path { decisions: Vec::new(), decided: Graph::TRUE, assumed: Graph::TRUE, consequences: Vec::new() }
+        Path {
+            decisions: Vec::new(),
+            decided: Graph::TRUE,
+            assumed: Graph::TRUE,
+            promised: Graph::TRUE,
+            consequences: Vec::new(),
+        }
     }
 }
 
 impl Path {
     pub fn guard(&self, graph: &mut Graph) -> Word {
         graph.and(self.decided, self.assumed)
+    }
+
+    /// What an oracle is told of the path. Two runs in step need no proof that an access is in bounds, and that all so
+    /// far have been would be most of each question.
+    pub fn premise(&self, graph: &mut Graph, is_in_step: bool) -> Word {
+        graph.and(self.decided, if is_in_step { self.promised } else { self.assumed })
     }
 
     /// The value of `bit`, if it is a constant or the path has it as it stands.

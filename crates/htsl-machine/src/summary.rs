@@ -87,7 +87,7 @@ impl Machine<'_> {
                 let guard = state.path.guard(&mut self.graph);
                 let mut exit =
                     Exit { guard, target: 0, assignments: Vec::new(), place, values, ends_step, state };
-                if self.absorb(&mut exit, &mut starts, oracle)? {
+                if self.absorb(&mut exit, &mut starts, settings, oracle)? {
                     stale.insert(exit.target);
                 }
                 events.extend(lost_integers(&mut self.graph, place));
@@ -102,7 +102,7 @@ impl Machine<'_> {
             for segment in &mut segments {
                 oracle.forget_cells();
                 for exit in &mut segment.exits {
-                    if self.absorb(exit, &mut starts, oracle)? {
+                    if self.absorb(exit, &mut starts, settings, oracle)? {
                         stale.insert(exit.target);
                     }
                     segment.events.extend(lost_integers(&mut self.graph, exit.place));
@@ -117,10 +117,11 @@ impl Machine<'_> {
         &mut self,
         exit: &mut Exit,
         starts: &mut Starts,
+        settings: Settings,
         oracle: &mut dyn Oracle,
     ) -> Result<bool, Interrupted> {
         let position = exit.state.position();
-        let mut generaliser = Generaliser::new(self, oracle, &exit.state)?;
+        let mut generaliser = Generaliser::new(self, oracle, &exit.state, settings.is_in_step)?;
         let state = generaliser.state(starts.get(&position))?;
         exit.target = starts.insert_full(position, state).0 + 1;
         exit.assignments = generaliser.assignments;

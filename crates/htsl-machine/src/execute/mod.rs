@@ -251,7 +251,7 @@ impl<'a, 'p> Execution<'a, 'p> {
     }
 
     pub fn may_hold(&mut self, condition: Word) -> Result<bool, Halt> {
-        let guard = self.state.path.guard(&mut self.machine.graph);
+        let guard = self.state.path.premise(&mut self.machine.graph, self.settings.is_in_step);
         Ok(condition != Graph::FALSE && self.oracle.may_hold(&mut self.machine.graph, guard, condition)?)
     }
 
@@ -317,6 +317,7 @@ impl<'a, 'p> Execution<'a, 'p> {
     fn assume(&mut self, bit: Word) -> Result<(), Halt> {
         let fails = self.graph().not(bit);
         self.end_if(fails, || None)?;
+        self.state.path.promised = self.machine.graph.and(self.state.path.promised, bit);
         if bit == Graph::TRUE || self.may_hold(bit)? { Ok(()) } else { Err(Halt::Ended) }
     }
 
