@@ -81,7 +81,7 @@ pub struct Frame {
     pub registers: Rc<Vec<Option<Scalar>>>,
     /// One for each loop that the block is in.
     pub rounds: Vec<Rounds>,
-    /// What ends when the function returns.
+    /// What ends when the function returns. Those of one run are in the order in which they have begun.
     pub objects: Vec<ObjectId>,
 }
 
@@ -91,10 +91,15 @@ impl Frame {
         if self.objects == other.objects {
             return false;
         }
-        let missing: Vec<ObjectId> =
-            other.objects.iter().filter(|id| !self.objects.contains(id)).copied().collect();
-        self.objects.extend(&missing);
-        !missing.is_empty()
+        let (count, mut next) = (self.objects.len(), 0);
+        for id in &other.objects {
+            match self.objects.iter().position(|own| own == id) {
+                Some(index) => next = index,
+                None => self.objects.insert(next, *id),
+            }
+            next += 1;
+        }
+        self.objects.len() > count
     }
 }
 
@@ -131,18 +136,32 @@ pub struct Path {
     pub decided: Word,
     /// That the run has been neither discarded nor cut off.
     pub assumed: Word,
+    /// The part of that which says that it has not been discarded.
+    pub promised: Word,
     pub consequences: Vec<Word>,
 }
 
 impl Default for Path {
     fn default() -> Path {
-        Path { decisions: Vec::new(), decided: Graph::TRUE, assumed: Graph::TRUE, consequences: Vec::new() }
+        Path {
+            decisions: Vec::new(),
+            decided: Graph::TRUE,
+            assumed: Graph::TRUE,
+            promised: Graph::TRUE,
+            consequences: Vec::new(),
+        }
     }
 }
 
 impl Path {
     pub fn guard(&self, graph: &mut Graph) -> Word {
         graph.and(self.decided, self.assumed)
+    }
+
+    /// What an oracle is told of the path. Two runs in step need no proof that an access is in bounds, and that all so
+    /// far have been would be most of each question.
+    pub fn premise(&self, graph: &mut Graph, is_in_step: bool) -> Word {
+        graph.and(self.decided, if is_in_step { self.promised } else { self.assumed })
     }
 
     /// The value of `bit`, if it is a constant or the path has it as it stands.
