@@ -164,6 +164,11 @@ impl<'a> Tokens<'a> {
                 let span = left.span.to(otherwise.span);
                 let operands = vec![left, then, Expr::new(Kind::Boolean(true), colon)?, otherwise];
                 Expr::new(Kind::Apply(operator, operands), span)?
+            } else if matches!(operator, Operator::Until | Operator::Since) && self.text == "[" {
+                let bounds = self.window()?;
+                let goal = with_stack(|| self.expression_from(right, logic))?;
+                let span = left.span.to(goal.span);
+                Expr::new(Kind::Bounded(operator, bounds, vec![left, goal]), span)?
             } else {
                 Expr::binary(operator, left, with_stack(|| self.expression_from(right, logic))?)?
             };
@@ -206,19 +211,19 @@ impl<'a> Tokens<'a> {
         self.advance()?;
         let may_have_bounds =
             !matches!(operator, Operator::Next | Operator::Yesterday | Operator::WeakYesterday);
-        if !(may_have_bounds && self.eat("[")?) {
-            return Ok(Kind::Apply(
-                operator,
-                vec![self.expression_from(Level::Comparison, Logic::Temporal)?],
-            ));
-        }
-        let [low, high] = self.bounds(",", MAX_TEMPORAL_NESTING / 2 - 1)?;
-        self.expect("]")?;
-        Ok(Kind::Bounded(
-            operator,
-            [low, high],
-            Box::new(self.expression_from(Level::Comparison, Logic::Temporal)?),
-        ))
+        let bounds = if may_have_bounds && self.text == "[" { Some(self.window()?) } else { None };
+        let operands = vec![self.expression_from(Level::Comparison, Logic::Temporal)?];
+        Ok(match bounds {
+            Some(bounds) => Kind::Bounded(operator, bounds, operands),
+            None => Kind::Apply(operator, operands),
+        })
+    }
+
+    /// `[low, high]`
+    fn window(&mut self) -> Result<[usize; 2], Diagnostic> {
+        self.expect("[")?;
+        let bounds = self.bounds(",", MAX_TEMPORAL_NESTING / 2 - 1)?;
+        self.expect("]").map(|()| bounds)
     }
 
     fn quantified(

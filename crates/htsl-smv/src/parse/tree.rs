@@ -120,8 +120,8 @@ pub enum Kind<'a> {
     OnTrace(Box<Expr<'a>>, Name<'a>),
     /// An operator or a function. Only those that [chain](Operator::chains) have any number of operands.
     Apply(Operator, Vec<Expr<'a>>),
-    /// `G [low, high] p` and its like.
-    Bounded(Operator, [usize; 2], Box<Expr<'a>>),
+    /// `G [low, high] p`, `p U [low, high] q` and their like.
+    Bounded(Operator, [usize; 2], Vec<Expr<'a>>),
     /// `AG p`, `E [p BU 0..3 q]` and their like.
     Quantified {
         paths: Paths,
@@ -228,10 +228,9 @@ impl Operator {
 impl<'a> Expr<'a> {
     pub fn new(kind: Kind<'a>, span: Span) -> Result<Expr<'a>, Diagnostic> {
         let (operator, operands): (_, Vec<&Expr>) = match &kind {
-            Kind::Apply(operator, operands) | Kind::Quantified { operator, operands, .. } => {
-                (Some(*operator), operands.iter().collect())
-            }
-            Kind::Bounded(operator, _, operand) => (Some(*operator), vec![operand]),
+            Kind::Apply(operator, operands)
+            | Kind::Bounded(operator, _, operands)
+            | Kind::Quantified { operator, operands, .. } => (Some(*operator), operands.iter().collect()),
             Kind::Field(operand, _) | Kind::OnTrace(operand, _) => (None, vec![operand]),
             Kind::Index(array, index) => (None, vec![array, index]),
             _ => (None, Vec::new()),

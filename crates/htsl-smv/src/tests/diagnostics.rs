@@ -18,6 +18,7 @@ fn each_mistake_is_named_and_placed() {
         ("SPEC A [TRUE & TRUE]", "expected `U`, found `]` @ ]"),
         ("SPEC AG TRUE FALSE", "expected the end of the formula, found `FALSE` @ FALSE"),
         ("SPEC EBF 3..2 TRUE", "expected a bound from 3 to 100000, found `2` @ 2"),
+        ("LTLSPEC b U [2, 1] b", "expected a bound from 2 to 499, found `1` @ 1"),
         ("LTLSPEC AG (TRUE)", "there is no function `AG` @ AG @ an operator of CTL"),
         ("INIT count1 = 0", "`count1` is not declared @ count1 @ did you mean `count`?"),
         ("INIT count-1 = 0", "put blanks around it"),
@@ -97,6 +98,9 @@ fn errors_that_the_text_rules_out_need_no_check() {
         "next(n) := case s = a : 0; s = c : 1; s = 7 : 2; esac",
         "next(n) := m > 0 ? n / m : v[n mod 4]",
         "next(s) := t = b ? s : t",
+        "next(n) := toint(v[n] = 0 & m = 1 & n < 4)",
+        "next(n) := toint(n / m = 1 | m = 0)",
+        "next(n) := toint(v[n] = 0 -> n > 3) + toint(n < 4 -> v[n] = 0)",
     ] {
         assert_eq!(checks(safe), 0, "{safe}");
     }
@@ -106,6 +110,10 @@ fn errors_that_the_text_rules_out_need_no_check() {
         "next(n) := n / m",
         "next(n) := v[n]",
         "next(s) := t",
+        "next(n) := toint(v[n] = 0 & n < 5)",
+        "next(n) := toint(v[n] = 0 & v[n] != 0)",
+        "next(n) := toint(v[n] = 0 -> n < 4)",
+        "next(n) := toint(v[n] = 0 xor n < 4)",
     ] {
         assert_eq!(checks(doubtful), 1, "{doubtful}");
     }

@@ -170,8 +170,8 @@ impl<'s, 'a> Temporal<'s, 'a> {
                     }
                 });
             }
-            Kind::Bounded(operator, bounds, operand) => {
-                return self.bounded((*operator, *bounds, expr.span), operand, depth);
+            Kind::Bounded(operator, bounds, operands) => {
+                return self.bounded((*operator, *bounds, expr.span), operands, depth);
             }
             Kind::Apply(operator, operands) => (*operator, operands),
             _ => return Err(misplaced_temporal(expr.span)),
@@ -222,22 +222,28 @@ impl<'s, 'a> Temporal<'s, 'a> {
     fn bounded(
         &mut self,
         (operator, [low, high], span): (Operator, [usize; 2], Span),
-        operand: &'a Expr<'a>,
+        operands: &'a [Expr<'a>],
         depth: usize,
     ) -> Checked<Formula> {
-        let size = self.size;
-        let inner = with_stack(|| self.formula(operand, depth + 2 * high + 1))?;
+        let (size, operand) = (self.size, &operands[operands.len() - 1]);
+        // Each step is two or three levels, with one or two operands.
+        let (mut parts, levels) = (Vec::new(), (operands.len() + 1) * high + 1);
+        for each in operands {
+            let part = with_stack(|| self.formula(each, depth + levels))?;
+            self.place = span;
+            parts.push(if operator.is_past() { atom(self.in_state(part)) } else { part });
+        }
         self.grow((self.size - size + 2) * high, depth, operand.span)?;
-        self.place = span;
         let is_universal = matches!(operator, Operator::Globally | Operator::Historically);
         let join = if is_universal { Operator::And } else { Operator::Or };
-        let inner = if operator.is_past() { atom(self.in_state(inner)) } else { inner };
+        let (inner, meanwhile) = (&parts[parts.len() - 1], &parts[..parts.len() - 1]);
         Ok((0..high).rev().fold(inner.clone(), |further, distance| {
             let shifted = match as_term(&further).filter(|_| operator.is_past()) {
-                // As in NuSMV, `H` too is false if its window starts before position 0.
+                // As in NuSMV 2.6, `H` too is false if its window starts before position 0.
                 Some(term) => atom(self.past(Operator::Yesterday, [term; 2])),
                 None => Formula::Next(further.into()),
             };
+            let shifted = junction(Operator::And, [meanwhile, &[shifted]].concat());
             let rest = if distance < low { shifted } else { junction(join, vec![inner.clone(), shifted]) };
             if operator == Operator::Finally && distance > 0 {
                 let (low, high) = (low.saturating_sub(distance), high - distance);
