@@ -64,3 +64,18 @@ fn what_makes_a_formula_mean_less_is_pointed_out() {
     assert_eq!(compassion.each("verdict"), ["holds", "violated"]);
     assert!(compassion.stderr.contains("takes no account of `COMPASSION`"), "{}", compassion.stderr);
 }
+
+#[test]
+fn formulas_share_their_diagrams_unless_they_read_little_of_the_model() {
+    let model = "MODULE main VAR n : 0..63; m : 0..3; on : boolean;
+        ASSIGN init(n) := 0; next(n) := (n + 1) mod 60; next(m) := n mod 4; init(on) := TRUE; next(on) := !on;
+        SPEC AG EF n = 59  SPEC AG EF on  SPEC EF n = 60  SPEC AG (n = 3 -> EX m = 3)";
+    let finished = htsl_reading("check - --json -v", model);
+    assert_eq!(finished.each("verdict"), ["holds", "holds", "violated", "holds"]);
+    assert_eq!(
+        finished.stderr.matches("the diagrams of an earlier formula").count(),
+        2,
+        "{}",
+        finished.stderr
+    );
+}

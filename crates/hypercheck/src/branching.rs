@@ -6,25 +6,28 @@ use std::time::{Duration, Instant};
 use feasibility::{Budget, Limits, Search, Stop, supervise};
 use htsl_core::internal::Ctl;
 use htsl_core::{Property, Specification};
+use htsl_finite::diagrams::model::Shared;
 use htsl_problem::Problem;
 use htsl_problem::finding::Finding;
 
 use crate::{Engine, Options, Outcome, Verdict};
 
-/// A SAT solver joins in on a linear formula after this many microseconds, with this share of the time.
-const SAT_DELAY: u64 = 500_000;
-const SAT_SHARE: f64 = 0.25;
+/// The other finite methods have a short turn at a linear formula, and later join in for good: after so many microseconds, and
+/// for so much work.
+const LINEAR_TURNS: [(u64, u64); 2] = [(250_000, 30_000), (2_000_000, u64::MAX)];
+const LINEAR_SHARE: f64 = 0.25;
 
 /// The outcome of `property`, which has `formula`; or else the options with which to check its prefix and body.
 pub(crate) fn decide(
     specification: &Specification,
     property: &Property,
     formula: &Arc<Ctl>,
+    shared: &Shared,
     options: &Options,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, Options> {
     let (start, problem) = (Instant::now(), Arc::new(Problem::new(specification, property, options)));
-    on_diagrams(&problem, property, formula, progress).or_else(|reason| {
+    on_diagrams(&problem, property, formula, shared.clone(), progress).or_else(|reason| {
         let mut rest = options.clone();
         rest.timeout = options.timeout.saturating_sub(start.elapsed());
         if formula.is_linear && !rest.timeout.is_zero() {
@@ -39,16 +42,17 @@ fn on_diagrams(
     problem: &Arc<Problem>,
     property: &Property,
     formula: &Arc<Ctl>,
+    shared: Shared,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Outcome, String> {
     let options = &problem.options;
     if !matches!(options.engine, Engine::Auto | Engine::Finite) {
         return Err("only the `finite` engine decides this CTL formula; leave out `--engine`".to_owned());
     }
-    let (shared, property, own) = (Arc::clone(problem), property.clone(), Arc::clone(formula));
+    let (copy, property, own) = (Arc::clone(problem), property.clone(), Arc::clone(formula));
     let mut searches = vec![Search::new(move |budget| {
-        let found = match htsl_finite::diagrams::branching::decide(&shared, &own, budget) {
-            Err(Stop::GaveUp) if !shared.traces[0].is_bounded() => Err(Stop::because(
+        let found = match htsl_finite::diagrams::branching::decide(&copy, &own, &shared, budget) {
+            Err(Stop::GaveUp) if !copy.traces[0].is_bounded() => Err(Stop::because(
                 "this CTL formula does not reduce to LTL, so it needs finitely many states; give each variable a range",
             )),
             Err(Stop::GaveUp) => {
@@ -56,15 +60,17 @@ fn on_diagrams(
             }
             found => found,
         };
-        htsl_evidence::branching::outcome(&shared, &property, &own, found?, budget)
+        htsl_evidence::branching::outcome(&copy, &property, &own, found?, budget)
     })];
     if formula.is_linear && problem.existential().is_empty() && problem.traces[0].is_bounded() {
-        let (problem, start) = (Arc::clone(problem), Instant::now());
-        let search = Search::new(move |budget| {
-            budget.idle(start, Duration::from_micros(SAT_DELAY), || true)?;
-            by_sat(&problem, budget)
-        });
-        searches.push(search.with_share(SAT_SHARE).with_delay(SAT_DELAY));
+        for (delay, allowance) in LINEAR_TURNS {
+            let (problem, start) = (Arc::clone(problem), Instant::now());
+            let search = Search::new(move |budget| {
+                budget.idle(start, Duration::from_micros(delay), || true)?;
+                budget.attempt(allowance, move |budget| as_linear(&problem, budget))?.ok_or(Stop::GaveUp)
+            });
+            searches.push(search.with_share(LINEAR_SHARE).with_delay(delay));
+        }
     }
     let limits = Limits { timeout: options.timeout, jobs: options.jobs };
     let mut outcome = supervise(limits, progress, move |budget| budget.race(searches))?;
@@ -74,9 +80,14 @@ fn on_diagrams(
     Ok(outcome)
 }
 
-fn by_sat(problem: &Arc<Problem>, budget: &Budget) -> Result<Outcome, Stop> {
+/// Races the SAT searches and enumeration on the linear form.
+fn as_linear(problem: &Arc<Problem>, budget: &Budget) -> Result<Outcome, Stop> {
+    let searches = [htsl_finite::symbolic::run, htsl_finite::explicit::run].map(|run| {
+        let problem = Arc::clone(problem);
+        Search::new(move |budget| run(&problem, budget))
+    });
     let mut outcome = Outcome::new(Verdict::Holds, Engine::Finite);
-    match htsl_finite::symbolic::run(problem, budget)? {
+    match budget.race(searches.into())? {
         Finding::Proved(argument) => {
             outcome.explanation = htsl_evidence::explanation::of_argument(problem, &argument)
         }

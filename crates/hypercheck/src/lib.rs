@@ -39,6 +39,8 @@ pub use htsl_evidence::{
     LONGEST_STEP, Outcome, Place, Script, ScriptRow, Simulation, SimulationOptions, ThreadMove, Trace,
     Traces, Verdict, simulate,
 };
+#[doc(hidden)]
+pub use htsl_finite::diagrams::model::{Shared, StoredModel};
 pub use htsl_problem::{Engine, Options};
 pub use htsl_solve::{Technique, solver_name};
 pub use ltl2ba::translator_name;
@@ -87,25 +89,43 @@ pub fn check_with_events(
     options: &Options,
     observer: &mut dyn FnMut(CheckEvent),
 ) -> Result<Outcome, Refusal> {
+    check_sharing(specification, property, &Shared::default(), options, observer)
+}
+
+/// Like [`check_with_events`]. A CTL formula shares work with the others of its model.
+#[doc(hidden)]
+pub fn check_sharing(
+    specification: &Specification,
+    property: &Property,
+    shared: &Shared,
+    options: &Options,
+    observer: &mut dyn FnMut(CheckEvent),
+) -> Result<Outcome, Refusal> {
+    let start = Instant::now();
     let settled = match &property.logic {
         Logic::Linear => Err(options.clone()),
         Logic::Branching(formula) => {
-            branching::decide(specification, property, formula, options, &mut |text| {
+            branching::decide(specification, property, formula, shared, options, &mut |text| {
                 observer(CheckEvent::Progress(text))
             })
         }
         Logic::Unchecked(reason) => Ok(Outcome::unknown(options.engine, reason.clone())),
     };
-    let options = &match settled {
-        Ok(outcome) => {
+    let (known, rest) = match settled {
+        Ok(outcome)
+            if outcome.execution != Existence::NotSought
+                || matches!(outcome.verdict, Verdict::Unknown(_)) =>
+        {
             observer(CheckEvent::Decided(&outcome));
             return Ok(outcome);
         }
-        Err(options) => options,
+        // A verdict on the linear form of a CTL formula is reviewed like any other.
+        Ok(outcome) => (Some(outcome), options.clone()),
+        Err(rest) => (None, rest),
     };
-    let start = Instant::now();
-    let problem = Arc::new(htsl_problem::Problem::new(specification, property, options));
-    let mut outcome = decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text)));
+    let problem = Arc::new(htsl_problem::Problem::new(specification, property, &rest));
+    let mut outcome =
+        known.unwrap_or_else(|| decide::decide(&problem, &mut |text| observer(CheckEvent::Progress(text))));
     observer(CheckEvent::Decided(&outcome));
     let time_left = options.timeout.saturating_sub(start.elapsed());
     if options.review {

@@ -1,10 +1,13 @@
 //! `htsl check`: every selected property gets a result, each from a worker of its own.
+//!
+//! A worker that has made the decision diagrams of a model hands them back, and the later ones inherit them.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use htsl_core::{Property, Specification};
 use htsl_report::{Layout, Report, Subject};
-use hypercheck::{CheckEvent, Options, Verdict};
+use hypercheck::{CheckEvent, Options, Shared, StoredModel, Verdict};
 
 use super::check_code;
 use super::model_errors::{self, Reached};
@@ -51,15 +54,17 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
 
     let mut results = Results::new(arguments, &input.subject, page, certificates);
     let supervisor = Supervisor::new(limits);
-    let mut status = Status::Success;
-    for property in properties {
+    let (mut status, mut diagrams) = (Status::Success, None);
+    for &property in &properties {
         if results.is_cut_off() {
             let reason = "not checked, since standard output could not be written".to_owned();
             results.add(property, &Report::unknown(options.engine, reason), Duration::ZERO);
             continue;
         }
         let start = Instant::now();
-        let mut report = check_one(&supervisor, &input, property, &options);
+        let shared = Shared::new(property, &properties, diagrams.clone());
+        let (mut report, found) = check_one(&supervisor, &input, property, &shared, &options);
+        diagrams = found.map(Arc::new).or(diagrams);
         report.warnings.extend_from_slice(&doubts);
         if !arguments.show.is_empty() {
             report.show_only(&arguments.show);
@@ -95,37 +100,51 @@ fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout)
     Ok(Status::BadInput)
 }
 
-fn check_one(supervisor: &Supervisor, input: &Input, property: &Property, options: &Options) -> Report {
+/// Also gives what the worker has found for later properties.
+fn check_one(
+    supervisor: &Supervisor,
+    input: &Input,
+    property: &Property,
+    shared: &Shared,
+    options: &Options,
+) -> (Report, Option<StoredModel>) {
     let mut decided = None;
     let answer = supervisor.run_keeping(&property.name, &mut decided, |parent| {
         let observer = &mut |event: CheckEvent| match event {
             CheckEvent::Progress(text) => parent.progress(text),
             CheckEvent::Decided(outcome) => {
                 parent.finishing();
-                parent.provisional(Report::new(outcome, property, &input.subject));
+                parent.provisional((Report::new(outcome, property, &input.subject), None));
             }
             _ => {}
         };
-        match hypercheck::check_with_events(&input.subject.specification, property, options, observer) {
+        let report = match hypercheck::check_sharing(
+            &input.subject.specification,
+            property,
+            shared,
+            options,
+            observer,
+        ) {
             Ok(outcome) => Report::new(&outcome, property, &input.subject),
             Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
-        }
+        };
+        (report, shared.found())
     });
-    let mut report = match (answer, decided) {
-        (Ok(report), _) => report,
-        (Err(stopped), None) => Report::unknown(options.engine, stopped.to_string()),
-        (Err(stopped), Some(mut report)) => {
+    let (mut report, found) = match (answer, decided) {
+        (Ok(answer), _) => answer,
+        (Err(stopped), None) => (Report::unknown(options.engine, stopped.to_string()), None),
+        (Err(stopped), Some((mut report, _))) => {
             let fault = if stopped.is_crash() { "internal error: " } else { "" };
             report
                 .warnings
                 .push(format!("{fault}the search for cautions and causes ended early: {}", stopped.cause()));
-            report
+            (report, None)
         }
     };
     if let Verdict::Unknown(reason) = &mut report.verdict {
         worker::name_system_limit(reason);
     }
-    report
+    (report, found)
 }
 
 fn options(arguments: &Check) -> Options {

@@ -34,13 +34,13 @@ pub fn product(problem: &Problem, fairness: Fairness, budget: &Budget) -> Result
     let atoms: Vec<Term> = problem.atoms.iter().map(predicate).collect::<Result<_, _>>()?;
     let conditions = problem.traces.iter().flat_map(|trace| &trace.fairness);
     let conditions: Vec<Term> = conditions.flat_map(|each| [each.premise, each.goal]).collect();
-    let Programs { mut circuit, steps, of_states, of_steps, .. } = match fairness {
-        Fairness::OfSteps => Programs::new(&problem.traces, &[], &[atoms, conditions].concat(), budget)?,
-        Fairness::OfStates => Programs::new(&problem.traces, &conditions, &atoms, budget)?,
-    };
-    let bits = [of_steps, of_states].concat();
-    let (atoms, conditions) = bits.split_at(problem.atoms.len());
-    circuit.add_automaton(&innermost_automaton(problem, budget)?, atoms);
+    let held = if fairness == Fairness::OfStates { &conditions[..] } else { &[] };
+    let Programs { mut circuit, steps, latches, after } =
+        Programs::new(&problem.traces, held, &[&atoms[..], &conditions].concat(), budget)?;
+    let read_in = if fairness == Fairness::OfStates { &latches } else { &after };
+    let conditions = circuit.truths(&conditions, read_in, budget)?;
+    let atoms = circuit.truths(&atoms, &after, budget)?;
+    circuit.add_automaton(&innermost_automaton(problem, budget)?, &atoms);
     for condition in conditions.chunks(2) {
         circuit.add_fairness(condition[0], condition[1]);
     }
@@ -54,16 +54,16 @@ pub struct Programs {
     pub steps: Steps,
     /// The latches of the variables that have some, on their traces.
     pub latches: Valuation,
-    /// The truth of some terms before a step, and of others after it.
-    pub of_states: Vec<Bit>,
-    pub of_steps: Vec<Bit>,
+    /// The values after the step.
+    pub after: Valuation,
 }
 
 impl Programs {
+    /// The variables of `held` get latches, and those of `observed` values after the step.
     pub fn new(
         traces: &[Quantified],
-        of_states: &[Term],
-        of_steps: &[Term],
+        held: &[Term],
+        observed: &[Term],
         budget: &Budget,
     ) -> Result<Programs, Stop> {
         let (mut circuit, mut steps) = (Circuit::new(), Vec::new());
@@ -71,7 +71,7 @@ impl Programs {
         let started = circuit.latches(1)[0];
         circuit.connect(&[started], &[Bit::TRUE]);
         for trace in traces {
-            let [held, observed] = [of_states, &[of_states, of_steps].concat()].map(|terms| {
+            let [held, observed] = [held, &[held, observed].concat()].map(|terms| {
                 let read = Term::variables_of(terms.iter().copied()).into_iter();
                 read.filter(|var| var.trace() == Some(&trace.name))
                     .map(Var::without_trace)
@@ -84,17 +84,12 @@ impl Programs {
             }
             steps.push(step);
         }
-        let mut truths = |terms: &[Term], valuation: Valuation| {
-            let mut blaster = Blaster::new(&mut circuit.gates, valuation, budget);
-            terms.iter().map(|term| blaster.condition(*term)).collect::<Result<Vec<Bit>, Stop>>()
-        };
-        let (of_states, of_steps) = (truths(of_states, latches.clone())?, truths(of_steps, after)?);
         log::debug!(
             "a circuit of {} gates and {} latches",
             circuit.gates.list().len(),
             circuit.latches.len()
         );
-        Ok(Programs { circuit, steps: Steps(steps), latches, of_states, of_steps })
+        Ok(Programs { circuit, steps: Steps(steps), latches, after })
     }
 }
 
@@ -117,6 +112,17 @@ impl Steps {
 }
 
 impl Circuit {
+    /// The gates that say whether each of `terms` is true of `valuation`.
+    pub fn truths(
+        &mut self,
+        terms: &[Term],
+        valuation: &Valuation,
+        budget: &Budget,
+    ) -> Result<Vec<Bit>, Stop> {
+        let mut blaster = Blaster::new(&mut self.gates, valuation.clone(), budget);
+        terms.iter().map(|term| blaster.condition(*term)).collect()
+    }
+
     /// Inputs guess the automaton's next state.
     fn add_automaton(&mut self, automaton: &ltl2ba::Buchi, atoms: &[Bit]) {
         let count = automaton.state_count();

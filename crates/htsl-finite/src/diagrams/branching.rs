@@ -6,57 +6,41 @@
 use feasibility::{Budget, Stop};
 use htsl_core::internal::{Ctl, CtlNode};
 use htsl_problem::Problem;
-use htsl_problem::circuit::Bit;
 use htsl_problem::finding::{Branching, Fact};
-use htsl_syntax::Term;
 
 use super::diagram::Diagram;
+use super::model::{Encoding, Model, Shared};
 use super::relation::{Relation, State};
 use super::{PATIENCE, run_along};
-use crate::circuit::product::Programs;
 use crate::meter::{Meter, Method, most_bytes};
 
 /// Decides `formula` for the first trace of `problem`. It gives up if a fairness condition has a premise.
-pub fn decide(problem: &Problem, formula: &Ctl, budget: &Budget) -> Result<Branching, Stop> {
-    decide_with(PATIENCE, problem, formula, budget)
+pub fn decide(problem: &Problem, formula: &Ctl, shared: &Shared, budget: &Budget) -> Result<Branching, Stop> {
+    decide_with(PATIENCE, problem, formula, shared, budget)
 }
 
 pub(crate) fn decide_with(
     patience: usize,
     problem: &Problem,
     formula: &Ctl,
+    shared: &Shared,
     budget: &Budget,
 ) -> Result<Branching, Stop> {
-    let fairness = &problem.traces[0].fairness;
-    if fairness.iter().any(|condition| !condition.premise.is_true()) {
+    if problem.traces[0].fairness.iter().any(|condition| !condition.premise.is_true()) {
         return Err(Stop::GaveUp);
     }
-    let terms: Vec<Term> = fairness.iter().map(|condition| condition.goal).chain(formula.atoms()).collect();
-    let Programs { mut circuit, steps, latches, of_states, .. } =
-        Programs::new(&problem.traces[..1], &terms, &[], budget)?;
-    let inputs = formula.inputs.iter().filter_map(|input| latches.get(input));
-    let mut labels: Vec<Bit> = inputs.flat_map(|bits| bits.word()).copied().collect();
-    labels.sort_unstable();
-    circuit.propagate_constants(budget)?;
-    circuit.make_relational();
-
+    let encoding = Encoding::new(&problem.traces[0], formula, &shared.atoms, budget)?;
     let when_full =
         Stop::because("the decision diagrams are too large; try smaller ranges, or more `--memory`");
     let meter = Meter::new(budget, most_bytes(problem, Method::Branching), when_full);
-    budget.report("the diagrams do not yet hold the model's step");
-    let mut relation = Relation::new(&circuit, patience, &meter)?;
-    let initial = relation.image(&relation.initial()?)?;
-    let reachable = relation.reachable(initial.clone())?;
-    relation.make_labels(&labels, &reachable)?;
-    budget.report("the diagrams hold every reachable state, but not yet the formula");
-    let mut goals = relation.diagrams(circuit.gates.list(), &of_states)?;
-    let atoms = goals.split_off(fairness.len());
-    let fair = relation.fair_states(reachable, &goals, |_, _| {})?;
-    let initial = initial.and(&fair)?;
+    let Model { relation, goals, fair, initial } = Model::new(&encoding, shared, patience, &meter)?;
     if initial.is_empty() {
         return Ok(Branching::NoExecution);
     }
 
+    budget.report("the diagrams hold every reachable state, but not yet the formula");
+    let Encoding { circuit, steps, atoms, .. } = encoding;
+    let atoms = relation.diagrams(circuit.gates.list(), &atoms)?;
     let truth = Truth::new(formula, atoms, &relation, &fair, &goals)?;
     let failing = initial.minus(&truth.states[formula.root()])?;
     if failing.is_empty() {

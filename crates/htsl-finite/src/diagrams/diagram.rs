@@ -7,6 +7,7 @@ use std::rc::{Rc, Weak};
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
 use feasibility::Stop;
 use htsl_problem::circuit::Bit;
+use serde::{Deserialize, Serialize};
 
 use super::sifting::{Node, Sifter};
 use crate::circuit::gates::Gates;
@@ -17,10 +18,9 @@ const BYTES_PER_NODE: usize = 20;
 const LOOKS_PER_CHECK: usize = 1 << 12;
 const BYTES_PER_LOOK: usize = 24;
 
-/// Sifting may take this many times the work of the operations since it last did.
-const SIFTING_PER_WORK: usize = 2;
-/// It is due again once they have taken as much as it did, or this many times that if it has gained little.
-const PATIENCE_AFTER_LITTLE_GAIN: usize = 4;
+/// Sifting may take as much work as the operations since it last did. It is due again once they have taken as much as
+/// it did, or this many times that if it has gained little.
+const PATIENCE_AFTER_LITTLE_GAIN: usize = 8;
 /// It is also due once the diagrams are this many times as large.
 const GROWTH_BEFORE_SIFTING: usize = 4;
 
@@ -30,6 +30,10 @@ pub struct Diagram<'a> {
     nodes: Rc<Nodes<'a>>,
     family: Rc<Family<'a>>,
 }
+
+/// A diagram as plain data, over levels: its nodes but for the constants, unless it is empty.
+#[derive(Serialize, Deserialize)]
+pub struct Stored(Option<Vec<Node>>);
 
 type Nodes<'a> = RefCell<(Bdd, Account<'a>)>;
 
@@ -76,6 +80,21 @@ impl<'a> Diagram<'a> {
             branches: if value { [0, rest] } else { [rest, 0] },
         };
         self.family.adopt(built((1..).zip(literals.iter().rev()).map(node), order.levels.len())?)
+    }
+
+    /// The variable at each level.
+    pub fn order(&self) -> Vec<usize> {
+        self.family.order.borrow().variables.clone()
+    }
+
+    pub fn stored(&self) -> Stored {
+        Stored((!self.is_empty()).then(|| nodes_of(&self.bdd()).collect()))
+    }
+
+    /// The diagram that was `stored` in the same order of variables, whatever this one is.
+    pub fn restored(&self, stored: &Stored) -> Result<Self, Stop> {
+        let nodes = stored.0.iter().flatten().copied();
+        self.family.adopt(built(nodes, self.bdd().num_vars().into())?)?.signed(stored.0.is_some())
     }
 
     fn bdd(&self) -> Ref<'_, Bdd> {
@@ -205,7 +224,7 @@ impl<'a> Family<'a> {
         let roots: Vec<u32> = members.iter().map(|member| sifter.add(nodes_of(&member.borrow().0))).collect();
         let before = sifter.size();
         meter.work(meter.bytes() / BYTES_PER_NODE)?;
-        let allowance = SIFTING_PER_WORK * (start - order.sifted_at);
+        let allowance = start - order.sifted_at;
         let earlier_levels = sifter.sift(&mut order.blocks, start + allowance)?;
         order.variables = earlier_levels.into_iter().map(|level| order.variables[level]).collect();
         for level in 0..order.levels.len() {

@@ -5,6 +5,7 @@
 pub mod branching;
 mod diagram;
 mod fixpoints;
+pub mod model;
 mod order;
 mod relation;
 mod sifting;
@@ -29,7 +30,7 @@ use crate::meter::{Meter, Method, most_bytes};
 const MOST_NODES_IN_A_PROOF: usize = 30_000;
 
 /// The first order of variables gets this much work, in tenths of the budget's unit.
-const PATIENCE: usize = 200_000;
+const PATIENCE: usize = 500_000;
 
 pub fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
     run_with(PATIENCE, problem, budget)
@@ -50,9 +51,10 @@ pub(crate) fn run_with(patience: usize, problem: &Problem, budget: &Budget) -> R
     relational.make_relational();
 
     let meter = Meter::new(budget, most_bytes(problem, Method::Diagrams), Stop::GaveUp);
-    let relation = Relation::new(&relational, patience, &meter)?;
+    let mut relation = Relation::new(&relational, patience, &meter)?;
     let goals = relation.diagrams(relational.gates.list(), &circuit.goals)?;
     let reachable = relation.reachable(relation.initial()?)?;
+    relation.narrow_to(&reachable)?;
     budget.report("the diagrams hold every state, but not yet the fair cycles");
     let (mut sets, mut nodes) = (Vec::new(), 0);
     let fair = relation.fair_states(reachable, &goals, |goal, states| {

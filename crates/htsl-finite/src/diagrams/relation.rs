@@ -5,14 +5,19 @@
 
 use feasibility::Stop;
 use htsl_problem::circuit::{Bit, Gate, cone};
+use serde::{Deserialize, Serialize};
 
-use super::diagram::Diagram;
+use super::diagram::{Diagram, Stored};
 use super::order::order;
 use crate::circuit::sequential::Circuit;
 use crate::meter::Meter;
 
 /// Constraints are joined into one part while that has no more nodes.
-const NODES_PER_PART: usize = 1500;
+const NODES_PER_PART: usize = 2500;
+
+/// A [narrowed](Relation::narrow_to) relation may have this many times the nodes of what it is made from, up to so many.
+const GROWTH_BY_NARROWING: usize = 16;
+const MOST_NARROWED_NODES: usize = 100_000;
 
 /// A set of states is a diagram over the variables of the latches. That of a latch's next value has the next number.
 pub struct Relation<'a> {
@@ -23,9 +28,9 @@ pub struct Relation<'a> {
     parts: Vec<Diagram<'a>>,
     /// For each variable, the last part that reads it.
     last_part: Vec<usize>,
-    everything: Diagram<'a>,
+    pub everything: Diagram<'a>,
     /// The values that the [labels](Role::Label) can have.
-    labels: Diagram<'a>,
+    pub labels: Diagram<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,27 +42,21 @@ enum Role {
     Input,
 }
 
+/// A relation as plain data.
+#[derive(Serialize, Deserialize)]
+pub struct StoredRelation {
+    /// The gates of the latches and inputs.
+    order: Vec<usize>,
+    parts: Vec<Stored>,
+}
+
 /// One state: each latch or its negation.
 pub type State = Vec<Bit>;
 
 impl<'a> Relation<'a> {
     /// `circuit` must be [relational](Circuit::make_relational). `patience` is as in [`Diagram::everything`].
     pub fn new(circuit: &Circuit, patience: usize, meter: &'a Meter<'a>) -> Result<Self, Stop> {
-        let (mut variables, mut blocks) = (Vec::new(), Vec::new());
-        for gate in order(circuit, meter)? {
-            let leaf = Bit::of_gate(gate);
-            let block = match circuit.gates.list()[gate] {
-                Gate::Latch(index) => vec![(leaf, Role::Now), (circuit.latches[index].next, Role::Next)],
-                _ => vec![(leaf, Role::Input)],
-            };
-            blocks.push(block.len());
-            variables.extend(block);
-        }
-        let (leaves, roles) = variables.into_iter().unzip();
-        let everything = Diagram::everything(blocks, patience, meter)?;
-        let labels = everything.clone();
-        let mut relation =
-            Relation { leaves, meter, roles, parts: Vec::new(), last_part: Vec::new(), everything, labels };
+        let mut relation = Relation::without_parts(circuit, &order(circuit, meter)?, patience, meter)?;
         let mut constraints = relation.diagrams(circuit.gates.list(), &circuit.constraints)?;
         constraints.sort_by_cached_key(|constraint| constraint.support().into_iter().max());
         relation.join(constraints)?;
@@ -68,6 +67,49 @@ impl<'a> Relation<'a> {
             relation.parts.len()
         );
         Ok(relation)
+    }
+
+    /// The relation of `circuit` that was `stored`.
+    pub fn restored(
+        stored: &StoredRelation,
+        circuit: &Circuit,
+        patience: usize,
+        meter: &'a Meter<'a>,
+    ) -> Result<Self, Stop> {
+        let mut relation = Relation::without_parts(circuit, &stored.order, patience, meter)?;
+        let parts = stored.parts.iter().map(|part| relation.everything.restored(part));
+        relation.set_parts(parts.collect::<Result<_, _>>()?);
+        Ok(relation)
+    }
+
+    pub fn stored(&self) -> StoredRelation {
+        let firsts = self.everything.order().into_iter().filter(|each| self.roles[*each] != Role::Next);
+        StoredRelation {
+            order: firsts.map(|variable| self.leaves[variable].gate()).collect(),
+            parts: self.parts.iter().map(Diagram::stored).collect(),
+        }
+    }
+
+    fn without_parts(
+        circuit: &Circuit,
+        order: &[usize],
+        patience: usize,
+        meter: &'a Meter<'a>,
+    ) -> Result<Self, Stop> {
+        let (mut variables, mut blocks) = (Vec::new(), Vec::new());
+        for gate in order {
+            let leaf = Bit::of_gate(*gate);
+            let block = match circuit.gates.list()[*gate] {
+                Gate::Latch(index) => vec![(leaf, Role::Now), (circuit.latches[index].next, Role::Next)],
+                _ => vec![(leaf, Role::Input)],
+            };
+            blocks.push(block.len());
+            variables.extend(block);
+        }
+        let (leaves, roles) = variables.into_iter().unzip();
+        let everything = Diagram::everything(blocks, patience, meter)?;
+        let labels = everything.clone();
+        Ok(Relation { leaves, meter, roles, parts: Vec::new(), last_part: Vec::new(), everything, labels })
     }
 
     /// The functions that `bits` compute. Those that read only latches are sets of states.
@@ -110,7 +152,7 @@ impl<'a> Relation<'a> {
                 (first[variable], last[variable]) = (first[variable].min(number), number);
             }
         }
-        let (mut part, mut start) = (self.everything.clone(), 0);
+        let (mut parts, mut part, mut start) = (Vec::new(), self.everything.clone(), 0);
         for (number, constraint) in constraints.into_iter().enumerate() {
             let joined = |part: &Diagram<'a>, start: usize| {
                 part.and_exists(&constraint, |each| {
@@ -122,14 +164,39 @@ impl<'a> Relation<'a> {
                 part = both;
             } else {
                 start = number;
-                self.parts.push(std::mem::replace(&mut part, joined(&self.everything, start)?));
+                parts.push(std::mem::replace(&mut part, joined(&self.everything, start)?));
             }
         }
-        self.parts.push(part);
+        parts.push(part);
+        self.set_parts(parts);
+        Ok(())
+    }
+
+    fn set_parts(&mut self, parts: Vec<Diagram<'a>>) {
         self.last_part = vec![0; self.leaves.len()];
-        for (number, part) in self.parts.iter().enumerate() {
+        for (number, part) in parts.iter().enumerate() {
             part.support().into_iter().for_each(|variable| self.last_part[variable] = number);
         }
+        self.parts = parts;
+    }
+
+    /// Keeps only the steps from `states`, if that makes one small part of the relation. Preimages then spend nothing
+    /// on other states.
+    pub fn narrow_to(&mut self, states: &Diagram<'a>) -> Result<(), Stop> {
+        let nodes: usize = self.parts.iter().chain([states]).map(Diagram::size).sum();
+        let (mut whole, most_nodes) = (states.clone(), MOST_NARROWED_NODES.min(GROWTH_BY_NARROWING * nodes));
+        if states.size() > most_nodes {
+            return Ok(());
+        }
+        for (number, part) in self.parts.iter().enumerate() {
+            whole = whole
+                .and_exists(part, |each| self.last_part[each] == number && self.roles[each] == Role::Input)?;
+            if whole.size() > most_nodes {
+                return Ok(());
+            }
+        }
+        log::debug!("the steps from the reachable states have {} nodes", whole.size());
+        self.set_parts(vec![whole]);
         Ok(())
     }
 

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use feasibility::Stop;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::meter::Meter;
 
@@ -15,7 +16,7 @@ const PARTS_OF_GROWTH: usize = 8;
 
 /// A test of the variable at `level`. In a diagram, a node comes after its `branches`, which are for `false` and
 /// `true`. The first two nodes are those constants.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Node {
     pub level: u32,
     pub branches: [u32; 2],

@@ -2,18 +2,20 @@
 
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
 use feasibility::{Limits, supervise};
-use htsl_core::SourceFile;
 use htsl_core::internal::Logic;
+use htsl_core::{SourceFile, Specification};
 use htsl_evidence::replay::replay;
 use htsl_problem::finding::Branching;
 use htsl_problem::{Options, Problem};
 use htsl_smv::Claims;
 
 use crate::diagrams::branching::decide_with;
+use crate::diagrams::model::Shared;
 
 const STATES: usize = 6;
 /// The input has three values, so that its two bits can have one more.
@@ -25,6 +27,7 @@ type States = u8;
 #[test]
 fn verdicts_traces_and_linear_forms_agree_with_the_graph() {
     let (cases, mut tally, mut linear) = (super::cases(200), [0; 2], [0; 2]);
+    let mut known = None;
     for seed in 0..cases {
         let random = &mut Rng::with_seed(seed);
         let graph = Graph::new(random);
@@ -41,28 +44,46 @@ fn verdicts_traces_and_linear_forms_agree_with_the_graph() {
             linear[property.prefix.len() - 1] += 1;
             assert_eq!(crate::holds(&specification, property, &Options::default()), Ok(expected), "{text}");
         }
-        let Logic::Branching(formula) = property.logic.clone() else { panic!("{text}") };
-        let problem = Problem::new(&specification, property, &Options::default());
-        let limits = Limits { timeout: Duration::from_secs(600), jobs: NonZeroUsize::MIN };
-        let patience = if seed % 4 == 0 { 0 } else { usize::MAX };
-        let holds = supervise(limits, &mut |_| {}, move |budget| {
-            let Branching::Fails { run, facts, .. } = decide_with(patience, &problem, &formula, budget)?
-            else {
-                return Ok(true);
-            };
-            let trace = replay(&problem, &run, budget)?.traces.remove(0);
-            let slot = trace.variables().iter().position(|var| var.name() == "s").unwrap();
-            for fact in facts.iter().filter(|fact| fact.step < trace.step_count()) {
-                let state: usize = trace.value(fact.step, slot).to_string().parse().unwrap();
-                if let Some(states) = parts.get(formula.texts[fact.node].as_ref().unwrap()) {
-                    assert_eq!(has(*states, state), fact.is_true, "{:?}", formula.texts[fact.node]);
-                }
-            }
-            Ok(false)
-        });
-        assert_eq!(holds, Ok(expected), "seed {seed}:\n{text}");
+        // The first check is offered the diagrams of the model before, and the second gets those of the first.
+        for is_second in [false, true] {
+            let shared = Shared::new(property, &[property; 2], known.clone());
+            let patience = if seed % 4 == 0 { 0 } else { usize::MAX };
+            let holds = holds(&specification, patience, shared.clone(), parts.clone());
+            assert_eq!(holds, Ok(expected), "seed {seed}:\n{text}");
+            let found = shared.found();
+            assert_eq!(found.is_none(), is_second, "seed {seed}");
+            known = found.map(Arc::new).or(known);
+        }
     }
     assert!(tally.iter().chain(&linear).all(|count| *count >= cases / 10), "{tally:?} {linear:?}");
+}
+
+/// Whether the first property holds. What a counterexample says of its states must agree with `parts`.
+fn holds(
+    specification: &Specification,
+    patience: usize,
+    shared: Shared,
+    parts: HashMap<String, States>,
+) -> Result<bool, String> {
+    let property = &specification.properties[0];
+    let Logic::Branching(formula) = property.logic.clone() else { panic!("no CTL") };
+    let problem = Problem::new(specification, property, &Options::default());
+    let limits = Limits { timeout: Duration::from_secs(600), jobs: NonZeroUsize::MIN };
+    supervise(limits, &mut |_| {}, move |budget| {
+        let Branching::Fails { run, facts, .. } = decide_with(patience, &problem, &formula, &shared, budget)?
+        else {
+            return Ok(true);
+        };
+        let trace = replay(&problem, &run, budget)?.traces.remove(0);
+        let slot = trace.variables().iter().position(|var| var.name() == "s").unwrap();
+        for fact in facts.iter().filter(|fact| fact.step < trace.step_count()) {
+            let state: usize = trace.value(fact.step, slot).to_string().parse().unwrap();
+            if let Some(states) = parts.get(formula.texts[fact.node].as_ref().unwrap()) {
+                assert_eq!(has(*states, state), fact.is_true, "{:?}", formula.texts[fact.node]);
+            }
+        }
+        Ok(false)
+    })
 }
 
 struct Graph {
