@@ -49,6 +49,8 @@ fn on_diagrams(
     if !matches!(options.engine, Engine::Auto | Engine::Finite) {
         return Err("only the `finite` engine decides this CTL formula; leave out `--engine`".to_owned());
     }
+    // A short turn that wins throws away diagrams which the other formulas would have to make again.
+    let turns = &LINEAR_TURNS[usize::from(shared.has_others())..];
     let (copy, property, own) = (Arc::clone(problem), property.clone(), Arc::clone(formula));
     let mut searches = vec![Search::new(move |budget| {
         let found = match htsl_finite::diagrams::branching::decide(&copy, &own, &shared, budget) {
@@ -63,7 +65,7 @@ fn on_diagrams(
         htsl_evidence::branching::outcome(&copy, &property, &own, found?, budget)
     })];
     if formula.is_linear && problem.existential().is_empty() && problem.traces[0].is_bounded() {
-        for (delay, allowance) in LINEAR_TURNS {
+        for &(delay, allowance) in turns {
             let (problem, start) = (Arc::clone(problem), Instant::now());
             let search = Search::new(move |budget| {
                 budget.idle(start, Duration::from_micros(delay), || true)?;

@@ -41,6 +41,11 @@ impl Shared {
         Shared { atoms, known, found: Arc::default() }
     }
 
+    /// Whether the model has other formulas to check.
+    pub fn has_others(&self) -> bool {
+        !self.atoms.is_empty()
+    }
+
     /// Takes the diagrams that the check has left for later ones, unless they were known before.
     pub fn found(&self) -> Option<StoredModel> {
         self.found.lock().ok()?.take()

@@ -22,7 +22,7 @@ fn sifting_shrinks_diagrams_and_keeps_their_functions() {
             equal = equal.and(&left.ite(&right, &right.signed(false)?)?)?;
         }
         let random = &mut Rng::with_seed(0);
-        for _ in 0..400 {
+        for _ in 0..4000 {
             let left = random.u32(..1 << BITS);
             let right = if random.bool() { left } else { left ^ 1 << random.usize(..BITS) };
             let values: Vec<_> =

@@ -2,8 +2,9 @@
 
 use htsl_core::{Diagnostic, IBig, Op, Span, Term, Value};
 
+use super::faults::Guard;
 use super::types::{Scalar, Type, Typed};
-use super::{Checked, Context, Fault, Frame, Scope};
+use super::{Checked, Context, Frame, Scope};
 use crate::parse::tree::{Expr, Kind, Operator};
 use crate::parse::word_width;
 use crate::terms::set::Set;
@@ -140,27 +141,28 @@ impl<'a> Scope<'a> {
 
     fn logical(&mut self, operator: Operator, operands: &'a [Expr<'a>], context: Context) -> Checked<Scalar> {
         use Operator::*;
-        let (mut values, mut faults, mut deciders) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut values, mut undecided) = (Vec::new(), Guard::default());
+        // An operand that cannot fail itself also guards those before it.
+        let (first_fault, mut undecided_by_sound) = (self.faults.len(), Guard::default());
         for operand in operands {
-            let (value, own) = self.apart(|scope| scope.scalar(operand, context))?;
+            let faults = self.faults.len();
+            let value = self.guarded(|| undecided.term(), |scope| scope.scalar(operand, context))?;
             match (value.of, operator) {
                 (Type::Boolean, And | Or | Implies) => {
-                    let decisive = operator == Or || (operator == Implies && !values.is_empty());
-                    deciders.push((value.term, decisive, faults.len()..faults.len() + own.len()));
+                    let goes_on =
+                        value.term.signed(operator == And || (operator == Implies && values.is_empty()));
+                    undecided.add(goes_on);
+                    if self.faults.len() == faults {
+                        undecided_by_sound.add(goes_on);
+                    }
                 }
                 (Type::Boolean | Type::Word { .. }, _) => {}
                 _ => return Err(expected(Type::Boolean, value, operand.span)),
             }
             values.push(value);
-            faults.extend(own);
         }
-        // An operand that has a value and decides the whole makes up for the faults of the others, on either side.
-        if !faults.is_empty() {
-            let decided = or(deciders.into_iter().map(|(term, decisive, own)| {
-                and(faults[own].iter().map(|fault| !fault.when).chain([term.signed(decisive)]))
-            }));
-            self.faults
-                .extend(faults.iter().map(|fault| Fault { when: and([fault.when, !decided]), ..*fault }));
+        for fault in &mut self.faults[first_fault..] {
+            fault.when = and([fault.when, undecided_by_sound.term()]);
         }
         let (of, terms) = self.alike(values, operands)?;
         let inverse = |word: Term| apply(Op::BvNot, [word]);
