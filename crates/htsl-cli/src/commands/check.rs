@@ -1,19 +1,19 @@
-//! `htsl check`: every selected property gets a result, each from a worker of its own.
+//! `htsl check`: loads the input, and reports a result for every selected property.
 
 use std::time::{Duration, Instant};
 
-use htsl_core::{Property, Specification};
+use htsl_core::Specification;
 use htsl_report::{Layout, Report, Subject};
-use hypercheck::{CheckEvent, Options, Verdict};
+use hypercheck::{Options, Verdict};
 
 use super::check_code;
-use super::code_doubts::CodeDoubts;
+use super::checker::Checker;
 use super::model_errors::{self, Reached};
 use crate::arguments::Check;
 use crate::input::Input;
 use crate::output::{self, Certificates, PagePlace, Results};
 use crate::status::{Failure, Status};
-use crate::worker::{self, Stopped, Supervisor};
+use crate::worker::Stopped;
 use crate::{diagnostics, terminal};
 
 pub fn check(arguments: &Check) -> Result<Status, Failure> {
@@ -51,21 +51,16 @@ fn load_and_check(arguments: &Check) -> Result<Status, Failure> {
     };
 
     let mut results = Results::new(arguments, &input.subject, page, certificates);
-    let supervisor = Supervisor::new(limits);
-    let (mut status, mut code_doubts) = (Status::Success, CodeDoubts::default());
-    for property in properties {
+    let (engine, mut status) = (options.engine, Status::Success);
+    let mut checker = Checker::new(&input, &properties, options, limits);
+    for &property in &properties {
         if results.is_cut_off() {
             let reason = "not checked, since standard output could not be written".to_owned();
-            results.add(property, &Report::unknown(options.engine, reason), Duration::ZERO);
+            results.add(property, &Report::unknown(engine, reason), Duration::ZERO);
             continue;
         }
         let start = Instant::now();
-        let about_code = code_doubts.of(property, &input, &options, limits);
-        let mut report = match about_code.iter().find_map(|doubts| doubts.reason.clone()) {
-            Some(reason) => Report::unknown(options.engine, reason),
-            None => check_one(&supervisor, &input, property, &options),
-        };
-        report.warnings.extend(about_code.iter().filter_map(|doubts| doubts.warning.clone()));
+        let mut report = checker.report(property);
         report.warnings.extend_from_slice(&doubts);
         if !arguments.show.is_empty() {
             report.show_only(&arguments.show);
@@ -99,39 +94,6 @@ fn report_error(reached: &Reached, input: &Input, as_json: bool, layout: Layout)
         reached.path.write_json(&mut terminal::plain_output(), &reached.error, &input.subject)?;
     }
     Ok(Status::BadInput)
-}
-
-fn check_one(supervisor: &Supervisor, input: &Input, property: &Property, options: &Options) -> Report {
-    let mut decided = None;
-    let answer = supervisor.run_keeping(&property.name, &mut decided, |parent| {
-        let observer = &mut |event: CheckEvent| match event {
-            CheckEvent::Progress(text) => parent.progress(text),
-            CheckEvent::Decided(outcome) => {
-                parent.finishing();
-                parent.provisional(Report::new(outcome, property, &input.subject));
-            }
-            _ => {}
-        };
-        match hypercheck::check_with_events(&input.subject.specification, property, options, observer) {
-            Ok(outcome) => Report::new(&outcome, property, &input.subject),
-            Err(refusal) => Report::unknown(options.engine, refusal.to_string()),
-        }
-    });
-    let mut report = match (answer, decided) {
-        (Ok(report), _) => report,
-        (Err(stopped), None) => Report::unknown(options.engine, stopped.to_string()),
-        (Err(stopped), Some(mut report)) => {
-            let fault = if stopped.is_crash() { "internal error: " } else { "" };
-            report
-                .warnings
-                .push(format!("{fault}the search for cautions and causes ended early: {}", stopped.cause()));
-            report
-        }
-    };
-    if let Verdict::Unknown(reason) = &mut report.verdict {
-        worker::name_system_limit(reason);
-    }
-    report
 }
 
 fn options(arguments: &Check) -> Options {

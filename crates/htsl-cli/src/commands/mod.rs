@@ -2,6 +2,7 @@
 
 mod check;
 mod check_code;
+mod checker;
 mod code_doubts;
 mod completions;
 mod fmt;

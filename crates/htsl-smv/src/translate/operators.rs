@@ -142,15 +142,27 @@ impl<'a> Scope<'a> {
     fn logical(&mut self, operator: Operator, operands: &'a [Expr<'a>], context: Context) -> Checked<Scalar> {
         use Operator::*;
         let (mut values, mut undecided) = (Vec::new(), Guard::default());
+        // An operand that cannot fail itself also guards those before it.
+        let (first_fault, mut undecided_by_sound) = (self.faults.len(), Guard::default());
         for operand in operands {
+            let faults = self.faults.len();
             let value = self.guarded(|| undecided.term(), |scope| scope.scalar(operand, context))?;
             match (value.of, operator) {
-                (Type::Boolean, And | Implies) => undecided.add(value.term),
-                (Type::Boolean, Or) => undecided.add(!value.term),
+                (Type::Boolean, And | Or | Implies) => {
+                    let goes_on =
+                        value.term.signed(operator == And || (operator == Implies && values.is_empty()));
+                    undecided.add(goes_on);
+                    if self.faults.len() == faults {
+                        undecided_by_sound.add(goes_on);
+                    }
+                }
                 (Type::Boolean | Type::Word { .. }, _) => {}
                 _ => return Err(expected(Type::Boolean, value, operand.span)),
             }
             values.push(value);
+        }
+        for fault in &mut self.faults[first_fault..] {
+            fault.when = and([fault.when, undecided_by_sound.term()]);
         }
         let (of, terms) = self.alike(values, operands)?;
         let inverse = |word: Term| apply(Op::BvNot, [word]);
