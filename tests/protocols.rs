@@ -55,6 +55,23 @@ fn an_axiom_and_a_requirement_may_range_over_a_whole_type() {
 }
 
 #[test]
+fn a_claim_over_a_whole_type_may_read_what_a_step_chooses() {
+    let text = |test: &str| {
+        format!(
+            "program p {{ input now at, amount: int; cell left: [int]int = fill(5); loop {{ if {test} {{ left[at] -= amount; }} observe; }} }}
+            property covered: G all(k in int: left[k] >= 0);"
+        )
+    };
+    for (test, verdict) in [("amount <= left[at]", "holds"), ("amount <= 5", "violated")] {
+        let finished = htsl_reading(CHECK, text(test));
+        assert!(
+            finished.each("verdict") == [verdict] && !finished.stdout.contains("internal error"),
+            "{finished:?}"
+        );
+    }
+}
+
+#[test]
 fn axioms_that_nothing_meets_draw_a_caution() {
     for axioms in ["param n: int; axiom n > 0; axiom n < 0;", "axiom 1 > 2;"] {
         let finished = htsl_reading(CHECK, format!("{axioms} program p {{ }} property q: false;"));

@@ -246,6 +246,9 @@ fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budge
             }));
         }
     }
+    // The opening gets its lane last. It ends soon, and a lane that it had to itself would then stay idle.
+    let openings = usize::from(task == Task::Safety && !proof.components().is_empty());
+    searches.rotate_left(openings);
     budget.race(searches)
 }
 

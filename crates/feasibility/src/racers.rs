@@ -120,7 +120,7 @@ impl Racer {
             Racer::Guess(place) =>         (None,                 [falling(place); 2], LATER * u64::from(place)),
             // The two sides of a question, and its split by modes, which has both.
             Racer::Provers =>              (None,                 [1.0, 1.0],   AT_ONCE),
-            Racer::Refuters =>             (None,                 [0.35, 0.5],  AT_ONCE),
+            Racer::Refuters =>             (None,                 [0.45, 0.5],  AT_ONCE),
             Racer::Modes =>                (Some(T::Splits),      [2.0, 2.0],   AT_ONCE),
             // The views of the product that serve proofs.
             Racer::LockStep =>             (None,                 [1.0, 1.0],   AT_ONCE),
@@ -149,7 +149,7 @@ impl Racer {
             // The refuters. Once a walk has a run, the rivals have lost.
             Racer::Unrolling =>            (Some(T::Unrolling),   [1.0, 1.0],   AT_ONCE),
             Racer::Walks =>                (Some(T::Simulation),  [0.3, 0.5],   AT_ONCE),
-            Racer::Scopes =>               (Some(T::Simulation),  [0.8, 0.2],   SOON / 4),
+            Racer::Scopes =>               (Some(T::Simulation),  [1.0, 0.2],   SOON / 4),
             Racer::Shortening =>           (None,                 [100.0; 2],   AT_ONCE),
             Racer::DriftByUnrolling =>     (Some(T::Drift),       [0.1, 1.0],   LATER),
             Racer::DriftByWalks =>         (Some(T::Drift),       [0.3, 3.0],   LATER),

@@ -97,6 +97,14 @@ fn clauses_find_the_pieces_of_a_distance_around_a_ring() {
 }
 
 #[test]
+fn clauses_prove_a_lock_for_any_number_of_threads() {
+    let lock = "param n: int where n >= 1;
+        program gate { cell taken: bool; par me in 1..n { loop { atomic { await !taken; taken := true; } inside: { taken := false; } } } }
+        property alone: forall i, j: int. G (at(inside, i) && at(inside, j) -> i = j);";
+    proves("clauses", lock, ["atomic { await !taken; taken := true; }", "await !taken; taken := true;"]);
+}
+
+#[test]
 fn each_false_all_fails_at_an_index_of_its_own_beside_hard_bit_vectors() {
     let text = "program p { cell a: [int]int = *; cell n: int = *; cell x, y: bv32 = *; loop { observe; } }
         property q: !(x * y = 65521 * 65519 && x > 1 && y > 1 && x < 65536 && y < 65536

@@ -92,8 +92,8 @@ impl Learner {
 
     /// Blocks the images of the last cube, which has these `literals`, unless a sample is in them.
     fn block_images(&mut self, literals: &[Term]) -> Result<(), Stop> {
-        let parent = self.cubes.len() - 1;
-        let Blocked { at, term, is_quantified, .. } = self.cubes[parent];
+        let original = self.cubes.len() - 1;
+        let Blocked { at, term, .. } = self.cubes[original];
         let (stepper, of_threads) = (&mut self.sampler.stepper, self.symmetry.of_threads(term));
         let mut images: Vec<Vec<Term>> = vec![literals.to_vec()];
         images.extend(
@@ -122,16 +122,14 @@ impl Learner {
                 continue;
             }
             self.alive[at].push(self.cubes.len());
-            let (parent, guessed) = (Some(parent), Vec::new());
+            let (parent, guessed) = (Some(original), Vec::new());
             self.cubes.push(Blocked {
-                at,
                 term,
                 pattern,
-                is_quantified,
                 parent,
                 guessed,
                 is_image: true,
-                alive: true,
+                ..self.cubes[original]
             });
         }
         stepper.pay(1, &self.budget)

@@ -195,6 +195,9 @@ fn choices(link: &Link, system: &System) -> Vec<Choice> {
 /// Solves `atom` for the last choice in it.
 fn note_boundary(choices: &mut [Choice], atom: Term) {
     let (&[left, right], ..=64) = (atom.arguments(), atom.size()) else { return };
+    if atom.op().is_some_and(Op::is_binder) {
+        return;
+    }
     let Some(last) = atom.variables().into_iter().filter(|var| is_choice(*var)).max() else { return };
     let Ok(place) = choices.binary_search_by_key(&last, |choice| choice.var) else { return };
     let (own, boundaries) = (last.term(), &mut choices[place].boundaries);

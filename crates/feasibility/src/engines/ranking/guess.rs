@@ -157,7 +157,9 @@ fn distances(paths: &[Path]) -> Vec<Term> {
     let mut distances = Vec::new();
     for literal in paths.iter().flat_map(|path| &path.literals) {
         let (atom, positive) = literal.literal();
-        let &[left, right] = atom.arguments() else { continue };
+        let (Some(Op::Eq | Op::Le | Op::Lt), &[left, right]) = (atom.op(), atom.arguments()) else {
+            continue;
+        };
         let (low, high) = if positive { (left, right) } else { (right, left) };
         let candidates = match (comparison(atom), left.sort()) {
             (Some((Op::Le | Op::Lt, ..)), _) => vec![high - low],

@@ -1,7 +1,7 @@
 //! A system over large arrays as one of any size. It has the runs of the given one and more, so it serves proofs.
 //!
 //! A guard that demands something of each index in a [range](ranges) no longer does, and one that demands
-//! a failure chooses the index. Each large bound then becomes a variable that is chosen at the start and never
+//! a failure chooses the index. An `all` on which a link branches may go either way. Each large bound then becomes a variable that is chosen at the start and never
 //! changes, so that a short run shows all that can happen.
 
 mod ranges;
@@ -33,9 +33,13 @@ pub(crate) fn with_parameters(question: &Question) -> Option<Question> {
     let mut chosen_indices = 0;
     let rolled = question.system.map_links(|_, link| {
         let mut weakening = Weakening::default();
-        let guard = weakening.of(link.transition.guard());
+        let mut branchings = weakening.branchings(&link.transition);
+        let mut freed = |term: Term| term.rewrite(&mut branchings, &mut |_| None);
+        let updates: Vec<(Var, Term)> =
+            link.transition.updates().iter().map(|(var, value)| (*var, freed(*value))).collect();
+        let guard = weakening.of(freed(link.transition.guard()));
         chosen_indices += weakening.indices;
-        Some(link.with(Transition::new(guard, link.transition.updates().clone())))
+        Some(link.with(Transition::new(guard, updates)))
     });
     let tests = atoms(rolled.links().iter().flat_map(|link| link.transition.terms()));
     let bound = |atom: &Term| {
@@ -101,6 +105,19 @@ impl Weakening {
     fn index(&mut self) -> Term {
         self.indices += 1;
         choice(FIRST_INDEX + self.indices, Sort::Int).term()
+    }
+
+    /// A free choice for each `all` that decides what the link does, such as whether all threads have ended.
+    fn branchings(&mut self, transition: &Transition) -> FxHashMap<Term, Term> {
+        let mut choices = FxHashMap::default();
+        Term::walk(transition.updates().values().copied(), |part| {
+            if part.op() == Some(Op::All) {
+                self.indices += 1;
+                choices.insert(part, choice(FIRST_INDEX + self.indices, Sort::Bool).term());
+            }
+            !part.op().is_some_and(Op::is_binder)
+        });
+        choices
     }
 
     fn of(&mut self, formula: Term) -> Term {

@@ -128,7 +128,9 @@ pub(super) fn with_prophecies(
 fn approach(condition: Term) -> Vec<Aim> {
     let distance = |part: Term| {
         let (atom, positive) = part.literal();
-        let &[sum, bound] = atom.arguments() else { return None };
+        let (Some(Op::Eq | Op::Le | Op::Lt), &[sum, bound]) = (atom.op(), atom.arguments()) else {
+            return None;
+        };
         sum.sort().is_number().then_some(())?;
         let excess = sum - bound;
         match (atom.op()?, positive) {
