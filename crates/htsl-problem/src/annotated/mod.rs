@@ -1,7 +1,7 @@
 //! The traces cut where the user's hints stand, with what each hint says of each location.
 //!
 //! Between two cuts there is no loop, so hints that are true make a proof if each link keeps them. The system has every
-//! prefix of every run that meets the [premises](Problem::premises), and nothing that a hint reads is sliced away.
+//! prefix of every run that meets the [premises](crate::Problem::premises), and keeps all that a hint reads.
 
 mod build;
 mod cuts;
