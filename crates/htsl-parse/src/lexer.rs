@@ -4,12 +4,14 @@
 //! keyword or a name by the tokens around it.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 pub use htsl_core::internal::RESERVED;
 
 use crate::ast::Decimal;
 use crate::habits::{CHANNEL_HELP, IMPORT_HELP};
 use htsl_core::{Diagnostic, RBig, Span, UBig};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'a> {
@@ -217,7 +219,12 @@ impl<'a> Lexer<'a> {
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
-        let length = rest.find(|character| !wanted(character)).unwrap_or(rest.len());
+        // Most text is ASCII, which needs no decoding.
+        let plain = rest.bytes().take_while(|byte| byte.is_ascii() && wanted(char::from(*byte))).count();
+        let length = match rest.as_bytes().get(plain) {
+            Some(byte) if byte.is_ascii() => plain,
+            _ => rest.find(|character| !wanted(character)).unwrap_or(rest.len()),
+        };
         self.position += length;
         &rest[..length]
     }
@@ -245,7 +252,9 @@ impl<'a> Lexer<'a> {
         let word = self.take_while(|character| {
             character.is_alphanumeric() || matches!(character, '_' | '\'') || PRIMES.contains(&character)
         });
-        match RESERVED.iter().chain(AMBIVALENT).find(|reserved| **reserved == word) {
+        static FIXED: LazyLock<FxHashSet<&str>> =
+            LazyLock::new(|| RESERVED.iter().chain(AMBIVALENT).copied().collect());
+        match FIXED.get(word) {
             Some(reserved) => Token::Fixed(reserved),
             None if !word.is_ascii() && word.contains(PRIMES) => {
                 Token::Name(word.replace(PRIMES, "'").into())

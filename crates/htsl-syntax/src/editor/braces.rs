@@ -1,6 +1,6 @@
 //! Finds by the indentation which `{` lacks its `}`. The parser would notice only much later, after many false errors.
 
-use super::lexemes::{Class, Lexeme, lexemes};
+use super::lexemes::Lexeme;
 use crate::{SourceFile, Span};
 
 /// A text in which each block is closed.
@@ -11,17 +11,16 @@ pub struct Closed {
 }
 
 /// `None` unless the blocks that end too early by their indentation are just as many as the `}` that are missing.
-pub fn close_blocks(file: usize, source: &SourceFile) -> Option<Closed> {
+/// The `tokens` of `source` are without its comments.
+pub fn close_blocks(source: &SourceFile, tokens: &[Lexeme<'_>]) -> Option<Closed> {
     let text = source.text();
-    let tokens: Vec<Lexeme<'_>> =
-        lexemes(file, text).into_iter().filter(|each| each.class != Class::Comment).collect();
     let count = |brace: &str| tokens.iter().filter(|token| token.word == brace).count();
     let missing = count("{").checked_sub(count("}")).filter(|missing| *missing > 0)?;
     let (mut mended, mut supplied) = (text.as_bytes().to_vec(), Vec::new());
     // Each `{` that is open, with the indentation of its statement.
     let mut open: Vec<(Span, usize)> = Vec::new();
     let (mut line_indent, mut statement_indent, mut starts_statement, mut end) = (0, 0, true, 0);
-    for token in &tokens {
+    for token in tokens {
         if let Some((_, indent)) = text[end..token.span.start].rsplit_once('\n') {
             line_indent = indent.len();
             let ends_block = |(_, own): &mut (Span, usize)| match &*token.word {

@@ -5,7 +5,7 @@ mod lexemes;
 mod recovery;
 
 pub use self::lexemes::{Class, Lexeme, lexemes};
-use self::recovery::{Recovered, recover};
+use self::recovery::Recovery;
 use crate::check::{self, Notes};
 use crate::{Diagnostic, Severity, SourceFile, Span, Type};
 use htsl_parse::{self as parse, ast::Item};
@@ -23,19 +23,33 @@ pub struct Survey {
 /// Parses and checks `files`. The first imports the others.
 pub fn survey(files: &[SourceFile]) -> Survey {
     let mut survey = Survey::default();
-    let parsed: Result<Vec<_>, _> =
-        files.iter().enumerate().map(|(file, source)| parse::items(file, source)).collect();
-    if let Ok(items) = parsed {
-        survey.check(files, &own_items(items.into_iter().flatten()));
+    let mut recovered: Vec<Recovery> =
+        files.iter().enumerate().map(|(file, source)| Recovery::new(file, source)).collect();
+    let mut is_broken = false;
+    loop {
+        let sources: Vec<SourceFile> = recovered.iter().map(|each| each.source.clone()).collect();
+        let (mut items, mut is_mended) = (Vec::new(), false);
+        for (file, recovery) in recovered.iter_mut().enumerate().filter(|(_, each)| !each.is_hopeless) {
+            match parse::items(file, &sources[file]) {
+                Ok(own) => items.extend(own),
+                Err(error) => {
+                    recovery.repair(error);
+                    is_mended = true;
+                }
+            }
+        }
+        is_broken |= is_mended;
+        if !is_mended {
+            if recovered.iter().all(|each| !each.is_hopeless) {
+                survey.check(&sources, &own_items(items.into_iter()));
+            }
+            break;
+        }
+    }
+    if !is_broken {
         return survey;
     }
-    let recovered: Vec<Recovered> =
-        files.iter().enumerate().map(|(file, source)| recover(file, source)).collect();
     let is_lost = |word: &str| recovered.iter().any(|each| each.lost_words.contains(word));
-    if let Some(mended) = recovered.iter().map(|each| each.source.clone()).collect::<Option<Vec<_>>>() {
-        let items = mended.iter().enumerate().flat_map(|(file, source)| parse::items(file, source)).flatten();
-        survey.check(&mended, &own_items(items));
-    }
     // What a repair has taken out is missed where it is used.
     let has_lost_names = ["program", "automaton", "import"].into_iter().any(is_lost);
     let is_echo = |span: Span| files[span.file].text().get(span.start..span.end).is_none_or(is_lost);

@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 use super::braces::close_blocks;
 use super::lexemes::{Class, Lexeme, lexemes};
 use crate::{Diagnostic, SourceFile};
-use htsl_parse as parse;
 
 /// Each costs a parse of the text up to its place.
 const MOST_REPAIRS: usize = 40;
@@ -18,65 +17,78 @@ const MOST_REPAIRS: usize = 40;
 /// Reserved words that stand only at the top level.
 const ITEM_WORDS: [&str; 3] = ["program", "automaton", "property"];
 
-/// The text of a file, made to parse.
-pub struct Recovered {
-    /// `None` if it still does not.
-    pub source: Option<SourceFile>,
+/// The text of a file, on its way to one that parses.
+pub struct Recovery {
+    file: usize,
+    pub source: SourceFile,
     pub errors: Vec<Diagnostic>,
     /// The words that were blanked out.
     pub lost_words: FxHashSet<String>,
+    repairs: usize,
+    /// The offsets of the `}` that were supplied by the indentation.
+    supplied: Vec<usize>,
+    /// Where the parser stops if it only stumbles over the last repair.
+    echo: Option<usize>,
+    has_broken_off: bool,
+    /// Whether no further repair would help.
+    pub is_hopeless: bool,
 }
 
-/// `source` has the index `file`.
-pub fn recover(file: usize, source: &SourceFile) -> Recovered {
-    let mut recovered = Recovered { source: None, errors: Vec::new(), lost_words: FxHashSet::default() };
-    let (mut source, supplied) = match close_blocks(file, source) {
-        Some(closed) => (closed.source, closed.supplied),
-        None => (source.clone(), Vec::new()),
-    };
-    for (brace, _) in &supplied {
-        recovered.errors.push(Diagnostic::error(*brace, "this `{` is not closed"));
+impl Recovery {
+    /// `source` has the index `file`.
+    pub fn new(file: usize, source: &SourceFile) -> Recovery {
+        let (errors, lost_words, repairs, supplied, echo, has_broken_off, is_hopeless) = Default::default();
+        let source = source.clone();
+        Recovery { file, source, errors, lost_words, repairs, supplied, echo, has_broken_off, is_hopeless }
     }
-    // Where the parser stops if it only stumbles over the last repair.
-    let mut echo = None;
-    let mut has_broken_off = false;
-    for _ in 0..MOST_REPAIRS {
-        let Some(error) = parse::items(file, &source).err() else {
-            recovered.source = Some(source);
-            break;
-        };
-        let mut tokens = lexemes(file, source.text());
+
+    /// Mends the text for the parser's first `error` in it.
+    pub fn repair(&mut self, error: Diagnostic) {
+        let source = self.source.clone();
+        let mut tokens = lexemes(self.file, source.text());
         tokens.retain(|token| token.class != Class::Comment);
+        self.repairs += 1;
+        if self.repairs == 1
+            && let Some(closed) = close_blocks(&source, &tokens)
+        {
+            for (brace, offset) in closed.supplied {
+                self.errors.push(Diagnostic::error(brace, "this `{` is not closed"));
+                self.supplied.push(offset);
+            }
+            self.source = closed.source;
+            return;
+        }
         let (Some(span), Some(last)) = (error.span, tokens.len().checked_sub(1)) else {
             // A file that has only become empty is not to be called so.
-            recovered.errors.extend(recovered.errors.is_empty().then_some(error));
-            break;
+            self.errors.extend(self.errors.is_empty().then_some(error));
+            self.is_hopeless = true;
+            return;
         };
         let at = tokens.partition_point(|token| token.span.end <= span.start).min(last);
         let mut site = Site { text: source.text().as_bytes().to_vec(), tokens: &tokens, at };
-        let is_echo = supplied.iter().any(|(_, offset)| *offset == span.start)
-            || echo == Some(span.start)
-            || (!recovered.errors.is_empty() && site.follows_stray_brace());
+        let is_echo = self.supplied.contains(&span.start)
+            || self.echo == Some(span.start)
+            || (!self.errors.is_empty() && site.follows_stray_brace());
         // A declaration among statements may only be there since a block is open, and then so is each later one.
         let is_declaration = matches!(site.word(at), "cell" | "input" | "proc" | "def" | "requires");
-        if is_declaration && site.depth(tokens.len()) > 0 && !recovered.errors.is_empty() {
-            break;
+        self.is_hopeless = self.repairs > MOST_REPAIRS
+            || (is_declaration && site.depth(tokens.len()) > 0 && !self.errors.is_empty());
+        if self.is_hopeless {
+            return;
         }
         if !site.supply_end(&error) {
             let lost = site.blank_out();
-            recovered.lost_words.extend(tokens[lost.clone()].iter().map(|token| token.word.to_string()));
-            echo = tokens.get(lost.end).filter(|next| is_sequel(next)).map(|next| next.span.start);
+            self.lost_words.extend(tokens[lost.clone()].iter().map(|token| token.word.to_string()));
+            self.echo = tokens.get(lost.end).filter(|next| is_sequel(next)).map(|next| next.span.start);
         }
-        let mended = SourceFile::new(source.name(), String::from_utf8_lossy(&site.text));
+        self.source = SourceFile::new(source.name(), String::from_utf8_lossy(&site.text));
         // A text that breaks off lacks the end of each statement and block that is open there.
-        let repeats = recovered.errors.last().is_some_and(|earlier| earlier.span == error.span)
-            || (at == last && std::mem::replace(&mut has_broken_off, true));
+        let repeats = self.errors.last().is_some_and(|earlier| earlier.span == error.span)
+            || (at == last && std::mem::replace(&mut self.has_broken_off, true));
         if !is_echo && !repeats {
-            recovered.errors.push(error);
+            self.errors.push(error);
         }
-        source = mended;
     }
-    recovered
 }
 
 /// Whether `token` makes no sense without what stands before it.
