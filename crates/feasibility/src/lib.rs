@@ -33,6 +33,8 @@ mod testing;
 use htsl_core::{Term, Var};
 use progaut::symbolic::System;
 
+#[doc(hidden)]
+pub use crate::question::has_relation;
 pub use check::indices::index_variable;
 pub use check::{Claim, Event, Feasibility, Obligation, Progress, Proof, Witness};
 pub use engines::explorer::Policies;

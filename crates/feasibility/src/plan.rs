@@ -52,7 +52,8 @@ impl Question {
         if question.system.links().is_empty() {
             return question.prove(budget).map(Feasibility::Empty);
         }
-        let (task, system) = (question.task(), question.with_flags());
+        let system = question.with_flags();
+        let task = if cases::guesses(&system).is_empty() { question.task() } else { Task::FairRun };
         let mut walks = Walks::new(&system, templates::for_a_policy);
         if budget.allows(Technique::Simulation)
             && let Some(witness) = walks.search_for(FIRST_WALKS, budget)?
@@ -60,7 +61,7 @@ impl Question {
             log::debug!("{} has an effect", Technique::Simulation);
             return shortened(walks, witness, budget);
         }
-        let has_relation = question.system.links().iter().any(drift::is_relation);
+        let has_relation = question.is_relational;
         let refuters = refuters(&system, walks, task, has_relation);
         let factor = if has_relation && task == Task::FairRun { FOR_A_RELATION } else { 1.0 };
         let refute = move |budget: &Budget| {
@@ -104,6 +105,7 @@ impl Question {
             if self.task() == Task::Safety { self.system.with_counted_loops_unrolled() } else { None };
         let counted = counted.map(|system| self.about(system).reduced());
         for (racer, view) in [
+            (Racer::Guesses, cases::by_guesses(self, budget)?),
             (Racer::AnySize, any_size),
             (Racer::Scalars, with_scalars),
             (Racer::Integers, with_integers),
@@ -230,7 +232,7 @@ fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budge
             proof.finished().ok_or(Stop::GaveUp)
         }));
     }
-    let has_relation = question.system.links().iter().any(drift::is_relation);
+    let has_relation = question.is_relational;
     for &(racer, prove) in provers {
         let racer = if racer == Racer::Control && has_relation { Racer::ControlOfRelation } else { racer };
         if racer.share(task) > 0.0 && (racer != Racer::QuantifiedClauses || question.has_arrays()) {

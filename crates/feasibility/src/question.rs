@@ -2,7 +2,8 @@
 
 use std::convert::Infallible;
 
-use htsl_core::{Sort, Term, Var, VarKind};
+use htsl_core::{Op, Sort, Term, Var, VarKind};
+use htsl_solve::atoms::{atoms, constant_ranges};
 use progaut::symbolic::{Link, System, Transition, is_choice};
 
 /// Does `system` accept a run that meets every [`Fairness`] condition?
@@ -24,6 +25,12 @@ pub struct Question {
     /// The threads of the programs. They only steer the provers.
     #[doc(hidden)]
     pub threads: Vec<ThreadVariables>,
+    /// The tests that the property makes of a state. They only steer the provers.
+    #[doc(hidden)]
+    pub tests: Vec<Term>,
+    /// Whether some step [is a relation](has_relation). It only shares out the time.
+    #[doc(hidden)]
+    pub is_relational: bool,
     /// The way back from the passes so far: the variables that they have made, the earliest first, each with its meaning.
     pub(crate) meanings: Vec<(Var, Term)>,
     /// What the solver has shown unsatisfiable for the splits so far.
@@ -58,10 +65,51 @@ pub struct Fairness {
     pub goal: Term,
 }
 
+/// Whether some guard ties a number that its link chooses to the state. One among a few constants is easy to hit, and
+/// so is an index.
+#[doc(hidden)]
+pub fn has_relation(system: &System) -> bool {
+    const NARROW: u8 = 32;
+    system.links().iter().any(|link| {
+        let guard = link.transition.guard();
+        let mut easy: Vec<Var> = Vec::new();
+        for (choice, range) in constant_ranges(guard) {
+            easy.extend(
+                matches!(range, (Some(low), Some(high)) if &high - &low < NARROW.into()).then_some(choice),
+            );
+        }
+        Term::walk([guard], |part| {
+            easy.extend(
+                part.arguments()
+                    .get(1)
+                    .filter(|_| part.op() == Some(Op::Select))
+                    .and_then(|index| index.as_var()),
+            );
+            true
+        });
+        let is_wide = |var: &Var| is_choice(*var) && var.sort().is_number() && !easy.contains(var);
+        let mut tested = atoms([guard]).into_iter().map(Term::variables);
+        tested.any(|variables| variables.iter().any(is_wide) && !variables.into_iter().all(is_choice))
+    })
+}
+
 impl From<System> for Question {
     fn from(system: System) -> Question {
-        let (fairness, hints, ranks, scope, threads, meanings, covers) = Default::default();
-        Question { system, fairness, hints, ranks, is_safety: false, scope, threads, meanings, covers }
+        let (fairness, hints, ranks, is_safety, scope, threads, tests, meanings, covers) = Default::default();
+        let is_relational = has_relation(&system);
+        Question {
+            system,
+            fairness,
+            hints,
+            ranks,
+            is_safety,
+            scope,
+            threads,
+            tests,
+            is_relational,
+            meanings,
+            covers,
+        }
     }
 }
 
@@ -75,6 +123,7 @@ impl Question {
             ranks: self.ranks.clone(),
             scope: self.scope.clone(),
             threads: self.threads.clone(),
+            tests: self.tests.clone(),
             meanings: self.meanings.clone(),
             covers: self.covers.clone(),
             ..*self
@@ -108,6 +157,7 @@ impl Question {
         let mut result = self.about(system);
         result.meanings.extend(meanings);
         result.hints = self.hints.iter().filter_map(|hint| exactly(*hint)).collect();
+        result.tests = self.tests.iter().filter_map(|test| exactly(*test)).collect();
         result.ranks = self.ranks.iter().filter_map(|rank| exactly(*rank)).collect();
         for condition in &mut result.fairness {
             *condition = Fairness { premise: exactly(condition.premise)?, goal: exactly(condition.goal)? };

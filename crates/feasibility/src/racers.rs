@@ -47,6 +47,7 @@ pub enum Racer {
     Integers,
     Counted,
     AnySize,
+    Guesses,
     Unfair,
     Opening,
     Templates,
@@ -80,7 +81,7 @@ pub const AFTER_FINITE: (u64, f64) = (500_000, 0.2);
 /// On a table of modes, the plain product only takes time from the split by modes, and leaves it this much work.
 pub const AFTER_MODES: u64 = 600_000;
 /// Where a step is a relation, runs are hard to find, and the refuters of a fair run get so many times their share.
-pub(crate) const FOR_A_RELATION: f64 = 4.0;
+pub(crate) const FOR_A_RELATION: f64 = 6.5;
 /// The most by which a view's share grows because many of its variables turn out to be equal.
 pub(crate) const WELL_ALIGNED: f64 = 6.0;
 
@@ -120,7 +121,7 @@ impl Racer {
             Racer::Guess(place) =>         (None,                 [falling(place); 2], LATER * u64::from(place)),
             // The two sides of a question, and its split by modes, which has both.
             Racer::Provers =>              (None,                 [1.0, 1.0],   AT_ONCE),
-            Racer::Refuters =>             (None,                 [0.45, 0.5],  AT_ONCE),
+            Racer::Refuters =>             (None,                 [0.4, 0.3],   AT_ONCE),
             Racer::Modes =>                (Some(T::Splits),      [2.0, 2.0],   AT_ONCE),
             // The views of the product that serve proofs.
             Racer::LockStep =>             (None,                 [1.0, 1.0],   AT_ONCE),
@@ -135,6 +136,7 @@ impl Racer {
             Racer::Integers =>             (Some(T::Words),       [0.5, 0.5],   LATER),
             Racer::Counted =>              (Some(T::ClosedForms), [0.6, 0.0],   LATER),
             Racer::AnySize =>              (Some(T::Clauses),     [1.5, 1.5],   AT_ONCE),
+            Racer::Guesses =>              (Some(T::Splits),      [4.0, 2.0],   AT_ONCE),
             Racer::Unfair =>               (None,                 [6.0, 6.0],   AT_ONCE),
             // The provers. For a fair run, the others wait for the end of the opening.
             Racer::Opening =>              (None,                 [6.0, 6.0],   AT_ONCE),

@@ -5,6 +5,7 @@
 
 use feasibility::{Budget, Fairness, Question, Stop};
 use htsl_core::{Sort, Term, Var, VarKind, with_stack};
+use htsl_solve::atoms::atoms;
 use ltl2ba::Ltl;
 use progaut::symbolic::{System, Transition};
 
@@ -212,6 +213,8 @@ impl Case {
         question.ranks.clone_from(&problem.ranks);
         question.threads = problem.traces.iter().flat_map(|trace| trace.threads.clone()).collect();
         question.is_safety = is_safety;
+        question.tests = atoms(problem.conditions.iter().copied());
+        question.is_relational = feasibility::has_relation(steps);
         Ok(question)
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod drift;
 pub(crate) mod explorer;
 pub(crate) mod houdini;
 pub(crate) mod induction;
+mod next;
 mod ranking;
 pub(crate) mod spacer;
 pub(crate) mod splits;

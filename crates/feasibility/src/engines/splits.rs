@@ -1,13 +1,13 @@
 //! Tries one split by tests after another, so that invariants and ranking functions may differ from case to case.
 
-use htsl_core::{Op, Term, Var};
-use htsl_solve::atoms::{atoms, comparison};
+use htsl_core::{Term, Var};
+use htsl_solve::atoms::atoms;
 use htsl_solve::{Budget, Stop};
 use progaut::symbolic::is_choice;
 
 use super::templates;
 use crate::check::{PartialProof, Proof};
-use crate::passes::cases::by_tests;
+use crate::passes::cases::{by_tests, sides};
 
 const MOST_LINKS: usize = 400;
 
@@ -52,10 +52,6 @@ fn candidates(proof: &PartialProof) -> Vec<Vec<Term>> {
         proof.components().iter().flat_map(|component| component.links().to_vec()).collect();
     let terms = |index: &usize| proof.link(*index).transition.terms();
     let over_state = |atom: &Term| atom.size() <= 24 && !atom.variables().into_iter().any(is_choice);
-    let sides = |atom: Term| match (comparison(atom), atom.arguments()) {
-        (Some((Op::Eq, ..)), &[sum, bound]) => vec![sum.at_most(bound), sum.less_than(bound)],
-        _ => vec![atom],
-    };
     let tests: Vec<Vec<Term>> =
         atoms(links.iter().flat_map(terms)).into_iter().filter(over_state).map(sides).collect();
     let everywhere = atoms(proof.system().links().iter().flat_map(|link| link.transition.terms()));

@@ -46,9 +46,9 @@ pub(crate) fn prove(mut proof: PartialProof, budget: &Budget) -> Result<Proof, S
     let (mut solver, sums) = (solver(budget)?, houdini::sum_guesses(proof.system()));
     let depth = if proof.question().is_safety { Depth::Guesses } else { Depth::Phases };
     for (precision, hints) in
-        [(Precision::Octagons, &sums[..]), (Precision::Places, &[]), (Precision::Rich, &[])]
+        [(Precision::Octagons, &sums[..]), (Precision::Compound, &[]), (Precision::Rich, &[])]
     {
-        if precision == Precision::Places && proof.question().task() != Task::Safety {
+        if precision == Precision::Compound && proof.question().task() != Task::Safety {
             continue;
         }
         houdini::strengthen(&mut proof, precision, hints, &mut solver)?;

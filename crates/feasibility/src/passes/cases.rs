@@ -1,9 +1,11 @@
 //! A location for each truth assignment of some tests. The accepted runs stay the same.
 
-use htsl_core::{Term, Var};
-use htsl_solve::atoms::atoms;
+use std::collections::BTreeSet;
+
+use htsl_core::{Op, Sort, Term, Var, VarKind};
+use htsl_solve::atoms::{atoms, comparison};
 use htsl_solve::{Budget, Solver, Stop};
-use progaut::symbolic::Transition;
+use progaut::symbolic::{System, Transition, is_choice};
 
 use crate::check::indices::indices_of;
 use crate::check::{Branch, Case, Cases, PartialProof, solver, split};
@@ -46,6 +48,14 @@ pub(crate) fn by_tests(
     Ok(question)
 }
 
+/// For an equation of numbers, the two orders that tell its three cases apart; for any other `test`, itself.
+pub(crate) fn sides(test: Term) -> Vec<Term> {
+    match (comparison(test), test.arguments()) {
+        (Some((Op::Eq, ..)), &[sum, bound]) => vec![sum.at_most(bound), sum.less_than(bound)],
+        _ => vec![test],
+    }
+}
+
 /// The split by the tests that read only *control*: variables with a few constant values. Each case of a relation
 /// becomes assignments, and under fairness what comes infinitely often shows in the graph.
 pub(crate) fn by_control(proof: &PartialProof, budget: &Budget) -> Result<Question, Stop> {
@@ -69,6 +79,37 @@ pub(crate) fn by_control(proof: &PartialProof, budget: &Budget) -> Result<Questi
     } else {
         question
     })
+}
+
+/// The *guesses*: flags in which a front end keeps what it has chosen to believe of the future. A wrong guess may lead
+/// to a violation but never to a whole run, so a proof needs ranks.
+pub(crate) fn guesses(system: &System) -> Vec<Term> {
+    let mut guesses = BTreeSet::new();
+    for (var, value) in system.links().iter().flat_map(|link| link.transition.updates()) {
+        let mut pending = Vec::from_iter(
+            (var.kind() == VarKind::Bookkeeping && var.sort() == Sort::Bool).then_some(*value),
+        );
+        let mut seen = BTreeSet::new();
+        while let Some(branch) = pending.pop() {
+            match (branch.op(), branch.arguments()) {
+                _ if !seen.insert(branch) => {}
+                (Some(Op::Ite), &[_, one, other]) => pending.extend([one, other]),
+                (Some(Op::And | Op::Or), parts) => pending.extend(parts),
+                _ => guesses.extend(branch.as_var().filter(|own| is_choice(*own)).map(|_| var.term())),
+            }
+        }
+    }
+    Vec::from_iter(guesses)
+}
+
+/// The split by the [guesses], if there are any.
+pub(crate) fn by_guesses(question: &Question, budget: &Budget) -> Result<Option<Question>, Stop> {
+    let guesses = guesses(&question.system);
+    if guesses.is_empty() {
+        return Ok(None);
+    }
+    let split = by_tests(&PartialProof::new(question), &guesses, MOST_CONTROL_LINKS, budget);
+    Ok(Stop::tolerate(split)?.map(|split| Question { is_safety: false, ..split }))
 }
 
 /// Proposes the truth assignments that the solver finds possible.

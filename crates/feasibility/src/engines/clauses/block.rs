@@ -7,9 +7,10 @@ use htsl_solve::Stop;
 use progaut::symbolic::Valuation;
 
 use super::preimage::Preimage;
+use super::query::MOST_SOLVERS;
 use super::symmetry::renamed;
 use super::table::Pattern;
-use super::{Blocked, Goal, Learner, MOST_SOLVERS, relations, separate};
+use super::{Blocked, Goal, Learner, relations, separate};
 use crate::check::indices::is_index;
 
 /// How many samples in a guessed cube become rows before the next guess.
@@ -33,19 +34,21 @@ impl Learner {
             let (equations, work) =
                 relations::frequent(&self.tables[at].samples, &self.sampler.stepper.live[at]);
             log::trace!("{} often has {equations:?} at {at}", self.budget);
-            self.pool.add_relations(equations);
-            self.budget.spend(work)?;
+            let (common, more_work) = relations::common(&self.tables[at].samples, &self.sampler.stepper);
+            log::trace!("{} always has {common:?} at {at}", self.budget);
+            self.pool.add_relations([equations, common].concat());
+            self.budget.spend(work + more_work)?;
         }
         let relevant = self.pool.learn(&[&preimage.literals[..], &preimage.variants].concat());
         let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
         let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
         suitable.sort();
-        let options = separate::options(&self.pool, &relevant, &suitable, model);
+        let options = separate::options(&self.pool, &relevant, &suitable, model, self.is_careful);
         let mut refuting = Vec::new();
         let (literals, pattern) = loop {
             table.add_rows(refuting, &self.pool, stepper);
             let Some(literals) =
-                separate::simplest(&options, &preimage.indices, table, stepper, &self.budget)?
+                separate::simplest(&options, &preimage.indices, &self.pool, table, stepper, &self.budget)?
             else {
                 break (preimage.literals.clone(), Pattern::new(&preimage.literals, &self.pool, stepper));
             };

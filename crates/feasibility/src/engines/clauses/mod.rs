@@ -10,35 +10,37 @@ mod block;
 mod kinds;
 mod pool;
 mod preimage;
+mod query;
 mod relations;
 mod separate;
+mod sheet;
 mod symmetry;
 mod table;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_core::{Term, Value, Var};
+use htsl_core::Term;
 use htsl_solve::{Budget, Solver, Stop};
 use progaut::symbolic::{Link, System, Valuation};
 
 use self::pool::Pool;
 use self::preimage::Preimage;
+use self::query::Context;
+use self::sheet::Row;
 use self::symmetry::Symmetry;
-use self::table::{Pattern, Row, Table};
+use self::table::{Pattern, Table};
 use super::explorer::{Datum, Sampler, State};
-use crate::check::indices::{Access, accesses, candidates, instance, tuples};
-use crate::check::{PartialProof, solver};
+use crate::check::PartialProof;
 
 const FIRST_SAMPLING: u64 = 10_000;
 /// This part of the later work goes to further samples, until there are enough.
 const SAMPLING_SHARE: u64 = 4;
+const SAMPLING_AFTER_A_WRONG_GUESS: u64 = 5_000;
 const MOST_SAMPLES: usize = 20_000;
 /// After this much work and this many wrong guesses, the search starts again with what it has sampled. Its early
 /// guesses have rested on few samples, and may each need ever more others. Each start gets twice the work.
 const WORK_BEFORE_RESTART: u64 = 100_000;
 const WRONG_GUESSES_BEFORE_RESTART: usize = 6;
-/// With more locations, one solver serves them all.
-const MOST_SOLVERS: usize = 12;
 
 /// What the clauses say of an array.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +97,13 @@ enum Goal {
     AvoidsAll(usize),
 }
 
+impl Goal {
+    fn link(self) -> usize {
+        let (Goal::Impossible(index) | Goal::Avoids(index, _) | Goal::AvoidsAll(index)) = self;
+        index
+    }
+}
+
 struct Learner {
     proof: PartialProof,
     budget: Budget,
@@ -102,11 +111,13 @@ struct Learner {
     pool: Pool,
     symmetry: Symmetry,
     sampler: Sampler,
-    /// The work that sampling has had.
+    /// The work that sampling has had, besides that after wrong guesses.
     sampled: u64,
     /// It rises with each cube that names a number which the system does not have, and falls with each other one.
     oddness: u32,
     wrong_guesses: usize,
+    /// Whether it keeps close to the preimages for now. That suits some systems and not others, so the starts alternate.
+    is_careful: bool,
     tables: Vec<Table>,
     incoming: Vec<Vec<usize>>,
     /// The marked links of the open components.
@@ -117,8 +128,10 @@ struct Learner {
     goals: Vec<Goal>,
     /// The locations that have lost a cube, so that what leaves them must be checked again.
     weakened: BTreeSet<usize>,
-    /// For each location, a solver that asserts its lemmas and its first so many clauses.
-    solvers: Vec<Option<(Solver, usize)>>,
+    /// By the location and the link that they serve, unless they serve all.
+    solvers: BTreeMap<(Option<usize>, Option<usize>), Context>,
+    /// For each link, its size.
+    sizes: Vec<usize>,
     /// For each link, the instances of clauses that its queries have needed, each with its cube.
     instances: Vec<Vec<(usize, Term)>>,
 }
@@ -140,6 +153,7 @@ impl Learner {
             sampled: 0,
             oddness: 0,
             wrong_guesses: 0,
+            is_careful: true,
             tables: locations.clone().map(|_| Table::default()).collect(),
             incoming,
             goals: marked.iter().copied().map(Goal::Impossible).collect(),
@@ -147,7 +161,8 @@ impl Learner {
             cubes: Vec::new(),
             alive: vec![Vec::new(); locations.len()],
             weakened: BTreeSet::new(),
-            solvers: locations.map(|_| None).collect(),
+            solvers: BTreeMap::new(),
+            sizes: links.iter().map(|link| link.transition.size()).collect(),
             instances: vec![Vec::new(); links.len()],
         })
     }
@@ -159,7 +174,7 @@ impl Learner {
             if self.budget.spent() > due_to_restart && self.wrong_guesses >= WRONG_GUESSES_BEFORE_RESTART {
                 patience *= 2;
                 due_to_restart = self.budget.spent() + patience;
-                self.restart();
+                self.restart()?;
             }
             let due = FIRST_SAMPLING * (1 + self.proof.question().threads.len() as u64 / 3)
                 + (self.budget.spent() - start) / SAMPLING_SHARE;
@@ -167,12 +182,17 @@ impl Learner {
                 && self.tables.iter().map(|table| table.samples.len()).sum::<usize>() < MOST_SAMPLES
             {
                 let before = self.budget.spent();
-                let samples = self.sampler.walk()?;
+                let samples = match self.goals.last() {
+                    Some(goal) if self.sampler.stepper.policies.random.bool() => {
+                        self.sampler.walk_to(self.proof.link(goal.link()).source)?
+                    }
+                    _ => self.sampler.walk()?,
+                };
                 self.take_in(samples)?;
-                self.sampled += 20 + self.budget.spent() - before;
+                self.sampled += 5 + self.budget.spent() - before;
             }
             if self.proof.read_lemmas() {
-                self.solvers.fill_with(|| None);
+                self.solvers.clear();
             }
             if let Some(&goal) = self.goals.last() {
                 let place = self.goals.len() - 1;
@@ -190,20 +210,41 @@ impl Learner {
         }
     }
 
-    fn restart(&mut self) {
-        log::trace!("{} drops all", self.budget);
-        self.wrong_guesses = 0;
-        self.cubes.clear();
-        self.alive.iter_mut().for_each(Vec::clear);
-        self.instances.iter_mut().for_each(Vec::clear);
-        self.solvers.fill_with(|| None);
+    /// Drops all cubes but those that are together inductive.
+    fn restart(&mut self) -> Result<(), Stop> {
+        (self.wrong_guesses, self.is_careful) = (0, !self.is_careful);
+        let mut pending: BTreeSet<usize> = (0..self.sizes.len()).collect();
+        while let Some(&index) = pending.first() {
+            let Link { target, transition, .. } = self.proof.link(index).clone();
+            let later = Term::or(self.alive[target].iter().map(|cube| self.cubes[*cube].term));
+            let mut entered = self.alive[target].clone();
+            let Some(model) = self.solve(index, false.into(), later)? else {
+                pending.remove(&index);
+                continue;
+            };
+            let mut next = model.clone();
+            transition.take(&mut next, &model);
+            entered.retain(|cube| next.satisfies(self.cubes[*cube].term));
+            if entered.is_empty() {
+                return Err(Stop::false_model());
+            }
+            entered.iter().for_each(|cube| self.cubes[*cube].alive = false);
+            self.alive[target].retain(|cube| !entered.contains(cube));
+            self.solvers.retain(|(location, _), _| *location != Some(target));
+            pending.extend(self.proof.system().outgoing(target));
+        }
+        for &cube in self.alive.iter().flatten() {
+            (self.cubes[cube].parent, self.cubes[cube].is_image) = (None, false);
+        }
+        log::trace!("{} drops all but {}", self.budget, self.alive.iter().flatten().count());
         self.weakened.clear();
         self.goals = self.marked.iter().copied().map(Goal::Impossible).collect();
+        Ok(())
     }
 
     /// Whether `goal` is shown. If not, one state that stood in its way is dealt with.
     fn work_on(&mut self, goal: Goal) -> Result<bool, Stop> {
-        let (Goal::Impossible(index) | Goal::Avoids(index, _) | Goal::AvoidsAll(index)) = goal;
+        let index = goal.link();
         let link = self.proof.link(index).clone();
         let (suspects, mut failures) = match goal {
             Goal::Impossible(_) => (Vec::new(), vec![(None, self.proof.tail(index))]),
@@ -220,13 +261,15 @@ impl Learner {
                 failures.push((Some(cube), entering));
             }
         }
-        let query = link.transition.guard() & Term::or(failures.iter().map(|(_, failure)| *failure));
-        let Some(mut model) = self.solve(index, query)? else { return Ok(true) };
+        let now = Term::or(failures.iter().filter(|(cube, _)| cube.is_none()).map(|(_, failure)| *failure));
+        let later = Term::or(failures.iter().filter_map(|(cube, _)| Some(self.cubes[(*cube)?].term)));
+        let Some(mut model) = self.solve(index, now, later)? else { return Ok(true) };
         let (parent, failure) = failures
             .into_iter()
             .rfind(|(_, failure)| model.satisfies(*failure))
             .ok_or_else(Stop::false_model)?;
         if link.source == System::ENTRY {
+            self.sampler.stepper.note_entrance(index, &model);
             return self.follow(model.clone(), &link, &model, parent).map(|()| false);
         }
         let pool = (self.indices == Indices::Quantified).then_some(&mut self.pool);
@@ -244,52 +287,6 @@ impl Learner {
             self.block(link.source, preimage, &model, parent)?;
         }
         Ok(false)
-    }
-
-    /// A model of `query`, about the link with this index, that meets the clauses of its source.
-    fn solve(&mut self, link: usize, query: Term) -> Result<Option<Valuation>, Stop> {
-        if query.is_false() {
-            return Ok(None);
-        }
-        let (at, is_shared) = (self.proof.link(link).source, self.tables.len() > MOST_SOLVERS);
-        let clauses = self.alive[at].iter().map(|cube| !self.cubes[*cube].term);
-        let known: Vec<Term> = [self.proof.invariants()[at]].into_iter().chain(clauses).collect();
-        let (solver, asserted) = match &mut self.solvers[if is_shared { 0 } else { at }] {
-            Some(own) => own,
-            none => none.insert((solver(&self.budget)?, 0)),
-        };
-        if !is_shared {
-            known[std::mem::replace(asserted, known.len())..]
-                .iter()
-                .try_for_each(|clause| solver.assert(*clause))?;
-        }
-        let (cubes, needed) = (&self.cubes, &mut self.instances[link]);
-        needed.retain(|(cube, _)| cubes[*cube].alive);
-        let quantified: Vec<usize> =
-            self.alive[at].iter().copied().filter(|cube| cubes[*cube].is_quantified).collect();
-        let context = if quantified.is_empty() { Vec::new() } else { accesses([query]) };
-        solver.scoped(|solver| {
-            let assumed = known[*asserted..].iter().chain(needed.iter().map(|(_, clause)| clause));
-            solver.assert(Term::and(assumed.copied().chain([query])))?;
-            // A clause is assumed at further indices only once a model breaks it there.
-            while let Some(model) = solver.solve(true.into())? {
-                let count = needed.len();
-                for &cube in &quantified {
-                    needed.extend(
-                        broken_instance(cubes[cube].term, &context, &model, solver.budget())?
-                            .map(|clause| (cube, clause)),
-                    );
-                }
-                if needed.len() == count {
-                    return Ok(Some(model));
-                }
-                if needed[count..].iter().any(|new| needed[..count].contains(new)) {
-                    return Err(Stop::false_model());
-                }
-                solver.assert(Term::and(needed[count..].iter().map(|(_, clause)| *clause)))?;
-            }
-            Ok(None)
-        })
     }
 
     /// Takes `link` from the reachable `state` into the cube `reached`, which has to go.
@@ -344,51 +341,15 @@ impl Learner {
                 if !alive {
                     log::trace!("{} drops {}", self.budget, self.cubes[number].term);
                     self.wrong_guesses += 1;
+                    self.sampled = self.sampled.saturating_sub(SAMPLING_AFTER_A_WRONG_GUESS);
                     self.pool.blame(&self.cubes[number].guessed);
                 }
                 self.cubes[number].alive = false;
                 self.alive[at].retain(|other| *other != number);
-                self.solvers[at] = None;
+                self.solvers.retain(|(location, _), _| *location != Some(at));
                 self.weakened.insert(at);
             }
         }
         Ok(())
     }
-}
-
-/// The clause that blocks `cube`, at indices that suit `context` and with which `model` is in the cube.
-fn broken_instance(
-    cube: Term,
-    context: &[Access],
-    model: &Valuation,
-    budget: &Budget,
-) -> Result<Option<Term>, Stop> {
-    let mut valued: Vec<(Var, Vec<(Value, Term)>)> = Vec::new();
-    for (index, mut terms) in candidates(cube, context) {
-        // No proof needs the clause where the query reads only other arrays. But a model that broke it there would be
-        // blocked by it again.
-        let others = context.iter().map(|access| access.index).filter(|term| term.sort() == index.sort());
-        let mut own: Vec<(Value, Term)> = Vec::new();
-        terms.sort_by_key(|term| term.size());
-        for term in terms.into_iter().chain(others) {
-            let value = model.evaluate(term);
-            own.extend(own.iter().all(|(known, _)| *known != value).then_some((value, term)));
-        }
-        valued.push((index, own));
-    }
-    let tuples = tuples(&valued);
-    budget.spend(5 + tuples.len() as u64)?;
-    let is_inside = |tuple: &Vec<(Var, (Value, Term))>| {
-        let value = |var: Var| {
-            tuple
-                .iter()
-                .find(|(index, _)| *index == var)
-                .map_or_else(|| model.get(var), |(_, own)| own.0.clone())
-        };
-        cube.evaluate(&value).is_true()
-    };
-    let terms = |tuple: Vec<(Var, (Value, Term))>| {
-        tuple.into_iter().map(|(index, (_, term))| (index, term)).collect::<Vec<_>>()
-    };
-    Ok(tuples.into_iter().find(is_inside).map(|tuple| !instance(cube, &terms(tuple))))
 }

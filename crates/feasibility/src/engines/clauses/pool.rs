@@ -2,7 +2,7 @@
 
 use htsl_core::{Op, RBig, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use progaut::symbolic::is_choice;
+use progaut::symbolic::{System, is_choice};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Indices;
@@ -52,6 +52,8 @@ pub(super) struct Pool {
     relations: Vec<Term>,
     /// Each array with a variable at which it is read or written, or with an index variable that was made for it.
     pointers: Vec<(Var, Var)>,
+    /// For each variable that holds a place or a mode, all its values, in ascending order.
+    places: FxHashMap<Var, Vec<Term>>,
 }
 
 impl Pool {
@@ -70,7 +72,9 @@ impl Pool {
             .then(|| accesses(terms()).iter().map(|access| access.index).collect());
         let (predicates, numbers, quantities, indices, relations) = Default::default();
         let constants = (-2..=2).map(RBig::from).collect();
+        let places = places(&question.system);
         let mut pool = Pool {
+            places,
             predicates,
             numbers,
             kinds,
@@ -90,7 +94,7 @@ impl Pool {
         let of_results = tests_of_results(question, &tested);
         tested.extend(of_results);
         tested.retain(|atom| atom.size() <= LARGEST_ATOM && !atom.variables().into_iter().any(is_choice));
-        for atom in question.hints.iter().chain(&tested) {
+        for atom in question.hints.iter().chain(&question.tests).chain(&tested) {
             pool.add(*atom, TESTED);
         }
         variables.iter().for_each(|var| pool.add_quantity(var.term()));
@@ -190,6 +194,12 @@ impl Pool {
         numbers.filter(|number| !relevant.contains(number)).copied().collect()
     }
 
+    /// The variable that `literal` tests and its values, if it holds a place or a mode.
+    pub(super) fn places_of(&self, literal: Term) -> Option<(Var, &[Term])> {
+        let [variable] = literal.variables()[..] else { return None };
+        Some((variable, self.places.get(&variable)?))
+    }
+
     /// Whether `term` has a number that the system does not.
     pub(super) fn is_odd(&self, term: Term) -> bool {
         numbers_in([term]).iter().any(|number| !self.constants.contains(number))
@@ -274,6 +284,27 @@ impl Pool {
             }
         }
     }
+}
+
+/// The values of each integer that only ever gets constants, if it has several.
+fn places(system: &System) -> FxHashMap<Var, Vec<Term>> {
+    let mut values: FxHashMap<Var, Vec<Term>> = FxHashMap::default();
+    for (var, value) in system.links().iter().flat_map(|link| link.transition.updates()) {
+        values.entry(*var).or_default().push(*value);
+    }
+    let constants = |(var, values): (Var, Vec<Term>)| {
+        let (mut pending, mut seen, mut constants) = (values, FxHashSet::default(), Vec::new());
+        while let Some(value) = pending.pop() {
+            match (value.op(), value.arguments()) {
+                _ if value == var.term() || !seen.insert(value) => {}
+                (Some(Op::Ite), &[_, one, other]) => pending.extend([one, other]),
+                _ => constants.push((value.as_int()?, value)),
+            }
+        }
+        constants.sort();
+        (constants.len() > 2).then(|| (var, constants.into_iter().map(|(_, constant)| constant).collect()))
+    };
+    values.into_iter().filter_map(constants).collect()
 }
 
 /// For a test of one choice, the same test of each variable that may get the chosen value.

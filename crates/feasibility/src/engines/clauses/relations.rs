@@ -8,7 +8,8 @@ use std::hash::BuildHasher;
 use htsl_core::{Sort, Term, Var};
 use rustc_hash::FxBuildHasher;
 
-use crate::engines::explorer::{Datum, State};
+use crate::engines::explorer::{Datum, State, Stepper};
+use crate::engines::houdini::Hull;
 
 const MOST_VARIABLES: usize = 10;
 const TERMS: std::ops::RangeInclusive<usize> = 3..=5;
@@ -30,6 +31,9 @@ struct Relation {
 /// Equations over some of the `live` variables, and the work that it took to find them. Each is sought among the samples
 /// that meet none of the earlier ones.
 pub(super) fn frequent(samples: &[State], live: &[Var]) -> (Vec<Term>, u64) {
+    if samples.len() < 3 * ROWS {
+        return (Vec::new(), 0);
+    }
     let number = |state: &State, place: usize| match state.values[place] {
         Datum::Small(number) if number.unsigned_abs() < 1 << 40 => number,
         _ => 0,
@@ -68,6 +72,19 @@ pub(super) fn frequent(samples: &[State], live: &[Var]) -> (Vec<Term>, u64) {
         rows.retain(|row| !best.is_met_by(row));
     }
     (equations, work)
+}
+
+/// The affine equations that the samples all meet, as far as some of them tell, and the work that it took.
+pub(super) fn common(samples: &[State], stepper: &Stepper) -> (Vec<Term>, u64) {
+    let mut some =
+        samples.iter().step_by(1 + samples.len() / (4 * ROWS)).map(|state| stepper.valuation(state));
+    let (Some(first), Some(live)) = (some.next(), samples.first().map(|state| &stepper.live[state.at]))
+    else {
+        return (Vec::new(), 0);
+    };
+    let mut hull = Hull::of(live.iter().filter(|var| var.sort().is_number()).map(|var| var.term()), &first);
+    let count = some.map(|state| hull.include(&state)).count();
+    (hull.equations().collect(), (count * live.len() / 4) as u64)
 }
 
 impl Relation {

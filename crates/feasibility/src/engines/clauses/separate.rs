@@ -7,12 +7,15 @@ use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
 use super::pool::{DEAREST_GUESS, Pool};
-use super::table::{Bits, Table};
+use super::sheet::{Bits, count, meet};
+use super::table::Table;
 use crate::check::indices::indices_of;
 use crate::engines::explorer::Stepper;
 
 /// What a literal saves by being part of the preimage that is to be excluded.
 const RELEVANCE: f32 = 0.65;
+/// What it pays otherwise, in a careful search.
+const STRANGENESS: f32 = 0.3;
 /// What it pays for being rare: that no sample meets several rare literals at once says little.
 const RARITY: f32 = 0.2;
 /// What a cube pays for each index variable.
@@ -32,7 +35,9 @@ pub(super) fn options(
     relevant: &[usize],
     suitable: &[Var],
     state: &Valuation,
+    is_careful: bool,
 ) -> Vec<(Term, f32)> {
+    let strangeness = if is_careful { STRANGENESS } else { 0.0 };
     let (mut options, mut evaluate) = (Vec::new(), state.evaluator());
     for (number, predicate) in pool.predicates.iter().enumerate() {
         let is_relevant = relevant.contains(&number);
@@ -40,7 +45,7 @@ pub(super) fn options(
             && predicate.variables.iter().all(|var| suitable.binary_search(var).is_ok())
         {
             let literal = predicate.atom.signed(evaluate(predicate.atom).is_true());
-            options.push((literal, predicate.cost - if is_relevant { RELEVANCE } else { 0.0 }));
+            options.push((literal, predicate.cost + if is_relevant { -RELEVANCE } else { strangeness }));
         }
     }
     options
@@ -51,6 +56,7 @@ pub(super) fn options(
 pub(super) fn simplest(
     options: &[(Term, f32)],
     indices: &[Var],
+    pool: &Pool,
     table: &mut Table,
     stepper: &mut Stepper,
     budget: &Budget,
@@ -73,19 +79,51 @@ pub(super) fn simplest(
         }
     }
     let best = cubes.into_iter().min_by(|one, other| price(one).total_cmp(&price(other)));
-    Ok(best.map(|(_, cube)| weakened(cube, table, stepper)))
+    Ok(best.map(|(_, cube)| weakened(cube, pool, table, stepper)))
 }
 
 /// `cube` with an order for each equation, and each bound nearer to zero, while it holds no row. Its next guesses would
 /// otherwise be its neighbours.
-fn weakened(mut cube: Vec<Term>, table: &mut Table, stepper: &mut Stepper) -> Vec<Term> {
+fn weakened(mut cube: Vec<Term>, pool: &Pool, table: &mut Table, stepper: &mut Stepper) -> Vec<Term> {
+    let mut further = Vec::new();
     for place in 0..cube.len() {
-        let others = cube.iter().enumerate().filter(|(other, _)| *other != place);
-        let rest = others.fold(table.all(), |rows, (_, literal)| meet(&rows, &table.of(*literal, stepper)));
-        let is_empty = |literal: &Term| count(&meet(&rest, &table.of(*literal, stepper))) == 0;
-        cube[place] = weaker(cube[place]).into_iter().find(is_empty).unwrap_or(cube[place]);
+        let others = cube[..place].iter().chain(&cube[place + 1..]).chain(&further);
+        let rest = others.fold(table.all(), |rows, literal| meet(&rows, &table.of(*literal, stepper)));
+        let mut is_empty = |literal: &Term| count(&meet(&rest, &table.of(*literal, stepper))) == 0;
+        match pool.places_of(cube[place]) {
+            Some((variable, places)) => {
+                let [own, others] = widest_stretch(cube[place], variable, places, &mut is_empty);
+                cube[place] = own;
+                further.push(others);
+            }
+            None => cube[place] = weaker(cube[place]).into_iter().find(is_empty).unwrap_or(cube[place]),
+        }
     }
+    cube.extend(further);
+    cube.retain(|literal| !literal.is_true());
     cube
+}
+
+/// Bounds on `variable`, which holds one of `places`. They take in those that `literal` allows, and on either side all
+/// up to the first that is not empty.
+fn widest_stretch(
+    literal: Term,
+    variable: Var,
+    places: &[Term],
+    is_empty: &mut impl FnMut(&Term) -> bool,
+) -> [Term; 2] {
+    let allows = |place: &Term| literal.substitute(variable, *place).is_true();
+    let (Some(first), Some(last)) = (places.iter().position(allows), places.iter().rposition(allows)) else {
+        return [literal, true.into()];
+    };
+    if !places[first..last].iter().all(allows) {
+        return [literal, true.into()];
+    }
+    let mut is_taken = |place: &&Term| !is_empty(&variable.term().equals(**place));
+    let above = places[..first].iter().rfind(&mut is_taken).map(|place| place.less_than(variable.term()));
+    let below = places[last + 1..].iter().find(is_taken).map(|place| variable.term().less_than(*place));
+    let mut bounds = above.into_iter().chain(below);
+    [(); 2].map(|()| bounds.next().unwrap_or(true.into()))
 }
 
 /// Orders that follow from `literal`, if it compares integers; the weakest first.
@@ -138,14 +176,6 @@ fn lightest(
     Ok(search.best.map(|(weight, chosen)| {
         (weight, chosen.into_iter().map(|index| search.literals[index].term).collect())
     }))
-}
-
-fn count(bits: &[u64]) -> usize {
-    bits.iter().map(|word| word.count_ones() as usize).sum()
-}
-
-fn meet(one: &[u64], other: &[u64]) -> Bits {
-    one.iter().zip(other).map(|(one, other)| one & other).collect()
 }
 
 struct HittingSet {

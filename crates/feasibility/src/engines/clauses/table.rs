@@ -3,12 +3,12 @@
 
 use std::rc::Rc;
 
-use htsl_core::{Linear, Op, RBig, Sort, Term, Var};
-use htsl_solve::atoms::comparison;
+use htsl_core::{Sort, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::kinds::{Holder, Kinds};
 use super::pool::Pool;
+use super::sheet::{Bits, Row, Sheet, count, meet};
 use super::symmetry::{Symmetry, renamed};
 use crate::check::indices::indices_of;
 use crate::engines::explorer::{Datum, Id, State, Stepper};
@@ -23,19 +23,12 @@ const MOST_VALUES: usize = 12;
 const MOST_TRIALS: usize = 60_000;
 const MOST_TELLING: usize = 128;
 
-/// A set of rows, by their numbers.
-pub(super) type Bits = Vec<u64>;
-
-#[derive(Clone)]
-pub(super) struct Row {
-    pub(super) sample: usize,
-    pub(super) indices: Vec<(Var, Datum)>,
-}
-
 /// A cube, compiled: its index variables, and its literals by how many of those they need.
 pub(super) struct Pattern {
     indices: Vec<(Var, Holder)>,
     levels: Vec<Vec<Id>>,
+    /// The literals that need none.
+    ground: Vec<Term>,
 }
 
 impl Pattern {
@@ -49,7 +42,8 @@ impl Pattern {
             let level = indices.iter().rposition(|(var, _)| own.contains(var)).map_or(0, |last| last + 1);
             levels[level].push(stepper.code.compile(literal));
         }
-        Pattern { indices, levels }
+        let ground = literals.iter().copied().filter(|literal| indices_of(*literal).is_empty()).collect();
+        Pattern { indices, levels, ground }
     }
 }
 
@@ -58,38 +52,37 @@ pub(super) struct Table {
     pub(super) samples: Vec<State>,
     /// How many cubes have been guessed here.
     pub(super) guesses: usize,
-    rows: Vec<Row>,
+    chosen: Sheet,
+    /// A row without indices for each sample.
+    everything: Sheet,
     /// The samples that searches have found, and how many samples and indices they have tried.
     refuting: Vec<usize>,
     trials: usize,
     /// How many samples have had their chance to become rows.
     offered: usize,
-    /// For each atom, the rows that satisfy it, and how many rows that covers.
-    truths: FxHashMap<Term, (Bits, usize)>,
-    /// For an integer term, its value in the first rows, where that fits.
-    columns: FxHashMap<Term, Vec<Option<i64>>>,
     /// For a sample and a kind, the values worth trying for an index.
     domains: FxHashMap<(usize, Holder), Rc<[Datum]>>,
 }
 
 impl Table {
     pub(super) fn len(&self) -> usize {
-        self.rows.len()
+        self.chosen.rows.len()
     }
 
     /// Adds `new` rows and some of the new samples, and gives every row a value for every index variable.
     pub(super) fn add_rows(&mut self, new: Vec<Row>, pool: &Pool, stepper: &mut Stepper) {
-        self.rows.extend(new);
+        self.chosen.rows.extend(new);
         for sample in std::mem::replace(&mut self.offered, self.samples.len())..self.samples.len() {
             if stepper.policies.random.usize(..=sample) < FIRST_ROWS {
-                self.rows.push(Row { sample, indices: Vec::new() });
+                self.chosen.rows.push(Row { sample, indices: Vec::new() });
             }
         }
-        for number in 0..self.rows.len() {
+        for number in 0..self.chosen.rows.len() {
             for &(index, kind) in &pool.indices {
-                if self.rows[number].indices.iter().all(|(own, _)| *own != index) {
-                    let values = self.domain(self.rows[number].sample, (index, kind), &pool.kinds, stepper);
-                    self.rows[number]
+                if self.chosen.rows[number].indices.iter().all(|(own, _)| *own != index) {
+                    let values =
+                        self.domain(self.chosen.rows[number].sample, (index, kind), &pool.kinds, stepper);
+                    self.chosen.rows[number]
                         .indices
                         .push((index, values[stepper.policies.random.usize(..values.len())].clone()));
                 }
@@ -98,60 +91,12 @@ impl Table {
     }
 
     pub(super) fn all(&self) -> Bits {
-        let mut bits = vec![u64::MAX; self.len() / 64];
-        if !self.len().is_multiple_of(64) {
-            bits.push((1 << (self.len() % 64)) - 1);
-        }
-        bits
+        self.chosen.all()
     }
 
     /// The rows that satisfy `literal`.
     pub(super) fn of(&mut self, literal: Term, stepper: &mut Stepper) -> Bits {
-        let ((atom, positive), mut all) = (literal.literal(), self.all());
-        let covered = self.truths.get(&atom).map_or(0, |(_, covered)| *covered);
-        let truths = if covered < self.len() { self.truths_from(covered, atom, stepper) } else { Vec::new() };
-        let (bits, known) = self.truths.entry(atom).or_default();
-        bits.resize(all.len(), 0);
-        *known = self.rows.len();
-        for (truth, number) in truths.into_iter().zip(covered..) {
-            bits[number / 64] |= u64::from(truth) << (number % 64);
-        }
-        all.iter_mut().zip(bits).for_each(|(word, own)| *word &= if positive { *own } else { !*own });
-        all
-    }
-
-    /// Whether `atom` holds in each row from the `first` on. Most atoms compare a few terms, which many others share.
-    fn truths_from(&mut self, first: usize, atom: Term, stepper: &mut Stepper) -> Vec<bool> {
-        if let Some(truths) = self.compared(first, atom, stepper) {
-            return truths;
-        }
-        let id = stepper.code.compile(atom);
-        self.rows[first..]
-            .iter()
-            .map(|row| stepper.evaluate(id, &self.samples[row.sample], &row.indices).is_true())
-            .collect()
-    }
-
-    /// The same from the columns of its summands, if it compares integers that all fit.
-    fn compared(&mut self, first: usize, atom: Term, stepper: &mut Stepper) -> Option<Vec<bool>> {
-        let (op, sum, bound) =
-            comparison(atom).filter(|(op, sum, _)| *op != Op::Lt && sum.sort() == Sort::Int)?;
-        let small = |number: &RBig| i32::try_from(number.floor()).ok().map(i128::from);
-        let (mut sums, bound) = (vec![0; self.len() - first], small(&bound)?);
-        for (summand, factor) in Linear::of(sum).summands() {
-            let (factor, id, column) =
-                (small(factor)?, stepper.code.compile(*summand), self.columns.entry(*summand).or_default());
-            let value = |row: &Row| match stepper.evaluate(id, &self.samples[row.sample], &row.indices) {
-                Datum::Small(number) => Some(number),
-                _ => None,
-            };
-            column.extend(self.rows[column.len()..].iter().map(value));
-            for (sum, value) in sums.iter_mut().zip(&column[first..]) {
-                *sum += factor * i128::from((*value)?);
-            }
-        }
-        stepper.memo.count(sums.len() as u64 / 8);
-        Some(sums.into_iter().map(|sum| if op == Op::Eq { sum == bound } else { sum <= bound }).collect())
+        self.chosen.of(literal, &self.samples, stepper)
     }
 
     /// Up to `most` samples from all over the table that match `pattern`, each with indices for that.
@@ -162,13 +107,25 @@ impl Table {
         kinds: &Kinds,
         stepper: &mut Stepper,
     ) -> Vec<Row> {
-        const STRIDE: usize = 61;
-        let count = self.samples.len();
-        let scattered = (0..STRIDE).flat_map(|start| (start..count).step_by(STRIDE));
+        const STRIDE: usize = 7;
+        let known = self.everything.rows.len();
+        self.everything
+            .rows
+            .extend((known..self.samples.len()).map(|sample| Row { sample, indices: Vec::new() }));
+        let mut open = self.everything.all();
+        for literal in &pattern.ground {
+            if count(&open) > 0 {
+                open = meet(&open, &self.everything.of(*literal, &self.samples, stepper));
+            }
+        }
+        let words =
+            (0..STRIDE).flat_map(|start| (start..open.len()).step_by(STRIDE)).filter(|word| open[*word] != 0);
+        let words: Vec<usize> = words.collect();
+        let scattered = (0..64).flat_map(|bit| words.iter().map(move |word| 64 * word + bit));
         // A sample that has refuted one guess is likely to refute the next.
         let telling: Vec<usize> = self.refuting.iter().rev().take(MOST_TELLING).copied().collect();
         let (end, mut found) = (self.trials + MOST_TRIALS, Vec::<Row>::new());
-        for sample in telling.into_iter().chain(scattered) {
+        for sample in telling.into_iter().chain(scattered).filter(|at| open[at / 64] >> (at % 64) & 1 == 1) {
             if found.len() == most || self.trials > end {
                 break;
             }

@@ -13,7 +13,7 @@ mod walk;
 
 use std::collections::BTreeSet;
 
-use htsl_core::{Op, Sort, Term, Value, Var};
+use htsl_core::{Op, Sort, Term, Var};
 use htsl_solve::{Budget, Solver, Stop, Unrolling};
 use progaut::symbolic::{
     Link, System, Transition, Valuation, choice, is_choice, location_variable, mark_variable,
@@ -24,22 +24,6 @@ use self::lasting::Motion;
 pub(crate) use self::unrolled::by_unrolling;
 pub(crate) use self::walk::by_walking;
 use crate::check::{Witness, specialised};
-
-/// Whether the link's guard ties a number that it chooses to the state. One among a few constants is easy to hit.
-pub(crate) fn is_relation(link: &Link) -> bool {
-    let parts = link.transition.guard().conjuncts();
-    let rules_out = |choice: Var, far: i8| {
-        parts
-            .iter()
-            .any(|part| part.variables() == [choice] && !part.evaluate(&|_| Value::Int(far.into())).is_true())
-    };
-    let is_narrow =
-        |choice: Var| choice.sort() == Sort::Int && rules_out(choice, 16) && rules_out(choice, -16);
-    parts.iter().map(|part| part.variables()).any(|variables| {
-        variables.iter().any(|var| is_choice(*var) && var.sort().is_number() && !is_narrow(*var))
-            && !variables.into_iter().all(is_choice)
-    })
-}
 
 /// A system, as the searches for outlines see it.
 struct Outlines {

@@ -103,8 +103,6 @@ pub(crate) struct Memo {
     settled: Vec<Id>,
     /// The comparison that has last been begun.
     pub(crate) comparison: Option<Term>,
-    /// The array that is being read, while its index is a choice that is being made.
-    pub(crate) indexed: Option<Datum>,
     /// How many nodes have been evaluated.
     steps: u64,
 }
@@ -132,6 +130,11 @@ impl Memo {
         for id in self.trail.drain(kept..) {
             self.values[id] = None;
         }
+    }
+
+    /// Whether the work that is not paid for yet is more than a search should do in one go.
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.steps > 100_000
     }
 
     /// Counts other work, as so many evaluations.
@@ -162,7 +165,7 @@ impl Code {
                 Node::Whole(
                     term.variables().into_iter().map(|var| (var, self.compile(var.term()))).collect(),
                 ),
-                true,
+                term.variables().into_iter().any(is_choice),
             ),
             (_, Some(op)) => {
                 let mut parts: Vec<Id> =
@@ -199,10 +202,13 @@ impl Code {
             Node::Apply(op, parts, false) => self.apply(*op, parts, *term, memo, inputs),
             Node::Apply(op, parts, true) => with_stack(|| self.apply(*op, parts, *term, memo, inputs)),
             Node::Whole(variables) => {
-                let value =
-                    |(var, id): &(Var, Id)| (*var, self.evaluate(*id, memo, inputs).to_value(var.sort()));
-                let values: FxHashMap<Var, Value> = variables.iter().map(value).collect();
-                memo.steps += 50 * u64::from(term.size());
+                let (mut values, mut entries) = (FxHashMap::default(), 0);
+                for (var, id) in variables {
+                    let datum = self.evaluate(*id, memo, inputs);
+                    entries += datum.entries().len() as u64;
+                    values.insert(*var, datum.to_value(var.sort()));
+                }
+                memo.steps += (10 + 2 * entries) * u64::from(term.size().min(100));
                 Datum::of(&term.evaluate(&|var| values[&var].clone()))
             }
         };
@@ -217,11 +223,6 @@ impl Code {
     fn apply(&self, op: Op, parts: &[Id], term: Term, memo: &mut Memo, inputs: &mut impl Inputs) -> Datum {
         if matches!(op, Op::Eq | Op::Le | Op::Lt) {
             memo.comparison = Some(term);
-        }
-        if op == Op::Select && self.is_chosen[parts[1]] && matches!(self.nodes[parts[1]].0, Node::Slot(_)) {
-            memo.indexed = Some(self.evaluate(parts[0], memo, inputs));
-            self.evaluate(parts[1], memo, inputs);
-            memo.indexed = None;
         }
         let mut part = |index: usize| self.evaluate(parts[index], memo, inputs);
         match op {

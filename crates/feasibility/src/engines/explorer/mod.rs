@@ -60,7 +60,7 @@ impl Walks {
     /// Grows graphs of ever wider scopes, and walks on from the marked links in them.
     pub(crate) fn search_scopes(&mut self, budget: &Budget) -> Result<Witness, Stop> {
         for scope in 1.. {
-            let (mut graph, mut marks, mut next_look) = (Graph::new(), 0_u32, 1_000);
+            let (mut graph, mut has_mark, mut walked, mut next_look) = (Graph::new(), false, 0, 1_000);
             // The ways to grow it share the work, and a graph that no longer grows is left in time.
             let mut ways = [Growth::Nearest, Growth::Smallest, Growth::Novel].map(|growth| (0, growth));
             while !graph.is_full() && ways[0].0 < 700_000 * scope {
@@ -74,14 +74,16 @@ impl Walks {
                 let marked = Stop::tolerate(graph.grow(growth, &mut self.stepper, budget))?;
                 ways[0].0 += budget.spent() - start + if marked.is_some() { 1 } else { 1_000 };
                 let marked = marked.flatten();
-                marks += u32::from(marked.is_some());
-                if let Some(node) = marked
-                    && marks.isqrt().pow(2) == marks
-                    && let Some(witness) = self.run_after(&graph.way_to(node, &self.stepper), budget)?
-                {
-                    return Ok(witness);
+                has_mark |= marked.is_some();
+                // A walk from a mark that leads nowhere ends soon, so many such are tried.
+                if let Some(node) = marked.filter(|_| walked <= ways[0].0) {
+                    let start = budget.spent();
+                    if let Some(witness) = self.run_after(&graph.way_to(node, &self.stepper), budget)? {
+                        return Ok(witness);
+                    }
+                    walked += budget.spent() - start;
                 }
-                if marks > 0 && ways[0].0 > next_look {
+                if has_mark && ways[0].0 > next_look {
                     next_look *= 2;
                     if let Some(witness) = graph.lasso(&self.stepper, budget)? {
                         return Ok(witness);

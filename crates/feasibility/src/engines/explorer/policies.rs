@@ -20,6 +20,8 @@ pub struct Policies {
     pub(super) fills_tables: bool,
     /// Decides which way each branch leans for now, if any does.
     mood: Option<u64>,
+    /// Whether numbers are mostly positive for now and tables mostly alike, with which loops go on for longer.
+    is_generous: bool,
 }
 
 #[derive(Clone)]
@@ -31,6 +33,10 @@ pub(super) struct Choice {
     pub(super) range: (Option<IBig>, Option<IBig>),
     /// The truth value that the guard demands.
     pub(super) demanded: Option<bool>,
+    /// An array that is read at it, over the state and the earlier choices.
+    pub(super) array: Option<Term>,
+    /// Whether it is made at the start of a run.
+    is_initial: bool,
 }
 
 /// A way to make one choice.
@@ -57,6 +63,7 @@ impl Policies {
             spread: 2,
             fills_tables: false,
             mood: None,
+            is_generous: false,
         }
     }
 
@@ -68,6 +75,7 @@ impl Policies {
     /// Like [`vary`](Self::vary), with numbers that often coincide. It also draws how the branches lean.
     pub(super) fn vary_slightly(&mut self) {
         self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];
+        self.is_generous = self.random.u8(..4) == 0;
         self.mood = self.random.bool().then(|| self.random.u64(..));
     }
 
@@ -120,9 +128,10 @@ impl Policies {
                 return Decision::Constant(Value::Bool(choice.demanded.unwrap_or_else(|| random.bool())));
             }
             (Sort::Array(_), _) if self.fills_tables => {
-                return Decision::Constant(table(sort, spread, random));
+                return Decision::Constant(table(sort, spread, self.is_generous, random));
             }
             (Sort::Array(_), _) => return Decision::Constant(sort.zero()),
+            (_, 1..) if self.is_generous && choice.is_initial => random.i64(1..=spread + 2).into(),
             (_, 0..4) if !choice.boundaries.is_empty() => {
                 return Decision::Near(random.usize(..choice.boundaries.len()), nudge);
             }
@@ -154,16 +163,16 @@ pub(super) fn number(number: IBig, sort: Sort) -> Value {
         .unwrap_or_else(|| if sort == Sort::Bool { Value::Bool(is_odd) } else { sort.zero() })
 }
 
-/// A small value; for an array, at each of the small indices.
-fn table(sort: Sort, spread: i64, random: &mut fastrand::Rng) -> Value {
+/// A small value; for an array, at each of the small indices, or if it `is_sparse` at some.
+fn table(sort: Sort, spread: i64, is_sparse: bool, random: &mut fastrand::Rng) -> Value {
     let Sort::Array(array) = sort else { return number(random.i64(-spread / 2..=spread).into(), sort) };
-    let constant = ArrayValue::constant(array.index, table(array.element, 0, random));
+    let constant = ArrayValue::constant(array.index, table(array.element, 0, is_sparse, random));
     let span = if matches!(array.element, Sort::Array(_)) { 0..3 } else { -2..random.i64(0..12) };
-    constant
-        .with_entries(
-            span.map(|index| (number(index.into(), array.index), table(array.element, spread, random))),
-        )
-        .into()
+    let entry = |index: i64| {
+        let is_set = !is_sparse || random.u8(..4) == 0;
+        is_set.then(|| (number(index.into(), array.index), table(array.element, spread, is_sparse, random)))
+    };
+    constant.with_entries(span.filter_map(entry)).into()
 }
 
 /// The choices of `link`, with what its own tests and those of the next links say of them.
@@ -175,11 +184,25 @@ fn choices(link: &Link, system: &System) -> Vec<Choice> {
     let mut ranges = constant_ranges(transition.guard());
     let literals: FxHashMap<Term, bool> =
         transition.guard().conjuncts().into_iter().map(Term::literal).collect();
+    let mut arrays: FxHashMap<Var, Term> = FxHashMap::default();
+    Term::walk(transition.terms(), |part| {
+        if let (Some(Op::Select), &[array, index]) = (part.op(), part.arguments())
+            && let Some(choice) = index.as_var().filter(|var| is_choice(*var))
+            && array.size() <= 8
+            && array.is_closed()
+            && array.variables().into_iter().all(|var| !is_choice(var) || var < choice)
+        {
+            arrays.entry(choice).or_insert(array);
+        }
+        true
+    });
     let choice = |var: &Var| Choice {
         var: *var,
         boundaries: Vec::new(),
         range: ranges.remove(var).unwrap_or_default(),
         demanded: literals.get(&var.term()).copied(),
+        is_initial: link.source == System::ENTRY,
+        array: arrays.get(var).copied(),
     };
     let mut choices: Vec<Choice> = transition.choices().iter().map(choice).collect();
     let mut later = atoms(system.links_from(link.target).map(|next| next.transition.guard()));

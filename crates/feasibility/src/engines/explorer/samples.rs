@@ -38,6 +38,8 @@ pub(crate) struct Sampler {
     /// For each link, how often the solver has found nothing.
     refusals: Vec<u32>,
     solver: Solver,
+    /// The work of the steps by chance, less that of the solver where chance would have done.
+    credit: i64,
     /// How long a walk may get.
     length: usize,
     /// For each location, some states from which to walk on.
@@ -69,6 +71,7 @@ impl Sampler {
             links: (0..system.location_count()).map(useful).collect(),
             refusals: vec![0; system.links().len()],
             solver: Solver::new(budget)?.with_effort(EFFORT),
+            credit: 0,
             length: WALK
                 + system.location_count().min(2 * WALK)
                 + PER_THREAD * proof.question().threads.len(),
@@ -87,6 +90,27 @@ impl Sampler {
         self.walk_on(start.cloned().unwrap_or_default(), self.length)
     }
 
+    /// New samples at `location` and soon after it, by some link that leads there.
+    pub(crate) fn walk_to(&mut self, location: usize) -> Result<Vec<State>, Stop> {
+        self.stepper.policies.vary_slightly();
+        let (links, random) = (self.stepper.system.links(), &mut self.stepper.policies.random);
+        let is_near = |link: &Link| link.source == System::ENTRY || !self.nodes[link.source].is_empty();
+        let entering: Vec<usize> =
+            (0..links.len()).filter(|at| links[*at].target == location && is_near(&links[*at])).collect();
+        // Where a link has no choices, only a new start leads to anything new.
+        let open: Vec<usize> =
+            entering.iter().copied().filter(|at| !links[*at].transition.choices().is_empty()).collect();
+        let is_open = !open.is_empty() && random.u8(..4) > 0;
+        let Some(link) = random.choice(if is_open { open } else { entering }) else { return self.walk() };
+        let mut node = random.choice(&self.nodes[links[link].source]).cloned().unwrap_or_default();
+        if !self.advance(&mut node, vec![link])? {
+            return Ok(Vec::new());
+        }
+        let mut samples = Vec::from_iter(self.keep(&node, false));
+        samples.extend(self.walk_on(node, WALK / 2)?);
+        Ok(samples)
+    }
+
     /// New samples that follow a reachable state.
     pub(crate) fn walk_from(&mut self, state: State) -> Result<Vec<State>, Stop> {
         let node = Node { state, read: Vec::new() };
@@ -103,17 +127,13 @@ impl Sampler {
         };
         for _ in 0..length {
             let was_large = node.state.values.iter().any(is_large);
-            if stale > MOST_STALE + samples.len() || !self.advance(&mut node)? {
+            let links = self.links[node.state.at].clone();
+            if stale > MOST_STALE + samples.len() || !self.advance(&mut node, links)? {
                 break;
             }
-            if !self.seen.insert(FxBuildHasher.hash_one(&node.state)) {
-                stale += 1;
-                continue;
-            }
-            samples.push(node.state.clone());
-            let known = &mut self.nodes[node.state.at];
-            if known.len() < 8 || (!was_large && self.stepper.policies.random.u8(..8) == 0) {
-                known.push(node.clone());
+            match self.keep(&node, was_large) {
+                Some(sample) => samples.push(sample),
+                None => stale += 1,
             }
             if self.stepper.is_too_large(&node.state) {
                 break;
@@ -122,19 +142,34 @@ impl Sampler {
         Ok(samples)
     }
 
-    /// Moves `node` along some link. The solver is asked where nothing else helps, and now and then for a link that
-    /// chance may never take.
-    fn advance(&mut self, node: &mut Node) -> Result<bool, Stop> {
-        let mut links = self.links[node.state.at].clone();
-        let random = &mut self.stepper.policies.random;
-        if let (0, Some(&link)) = (random.u8(..24), random.choice(&links))
-            && self.stepper.some_successor(&node.state, &mut [link]).is_none()
-            && self.solve(link, node)?
-        {
-            return Ok(true);
+    /// The state of `node`, if it is new. Later walks may start from it, mostly unless it `is_far` out.
+    fn keep(&mut self, node: &Node, is_far: bool) -> Option<State> {
+        self.seen.insert(FxBuildHasher.hash_one(&node.state)).then_some(())?;
+        let known = &mut self.nodes[node.state.at];
+        if known.len() < 8 || (!is_far && self.stepper.policies.random.u8(..8) == 0) {
+            known.push(node.clone());
         }
-        let successor = self.stepper.some_successor(&node.state, &mut links);
-        self.stepper.pay(2, self.solver.budget())?;
+        Some(node.state.clone())
+    }
+
+    /// Moves `node` along one of `links`. The solver is asked where nothing else helps, and now and then for a link that
+    /// chance may never take.
+    fn advance(&mut self, node: &mut Node, mut links: Vec<usize>) -> Result<bool, Stop> {
+        let random = &mut self.stepper.policies.random;
+        let budget = self.solver.budget().clone();
+        if let (0, Some(&link), 0..) = (random.u8(..24), random.choice(&links), self.credit) {
+            let start = budget.spent();
+            let is_taken =
+                self.stepper.some_successor(&node.state, &mut [link]).is_none() && self.solve(link, node)?;
+            self.stepper.pay(0, &budget)?;
+            self.credit -= (budget.spent() - start).cast_signed();
+            if is_taken {
+                return Ok(true);
+            }
+        }
+        let (start, successor) = (budget.spent(), self.stepper.some_successor(&node.state, &mut links));
+        self.stepper.pay(2, &budget)?;
+        self.credit += (budget.spent() - start).cast_signed();
         if let Some((taken, next)) = successor {
             self.note_reads(taken.link, node, &taken.choices);
             node.state = next;
@@ -211,6 +246,9 @@ impl Sampler {
                 transition.choices().iter().map(|var| (*var, Datum::of(&known.get(*var)))).collect();
             self.note_reads(index, node, &choices);
             self.refusals[index] = 0;
+            if node.state.at == System::ENTRY {
+                self.stepper.note_entrance(index, &known);
+            }
             let is_taken = transition.take(&mut state, &known);
             if is_taken {
                 node.state = self.stepper.state(target, &state);

@@ -10,7 +10,7 @@ use progaut::symbolic::{System, Valuation};
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, Datum, Id, Inputs, Memo};
-use super::policies::{Decision, Policies, moved, number};
+use super::policies::{Choice, Decision, Policies, moved, number};
 use crate::check::Step;
 use crate::control::control_variables;
 
@@ -48,6 +48,8 @@ struct Compiled {
     places: FxHashMap<usize, usize>,
     /// For each choice and each of its boundaries: one below, at it, and one above.
     near: Vec<Vec<[Id; 3]>>,
+    /// For each choice, an array that is read at it.
+    arrays: Vec<Option<Id>>,
     /// For each Boolean choice and each of its values, the most Booleans that have been needed after it. In a chain
     /// of alternatives, the odds by these make each about equally likely.
     later: Vec<[usize; 2]>,
@@ -65,6 +67,8 @@ pub(crate) struct Stepper {
     links: Vec<Option<Compiled>>,
     /// For each link, how often in a row no way to take it was found.
     failures: Vec<u32>,
+    /// For each link from the entry, the ways to take it that a solver has found.
+    entrances: FxHashMap<usize, Vec<Policy>>,
     /// The state that the memo is about.
     remembered: Option<State>,
     control: BTreeSet<Var>,
@@ -95,6 +99,7 @@ impl Stepper {
             places,
             links,
             failures,
+            entrances: FxHashMap::default(),
             remembered: None,
             control: control_variables(system),
             most_entries,
@@ -122,6 +127,7 @@ impl Stepper {
                 .map(|(place, choice)| (code.slot(choice.var), place))
                 .collect(),
             near,
+            arrays: choices.iter().map(|choice| Some(code.compile(choice.array?))).collect(),
             later: vec![[0; 2]; choices.len()],
         }
     }
@@ -157,7 +163,7 @@ impl Stepper {
                 let values = (0..self.live[at].len()).map(value).collect();
                 found.push((chooser.taken(), State { at, values }));
             }
-            if found.len() == most || tried == tries || !chooser.backtrack(memo) {
+            if found.len() == most || tried == tries || memo.is_overdue() || !chooser.backtrack(memo) {
                 break;
             }
         }
@@ -183,13 +189,32 @@ impl Stepper {
         for is_thorough in [links.len() == 1, true] {
             for &link in links.iter() {
                 let tries = if is_thorough || self.is_promising(link) { TRIES } else { 1 };
-                let mut policy = Policy::new();
+                let mut policy = self.varied_entrance(link);
                 if let Some(successor) = self.successors(state, link, &mut policy, (1, tries)).pop() {
                     return Some((successor, policy));
                 }
             }
         }
         None
+    }
+
+    /// Often a part of a way to take the link that a solver has found, mostly of the last. Chance may be unlikely to
+    /// come near it.
+    fn varied_entrance(&mut self, link: usize) -> Policy {
+        let (Some(known), random) = (self.entrances.get(&link), &mut self.policies.random) else {
+            return Policy::new();
+        };
+        let chosen = if random.bool() { known.last() } else { random.choice(known) };
+        let (mut policy, eighths) = (chosen.cloned().unwrap_or_default(), random.u8(1..=8));
+        policy.iter_mut().filter(|_| random.u8(..8) < eighths).for_each(|decision| *decision = None);
+        policy
+    }
+
+    /// Notes that these `choices` take the link from the entry.
+    pub(crate) fn note_entrance(&mut self, link: usize, choices: &Valuation) {
+        let decision = |choice: &Choice| Some(Decision::Constant(choices.get(choice.var)));
+        let policy = self.policies.choices[link].iter().map(decision).collect();
+        self.entrances.entry(link).or_default().push(policy);
     }
 
     /// Whether the link is worth many tries this time. The link to a bug mostly is not.
@@ -295,7 +320,10 @@ impl Inputs for Chooser<'_> {
             let mut rest = Vec::new();
             if self.policy[place].is_none() {
                 rest = self.options(place, memo);
-                self.prefer_an_entry(place, &mut rest, memo);
+                if let Some(array) = self.compiled.arrays[place] {
+                    let array = code.evaluate(array, memo, self);
+                    self.prefer_an_entry(place, &mut rest, &array);
+                }
                 self.policy[place] = rest.pop();
             }
             // The choices that a boundary reads are opened first, so that they outlast this one.
@@ -347,11 +375,15 @@ impl Chooser<'_> {
         options
     }
 
-    /// Where the choice picks an element of an array, it mostly tries first one that has been set, as a message that was sent.
-    fn prefer_an_entry(&mut self, place: usize, options: &mut Vec<Decision>, memo: &Memo) {
+    /// Where the choice picks an element of `array`, it mostly tries first one that has been set, as a message that was
+    /// sent. The first few indices are its last resort.
+    fn prefer_an_entry(&mut self, place: usize, options: &mut Vec<Decision>, array: &Datum) {
         let (sort, random) = (self.policies.choices[self.link][place].var.sort(), &mut self.policies.random);
-        let entry = memo.indexed.as_ref().and_then(|array| random.choice(array.entries()));
-        if let Some((index, _)) = entry
+        let mut first = [0, 1, 2].map(|index| Decision::Constant(number(index.into(), sort))).to_vec();
+        first.retain(|option| !options.contains(option));
+        random.shuffle(&mut first);
+        options.splice(..0, first);
+        if let Some((index, _)) = random.choice(array.entries())
             && random.u8(..4) > 0
         {
             let preferred = Decision::Constant(index.to_value(sort));

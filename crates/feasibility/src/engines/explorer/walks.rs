@@ -1,6 +1,7 @@
 //! Long random runs. One that comes back to a state is a witness at once. One that goes on and on under a fixed
 //! policy is handed to a prover, to show that it always will.
 
+use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use htsl_solve::{Budget, Stop};
@@ -14,6 +15,11 @@ use crate::check::{PartialProof, Position, Step, Witness};
 const RUNS_WITHOUT_TABLES: usize = 12;
 const SHORTEST_RUN: usize = 64;
 const LONGEST_RUN: usize = 1 << 20;
+/// A run backs out of so many dead ends, by up to so many links.
+const MOST_DEAD_ENDS: usize = 24;
+const RECENT: usize = 64;
+/// In how many of 256 steps a run changes its policy.
+const RESTLESSNESS: [u8; 8] = [0, 0, 0, 16, 64, 255, 255, 255];
 /// A location may have this many more rules than links.
 const SPARE_RULES: usize = 6;
 
@@ -36,10 +42,28 @@ struct Run {
     path: Vec<Taken>,
     /// The hash of the state before each link of the path.
     hashes: Vec<u64>,
+    /// The state before each of its last links.
+    recent: VecDeque<State>,
     /// How many links were taken before the policy last changed.
     last_change: usize,
     /// For each location, links with a way to make their choices, in the order in which they are tried.
     rules: FxHashMap<usize, Vec<(usize, Policy)>>,
+}
+
+impl Run {
+    /// Takes back its last `count` links, and its policy. `seen` has the first place of each hash.
+    fn back_up(&mut self, count: usize, seen: &mut FxHashMap<u64, usize>) {
+        let length = self.path.len() - count;
+        for hash in self.hashes.drain(length..) {
+            if seen.get(&hash).is_some_and(|first| *first >= length) {
+                seen.remove(&hash);
+            }
+        }
+        self.path.truncate(length);
+        self.state = self.recent.drain(self.recent.len() - count..).next().unwrap_or_default();
+        self.rules.clear();
+        self.last_change = length;
+    }
 }
 
 impl Walks {
@@ -66,11 +90,18 @@ impl Walks {
         let length = (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
         // A run that keeps its first policy is the easiest to read.
         let mood = if self.runs == 1 { 0 } else { self.stepper.policies.random.usize(..8) };
-        let mut restlessness = [0, 0, 0, 16, 64, 255, 255, 255][mood];
-        let (path, hashes, rules) = Default::default();
-        let mut run =
-            Run { state: self.stepper.state(start.at, &start.state), path, hashes, last_change: 0, rules };
-        let (mut seen, mut last_mark): (FxHashMap<u64, usize>, usize) = Default::default();
+        let mut restlessness = RESTLESSNESS[mood];
+        let (path, hashes, recent, rules) = Default::default();
+        let mut run = Run {
+            state: self.stepper.state(start.at, &start.state),
+            path,
+            hashes,
+            recent,
+            last_change: 0,
+            rules,
+        };
+        let (mut seen, mut last_mark, mut dead_ends): (FxHashMap<u64, usize>, usize, usize) =
+            Default::default();
         while run.path.len() < length && !self.stepper.is_too_large(&run.state) {
             let hash = FxBuildHasher.hash_one(&run.state);
             let first = *seen.entry(hash).or_insert(run.path.len());
@@ -89,7 +120,20 @@ impl Walks {
                 1 + run.state.values.iter().map(|value| value.entries().len() as u64).sum::<u64>() / 64,
                 budget,
             )?;
-            let Some(link) = advanced else { return Ok(None) };
+            let Some(link) = advanced else {
+                dead_ends += 1;
+                if dead_ends > MOST_DEAD_ENDS || run.recent.is_empty() {
+                    return Ok(None);
+                }
+                let far = 1 << self.stepper.policies.random.u32(..=RECENT.ilog2());
+                run.back_up(far.min(run.recent.len()), &mut seen);
+                let is_marked = |taken: &Taken| self.stepper.system.links()[taken.link].marked;
+                last_mark = run.path.iter().take(last_mark).rposition(is_marked).map_or(0, |last| last + 1);
+                if last_mark == 0 {
+                    restlessness = RESTLESSNESS[mood];
+                }
+                continue;
+            };
             if self.stepper.system.links()[link].marked {
                 // What has led to a first mark need not go on after it.
                 if last_mark == 0
@@ -129,7 +173,10 @@ impl Walks {
                 successor
             }
         };
-        run.state = next;
+        if run.recent.len() == RECENT {
+            run.recent.pop_front();
+        }
+        run.recent.push_back(std::mem::replace(&mut run.state, next));
         run.path.push(taken);
         run.path.last().map(|taken| taken.link)
     }

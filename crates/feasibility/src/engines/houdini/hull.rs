@@ -8,11 +8,11 @@ use htsl_solve::atoms::number_term;
 use progaut::symbolic::Valuation;
 
 /// Sums that are zero in every state so far, by the width of their words; `None` is for numbers.
-pub(super) struct Hull(BTreeMap<Option<usize>, Vec<Linear>>);
+pub(crate) struct Hull(BTreeMap<Option<usize>, Vec<Linear>>);
 
 impl Hull {
     /// The hull of one state, over the given terms, which are numbers or words.
-    pub(super) fn of(terms: impl Iterator<Item = Term>, state: &Valuation) -> Hull {
+    pub(crate) fn of(terms: impl Iterator<Item = Term>, state: &Valuation) -> Hull {
         let mut sums: BTreeMap<Option<usize>, Vec<Linear>> = BTreeMap::new();
         for term in terms {
             let width = if let Sort::BitVec(width) = term.sort() { Some(width.into()) } else { None };
@@ -22,7 +22,7 @@ impl Hull {
     }
 
     /// Takes in `state`, and says whether that cost an equation.
-    pub(super) fn include(&mut self, state: &Valuation) -> bool {
+    pub(crate) fn include(&mut self, state: &Valuation) -> bool {
         let value = |sum: &Linear| {
             let summands = sum.summands().iter();
             summands
@@ -39,7 +39,7 @@ impl Hull {
         changed
     }
 
-    pub(super) fn equations(&self) -> impl Iterator<Item = Term> + '_ {
+    pub(crate) fn equations(&self) -> impl Iterator<Item = Term> + '_ {
         self.0.iter().flat_map(|(width, sums)| {
             sums.iter().map(move |sum| match width {
                 None => number_term(sum).equals(number_term(sum).sort().zero().into()),

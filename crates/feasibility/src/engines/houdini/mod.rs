@@ -4,9 +4,9 @@
 //! (Houdini). The solver finds a successor state that the description misses, and the description takes
 //! it in. Each part can give way only a few times, so this ends.
 
+mod compound;
 mod description;
 mod hull;
-mod places;
 mod sums;
 mod templates;
 
@@ -17,10 +17,12 @@ use htsl_solve::{Solver, Stop};
 use progaut::symbolic::{System, Valuation};
 
 use self::description::Description;
+pub(crate) use self::hull::Hull;
 pub(crate) use self::sums::sum_guesses;
 pub(crate) use self::templates::Precision;
 use self::templates::Templates;
 use super::explorer::Sampler;
+use super::next::Next;
 use crate::check::PartialProof;
 
 /// How many links a state from the solver is followed further by plain evaluation, which is far cheaper.
@@ -45,6 +47,9 @@ pub(crate) fn strengthen(
     let system = proof.system();
     let matters = proof.matters();
     let templates = Templates::new(proof.question(), &[hints, &proof.question().hints].concat(), precision);
+    if templates.is_idle() {
+        return Ok(());
+    }
     let live = proof.question().live_variables(&Term::variables_of(hints.iter().copied()));
     let mut growth = Growth {
         system,
@@ -102,13 +107,13 @@ impl Growth<'_> {
 
     fn close_under(&mut self, index: usize, solver: &mut Solver) -> Result<(), Stop> {
         let link = &self.system.links()[index];
-        let mut successor = link.transition.successor();
         let (source, target) = (link.source, link.target);
         if self.descriptions[target].term().is_true() {
             return Ok(());
         }
+        let Next { definitions, mut successor } = Next::of(&link.transition);
         solver.scoped(|solver| {
-            solver.assert(self.known[source] & link.transition.guard())?;
+            solver.assert(Term::and([self.known[source], link.transition.guard(), definitions]))?;
             loop {
                 let (before, after) = (self.descriptions[source].term(), self.descriptions[target].term());
                 let grew = match Stop::tolerate(solver.solve(before & !successor.apply(after)))? {

@@ -6,7 +6,7 @@ use htsl_core::{IBig, Linear, Op, RBig, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison, constant_ranges, is_product};
 use progaut::symbolic::{System, is_choice};
 
-use super::places;
+use super::compound;
 use crate::question::Question;
 
 const MOST_ATOMS: usize = 150;
@@ -20,8 +20,8 @@ pub(crate) enum Precision {
     Intervals,
     /// Also on sums and differences of two variables, on what a link adds to a compared sum, and residues.
     Octagons,
-    /// Bounds as for intervals, and equations that count which modes are on, and what a thread holds in each place.
-    Places,
+    /// Bounds as for intervals, and equations over [compound] terms.
+    Compound,
     /// Also on a compared sum plus or minus a variable; and where the system multiplies, equations over products.
     Rich,
 }
@@ -33,7 +33,8 @@ pub(super) struct Templates {
     predicates: Vec<Term>,
     moduli: BTreeSet<IBig>,
     multiplies: bool,
-    by_place: Vec<Term>,
+    /// Further terms for equations.
+    compound: Vec<Term>,
     /// Where a bound may stop when it has to give way.
     pub(super) thresholds: BTreeSet<RBig>,
 }
@@ -49,7 +50,7 @@ impl Templates {
             predicates: hints.iter().copied().filter(|hint| hint.sort() == Sort::Bool).collect(),
             moduli: BTreeSet::new(),
             multiplies: false,
-            by_place: if precision == Precision::Places { places::terms(question) } else { Vec::new() },
+            compound: if precision == Precision::Compound { compound::terms(question) } else { Vec::new() },
             thresholds: BTreeSet::new(),
         };
         // An atom that a link tests after its updates says something about the state that follows.
@@ -107,6 +108,11 @@ impl Templates {
         templates.moduli.extend(strides.into_iter().take(1));
         templates.thresholds = around(&templates.thresholds);
         templates
+    }
+
+    /// Whether its precision adds nothing to the least.
+    pub(super) fn is_idle(&self) -> bool {
+        self.precision == Precision::Compound && self.compound.is_empty()
     }
 
     /// Two variables that are each tested for being equal to a third, as tickets are, may well differ.
@@ -197,7 +203,7 @@ impl Templates {
                 .collect();
             terms.extend(products);
         }
-        terms.extend(self.by_place.iter().filter(|term| within(**term, variables)));
+        terms.extend(self.compound.iter().filter(|term| within(**term, variables)));
         let words: Vec<&Var> = variables.iter().filter(|var| matches!(var.sort(), Sort::BitVec(_))).collect();
         if self.precision >= Precision::Octagons && words.len() <= 2 * MOST_PAIRED_VARIABLES {
             terms.extend(words.into_iter().map(|var| var.term()));

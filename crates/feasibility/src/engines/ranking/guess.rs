@@ -100,28 +100,6 @@ pub(super) fn drifting(
     Ok(false)
 }
 
-/// Tries distances to bounds and Boolean variables, and keeps each that falls anywhere at all. Under fairness
-/// no rank need rule out a whole link: what counts is what stays possible once all have settled.
-pub(super) fn settling(
-    proof: &mut PartialProof,
-    component: &Component,
-    paths: &mut Vec<Path>,
-    solver: &mut Solver,
-) -> Result<bool, Stop> {
-    let changed = component.links().iter().flat_map(|link| proof.link(*link).transition.updates().keys());
-    let flags = changed.filter(|var| var.sort() == Sort::Bool).flat_map(|var| [var.term(), !var.term()]);
-    let mut candidates = distances(paths);
-    candidates.extend(flags.map(|flag| flag.ite(Term::int(1), Term::int(0))).collect::<BTreeSet<Term>>());
-    let mut some = false;
-    for rank in candidates {
-        if promising(proof, paths, rank).is_some() && accept(proof, component, paths, rank, solver)? {
-            paths.retain(|path| path.model.satisfies(proof.condition(path.link)));
-            some = true;
-        }
-    }
-    Ok(some)
-}
-
 /// The distances to what a guard avoids, counted round each circle on which a variable moves by `%`.
 fn around_circles(proof: &PartialProof, component: &Component) -> Vec<Term> {
     let values = component.links().iter().flat_map(|link| proof.link(*link).transition.updates().values());

@@ -7,6 +7,7 @@ mod fairness;
 mod farkas;
 mod guess;
 mod path;
+mod settle;
 
 use htsl_core::Term;
 use rustc_hash::FxHashSet;
@@ -93,12 +94,15 @@ impl Ranker {
         if self.depth == Depth::Guesses {
             return Ok(false);
         }
-        let mut paths =
-            Stop::tolerate(path::enumerate(proof, component, MOST_PATHS, solver))?.unwrap_or(paths);
         let is_fair = !proof.question().fairness.is_empty();
-        if is_fair && guess::settling(proof, component, &mut paths, solver)? {
+        if is_fair
+            && (settle::settle(proof, component, solver)?
+                || fairness::starve(proof, component, Regions::Disabled, solver)?)
+        {
             return Ok(true);
         }
+        let mut paths =
+            Stop::tolerate(path::enumerate(proof, component, MOST_PATHS, solver))?.unwrap_or(paths);
         for nesting in 1..=if self.depth == Depth::Phases { 4 } else { 2 } {
             if Stop::tolerate(farkas::synthesise(proof, component, &mut paths, nesting, solver))?
                 == Some(true)
@@ -106,7 +110,7 @@ impl Ranker {
                 return Ok(true);
             }
         }
-        if is_fair && fairness::starve(proof, component, Regions::Disabled, solver)? {
+        if !is_fair && !proof.question().is_safety && settle::settle(proof, component, solver)? {
             return Ok(true);
         }
         if self.depth == Depth::Plain {

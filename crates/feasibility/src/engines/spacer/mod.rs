@@ -17,7 +17,7 @@ use htsl_solve::{Budget, Solver, Stop};
 pub(crate) fn prove(mut proof: PartialProof, budget: &Budget) -> Result<Proof, Stop> {
     let mut solver = solver(budget)?;
     let mut reached: Vec<Goal> = Vec::new();
-    let (mut generalisation, mut effort) = (Generalisation::Local, 100_000_u64);
+    let (mut generalisation, mut effort) = (Generalisation::Local, 30_000_u64);
     loop {
         proof.read_lemmas();
         budget.report("no invariant from Spacer");
