@@ -35,6 +35,7 @@ pub enum Racer {
     Guess(u8),
     LockStep,
     OutdoneLockStep,
+    AllOrders,
     Provers,
     Refuters,
     Modes,
@@ -126,6 +127,7 @@ impl Racer {
             // The views of the product that serve proofs.
             Racer::LockStep =>             (None,                 [1.0, 1.0],   AT_ONCE),
             Racer::OutdoneLockStep =>      (None,                 [0.4, 0.4],   AT_ONCE),
+            Racer::AllOrders =>            (None,                 [4.0, 4.0],   AT_ONCE),
             Racer::ClosedForms =>          (Some(T::ClosedForms), [1.5, 1.5],   AT_ONCE),
             Racer::LikelyOrder =>          (Some(T::Schedules),   [1.0, 1.0],   AT_ONCE),
             Racer::Strides =>              (Some(T::Schedules),   [0.3, 0.3],   AT_ONCE),

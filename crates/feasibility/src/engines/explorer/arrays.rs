@@ -32,13 +32,14 @@ pub(crate) fn small_arrays(
             }
         }
     }
-    let mut greatest: BTreeMap<Var, u64> = BTreeMap::new();
+    // For each array, the greatest index in each walk that uses it.
+    let mut reaches: BTreeMap<Var, Vec<u64>> = BTreeMap::new();
     if !varying.is_empty() {
         let mut stepper = Stepper::new(&question.system, question.live_variables(&[]));
         stepper.policies.fills_tables = true;
         stepper.policies.spread = 4 * MOST_ELEMENTS as i64;
         for _ in 0..WALKS {
-            let mut state = State::default();
+            let (mut state, mut greatest) = (State::default(), BTreeMap::<Var, u64>::new());
             for _ in 0..WALK {
                 let successor =
                     stepper.some_successor(&state, &mut question.system.outgoing(state.at).to_vec());
@@ -60,11 +61,15 @@ pub(crate) fn small_arrays(
                 }
                 state = next;
             }
+            greatest.into_iter().for_each(|(array, index)| reaches.entry(array).or_default().push(index));
         }
     }
     for array in varying {
-        match (array.sort(), greatest.get(&array), used.get_mut(&array)) {
-            (Sort::Array(sort), Some(&last), Some(indices)) if last < MOST_ELEMENTS as u64 => {
+        let reaches = reaches.remove(&array).unwrap_or_default();
+        // Where only one walk in many gets that far, a longer one would get further.
+        let is_usual = |last: &u64| 3 * reaches.iter().filter(|own| *own == last).count() >= reaches.len().max(4);
+        match (array.sort(), reaches.iter().copied().max().filter(is_usual), used.get_mut(&array)) {
+            (Sort::Array(sort), Some(last), Some(indices)) if last < MOST_ELEMENTS as u64 => {
                 indices.extend((0..=last).filter_map(|index| Value::from_integer(index.into(), sort.index)));
             }
             _ => _ = used.remove(&array),

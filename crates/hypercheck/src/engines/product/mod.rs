@@ -104,7 +104,11 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
     if ordered.is_empty() && loopless.is_empty() && !has_modes {
         return violation.by_all(&plain, budget)?.check(budget);
     }
-    let racer = if ordered.is_empty() { Racer::LockStep } else { Racer::OutdoneLockStep };
+    let racer = match views::towards_a_violation(&violation.problem) {
+        _ if ordered.is_empty() => Racer::LockStep,
+        Some(_) if !views::reads_results(&violation.problem) => Racer::AllOrders,
+        _ => Racer::OutdoneLockStep,
+    };
     let mut views = Vec::new();
     for (racer, systems) in [(racer, plain.clone())]
         .into_iter()

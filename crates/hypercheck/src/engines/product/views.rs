@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use feasibility::{Scheduler, Trace};
+use htsl_core::{Term, Var};
 use htsl_problem::Problem;
 use htsl_problem::invariance::Invariance;
 use progaut::symbolic::System;
@@ -34,6 +35,12 @@ pub(super) fn towards_a_violation(problem: &Problem) -> Option<Arc<Scheduler>> {
         return None;
     }
     Some(Arc::new(Scheduler::towards(threads(problem, 0)?, !claim)))
+}
+
+/// Whether the body asks how a run ends. It may then take loops that are lined up to tell.
+pub(super) fn reads_results(problem: &Problem) -> bool {
+    let read = Term::variables_of(problem.conditions.iter().copied());
+    problem.traces.iter().any(|trace| read.contains(&Var::done().on_trace(&trace.name)))
 }
 
 /// The scheduler of the moves within a step: those of the traces, and of the threads that move unobserved.
