@@ -133,9 +133,10 @@ fn refuters(system: &System, mut walks: Walks, task: Task, has_relation: bool) -
             shortened(walks, witness, budget)
         }),
     ];
-    let mut others: Vec<(Racer, Refuter)> = vec![(Racer::Scopes, |system, budget| {
-        Walks::new(system, templates::for_a_policy).search_scopes(budget)
-    })];
+    let mut others: Vec<(Racer, Refuter)> =
+        vec![(if has_relation { Racer::Scopes.on_a_relation() } else { Racer::Scopes }, |system, budget| {
+            Walks::new(system, templates::for_a_policy).search_scopes(budget)
+        })];
     if has_relation {
         others.extend([
             (Racer::DriftByUnrolling, drift::by_unrolling as Refuter),
@@ -232,9 +233,8 @@ fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budge
             proof.finished().ok_or(Stop::GaveUp)
         }));
     }
-    let has_relation = question.is_relational;
     for &(racer, prove) in provers {
-        let racer = if racer == Racer::Control && has_relation { Racer::ControlOfRelation } else { racer };
+        let racer = if question.is_relational { racer.on_a_relation() } else { racer };
         if racer.share(task) > 0.0 && (racer != Racer::QuantifiedClauses || question.has_arrays()) {
             let mut proof = proof.clone();
             let search = racer.running_for(task, move |budget| {

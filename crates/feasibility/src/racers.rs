@@ -59,6 +59,8 @@ pub enum Racer {
     Splits,
     Control,
     ControlOfRelation,
+    SpacerOfRelation,
+    ScopesOfRelation,
     Unrolling,
     Walks,
     Scopes,
@@ -150,13 +152,25 @@ impl Racer {
             Racer::Splits =>               (Some(T::Splits),      [0.05, 1.0],  AT_ONCE),
             Racer::Control =>              (Some(T::Splits),      [0.4, 4.0],   AT_ONCE),
             Racer::ControlOfRelation =>    (Some(T::Splits),      [4.0, 4.0],   AT_ONCE),
+            Racer::SpacerOfRelation =>     (Some(T::Spacer),      [3.0, 1.0],   SOON),
             // The refuters. Once a walk has a run, the rivals have lost.
             Racer::Unrolling =>            (Some(T::Unrolling),   [1.0, 1.0],   AT_ONCE),
             Racer::Walks =>                (Some(T::Simulation),  [0.3, 0.5],   AT_ONCE),
             Racer::Scopes =>               (Some(T::Simulation),  [1.0, 0.2],   SOON / 4),
+            Racer::ScopesOfRelation =>     (Some(T::Simulation),  [0.2, 0.2],   SOON / 4),
             Racer::Shortening =>           (None,                 [100.0; 2],   AT_ONCE),
             Racer::DriftByUnrolling =>     (Some(T::Drift),       [0.1, 1.0],   LATER),
             Racer::DriftByWalks =>         (Some(T::Drift),       [0.3, 3.0],   LATER),
+        }
+    }
+
+    /// The row that stands for it where a step is a relation. Concrete states are dear there, and a solver does better.
+    pub(crate) fn on_a_relation(self) -> Racer {
+        match self {
+            Racer::Control => Racer::ControlOfRelation,
+            Racer::Spacer => Racer::SpacerOfRelation,
+            Racer::Scopes => Racer::ScopesOfRelation,
+            other => other,
         }
     }
 

@@ -46,7 +46,7 @@ pub(crate) fn prove(mut proof: PartialProof, budget: &Budget) -> Result<Proof, S
     let (mut solver, sums) = (solver(budget)?, houdini::sum_guesses(proof.system()));
     let depth = if proof.question().is_safety { Depth::Guesses } else { Depth::Phases };
     for (precision, hints) in
-        [(Precision::Octagons, &sums[..]), (Precision::Compound, &[]), (Precision::Rich, &[])]
+        [(Precision::Compound, &[][..]), (Precision::Octagons, &sums), (Precision::Rich, &[])]
     {
         if precision == Precision::Compound && proof.question().task() != Task::Safety {
             continue;

@@ -43,7 +43,7 @@ impl Learner {
         let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
         let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
         suitable.sort();
-        let options = separate::options(&self.pool, &relevant, &suitable, model, self.is_careful);
+        let options = separate::options(&self.pool, &relevant, &suitable, model, self.restarts);
         let mut refuting = Vec::new();
         let (literals, pattern) = loop {
             table.add_rows(refuting, &self.pool, stepper);

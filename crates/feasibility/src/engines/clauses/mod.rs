@@ -116,8 +116,7 @@ struct Learner {
     /// It rises with each cube that names a number which the system does not have, and falls with each other one.
     oddness: u32,
     wrong_guesses: usize,
-    /// Whether it keeps close to the preimages for now. That suits some systems and not others, so the starts alternate.
-    is_careful: bool,
+    restarts: usize,
     tables: Vec<Table>,
     incoming: Vec<Vec<usize>>,
     /// The marked links of the open components.
@@ -153,7 +152,7 @@ impl Learner {
             sampled: 0,
             oddness: 0,
             wrong_guesses: 0,
-            is_careful: true,
+            restarts: 0,
             tables: locations.clone().map(|_| Table::default()).collect(),
             incoming,
             goals: marked.iter().copied().map(Goal::Impossible).collect(),
@@ -212,7 +211,7 @@ impl Learner {
 
     /// Drops all cubes but those that are together inductive.
     fn restart(&mut self) -> Result<(), Stop> {
-        (self.wrong_guesses, self.is_careful) = (0, !self.is_careful);
+        (self.wrong_guesses, self.restarts) = (0, self.restarts + 1);
         let mut pending: BTreeSet<usize> = (0..self.sizes.len()).collect();
         while let Some(&index) = pending.first() {
             let Link { target, transition, .. } = self.proof.link(index).clone();

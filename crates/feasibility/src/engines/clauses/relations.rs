@@ -82,6 +82,10 @@ pub(super) fn common(samples: &[State], stepper: &Stepper) -> (Vec<Term>, u64) {
     else {
         return (Vec::new(), 0);
     };
+    // Few samples meet some equation by chance.
+    if samples.len() < 8 * live.len() {
+        return (Vec::new(), 0);
+    }
     let mut hull = Hull::of(live.iter().filter(|var| var.sort().is_number()).map(|var| var.term()), &first);
     let count = some.map(|state| hull.include(&state)).count();
     (hull.equations().collect(), (count * live.len() / 4) as u64)

@@ -14,8 +14,8 @@ use crate::engines::explorer::Stepper;
 
 /// What a literal saves by being part of the preimage that is to be excluded.
 const RELEVANCE: f32 = 0.65;
-/// What it pays otherwise, in a careful search.
-const STRANGENESS: f32 = 0.3;
+/// What it pays otherwise, in one start after another. To keep close to the preimages suits some systems and not others.
+const STRANGENESS: [f32; 3] = [0.5, 0.0, 1.0];
 /// What it pays for being rare: that no sample meets several rare literals at once says little.
 const RARITY: f32 = 0.2;
 /// What a cube pays for each index variable.
@@ -35,9 +35,9 @@ pub(super) fn options(
     relevant: &[usize],
     suitable: &[Var],
     state: &Valuation,
-    is_careful: bool,
+    restarts: usize,
 ) -> Vec<(Term, f32)> {
-    let strangeness = if is_careful { STRANGENESS } else { 0.0 };
+    let strangeness = STRANGENESS[restarts % STRANGENESS.len()];
     let (mut options, mut evaluate) = (Vec::new(), state.evaluator());
     for (number, predicate) in pool.predicates.iter().enumerate() {
         let is_relevant = relevant.contains(&number);

@@ -67,7 +67,8 @@ pub(crate) fn small_arrays(
     for array in varying {
         let reaches = reaches.remove(&array).unwrap_or_default();
         // Where only one walk in many gets that far, a longer one would get further.
-        let is_usual = |last: &u64| 3 * reaches.iter().filter(|own| *own == last).count() >= reaches.len().max(4);
+        let is_usual =
+            |last: &u64| 3 * reaches.iter().filter(|own| *own == last).count() >= reaches.len().max(4);
         match (array.sort(), reaches.iter().copied().max().filter(is_usual), used.get_mut(&array)) {
             (Sort::Array(sort), Some(last), Some(indices)) if last < MOST_ELEMENTS as u64 => {
                 indices.extend((0..=last).filter_map(|index| Value::from_integer(index.into(), sort.index)));

@@ -167,7 +167,7 @@ pub(super) fn number(number: IBig, sort: Sort) -> Value {
 fn table(sort: Sort, spread: i64, is_sparse: bool, random: &mut fastrand::Rng) -> Value {
     let Sort::Array(array) = sort else { return number(random.i64(-spread / 2..=spread).into(), sort) };
     let constant = ArrayValue::constant(array.index, table(array.element, 0, is_sparse, random));
-    let span = if matches!(array.element, Sort::Array(_)) { 0..3 } else { -2..random.i64(0..12) };
+    let span = if matches!(array.element, Sort::Array(_)) { -1..3 } else { -2..random.i64(0..12) };
     let entry = |index: i64| {
         let is_set = !is_sparse || random.u8(..4) == 0;
         is_set.then(|| (number(index.into(), array.index), table(array.element, spread, is_sparse, random)))

@@ -20,6 +20,7 @@ const PER_THREAD: usize = 12;
 /// A walk ends once it has met this many more known states than new ones.
 const MOST_STALE: usize = 8;
 const MOST_ENTRIES: usize = 24;
+const FEW_CHOICES: usize = 12;
 const EFFORT: u64 = 10_000;
 
 #[derive(Clone, Default)]
@@ -204,7 +205,10 @@ impl Sampler {
         let mut fresh = self.cells(index, &node.state, &[]);
         fresh.retain(|cell| !node.read.contains(cell));
         let refusals = self.refusals[index];
-        if (fresh.is_empty() && transition.choices().is_empty())
+        // Chance has tried the ways to make a few Boolean choices.
+        let is_hard = transition.choices().len() > FEW_CHOICES
+            || transition.choices().iter().any(|own| own.sort() != Sort::Bool);
+        if (fresh.is_empty() && !is_hard)
             || self.stepper.policies.random.u32(..=refusals.saturating_mul(refusals)) > 0
         {
             return Ok(false);

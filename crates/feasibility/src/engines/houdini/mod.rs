@@ -12,7 +12,7 @@ mod templates;
 
 use std::collections::BTreeSet;
 
-use htsl_core::Term;
+use htsl_core::{Sort, Term};
 use htsl_solve::{Solver, Stop};
 use progaut::symbolic::{System, Valuation};
 
@@ -27,7 +27,7 @@ use crate::check::PartialProof;
 
 /// How many links a state from the solver is followed further by plain evaluation, which is far cheaper.
 const FOLLOWED: usize = 12;
-/// With a link of so many subterms, a query costs far more than a walk. Then the descriptions start from some walks.
+/// With words, or a link of so many subterms, a query costs far more than a walk. Then the descriptions start from some walks.
 const LARGE_LINK: usize = 120;
 const WALKS: usize = 12;
 const SAMPLING: u64 = 15_000;
@@ -61,7 +61,8 @@ pub(crate) fn strengthen(
     (0..live.len())
         .filter(|at| *at == System::ENTRY || !growth.matters[*at])
         .for_each(|at| growth.descriptions[at].give_up());
-    if system.links().iter().any(|link| link.transition.size() >= LARGE_LINK)
+    let has_words = live.iter().flatten().any(|var| matches!(var.sort(), Sort::BitVec(_)));
+    if (has_words || system.links().iter().any(|link| link.transition.size() >= LARGE_LINK))
         && live == proof.question().live_variables(&[])
     {
         growth.sample(proof, solver)?;

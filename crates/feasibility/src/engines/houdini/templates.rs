@@ -205,7 +205,7 @@ impl Templates {
         }
         terms.extend(self.compound.iter().filter(|term| within(**term, variables)));
         let words: Vec<&Var> = variables.iter().filter(|var| matches!(var.sort(), Sort::BitVec(_))).collect();
-        if self.precision >= Precision::Octagons && words.len() <= 2 * MOST_PAIRED_VARIABLES {
+        if words.len() <= 2 * MOST_PAIRED_VARIABLES {
             terms.extend(words.into_iter().map(|var| var.term()));
         }
         terms
