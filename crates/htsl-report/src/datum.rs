@@ -43,6 +43,11 @@ pub struct ArrayDatum {
 }
 
 impl Datum {
+    /// The text of [`of_columns`](Self::of_columns).
+    pub(crate) fn text_of_columns(columns: &[Value], of: &Type) -> String {
+        Datum::of_columns(&Vec::from_iter(columns), of).to_string()
+    }
+
     /// The value of the type `of` whose [columns](Type::columns) are these.
     pub fn of_columns(columns: &[&Value], of: &Type) -> Datum {
         match of {

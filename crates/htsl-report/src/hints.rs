@@ -1,6 +1,6 @@
 //! How each hint of an unknown property stands, as plain data and as lines.
 
-use htsl_core::{Names, Program, Property, Type, Value};
+use htsl_core::{Names, Program, Property};
 use hypercheck::{HintKind, HintReport, HintState};
 use serde::{Deserialize, Serialize};
 
@@ -40,9 +40,8 @@ impl Hint {
         let traces: Vec<(&str, &Program)> =
             property.prefix.iter().map(|binding| (&*binding.trace, &programs[binding.program])).collect();
         let names = Names::of_property(&subject.specification, property);
-        let show = |columns: &[Value], of: &Type| Datum::of_columns(&Vec::from_iter(columns), of).to_string();
         let telling =
-            report.breach.as_ref().map(|breach| breach.told(&traces, &names, show)).unwrap_or_default();
+            report.breach.as_ref().map(|breach| breach.told(&traces, &names, Datum::text_of_columns)).unwrap_or_default();
         let text = shortened(&report.text, WIDEST_HINT);
         let name = match report.kind {
             HintKind::Claim => "the claim".to_owned(),

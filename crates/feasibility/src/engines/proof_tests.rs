@@ -104,8 +104,8 @@ fn words_are_related_although_they_wrap() {
         ))
         .map_links(|_, link| Some(Link { marked: link.transition.updates().is_empty(), ..link.clone() }))
     };
-    assert!(!ranks(&moving(3), Some(Precision::Intervals), Depth::Guesses));
-    assert!(ranks(&moving(3), Some(Precision::Octagons), Depth::Guesses));
+    assert!(!ranks(&moving(3), None, Depth::Guesses));
+    assert!(ranks(&moving(3), Some(Precision::Intervals), Depth::Guesses));
     assert!(!ranks(&moving(5), Some(Precision::Octagons), Depth::Guesses));
 }
 

@@ -118,6 +118,17 @@ impl Budget {
         self.proceed()
     }
 
+    /// Lets the other searches have their part of the time for `work` first, which cannot make way once it has begun.
+    /// Each of many searches with a small share would otherwise take a long turn at its start.
+    pub(crate) fn wait_to_afford(&self, work: u64) -> Result<(), Stop> {
+        self.settle();
+        let due = self.0.progress.get() + work as f64 / self.0.task.weight();
+        if self.lane().is_contended() && self.lane().make_way(due, 0.0) {
+            self.0.resumed.set(Instant::now());
+        }
+        self.proceed()
+    }
+
     fn settle(&self) {
         let share = &*self.0;
         let (counted, now) = (share.unsettled.replace(0), Instant::now());

@@ -57,6 +57,18 @@ fn one_job_shares_the_work_by_weight_and_in_the_same_order_every_time() {
 }
 
 #[test]
+fn a_search_with_a_small_share_waits_before_a_long_turn() {
+    let long = |budget: &Budget| budget.wait_to_afford(50_000).map(|()| "long");
+    let steady = |work: u64| {
+        move |budget: &Budget| (0..work / 100).try_for_each(|_| budget.spend(100)).map(|()| "steady")
+    };
+    let winner = |work: u64| {
+        run(move |budget| budget.race(vec![Search::new(long).with_share(0.1), Search::new(steady(work))]))
+    };
+    assert_eq!([winner(400_000), winner(700_000)], [Ok("steady"), Ok("long")]);
+}
+
+#[test]
 fn a_fault_stays_on_record_when_an_attempt_or_a_lost_race_swallows_it() {
     let messages = run(|budget| {
         budget.attempt::<()>(1_000, |_| Stop::tolerate::<()>(Err(Stop::fault("one"))).map(drop))?;

@@ -300,6 +300,9 @@ impl Solver {
     }
 
     fn attempt(&self, slice: u64) -> Result<Answer, Stop> {
+        if slice > FIRST_SLICE {
+            self.budget.wait_to_afford(slice - FIRST_SLICE)?;
+        }
         self.budget.proceed()?;
         let patience = if self.budget.is_deterministic() { 12 } else { 3 };
         let allowed = Duration::from_micros(slice.saturating_mul(patience));

@@ -1,5 +1,6 @@
 //! Each technique of the product, with its rivals switched off, on a problem that needs it and on a twin with a bug.
 
+mod liveness;
 mod seeded;
 
 use std::num::NonZeroUsize;
@@ -102,6 +103,37 @@ fn clauses_prove_a_lock_for_any_number_of_threads() {
         program gate { cell taken: bool; par me in 1..n { loop { atomic { await !taken; taken := true; } inside: { taken := false; } } } }
         property alone: forall i, j: int. G (at(inside, i) && at(inside, j) -> i = j);";
     proves("clauses", lock, ["atomic { await !taken; taken := true; }", "await !taken; taken := true;"]);
+}
+
+#[test]
+fn walks_find_the_thread_of_a_family_that_can_move() {
+    let lock = "param n: int where n >= 1;
+        program gate { cell taken: bool; par me in 1..n { loop { await !taken; taken := true; inside: { taken := false; } } } }
+        property alone: forall i, j: int. G (at(inside, i) && at(inside, j) -> i = j);";
+    assert_eq!(
+        decide_within(Some(2_000_000), lock, Engine::Automata, &[&PROVERS[..], &["unrolling"]].concat()),
+        Verdict::Violated
+    );
+}
+
+#[test]
+fn clauses_use_an_equation_that_all_samples_meet() {
+    let transfer = "param supply: int where supply >= 0;
+        program bank { cell a: int = supply; cell b, c, held, phase: int; loop {
+        if phase = 0 { held := * in 0..a; a -= held; phase := 1; }
+        else if phase = 1 { if * { b += held; } else { c += held; } held := 0; phase := 2; }
+        else { a += b; b := c; c := 0; phase := 0; }
+        observe; } }
+        property covered: G a + c <= supply;";
+    proves("clauses", transfer, ["b := c; c := 0;", "b := c;"]);
+}
+
+#[test]
+fn templates_multiply_a_counter_by_what_each_round_adds() {
+    let till = "program till { cell price: int = *; cell sold, returned, cash: int;
+        loop { if * { sold++; cash += price; } else { returned++; cash -= price; } observe; } }
+        property even: G (sold = returned -> cash = 0);";
+    proves("templates", till, ["cash -= price", "cash -= 1"]);
 }
 
 #[test]
