@@ -24,7 +24,7 @@ const MOST_MERGED_LINKS: usize = 3_000;
 type Prover = fn(PartialProof, &Budget) -> Result<Proof, Stop>;
 type Refuter = fn(&System, &Budget) -> Result<Witness, Stop>;
 
-const PROVERS: [(Racer, Prover); 7] = [
+const PROVERS: [(Racer, Prover); 8] = [
     (Racer::Clauses, |proof, budget| templates::by_clauses(proof, Indices::Ground, budget)),
     (Racer::QuantifiedClauses, |proof, budget| templates::by_clauses(proof, Indices::Quantified, budget)),
     (Racer::Spacer, spacer::prove),
@@ -32,6 +32,7 @@ const PROVERS: [(Racer, Prover); 7] = [
     (Racer::Templates, templates::prove),
     (Racer::Splits, splits::prove),
     (Racer::Control, by_control),
+    (Racer::Selectors, |proof, budget| race_provers(&cases::by_selectors(&proof, budget)?, &PROVERS[..5], budget)),
 ];
 
 impl Question {
@@ -122,6 +123,16 @@ impl Question {
         views.push(Racer::AsGiven.running(move |budget| prove_aligned(&given, budget)));
         budget.race(views)
     }
+}
+
+/// Searches for a run by simulation alone. It has the links of `system`, and their choices.
+#[doc(hidden)]
+pub fn simulate(system: &System, budget: &Budget) -> Result<Witness, Stop> {
+    let [mut walks, mut scopes] = [(); 2].map(|()| Walks::new(system, templates::for_a_policy));
+    budget.race(vec![
+        Racer::Walks.running_for(Task::Safety, move |budget| walks.search_for(u64::MAX, budget)?.ok_or(Stop::GaveUp)),
+        Racer::Scopes.running_for(Task::Safety, move |budget| scopes.search_scopes(budget)),
+    ])
 }
 
 fn refuters(system: &System, mut walks: Walks, task: Task, has_relation: bool) -> Vec<Search<Feasibility>> {

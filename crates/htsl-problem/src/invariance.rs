@@ -50,6 +50,11 @@ impl Problem {
         Some(Invariance { initially, always, claim: self.lasting(only)? })
     }
 
+    /// `p`, if the body is `G p`.
+    pub fn lasting_claim(&self) -> Option<Term> {
+        self.lasting(&self.normal_form(&self.body, true))
+    }
+
     /// The one wait that the body says will end, if it is no invariant and no trace is existential.
     pub(crate) fn wait(&self) -> Option<Wait> {
         let rest = self.premises().rest;

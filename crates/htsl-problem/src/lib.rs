@@ -26,6 +26,7 @@ pub mod circuit;
 pub mod copies;
 #[doc(hidden)]
 pub mod finding;
+mod greedy;
 mod hints;
 #[doc(hidden)]
 pub mod invariance;

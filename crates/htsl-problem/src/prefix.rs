@@ -1,12 +1,15 @@
 //! The ∃∀ question at one depth, by counterexample-guided instantiation.
 //!
 //! One solver proposes universal choices and another looks for a partner. A partner is generalised to
-//! terms over the universal choices, and everything that those terms answer is ruled out at once.
+//! terms over the universal choices, and everything that those terms answer is ruled out at once. Where that
+//! takes many rounds, so is all that the [greedy](crate::greedy) partner answers.
 
 use feasibility::{Budget, Solver, Stop, Unrolling, skolem_terms};
 use htsl_core::{Sort, Substitution, Term, Var, VarKind};
 use htsl_solve::with_small_numbers;
 use progaut::symbolic::{FormulaAutomaton, System, Transition, Valuation, location_variable};
+
+use crate::greedy::Round;
 
 /// Universal steps that have no partner.
 pub struct Prefix {
@@ -18,22 +21,28 @@ pub struct Prefix {
 }
 
 pub struct PrefixSearch {
-    universal: Transition,
-    existential: Transition,
-    monitor: Transition,
-    alive: Term,
+    round: Round,
     /// The universal, the existential and the automaton's transition of each step, in turn.
     path: Unrolling,
     /// For each depth, when the existential choices are a partner up to there.
     matched: Vec<Term>,
     /// Universal states at the current depth that are of no use.
     rejected: Vec<Term>,
+    /// How many partners have been found.
+    partners: usize,
+    /// The greedy partner's choices, as terms over the state after the universal step.
+    greedy: Option<Substitution>,
+    /// For how many steps the proposer knows those choices.
+    greedy_steps: usize,
     proposer: Solver,
     checker: Solver,
 }
 
 const TURNS: usize = 3;
 const SMALL: i32 = 100_000;
+const PARTNERS_BEFORE_GREED: usize = 8;
+/// A lost play with more steps is not looked at.
+const LONGEST_PLAY: usize = 200;
 
 fn universal_location() -> Var {
     location_variable("universal")
@@ -58,13 +67,16 @@ impl PrefixSearch {
             .enumerate()
             .map(|(state, ways)| (flag(state), Term::or(ways).signed(state != automaton.initial)));
         Ok(PrefixSearch {
-            universal: universal.any_link(universal_location()),
+            round: Round { universal: universal.any_link(universal_location()),
             existential: existential.any_link(location_variable("existential")),
             monitor: Transition::new(true.into(), updates),
-            alive: Term::or((0..automaton.edges.len()).map(holds)),
+            alive: Term::or((0..automaton.edges.len()).map(holds)), },
             path: Unrolling::from_zero("#prefix"),
             matched: Vec::new(),
             rejected: Vec::new(),
+            partners: 0,
+            greedy: None,
+            greedy_steps: 0,
             proposer: Solver::new(budget)?,
             checker: Solver::new(budget)?,
         })
@@ -77,16 +89,56 @@ impl PrefixSearch {
     /// Adds steps, more of them the deeper it is, and says whether the universal side can take them.
     pub fn deepen(&mut self) -> Result<bool, Stop> {
         self.rejected.clear();
-        for _ in 0..=self.depth() / 5 {
-            self.proposer.budget().spend(100)?;
-            let possible = self.path.take(&self.universal);
-            self.proposer.assert(possible)?;
-            let follows = self.path.take(&self.existential);
-            self.path.take(&self.monitor);
-            let so_far = self.matched.last().copied().unwrap_or(true.into());
-            self.matched.push(Term::and([so_far, follows, self.path.at(self.path.depth(), self.alive)]));
+        if self.partners >= PARTNERS_BEFORE_GREED && self.greedy.is_none() {
+            self.greedy = Some(self.round.greedy_choices(self.proposer.budget())?.into_iter().collect());
         }
+        (0..=self.depth() / 5).try_for_each(|_| self.add_step())?;
+        self.assert_greedy_choices()?;
         self.proposer.is_satisfiable(true.into())
+    }
+
+    fn add_step(&mut self) -> Result<(), Stop> {
+        self.proposer.budget().spend(100)?;
+        let possible = self.path.take(&self.round.universal);
+        self.proposer.assert(possible)?;
+        let follows = self.path.take(&self.round.existential);
+        self.path.take(&self.round.monitor);
+        let so_far = self.matched.last().copied().unwrap_or(true.into());
+        self.matched.push(Term::and([so_far, follows, self.path.at(self.path.depth(), self.round.alive)]));
+        Ok(())
+    }
+
+    /// Simulates the greedy partner until it loses a play, and gives that prefix if no other partner follows it either.
+    /// The search must not have been deepened.
+    pub fn lost_by_greed(&mut self) -> Result<Option<Prefix>, Stop> {
+        let budget = self.proposer.budget().clone();
+        let plays = self.round.lost_plays(self.round.greedy_choices(&budget)?);
+        let steps = feasibility::simulate(&plays, &budget)?.choices_before_a_mark();
+        if steps.len() > LONGEST_PLAY {
+            return Ok(None);
+        }
+        let mut played = Vec::new();
+        for (step, values) in steps.iter().enumerate() {
+            self.add_step()?;
+            let copies = self.path.choices(TURNS * step).iter();
+            played.extend(copies.map(|(choice, copy)| copy.term().equals(values.get(*choice).into())));
+        }
+        Ok(self.unmatched_where(Term::and(played))?.and_then(|choices| self.prefix(choices)))
+    }
+
+    /// Tells the proposer that the existential choices are the greedy ones. Any terms would do for them: what has a
+    /// partner with some choices has one.
+    fn assert_greedy_choices(&mut self) -> Result<(), Stop> {
+        let Some(greedy) = &mut self.greedy else { return Ok(()) };
+        for step in std::mem::replace(&mut self.greedy_steps, self.matched.len())..self.matched.len() {
+            for (choice, copy) in self.path.choices(TURNS * step + 1).to_vec() {
+                let term = greedy.apply(choice.term());
+                if term != choice.term() {
+                    self.proposer.assert(copy.term().equals(self.path.at(TURNS * step + 1, term)))?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The copies of the choices made in this turn of each step.
@@ -111,8 +163,9 @@ impl PrefixSearch {
         let matched = self.matched.last().copied().unwrap_or(true.into());
         let cost = 10 * (universal.len() + existential.len() + self.depth()) as u64;
         let (checker, rejected) = (&mut self.checker, Term::or(self.rejected.iter().copied()));
+        let (partners, is_greedy) = (&mut self.partners, self.greedy.is_some());
         self.proposer.scoped(|proposer| {
-            proposer.assert(condition & !rejected)?;
+            proposer.assert(condition & !rejected & !(matched & is_greedy.into()))?;
             while let Some(proposal) = proposer.solve(true.into())? {
                 let mut model: Valuation =
                     universal.iter().map(|choice| (*choice, proposal.get(*choice))).collect();
@@ -125,6 +178,7 @@ impl PrefixSearch {
                 if !model.satisfies(answered) {
                     return Err(Stop::false_model());
                 }
+                *partners += 1;
                 proposer.budget().spend(cost)?;
                 proposer.assert(!answered)?;
             }
@@ -134,7 +188,7 @@ impl PrefixSearch {
 
     fn prefix(&self, choices: Valuation) -> Option<Prefix> {
         let step = |step: usize| {
-            self.universal.resolved(
+            self.round.universal.resolved(
                 self.path
                     .choices(TURNS * step)
                     .iter()
@@ -144,7 +198,7 @@ impl PrefixSearch {
         let steps: Vec<Transition> = (0..self.depth()).map(step).collect();
         let zeros = Transition::new(
             true.into(),
-            self.universal.reads().iter().map(|var| (*var, var.sort().zero().into())),
+            self.round.universal.reads().iter().map(|var| (*var, var.sort().zero().into())),
         );
         let transition = Transition::sequence([&zeros].into_iter().chain(&steps));
         let location = usize::try_from(transition.next_value(universal_location()).as_int()?).ok()?;
@@ -153,7 +207,7 @@ impl PrefixSearch {
 
     /// Proposes no prefix of this depth again that ends in the same state.
     pub fn reject(&mut self, prefix: &Prefix) {
-        let values = self.universal.reads().iter().map(|var| self.path.value(self.path.depth(), *var));
+        let values = self.round.universal.reads().iter().map(|var| self.path.value(self.path.depth(), *var));
         self.rejected
             .push(Term::and(values.map(|value| value.equals(prefix.choices.evaluate(value).into()))));
     }

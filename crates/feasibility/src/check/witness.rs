@@ -183,6 +183,12 @@ impl Witness {
         position.state
     }
 
+    /// The choices on each link of the stem, up to the first that is marked.
+    #[doc(hidden)]
+    pub fn choices_before_a_mark(&self) -> Vec<Arc<Valuation>> {
+        self.stem.iter().take_while(|step| !step.link.marked).map(|step| Arc::clone(&step.choices)).collect()
+    }
+
     /// What holds whenever a round begins.
     pub fn condition(&self) -> Term {
         match self.tail {

@@ -33,18 +33,20 @@ pub(super) struct Kinds {
     parents: FxHashMap<Holder, Holder>,
     /// The constants that flow to a holder or are compared with it.
     constants: Vec<(Holder, Term)>,
+    /// The kinds that are computed with, or put in order.
+    numeric: FxHashSet<Holder>,
 }
 
 impl Kinds {
     pub(super) fn of(system: &System, invariants: &[Term]) -> Kinds {
-        let mut kinds = Kinds::default();
+        let (mut kinds, mut numeric) = (Kinds::default(), Vec::new());
         for (number, link) in system.links().iter().enumerate() {
+            // Each link has choices of its own.
+            let apart =
+                |var: Var| Holder::Value(if is_choice(var) { var.on_trace(&number.to_string()) } else { var });
+            numeric.extend(operands(link.transition.terms()).into_iter().map(apart));
             let mut join = |first: Option<Holder>, terms: &[Term]| {
                 let (variables, constants) = sources(terms);
-                // Each link has choices of its own.
-                let apart = |var: Var| {
-                    Holder::Value(if is_choice(var) { var.on_trace(&number.to_string()) } else { var })
-                };
                 let holders: Vec<Holder> =
                     first.into_iter().chain(variables.into_iter().map(apart)).collect();
                 if let Some(&first) = holders.first() {
@@ -80,7 +82,16 @@ impl Kinds {
                 kinds.join(Holder::Index(twin, dimension), Holder::Index(var, dimension))
             });
         }
+        kinds.numeric = numeric.into_iter().map(|holder| kinds.find(holder)).collect();
         kinds
+    }
+
+    /// Whether `term` compares numbers that the system only copies and tests for equality, as it does with a payload.
+    /// Their order then means nothing.
+    pub(super) fn is_opaque(&self, term: Term) -> bool {
+        let (variables, _) = sources(term.literal().0.arguments());
+        !variables.is_empty()
+            && variables.into_iter().all(|var| !self.numeric.contains(&self.find(Holder::Value(var))))
     }
 
     /// The holder that stands for the kind of `holder`.
@@ -105,6 +116,28 @@ impl Kinds {
             .map(|(_, constant)| *constant)
             .collect()
     }
+}
+
+/// The variables whose values are operands of arithmetic or of an order in `terms`.
+fn operands(terms: impl IntoIterator<Item = Term>) -> Vec<Var> {
+    let (mut pending, mut seen, mut variables) = (Vec::from_iter(terms), FxHashSet::default(), Vec::new());
+    while let Some(term) = pending.pop() {
+        match (term.op(), term.arguments()) {
+            _ if !seen.insert(term) => {}
+            (Some(Op::Eq), &[sum, bound]) if sum.op() == Some(Op::Add) && bound == bound.sort().zero().into() => {
+                match Linear::of(sum).summands() {
+                    [(one, factor), (other, opposite)] if *factor == -opposite => pending.extend([*one, *other]),
+                    _ => pending.push(sum),
+                }
+            }
+            (None | Some(Op::Eq | Op::Ite | Op::Select | Op::Store | Op::And | Op::Or | Op::Not), parts) => pending.extend(parts),
+            (_, parts) => {
+                variables.extend(sources(parts).0);
+                pending.extend(parts);
+            }
+        }
+    }
+    variables
 }
 
 /// The variables and the constants whose values make up those of `terms`, as opposed to steering them.

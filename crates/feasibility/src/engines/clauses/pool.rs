@@ -1,6 +1,6 @@
 //! The predicates that clauses are made of, each with how far-fetched it is.
 
-use htsl_core::{Op, RBig, Sort, Term, Value, Var};
+use htsl_core::{Linear, Op, RBig, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison};
 use progaut::symbolic::{System, is_choice};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,6 +24,12 @@ const LEARNT: f32 = 1.4;
 const ODD_NUMBER: f32 = 1.5;
 /// What it adds to read an array where the system does not, if an index variable could stand there.
 const ODD_READ: f32 = 2.5;
+/// What it adds to read beside an index variable.
+const SHIFTED_READ: f32 = 0.8;
+/// What it adds to say more of [opaque](Kinds::is_opaque) values than that two are equal.
+const OF_AN_OPAQUE_VALUE: f32 = 0.8;
+/// What each unit of a distance between two numbers adds, beyond the first.
+const DISTANCE: f32 = 0.25;
 /// A dearer predicate serves only for a preimage that has it.
 pub(super) const DEAREST_GUESS: f32 = 2.5;
 const BLAME: f32 = 0.15;
@@ -170,7 +176,7 @@ impl Pool {
         self.add_reads(literals);
         let mut relevant = Vec::new();
         for atom in literals.iter().map(|literal| literal.literal().0) {
-            relevant.extend(self.add(atom, LEARNT));
+            relevant.extend(self.add(self.as_equation(atom).unwrap_or(atom), LEARNT));
             // An order may stand for a `!=`.
             if let (Some((Op::Le, ..)), &[sum, bound]) = (comparison(atom), atom.arguments()) {
                 let next =
@@ -181,6 +187,12 @@ impl Pool {
             }
         }
         relevant
+    }
+
+    /// The equation that `atom` stands for, if it puts two [opaque](Kinds::is_opaque) numbers in order.
+    fn as_equation(&self, atom: Term) -> Option<Term> {
+        let (_, sum, _) = comparison(atom)?;
+        (offset(atom).is_some_and(|offset| offset <= 1.0) && self.kinds.is_opaque(atom)).then(|| sum.equals(sum.sort().zero().into()))
     }
 
     /// Makes the predicates of a wrong guess dearer, so that the next is not its near twin.
@@ -230,10 +242,15 @@ impl Pool {
     fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
         let atom = literal.literal().0;
         if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
+            let is_idle = cost > TESTED && comparison(atom).is_some_and(|(op, sum, _)| op != Op::Eq || sum.op() != Some(Op::Add)) && self.kinds.is_opaque(atom);
+            let distance = offset(atom).filter(|_| cost > TESTED).map_or(0.0, |offset| (offset - 1.0).clamp(0.0, 4.0));
             let cost = cost
+                + if is_idle { OF_AN_OPAQUE_VALUE } else { 0.0 }
+                + DISTANCE * distance
                 + 0.02 * atom.size().min(24) as f32
                 + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 }
-                + if self.has_odd_read(atom) { ODD_READ } else { 0.0 };
+                + if self.has_odd_read(atom) { ODD_READ } else { 0.0 }
+                + if accesses([atom]).iter().any(is_shifted) { SHIFTED_READ } else { 0.0 };
             self.numbers.insert(atom, self.predicates.len());
             self.predicates.push(Predicate { atom, variables: atom.variables(), cost });
         }
@@ -274,6 +291,9 @@ impl Pool {
 
     fn relate(&mut self, one: Term, other: Term) {
         self.add(one.equals(other), TEMPLATE);
+        if one.sort().is_number() && self.kinds.is_opaque(one.equals(other)) {
+            return;
+        }
         for (low, high) in [(one, other), (other, one)] {
             if matches!(one.sort(), Sort::Int | Sort::Real | Sort::BitVec(_)) {
                 self.add(low.at_most(high), TEMPLATE);
@@ -284,6 +304,17 @@ impl Pool {
             }
         }
     }
+}
+
+fn is_shifted(access: &Access) -> bool {
+    access.index.op() == Some(Op::Add) && access.index.arguments().iter().any(|part| part.as_var().is_some_and(is_index))
+}
+
+/// The magnitude of the constant, if `atom` compares a difference with one.
+fn offset(atom: Term) -> Option<f32> {
+    let (_, sum, bound) = comparison(atom)?;
+    let is_difference = matches!(Linear::of(sum).summands(), [(_, one), (_, other)] if *one == -other);
+    is_difference.then(|| bound.to_f32_fast().abs())
 }
 
 /// The values of each integer that only ever gets constants, if it has several.

@@ -96,6 +96,7 @@ fn weakened(mut cube: Vec<Term>, pool: &Pool, table: &mut Table, stepper: &mut S
                 cube[place] = own;
                 further.push(others);
             }
+            None if pool.kinds.is_opaque(cube[place]) => {}
             None => cube[place] = weaker(cube[place]).into_iter().find(is_empty).unwrap_or(cube[place]),
         }
     }

@@ -185,6 +185,11 @@ impl Code {
         self.nodes.len() - 1
     }
 
+    /// The node of `term`, unless it reads a choice.
+    pub(super) fn compile_unchosen(&mut self, term: Term) -> Option<Id> {
+        Some(self.compile(term)).filter(|id| !self.is_chosen[*id])
+    }
+
     pub(crate) fn slot(&mut self, var: Var) -> usize {
         let id = self.compile(var.term());
         if let Node::Slot(slot) = self.nodes[id].0 { slot } else { 0 }

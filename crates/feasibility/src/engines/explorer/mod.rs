@@ -3,7 +3,9 @@
 //! It finds runs by [long walks](walks) and in a [graph] of the nearer states, and [samples] states for the provers.
 
 mod arrays;
+mod chooser;
 mod code;
+mod forks;
 mod graph;
 mod policies;
 mod samples;

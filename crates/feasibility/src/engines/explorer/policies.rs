@@ -20,6 +20,8 @@ pub struct Policies {
     pub(super) fills_tables: bool,
     /// Decides which way each branch leans for now, if any does.
     mood: Option<u64>,
+    /// By how much an alternative is preferred that has just become possible.
+    momentum: f64,
     /// Whether numbers are mostly positive for now and tables mostly alike, with which loops go on for longer.
     is_generous: bool,
 }
@@ -63,6 +65,7 @@ impl Policies {
             spread: 2,
             fills_tables: false,
             mood: None,
+            momentum: 1.0,
             is_generous: false,
         }
     }
@@ -76,13 +79,31 @@ impl Policies {
     pub(super) fn vary_slightly(&mut self) {
         self.spread = [1, 2, 2, 3, 3, 4, 6, 15][self.random.usize(..8)];
         self.is_generous = self.random.u8(..4) == 0;
+        self.vary_branches();
+    }
+
+    /// Draws how the branches lean, and for how long a thread goes on alone.
+    pub(super) fn vary_branches(&mut self) {
         self.mood = self.random.bool().then(|| self.random.u64(..));
+        self.momentum = [1.0, 4.0, 16.0, 64.0][self.random.usize(..4)];
+    }
+
+    /// The weight of an alternative of the link. One that has just become possible is mostly the next move of the
+    /// thread that has moved. Races show where one thread runs on while another is held up at some move.
+    pub(super) fn weight(&self, link: usize, alternative: usize, is_new: bool) -> f64 {
+        let own = self.whim(link, alternative).map_or(1.0, |whim| [0.01, 0.15, 1.0, 1.0, 1.0, 6.0][whim]);
+        if is_new && own >= 1.0 { own * self.momentum } else { own }
+    }
+
+    /// A number below 6 that is the same for as long as the mood lasts.
+    fn whim(&self, link: usize, number: usize) -> Option<usize> {
+        Some(fastrand::Rng::with_seed(self.mood? ^ ((link as u64) << 32 | number as u64)).usize(..6))
     }
 
     /// The value that a Boolean choice is to try first, if it leans to one this time. A walk in which some branches
     /// hardly occur gets further in the others, as with no time-out in a protocol (Groce et al., *Swarm Testing*, 2012).
     pub(super) fn leaning(&mut self, link: usize, place: usize) -> Option<bool> {
-        let own = fastrand::Rng::with_seed(self.mood? ^ ((link as u64) << 32 | place as u64)).u8(..6);
+        let own = self.whim(link, place)?;
         (own < 4 && self.random.u8(..8) > 0).then_some(own < 2)
     }
 
@@ -132,6 +153,8 @@ impl Policies {
             }
             (Sort::Array(_), _) => return Decision::Constant(sort.zero()),
             (_, 1..) if self.is_generous && choice.is_initial => random.i64(1..=spread + 2).into(),
+            // Such a number is often a size, or the index that a claim is about.
+            (_, 5..) if choice.is_initial && self.fills_tables => random.i64(0..=8).into(),
             (_, 0..4) if !choice.boundaries.is_empty() => {
                 return Decision::Near(random.usize(..choice.boundaries.len()), nudge);
             }

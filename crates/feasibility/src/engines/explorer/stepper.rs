@@ -1,16 +1,16 @@
-//! The successors of a concrete state. A choice is made only once its value is needed, and made again if the guard
-//! then fails.
+//! The successors of a concrete state.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use htsl_core::{Sort, Value, Var};
+use htsl_core::Var;
 use htsl_solve::{Budget, Stop};
 use progaut::symbolic::{System, Valuation};
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, Datum, Id, Inputs, Memo};
-use super::policies::{Choice, Decision, Policies, moved, number};
+use super::chooser::{Chooser, Compiled};
+use super::code::{Code, Datum, Id, Memo};
+use super::policies::{Choice, Decision, Policies};
 use crate::check::Step;
 use crate::control::control_variables;
 
@@ -19,15 +19,19 @@ const LONGEST_NUMBER: usize = 600;
 /// Or when an array has this many entries more than the system's largest number, of those up to `LARGEST_SIZE`.
 const SPARE_ENTRIES: usize = 160;
 const LARGEST_SIZE: usize = 20_000;
-/// A number from a wider range gets only this many values each time that it is needed.
-const DRAWS: usize = 2;
-const NARROW: u8 = 8;
 
 /// A location, and the values of the variables that are live there.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct State {
     pub(crate) at: usize,
     pub(crate) values: Arc<[Datum]>,
+}
+
+impl State {
+    /// The value of the variable in `slot`, if it is live. `places` has the place of each among the values, by slot.
+    pub(super) fn value(&self, places: &[Option<u32>], slot: usize) -> Option<Datum> {
+        Some(self.values[(*places.get(slot)?)? as usize].clone())
+    }
 }
 
 /// A link, by its index, with the values of the choices that were needed.
@@ -39,21 +43,6 @@ pub(crate) struct Taken {
 
 /// For each choice of a link, how it is made, if it has been needed.
 pub(super) type Policy = Vec<Option<Decision>>;
-
-struct Compiled {
-    guard: Id,
-    /// The new value of each variable that is live at the target.
-    values: Vec<Id>,
-    /// By slot, the place of each choice among those of the link.
-    places: FxHashMap<usize, usize>,
-    /// For each choice and each of its boundaries: one below, at it, and one above.
-    near: Vec<Vec<[Id; 3]>>,
-    /// For each choice, an array that is read at it.
-    arrays: Vec<Option<Id>>,
-    /// For each Boolean choice and each of its values, the most Booleans that have been needed after it. In a chain
-    /// of alternatives, the odds by these make each about equally likely.
-    later: Vec<[usize; 2]>,
-}
 
 pub(crate) struct Stepper {
     pub(crate) system: System,
@@ -106,32 +95,6 @@ impl Stepper {
         }
     }
 
-    fn compile(&mut self, index: usize) -> Compiled {
-        let (link, choices) = (&self.system.links()[index], &self.policies.choices[index]);
-        let code = &mut self.code;
-        let mut near = Vec::new();
-        for choice in choices {
-            let around =
-                |(_, boundary): &(_, _)| [-1, 0, 1].map(|nudge| code.compile(moved(*boundary, nudge)));
-            near.push(choice.boundaries.iter().map(around).collect());
-        }
-        Compiled {
-            guard: code.compile(link.transition.guard()),
-            values: self.live[link.target]
-                .iter()
-                .map(|var| code.compile(link.transition.next_value(*var)))
-                .collect(),
-            places: choices
-                .iter()
-                .enumerate()
-                .map(|(place, choice)| (code.slot(choice.var), place))
-                .collect(),
-            near,
-            arrays: choices.iter().map(|choice| Some(code.compile(choice.array?))).collect(),
-            later: vec![[0; 2]; choices.len()],
-        }
-    }
-
     /// The successors of `state` by the link with this index that `tries` ways to make its choices give, up to
     /// `most`. The first way follows `policy`, which ends up as the last.
     pub(super) fn successors(
@@ -141,10 +104,11 @@ impl Stepper {
         policy: &mut Policy,
         (most, tries): (usize, usize),
     ) -> Vec<(Taken, State)> {
-        let mut compiled = self.links[link].take().unwrap_or_else(|| self.compile(link));
         let (at, mut found) = (self.system.links()[link].target, Vec::new());
-        let Stepper { code, memo, policies, .. } = self;
-        policy.resize(compiled.near.len(), None);
+        let Stepper { code, memo, policies, system, live, .. } = self;
+        let compiled = self.links[link].get_or_insert_with(|| {
+            Compiled::new(&system.links()[link].transition, &policies.choices[link], &live[at], code)
+        });
         if self
             .remembered
             .replace(state.clone())
@@ -154,20 +118,15 @@ impl Stepper {
         } else {
             memo.clear();
         }
-        let (places, made, open) = (&self.places[state.at][..], vec![None; policy.len()], Vec::new());
-        let mut chooser =
-            Chooser { state, places, link, compiled: &mut compiled, policies, policy, made, open };
+        let mut chooser = Chooser::new(state, &self.places[state.at], link, compiled, policies, policy);
         for tried in 1..=tries {
-            if code.evaluate(chooser.compiled.guard, memo, &mut chooser).is_true() {
-                let value = |place: usize| code.evaluate(chooser.compiled.values[place], memo, &mut chooser);
-                let values = (0..self.live[at].len()).map(value).collect();
+            if let Some(values) = chooser.next_values(code, memo) {
                 found.push((chooser.taken(), State { at, values }));
             }
             if found.len() == most || tried == tries || memo.is_overdue() || !chooser.backtrack(memo) {
                 break;
             }
         }
-        self.links[link] = Some(compiled);
         self.failures[link] =
             if found.is_empty() { self.failures[link].saturating_add(u32::from(tries > 1)) } else { 0 };
         found
@@ -225,9 +184,9 @@ impl Stepper {
     /// The value of a node in `state`, with those of the `others` for the variables that are not live there.
     pub(crate) fn evaluate(&mut self, id: Id, state: &State, others: &[(Var, Datum)]) -> Datum {
         let (variables, places) = (&self.code.variables, &self.places[state.at]);
-        let mut read = |slot: usize| match places.get(slot) {
-            Some(Some(place)) => state.values[*place as usize].clone(),
-            _ => match others.iter().find(|(var, _)| *var == variables[slot]) {
+        let mut read = |slot: usize| match state.value(places, slot) {
+            Some(value) => value,
+            None => match others.iter().find(|(var, _)| *var == variables[slot]) {
                 Some((_, value)) => value.clone(),
                 None => Datum::of(&variables[slot].sort().zero()),
             },
@@ -281,141 +240,5 @@ impl Stepper {
             }
         };
         path.into_iter().map(step).collect()
-    }
-}
-
-/// Makes the choices of one link as the evaluation asks for them, depth first.
-struct Chooser<'a> {
-    state: &'a State,
-    places: &'a [Option<u32>],
-    link: usize,
-    compiled: &'a mut Compiled,
-    policies: &'a mut Policies,
-    policy: &'a mut Policy,
-    /// For each choice, its value, if it has one now.
-    made: Vec<Option<Datum>>,
-    open: Vec<OpenChoice>,
-}
-
-struct OpenChoice {
-    place: usize,
-    /// The decisions that are still to be tried.
-    rest: Vec<Decision>,
-    /// How many values were known before it.
-    known: usize,
-}
-
-impl Inputs for Chooser<'_> {
-    fn read(&mut self, slot: usize, code: &Code, memo: &mut Memo) -> Datum {
-        if let Some(Some(place)) = self.places.get(slot) {
-            return self.state.values[*place as usize].clone();
-        }
-        let Some(&place) = self.compiled.places.get(&slot) else {
-            return Datum::of(&code.variables[slot].sort().zero());
-        };
-        if let Some(value) = &self.made[place] {
-            return value.clone();
-        }
-        if self.open.iter().all(|open| open.place != place) {
-            let mut rest = Vec::new();
-            if self.policy[place].is_none() {
-                rest = self.options(place, memo);
-                if let Some(array) = self.compiled.arrays[place] {
-                    let array = code.evaluate(array, memo, self);
-                    self.prefer_an_entry(place, &mut rest, &array);
-                }
-                self.policy[place] = rest.pop();
-            }
-            // The choices that a boundary reads are opened first, so that they outlast this one.
-            for decision in rest.clone().into_iter().chain(self.policy[place].clone()) {
-                if let Decision::Near(boundary, _) = decision {
-                    code.evaluate(self.compiled.near[place][boundary][1], memo, self);
-                }
-            }
-            self.open.push(OpenChoice { place, rest, known: memo.trail.len() });
-        }
-        let value = match self.policy[place] {
-            Some(Decision::Near(boundary, nudge)) => {
-                code.evaluate(self.compiled.near[place][boundary][(nudge + 1) as usize], memo, self)
-            }
-            Some(Decision::Constant(ref value)) => Datum::of(value),
-            None => Datum::of(&code.variables[slot].sort().zero()),
-        };
-        self.made[place].insert(value).clone()
-    }
-}
-
-impl Chooser<'_> {
-    /// Decisions for the choice at `place`; the last is tried first.
-    fn options(&mut self, place: usize, memo: &Memo) -> Vec<Decision> {
-        let choice = &self.policies.choices[self.link][place];
-        let mut options: Vec<Decision> = match (choice.var.sort(), &choice.range) {
-            (Sort::Bool, _) if choice.demanded.is_none() => {
-                let [if_false, if_true] = self.compiled.later[place];
-                let even = self.policies.random.usize(..if_false + if_true + 2) > if_false;
-                let first = self.policies.leaning(self.link, place).unwrap_or(even);
-                return [!first, first].map(|truth| Decision::Constant(Value::Bool(truth))).into();
-            }
-            (Sort::Bool | Sort::Array(_), _) => vec![self.policies.draw(self.link, place)],
-            (sort, (Some(low), Some(high))) if high - low < NARROW.into() => {
-                let values = (0..NARROW).map(|offset| low + offset).filter(|value| value <= high);
-                values.map(|value| Decision::Constant(number(value, sort))).collect()
-            }
-            _ => {
-                // The test that asks for the value is the likeliest to need a certain one.
-                let asking = choice.boundaries.iter().position(|(atom, _)| Some(*atom) == memo.comparison);
-                let drawn = (0..DRAWS).map(|_| self.policies.draw(self.link, place));
-                let mut options: Vec<Decision> =
-                    asking.map(|index| Decision::Near(index, 0)).into_iter().chain(drawn).collect();
-                options.dedup();
-                return options;
-            }
-        };
-        self.policies.random.shuffle(&mut options);
-        options
-    }
-
-    /// Where the choice picks an element of `array`, it mostly tries first one that has been set, as a message that was
-    /// sent. The first few indices are its last resort.
-    fn prefer_an_entry(&mut self, place: usize, options: &mut Vec<Decision>, array: &Datum) {
-        let (sort, random) = (self.policies.choices[self.link][place].var.sort(), &mut self.policies.random);
-        let mut first = [0, 1, 2].map(|index| Decision::Constant(number(index.into(), sort))).to_vec();
-        first.retain(|option| !options.contains(option));
-        random.shuffle(&mut first);
-        options.splice(..0, first);
-        if let Some((index, _)) = random.choice(array.entries())
-            && random.u8(..4) > 0
-        {
-            let preferred = Decision::Constant(index.to_value(sort));
-            options.retain(|option| *option != preferred);
-            options.push(preferred);
-        }
-    }
-
-    /// Goes on to the next way to make the choices, if there is one.
-    fn backtrack(&mut self, memo: &mut Memo) -> bool {
-        while let Some(OpenChoice { place, rest, known }) = self.open.last_mut() {
-            self.policy[*place] = rest.pop();
-            self.made[*place] = None;
-            if self.policy[*place].is_some() {
-                memo.forget(*known);
-                return true;
-            }
-            self.open.pop();
-        }
-        false
-    }
-
-    fn taken(&mut self) -> Taken {
-        let (choices, mut booleans) = (&self.policies.choices[self.link], 0);
-        for OpenChoice { place, .. } in self.open.iter().rev() {
-            if let Some(Decision::Constant(Value::Bool(truth))) = self.policy[*place] {
-                let later = &mut self.compiled.later[*place][usize::from(truth)];
-                *later = booleans.max(*later);
-                booleans += 1;
-            }
-        }
-        let value = |place: usize| Some((choices[place].var, self.made[place].clone()?));
-        Taken { link: self.link, choices: self.open.iter().filter_map(|open| value(open.place)).collect() }
     }
 }

@@ -77,6 +77,9 @@ impl Walks {
         self.runs += 1;
         self.stepper.policies.fills_tables |= self.runs == RUNS_WITHOUT_TABLES;
         self.stepper.policies.vary();
+        if self.runs > RUNS_WITHOUT_TABLES {
+            self.stepper.policies.vary_branches();
+        }
         budget.spend(
             2 + stem
                 .iter()

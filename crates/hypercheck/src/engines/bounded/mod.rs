@@ -28,7 +28,34 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
     budget.clues().note(Clue::Formula, "");
     problem.satisfying()?;
     budget.clues().withdraw(Clue::Formula);
-    ClosedForms::race(problem, budget, search)
+    let (unrolled, played) = (Arc::clone(problem), Arc::clone(problem));
+    budget.race(vec![
+        Racer::AllPrefixes.running(move |budget| ClosedForms::race(&unrolled, budget, search)),
+        Racer::Plays.running(move |budget| play(&played, budget)),
+    ])
+}
+
+/// Tries one prefix, which simulation finds. That goes deeper than a solver does.
+fn play(problem: &Problem, budget: &Budget) -> Result<Finding, Stop> {
+    let [universal, existential] = Side::both(problem, Approximation::Under, ClosedForms::All, budget)?;
+    let (steps, answers) = (universal.steps(UNROLLINGS[1], budget)?, existential.steps(UNROLLINGS[1], budget)?);
+    let mut search = PrefixSearch::new(&steps, &answers, problem.satisfying()?, budget)?;
+    let prefix = search.lost_by_greed()?.ok_or(Stop::GaveUp)?;
+    refutation(problem, &steps, &mut search, &prefix, budget)?.ok_or(Stop::GaveUp)
+}
+
+/// The counterexample that begins with `prefix`, if that is shown to go on.
+fn refutation(
+    problem: &Problem,
+    steps: &System,
+    search: &mut PrefixSearch,
+    prefix: &Prefix,
+    budget: &Budget,
+) -> Result<Option<Finding>, Stop> {
+    let Some(Feasibility::NonEmpty(witness)) = extension(problem, steps, prefix, 50_000 * search.depth() as u64, budget)? else {
+        return Ok(None);
+    };
+    Ok(Some(Finding::Refuted(witness.into(), NoPartner::FailsBy(search.first_failure(prefix)?))))
 }
 
 fn search(problem: &Arc<Problem>, forms: ClosedForms, budget: &Budget) -> Result<Finding, Stop> {
@@ -59,14 +86,9 @@ fn deepen(
     while search.deepen()? {
         for _ in 0..TRIES_PER_DEPTH {
             let Some(prefix) = search.unmatched()? else { break };
-            match extension(problem, &steps, &prefix, 50_000 * search.depth() as u64, budget)? {
-                Some(Feasibility::NonEmpty(witness)) => {
-                    return Ok(Finding::Refuted(
-                        witness.into(),
-                        NoPartner::FailsBy(search.first_failure(&prefix)?),
-                    ));
-                }
-                _ => search.reject(&prefix),
+            match refutation(problem, &steps, &mut search, &prefix, budget)? {
+                Some(finding) => return Ok(finding),
+                None => search.reject(&prefix),
             }
         }
         budget.report(format!(

@@ -20,8 +20,9 @@ pub(super) fn in_round(aim: Aim, round: &Transition, first: bool) -> Term {
     }
 }
 
-/// Strategies, the likelier first: keep the user's hints, copy a universal trace with its roles swapped or as it is, make the body's atoms true or false or at
-/// least nearer to it, do just anything, stay a little above or below the copy, or mirror it.
+/// Strategies, the likelier first: keep the user's hints, copy a universal trace with its roles swapped or as it is, keep
+/// the claim, make the body's atoms true or false or at least nearer to it, do just anything, stay a little above or
+/// below the copy, or mirror it.
 pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let (universal, existential) = (arena.universal.variables(), arena.existential.variables());
     let copy = |trace: &str, offset: i8| {
@@ -69,6 +70,7 @@ pub(super) fn strategies(problem: &Problem, arena: &Arena) -> Vec<Vec<Aim>> {
     let mut all: Vec<Vec<Aim>> = (hinted.into_iter().flatten())
         .chain(super::roles::swaps(&problem.conditions, &universal, &existential).into_iter().map(swapped))
         .chain(copies(0))
+        .chain(problem.lasting_claim().map(|claim| vec![Aim::Keep(claim)]))
         .chain([in_turn(&atoms), in_turn(&opposites), Vec::new()])
         .chain(copies(1))
         .chain(copies(-1))
