@@ -47,10 +47,10 @@ pub use question::{Fairness, Question};
 // These serve `hypercheck`, and may change in any release.
 #[doc(hidden)]
 pub use {
-    plan::simulate,
     check::{conjunction, has_binder},
     passes::modes::has_modes,
     passes::schedule::{Order, Scheduler, Trace},
+    plan::simulate,
     question::{Task, ThreadVariables},
 };
 

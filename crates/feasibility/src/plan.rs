@@ -32,7 +32,9 @@ const PROVERS: [(Racer, Prover); 8] = [
     (Racer::Templates, templates::prove),
     (Racer::Splits, splits::prove),
     (Racer::Control, by_control),
-    (Racer::Selectors, |proof, budget| race_provers(&cases::by_selectors(&proof, budget)?, &PROVERS[..5], budget)),
+    (Racer::Selectors, |proof, budget| {
+        race_provers(&cases::by_selectors(&proof, budget)?, &PROVERS[..5], budget)
+    }),
 ];
 
 impl Question {
@@ -130,7 +132,8 @@ impl Question {
 pub fn simulate(system: &System, budget: &Budget) -> Result<Witness, Stop> {
     let [mut walks, mut scopes] = [(); 2].map(|()| Walks::new(system, templates::for_a_policy));
     budget.race(vec![
-        Racer::Walks.running_for(Task::Safety, move |budget| walks.search_for(u64::MAX, budget)?.ok_or(Stop::GaveUp)),
+        Racer::Walks
+            .running_for(Task::Safety, move |budget| walks.search_for(u64::MAX, budget)?.ok_or(Stop::GaveUp)),
         Racer::Scopes.running_for(Task::Safety, move |budget| scopes.search_scopes(budget)),
     ])
 }

@@ -67,10 +67,12 @@ impl PrefixSearch {
             .enumerate()
             .map(|(state, ways)| (flag(state), Term::or(ways).signed(state != automaton.initial)));
         Ok(PrefixSearch {
-            round: Round { universal: universal.any_link(universal_location()),
-            existential: existential.any_link(location_variable("existential")),
-            monitor: Transition::new(true.into(), updates),
-            alive: Term::or((0..automaton.edges.len()).map(holds)), },
+            round: Round {
+                universal: universal.any_link(universal_location()),
+                existential: existential.any_link(location_variable("existential")),
+                monitor: Transition::new(true.into(), updates),
+                alive: Term::or((0..automaton.edges.len()).map(holds)),
+            },
             path: Unrolling::from_zero("#prefix"),
             matched: Vec::new(),
             rejected: Vec::new(),

@@ -199,8 +199,11 @@ impl Execution {
         let declared: FxHashMap<Var, _> = program.declarations.iter().map(|each| (each.var, each)).collect();
         let (mut variables, mut parameters) = (Vec::new(), Vec::new());
         // A model has no statements to tell of.
-        let story =
-            if program.starts_at_position_zero { Default::default() } else { trace.story(program, Datum::text_of_columns) };
+        let story = if program.starts_at_position_zero {
+            Default::default()
+        } else {
+            trace.story(program, Datum::text_of_columns)
+        };
         let slots: FxHashMap<Var, usize> = trace.variables().iter().copied().zip(0..).collect();
         for var in trace.variables() {
             let Some(Declaration { origin, written_type, column_of, .. }) = declared.get(var) else {

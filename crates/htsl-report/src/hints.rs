@@ -40,8 +40,11 @@ impl Hint {
         let traces: Vec<(&str, &Program)> =
             property.prefix.iter().map(|binding| (&*binding.trace, &programs[binding.program])).collect();
         let names = Names::of_property(&subject.specification, property);
-        let telling =
-            report.breach.as_ref().map(|breach| breach.told(&traces, &names, Datum::text_of_columns)).unwrap_or_default();
+        let telling = report
+            .breach
+            .as_ref()
+            .map(|breach| breach.told(&traces, &names, Datum::text_of_columns))
+            .unwrap_or_default();
         let text = shortened(&report.text, WIDEST_HINT);
         let name = match report.kind {
             HintKind::Claim => "the claim".to_owned(),

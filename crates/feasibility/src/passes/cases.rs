@@ -79,11 +79,21 @@ pub(crate) fn by_control(proof: &PartialProof, budget: &Budget) -> Result<Questi
 /// The split by the tests that select the case of a relation: each part of its disjunction has one, on the same number.
 pub(crate) fn by_selectors(proof: &PartialProof, budget: &Budget) -> Result<Question, Stop> {
     let guards = proof.system().links().iter().flat_map(|link| link.transition.guard().conjuncts());
-    let tested = |test: &Term| comparison(*test).and_then(|(_, sum, _)| sum.as_var()).filter(|var| !is_choice(*var));
+    let tested =
+        |test: &Term| comparison(*test).and_then(|(_, sum, _)| sum.as_var()).filter(|var| !is_choice(*var));
     let (control, mut tests) = (control_variables(proof.system()), BTreeSet::new());
-    for relation in guards.filter(|part| part.op() == Some(Op::Or) && part.variables().into_iter().any(is_choice)) {
-        let cases: Vec<Vec<Term>> = relation.arguments().iter().map(|case| case.conjuncts().into_iter().map(|part| part.literal().0).collect()).collect();
-        let selects = |var: Var| !control.contains(&var) && cases.iter().all(|case| case.iter().any(|test| tested(test) == Some(var)));
+    for relation in
+        guards.filter(|part| part.op() == Some(Op::Or) && part.variables().into_iter().any(is_choice))
+    {
+        let cases: Vec<Vec<Term>> = relation
+            .arguments()
+            .iter()
+            .map(|case| case.conjuncts().into_iter().map(|part| part.literal().0).collect())
+            .collect();
+        let selects = |var: Var| {
+            !control.contains(&var)
+                && cases.iter().all(|case| case.iter().any(|test| tested(test) == Some(var)))
+        };
         tests.extend(cases.iter().flatten().filter(|test| tested(test).is_some_and(selects)));
     }
     if tests.is_empty() {
@@ -93,7 +103,12 @@ pub(crate) fn by_selectors(proof: &PartialProof, budget: &Budget) -> Result<Ques
 }
 
 /// [`by_tests`], and for safety with the equations solved that each case is left with.
-fn with_assignments(proof: &PartialProof, tests: &[Term], most_links: usize, budget: &Budget) -> Result<Question, Stop> {
+fn with_assignments(
+    proof: &PartialProof,
+    tests: &[Term],
+    most_links: usize,
+    budget: &Budget,
+) -> Result<Question, Stop> {
     let question = by_tests(proof, tests, most_links, budget)?;
     Ok(if question.task() == Task::Safety {
         question.about(question.system.with_equations_solved()).reduced()

@@ -11,7 +11,7 @@ use htsl_core::{Op, Sort, Substitution, Term, Var};
 use rustc_hash::FxHashMap;
 
 use super::unfold::{Origin, Part};
-use super::{Transition, choice};
+use super::{Transition, choice, is_choice};
 
 /// Above this many branches, comparing each with each costs more than the choices that it saves.
 const MOST_COMPARED: usize = 24;
@@ -62,8 +62,12 @@ impl Block {
 
     /// `flow` after each of the transitions. The results exclude each other.
     pub(super) fn branch(&mut self, flow: Flow, transitions: &[&Transition]) -> Vec<Option<Flow>> {
+        // A path takes only one of the transitions, so they can share their choices.
+        let is_shared = self.shared.is_some();
+        self.shared.get_or_insert_default();
         let instances: Vec<_> =
             transitions.iter().map(|transition| self.instantiate(&flow, transition)).collect();
+        self.shared.take_if(|_| !is_shared);
         let guards: Vec<Term> = instances.iter().map(|(guard, ..)| *guard).collect();
         let mut rest = flow.condition;
         // Handed out one by one, so that a lone branch changes the values in place.
@@ -193,11 +197,20 @@ fn meet(pending: &mut BTreeMap<usize, (Term, Flow)>, further: Term, flow: Flow) 
                 .keys()
                 .chain(only_otherwise)
                 .filter(|var| then.value(**var) != otherwise.value(**var));
+            let telling = telling_apart(test, other_test);
             let joined: Vec<_> =
-                differing.map(|var| (*var, test.ite(then.value(*var), otherwise.value(*var)))).collect();
+                differing.map(|var| (*var, telling.ite(then.value(*var), otherwise.value(*var)))).collect();
             Rc::make_mut(&mut otherwise.values).extend(joined);
         }
         entry = (test | other_test, otherwise);
     }
     pending.insert(entry.1.condition, entry);
+}
+
+/// A test that is true where `one` is and false where `other` is, which excludes it: the selector between the two, if
+/// they have one.
+fn telling_apart(one: Term, other: Term) -> Term {
+    let others = other.conjuncts();
+    let selects = |part: &Term| part.literal().0.as_var().is_some_and(is_choice) && others.contains(&!*part);
+    one.conjuncts().into_iter().find(selects).unwrap_or(one)
 }

@@ -42,8 +42,9 @@ impl Kinds {
         let (mut kinds, mut numeric) = (Kinds::default(), Vec::new());
         for (number, link) in system.links().iter().enumerate() {
             // Each link has choices of its own.
-            let apart =
-                |var: Var| Holder::Value(if is_choice(var) { var.on_trace(&number.to_string()) } else { var });
+            let apart = |var: Var| {
+                Holder::Value(if is_choice(var) { var.on_trace(&number.to_string()) } else { var })
+            };
             numeric.extend(operands(link.transition.terms()).into_iter().map(apart));
             let mut join = |first: Option<Holder>, terms: &[Term]| {
                 let (variables, constants) = sources(terms);
@@ -124,13 +125,19 @@ fn operands(terms: impl IntoIterator<Item = Term>) -> Vec<Var> {
     while let Some(term) = pending.pop() {
         match (term.op(), term.arguments()) {
             _ if !seen.insert(term) => {}
-            (Some(Op::Eq), &[sum, bound]) if sum.op() == Some(Op::Add) && bound == bound.sort().zero().into() => {
+            (Some(Op::Eq), &[sum, bound])
+                if sum.op() == Some(Op::Add) && bound == bound.sort().zero().into() =>
+            {
                 match Linear::of(sum).summands() {
-                    [(one, factor), (other, opposite)] if *factor == -opposite => pending.extend([*one, *other]),
+                    [(one, factor), (other, opposite)] if *factor == -opposite => {
+                        pending.extend([*one, *other])
+                    }
                     _ => pending.push(sum),
                 }
             }
-            (None | Some(Op::Eq | Op::Ite | Op::Select | Op::Store | Op::And | Op::Or | Op::Not), parts) => pending.extend(parts),
+            (None | Some(Op::Eq | Op::Ite | Op::Select | Op::Store | Op::And | Op::Or | Op::Not), parts) => {
+                pending.extend(parts)
+            }
             (_, parts) => {
                 variables.extend(sources(parts).0);
                 pending.extend(parts);

@@ -192,7 +192,8 @@ impl Pool {
     /// The equation that `atom` stands for, if it puts two [opaque](Kinds::is_opaque) numbers in order.
     fn as_equation(&self, atom: Term) -> Option<Term> {
         let (_, sum, _) = comparison(atom)?;
-        (offset(atom).is_some_and(|offset| offset <= 1.0) && self.kinds.is_opaque(atom)).then(|| sum.equals(sum.sort().zero().into()))
+        (offset(atom).is_some_and(|offset| offset <= 1.0) && self.kinds.is_opaque(atom))
+            .then(|| sum.equals(sum.sort().zero().into()))
     }
 
     /// Makes the predicates of a wrong guess dearer, so that the next is not its near twin.
@@ -242,8 +243,11 @@ impl Pool {
     fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
         let atom = literal.literal().0;
         if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
-            let is_idle = cost > TESTED && comparison(atom).is_some_and(|(op, sum, _)| op != Op::Eq || sum.op() != Some(Op::Add)) && self.kinds.is_opaque(atom);
-            let distance = offset(atom).filter(|_| cost > TESTED).map_or(0.0, |offset| (offset - 1.0).clamp(0.0, 4.0));
+            let is_idle = cost > TESTED
+                && comparison(atom).is_some_and(|(op, sum, _)| op != Op::Eq || sum.op() != Some(Op::Add))
+                && self.kinds.is_opaque(atom);
+            let distance =
+                offset(atom).filter(|_| cost > TESTED).map_or(0.0, |offset| (offset - 1.0).clamp(0.0, 4.0));
             let cost = cost
                 + if is_idle { OF_AN_OPAQUE_VALUE } else { 0.0 }
                 + DISTANCE * distance
@@ -307,7 +311,8 @@ impl Pool {
 }
 
 fn is_shifted(access: &Access) -> bool {
-    access.index.op() == Some(Op::Add) && access.index.arguments().iter().any(|part| part.as_var().is_some_and(is_index))
+    access.index.op() == Some(Op::Add)
+        && access.index.arguments().iter().any(|part| part.as_var().is_some_and(is_index))
 }
 
 /// The magnitude of the constant, if `atom` compares a difference with one.

@@ -34,7 +34,12 @@ pub(super) struct Compiled {
 
 impl Compiled {
     /// `live` are the variables that are live after `transition`.
-    pub(super) fn new(transition: &Transition, choices: &[Choice], live: &[Var], code: &mut Code) -> Compiled {
+    pub(super) fn new(
+        transition: &Transition,
+        choices: &[Choice],
+        live: &[Var],
+        code: &mut Code,
+    ) -> Compiled {
         let mut near = Vec::new();
         for choice in choices {
             let around =

@@ -1,9 +1,13 @@
 //! When one move could as well have come before another.
 
+use std::collections::BTreeSet;
+
 use htsl_core::{Term, Var};
 use htsl_solve::{Budget, Solver, Stop};
 use progaut::symbolic::{Transition, choice, is_choice};
 use rustc_hash::FxHashMap;
+
+use crate::check::indices::{Access, accesses};
 
 const EFFORT: u64 = 20_000;
 /// The choices of the later move are numbered from here.
@@ -52,14 +56,33 @@ impl Commutation {
             Some(solver) => solver,
             none => none.insert(Solver::new(&self.budget)?.with_effort(EFFORT)),
         };
-        let condition = if solver.excludes(fails)? {
-            true.into()
-        } else if !ready.is_true() && solver.excludes(fails & ready)? {
-            ready
-        } else {
-            false.into()
-        };
+        let (apart, mut condition) = (apart(first, &later), Term::from(false));
+        let mut tried = BTreeSet::new();
+        for candidate in [true.into(), ready, apart, ready & apart] {
+            if tried.insert(candidate) && solver.excludes(fails & candidate)? {
+                condition = candidate;
+                break;
+            }
+        }
         self.known.insert(key, condition);
         Ok(condition)
     }
+}
+
+/// That the two use different elements of each array that one of them writes.
+fn apart(one: &Transition, other: &Transition) -> Term {
+    let used = |transition: &Transition| {
+        let mut all = accesses(transition.terms());
+        all.retain(|Access { array, index, dimension }| {
+            let is_written = one.updates().contains_key(array) || other.updates().contains_key(array);
+            is_written && *dimension == 0 && !index.variables().into_iter().any(is_choice)
+        });
+        all
+    };
+    let others = used(other);
+    let differs = |own: Access| {
+        let same_array = others.iter().filter(|other| other.array == own.array);
+        Term::and(same_array.map(|other| !own.index.equals(other.index)))
+    };
+    Term::and(used(one).into_iter().map(differs))
 }

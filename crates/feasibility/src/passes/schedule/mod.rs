@@ -54,7 +54,7 @@ impl Scheduler {
 
     /// For a system that accepts a run if `trace` has a finite run to a `bad` state. The order of states is lost.
     pub fn towards(trace: Trace, bad: Term) -> Scheduler {
-        Scheduler { traces: vec![trace], bad: Some(bad) }
+        Scheduler { traces: vec![trace.towards(bad)], bad: Some(bad) }
     }
 
     /// Whether some trace has threads.

@@ -92,6 +92,34 @@ impl Threads {
         })
     }
 
+    /// Drops each move that ends a *busy wait*: a round of one or two moves that only test. A run that leaves out such a
+    /// round is in a `bad` state whenever the whole run is, if nothing else can tell where in it the thread is.
+    pub(super) fn drop_busy_waits(&mut self, bad: Term) {
+        let only_tests = |path: &Path| {
+            let (counter, ..) = path.advance?;
+            path.advance.filter(|_| {
+                path.source == path.target && path.transition.updates().keys().all(|var| *var == counter)
+            })
+        };
+        let ends_a_wait = |last: &Path| {
+            let Some((counter, middle, head)) = only_tests(last) else { return false };
+            let may_enter = |path: &&Path| {
+                let value = path.transition.updates().get(&counter);
+                value.is_some_and(|value| *value == middle || value.as_value().is_none())
+            };
+            let begins = |first: &Path| only_tests(first) == Some((counter, head, middle));
+            // The thread makes no move of its own within the round.
+            let is_own = |path: &Path| path.advance.is_some_and(|(own, ..)| own == counter);
+            let others =
+                self.moves.iter().filter(|path| !is_own(path)).flat_map(|path| path.transition.terms());
+            let is_blind = |term: Term| term.substitute(counter, head) == term.substitute(counter, middle);
+            middle == head
+                || (self.moves.iter().filter(may_enter).all(begins) && others.chain([bad]).all(is_blind))
+        };
+        let mut are_dropped = self.moves.iter().map(ends_a_wait).collect::<Vec<bool>>().into_iter();
+        self.moves.retain(|_| are_dropped.next() == Some(false));
+    }
+
     pub(super) fn transitions(&self, thread: usize) -> Vec<&Transition> {
         self.moves.iter().filter(|next| next.thread == Some(thread)).map(|next| &next.transition).collect()
     }

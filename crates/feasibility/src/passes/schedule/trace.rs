@@ -39,6 +39,14 @@ impl Trace {
         matches!(&self.0, Shape::Threaded(threads) if threads.has_silent_move())
     }
 
+    /// The trace with fewer runs, which still reaches a `bad` state if it did.
+    pub(super) fn towards(mut self, bad: Term) -> Trace {
+        if let Shape::Threaded(threads) = &mut self.0 {
+            threads.drop_busy_waits(bad);
+        }
+        self
+    }
+
     /// Its system, unless it has threads.
     pub(super) fn system(&self) -> Option<System> {
         if let Shape::Sequential(system) = &self.0 { Some(system.clone()) } else { None }

@@ -25,6 +25,9 @@ pub(super) use self::read::Fidelity;
 use super::clauses::Generalisation;
 use crate::{Budget, Stop};
 
+/// Spacer would make solvers of their own for each relation, at some megabytes each.
+const SPACER_CONTEXTS: u32 = 6;
+
 pub(super) struct Context {
     raw: Z3_context,
     asts: FxHashMap<Term, Z3_ast>,
@@ -168,6 +171,10 @@ impl Context {
                     Z3_params_set_bool(raw, all, name, value)
                 })?;
             }
+            // SAFETY: see the module's header.
+            self.configure(handle, c"fp.spacer.max_num_contexts", |raw, all, name| unsafe {
+                Z3_params_set_uint(raw, all, name, SPACER_CONTEXTS)
+            })?;
         }
         Ok(handle)
     }

@@ -38,7 +38,8 @@ pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, St
 /// Tries one prefix, which simulation finds. That goes deeper than a solver does.
 fn play(problem: &Problem, budget: &Budget) -> Result<Finding, Stop> {
     let [universal, existential] = Side::both(problem, Approximation::Under, ClosedForms::All, budget)?;
-    let (steps, answers) = (universal.steps(UNROLLINGS[1], budget)?, existential.steps(UNROLLINGS[1], budget)?);
+    let (steps, answers) =
+        (universal.steps(UNROLLINGS[1], budget)?, existential.steps(UNROLLINGS[1], budget)?);
     let mut search = PrefixSearch::new(&steps, &answers, problem.satisfying()?, budget)?;
     let prefix = search.lost_by_greed()?.ok_or(Stop::GaveUp)?;
     refutation(problem, &steps, &mut search, &prefix, budget)?.ok_or(Stop::GaveUp)
@@ -52,7 +53,9 @@ fn refutation(
     prefix: &Prefix,
     budget: &Budget,
 ) -> Result<Option<Finding>, Stop> {
-    let Some(Feasibility::NonEmpty(witness)) = extension(problem, steps, prefix, 50_000 * search.depth() as u64, budget)? else {
+    let Some(Feasibility::NonEmpty(witness)) =
+        extension(problem, steps, prefix, 50_000 * search.depth() as u64, budget)?
+    else {
         return Ok(None);
     };
     Ok(Some(Finding::Refuted(witness.into(), NoPartner::FailsBy(search.first_failure(prefix)?))))
