@@ -125,7 +125,7 @@ impl Racer {
             Racer::LoopRounds(level) =>    (None,                 [0.5, 0.5],   [0, 2_000, 50_000, 300_000][usize::from(level.min(3))]),
             Racer::InStep =>               (None,                 [4.0, 4.0],   AT_ONCE),
             Racer::Lookahead =>            (None,                 [1.5, 1.5],   LATER),
-            Racer::Prophecy =>             (None,                 [0.5, 0.5],   LATER),
+            Racer::Prophecy =>             (None,                 [3.0, 3.0],   SOON),
             Racer::Guess(place) =>         (None,                 [falling(place); 2], LATER * u64::from(place)),
             // The two sides of a question, and its split by modes, which has both.
             Racer::Provers =>              (None,                 [1.0, 1.0],   AT_ONCE),
@@ -154,7 +154,7 @@ impl Racer {
             Racer::QuantifiedClauses =>    (Some(T::Clauses),     [2.0, 0.3],   SOON),
             Racer::Spacer =>               (Some(T::Spacer),      [0.7, 1.0],   SOON),
             Racer::Induction =>            (Some(T::Induction),   [0.5, 0.0],   2 * SOON),
-            Racer::Splits =>               (Some(T::Splits),      [0.05, 1.0],  AT_ONCE),
+            Racer::Splits =>               (Some(T::Splits),      [0.3, 1.0] ,  AT_ONCE),
             Racer::Control =>              (Some(T::Splits),      [0.4, 4.0],   AT_ONCE),
             Racer::ControlOfRelation =>    (Some(T::Splits),      [4.0, 4.0],   AT_ONCE),
             Racer::Selectors =>            (Some(T::Splits),      [4.0, 0.0],   AT_ONCE),
@@ -167,6 +167,16 @@ impl Racer {
             Racer::Shortening =>           (None,                 [100.0; 2],   AT_ONCE),
             Racer::DriftByUnrolling =>     (Some(T::Drift),       [0.1, 1.0],   LATER),
             Racer::DriftByWalks =>         (Some(T::Drift),       [0.3, 3.0],   LATER),
+        }
+    }
+
+    /// The work after which its share falls. Those that have such a limit mostly win early or never.
+    fn stamina(self, task: Task) -> u64 {
+        match (self, task) {
+            (Racer::Game | Racer::Executions | Racer::AllPrefixes | Racer::Unrolling, _) => 500_000,
+            (Racer::Spacer | Racer::Opening, Task::Safety) => 400_000,
+            (Racer::Templates | Racer::Induction | Racer::Splits, Task::Safety) => 200_000,
+            _ => u64::MAX,
         }
     }
 
@@ -201,7 +211,10 @@ impl Racer {
         task: Task,
         work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Search<T> {
-        let search = Search::new(work).with_share(self.share(task)).with_delay(self.delay());
+        let search = Search::new(work)
+            .with_share(self.share(task))
+            .with_delay(self.delay())
+            .with_stamina(self.stamina(task));
         match self.row().0 {
             Some(technique) => search.by(technique),
             None => search,

@@ -43,7 +43,9 @@ impl Stop {
 
     /// The end of a search to which the solver has given values that do not satisfy the query.
     #[doc(hidden)]
+    #[track_caller]
     pub fn false_model() -> Stop {
+        log::debug!("a false model at {}", std::panic::Location::caller());
         Stop::because("Z3 gave a model that is none")
     }
 }

@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -90,6 +90,9 @@ struct Task {
     rivals: Option<Arc<Mutex<f64>>>,
     /// The work that is left for this search and those that it starts.
     allowance: AtomicI64,
+    /// Once they have had this much work, its weight falls as their work grows.
+    stamina: u64,
+    spent: AtomicU64,
 }
 
 /// How long and how wide a search may run.
@@ -134,8 +137,11 @@ impl Budget {
         let (counted, now) = (share.unsettled.replace(0), Instant::now());
         let timed = (now - share.resumed.replace(now)).as_micros() as u64;
         let owed = i64::try_from(counted).unwrap_or(i64::MAX).min(1 << 40);
-        share.task.lineage().for_each(|task| _ = task.allowance.fetch_sub(owed, Ordering::Relaxed));
         let work = if self.is_deterministic() { counted } else { timed };
+        for task in share.task.lineage() {
+            task.allowance.fetch_sub(owed, Ordering::Relaxed);
+            task.spent.fetch_add(work.min(1 << 40), Ordering::Relaxed);
+        }
         share.progress.set(share.progress.get() + work as f64 / share.task.weight());
     }
 
@@ -268,7 +274,9 @@ impl Task {
 
     /// Its part of all the time: each race divides what it gets among its searches, by their shares.
     fn weight(&self) -> f64 {
-        self.lineage().map(|task| task.share / task.rivals()).product::<f64>().clamp(1e-9, 1e9)
+        let vigour =
+            |task: &Task| task.stamina as f64 / task.spent.load(Ordering::Relaxed).max(task.stamina) as f64;
+        self.lineage().map(|task| vigour(task) * task.share / task.rivals()).product::<f64>().clamp(1e-9, 1e9)
     }
 
     fn is_cancelled(&self) -> bool {

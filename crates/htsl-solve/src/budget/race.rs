@@ -28,13 +28,22 @@ pub struct Search<T> {
     share: f64,
     delay: u64,
     allowance: i64,
+    stamina: u64,
     work: Work<T>,
 }
 
 impl<T> Search<T> {
     /// A search with a share of one.
     pub fn new(work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static) -> Search<T> {
-        Search { name: "", technique: None, share: 1.0, delay: 0, allowance: i64::MAX, work: Box::new(work) }
+        Search {
+            name: "",
+            technique: None,
+            share: 1.0,
+            delay: 0,
+            allowance: i64::MAX,
+            stamina: u64::MAX,
+            work: Box::new(work),
+        }
     }
 
     /// The search as a use of `technique`. It does not run where that is switched off.
@@ -52,6 +61,12 @@ impl<T> Search<T> {
     /// `share` times the time of the search that starts it.
     pub fn with_share(self, share: f64) -> Search<T> {
         Search { share, ..self }
+    }
+
+    /// The search with a share that falls once it has had this much work, for one that mostly wins early or never.
+    #[doc(hidden)]
+    pub fn with_stamina(self, stamina: u64) -> Search<T> {
+        Search { stamina: stamina.max(1), ..self }
     }
 
     /// The search starting only once its race has had about this much work, or its lane is idle.
@@ -85,6 +100,8 @@ pub fn supervise<T: Send + 'static>(
         share: 1.0,
         rivals: None,
         allowance: i64::MAX.into(),
+        stamina: u64::MAX,
+        spent: 0.into(),
     });
     let (send, receive) = channel();
     start(&run, Arc::clone(&task), Search::new(work), 0, move |result| _ = send.send(result));
@@ -160,6 +177,8 @@ impl Budget {
                 share: search.share,
                 rivals: rivals.clone(),
                 allowance: search.allowance.into(),
+                stamina: search.stamina,
+                spent: 0.into(),
             });
             let (race, cancelled, shared, home) =
                 (Arc::clone(&race), Arc::clone(&cancelled), Arc::clone(run), *lane);

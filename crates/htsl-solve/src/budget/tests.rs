@@ -69,6 +69,19 @@ fn a_search_with_a_small_share_waits_before_a_long_turn() {
 }
 
 #[test]
+fn a_search_that_has_used_up_its_stamina_falls_behind() {
+    let steady = |name: &'static str, work: u64| {
+        Search::new(move |budget: &Budget| (0..work / 100).try_for_each(|_| budget.spend(100)).map(|()| name))
+    };
+    let winner = |stamina: u64| {
+        run(move |budget| {
+            budget.race(vec![steady("short", 200_000).with_stamina(stamina), steady("long", 400_000)])
+        })
+    };
+    assert_eq!([winner(200_000), winner(20_000)], [Ok("short"), Ok("long")]);
+}
+
+#[test]
 fn a_fault_stays_on_record_when_an_attempt_or_a_lost_race_swallows_it() {
     let messages = run(|budget| {
         budget.attempt::<()>(1_000, |_| Stop::tolerate::<()>(Err(Stop::fault("one"))).map(drop))?;

@@ -1,6 +1,7 @@
 //! Each technique of the product, with its rivals switched off, on a problem that needs it and on a twin with a bug.
 
 mod liveness;
+mod partners;
 mod seeded;
 
 use std::num::NonZeroUsize;
@@ -318,6 +319,50 @@ fn threads_that_commute_are_proved_in_lock_step() {
 }
 
 #[test]
+fn a_reader_that_polls_goes_in_step_with_the_writer_of_an_array() {
+    let pipeline = "program p { cell given: [int]int = *; cell doubled: [int]int; cell n: int = *; cell i, j, k, plain, twice: int;
+        par { while i < n { atomic { plain += given[i]; i++; } } }
+        and { while j < n { atomic { doubled[j] := 2 * given[j]; j++; } } }
+        and { while k < n { if k < j { atomic { twice += doubled[k]; k++; } } } } }
+        property agree: G (done -> twice = 2 * plain);";
+    proves("clauses", pipeline, ["if k < j", "if k <= j"]);
+}
+
+#[test]
+fn a_relation_is_split_by_the_number_that_selects_its_case() {
+    let relay = "program p { cell stage, sent, held, got: real; cell next, x, y: real; sent := *;
+        loop { observe; next, x, y := *, *, *;
+        assume (stage = 0.0 && next = 1.0 && x = sent && y = got) || (stage = 1.0 && next = 2.0 && x = 0.0 && y = held)
+            || (stage = 2.0 && next = stage && x = held && y = got);
+        stage, held, got := next, x, y; } }
+        property arrives: G (stage = 2.0 -> got = sent);";
+    proves("splits", relay, ["y = held)", "y = x)"]);
+}
+
+#[test]
+fn clauses_tell_a_payload_from_a_number_and_try_each_node_for_the_others() {
+    let owners = "program p { input now node: int in 0..2; cell copy: [int]int; cell valid: [int]bool; cell latest: int;
+        loop { choose {
+            when !valid[node] { copy[node], valid[node] := latest, true; }
+            when valid[node] { valid := fill(false); latest := *; copy[node], valid[node] := latest, true; }
+        } observe; } }
+        property coherent: G (valid[0] && valid[2] -> copy[0] = copy[2]);";
+    proves("clauses", owners, ["valid := fill(false);", ""]);
+}
+
+#[test]
+fn simulation_holds_one_thread_up_while_another_runs_on() {
+    let stalled = "program p { cell turn, last: int; cell stale: bool;
+        par { loop { turn++; last := turn; } }
+        and { loop { var seen = last; if turn > seen + 12 { stale := true; } } } }
+        property fresh: G !stale;";
+    assert_eq!(
+        decide_within(Some(500_000), stalled, Engine::Automata, &[&PROVERS[..], &["unrolling"]].concat()),
+        Verdict::Violated
+    );
+}
+
+#[test]
 fn what_is_said_of_a_drifting_round_is_true_of_a_variable_that_is_dead_there() {
     let text = "program p { cell x, t, o: int; loop { t := 2; while t > 0 { t--; observe; } t := 7; observe;
         while * { o := x; x := * where x > o; observe; } o := x; x := * where x > o; } } property p: F x < 0;";
@@ -390,12 +435,12 @@ fn at_once(text: &str) -> Verdict {
 fn an_offered_rank_is_tried_and_not_believed() {
     let ends = |rank: &str, step: &str| {
         at_once(&format!(
-            "program p {{ cell x, y: int = *; while x != y {{ {rank} if x < y {{ x++; }} else {{ {step} }} }} }} property q: F done;"
+            "program p {{ cell x: int = *; while x != 0 {{ {rank} if x > 0 {{ x := 1 - x; }} else {{ {step} }} }} }} property q: F done;"
         ))
     };
-    assert_ne!(ends("", "y++;"), Verdict::Holds);
-    assert_eq!(ends("decreases max(x - y, y - x);", "y++;"), Verdict::Holds);
-    assert_ne!(ends("decreases max(x - y, y - x);", "y += 2; x--;"), Verdict::Holds);
+    assert_ne!(ends("", "x := -1 - x;"), Verdict::Holds);
+    assert_eq!(ends("decreases max(x, -x);", "x := -1 - x;"), Verdict::Holds);
+    assert_ne!(ends("decreases max(x, -x);", "x := 1 - x;"), Verdict::Holds);
 }
 
 #[test]

@@ -112,6 +112,28 @@ fn no_reduction_or_invariant_hides_a_state_that_enumeration_reaches() {
     trial.finish();
 }
 
+/// Likewise where a thread waits busily, and where threads use elements of one array.
+#[test]
+fn no_wait_that_is_left_out_and_no_order_of_elements_hides_a_state_that_enumeration_reaches() {
+    let without = rivals_of("clauses");
+    let mut trial = Trial::new(Engine::Automata, &without, 300_000);
+    for seed in 0..cases(8) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
+        let test = pick(&["j < i", "j <= i", "t[j] != 0", "i = 2"]);
+        let otherwise = pick(&["", "", "else { s := min(s + 1, 2); }", "else { idle: { skip; } }"]);
+        let writes = pick(&["t[i] := 1; i++;", "i++; t[i - 1] := 1;", "atomic { t[i] := j + 1; i++; }"]);
+        let program = format!(
+            "program p {{ cell i, j, s: int; cell t: [int]int; par {{ while i < 2 {{ {writes} }} }}
+            and {{ while j < 2 {{ asks: {{ if {test} {{ atomic {{ s := (s + t[j]) % 4; j++; }} }} {otherwise} }} }} }} }}"
+        );
+        let claims = (0..4)
+            .flat_map(|k| [format!("G !(done && s = {k})"), format!("G !(at(asks) && s = {k} && i = 1)")]);
+        judge_both_kinds(&mut trial, &program, claims.collect(), random);
+    }
+    trial.finish();
+}
+
 /// Likewise for arrays of any size and for the premises that are tested at the start.
 #[test]
 fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {

@@ -10,8 +10,8 @@ use super::preimage::Preimage;
 use super::query::MOST_SOLVERS;
 use super::symmetry::renamed;
 use super::table::Pattern;
-use super::{Blocked, Goal, Learner, relations, separate};
-use crate::check::indices::is_index;
+use super::{Blocked, Goal, Indices, Learner, relations, separate};
+use crate::check::indices::{accesses, is_index};
 
 /// How many samples in a guessed cube become rows before the next guess.
 const REFUTATIONS: usize = 8;
@@ -47,8 +47,14 @@ impl Learner {
         let mut refuting = Vec::new();
         let (literals, pattern) = loop {
             table.add_rows(refuting, &self.pool, stepper);
-            let Some(literals) =
-                separate::simplest(&options, &preimage.indices, &self.pool, table, stepper, &self.budget)?
+            let Some(literals) = separate::simplest(
+                &options,
+                (model, &preimage.indices),
+                &self.pool,
+                table,
+                stepper,
+                &self.budget,
+            )?
             else {
                 break (preimage.literals.clone(), Pattern::new(&preimage.literals, &self.pool, stepper));
             };
@@ -65,7 +71,13 @@ impl Learner {
         if self.alive[at].iter().any(|known| self.cubes[*known].term == term) {
             return Err(Stop::false_model());
         }
-        self.oddness = if self.pool.is_odd(term) { self.oddness + 2 } else { self.oddness.saturating_sub(1) };
+        // Where a quantifier is missing, the cubes creep along an array.
+        let creeps = self.indices == Indices::Ground
+            && accesses([term]).iter().any(|access| self.pool.is_odd(access.index));
+        self.oddness = match self.pool.is_odd(term) {
+            true => self.oddness + if creeps { 16 } else { 2 },
+            false => self.oddness.saturating_sub(1),
+        };
         if self.oddness > MOST_ODDNESS {
             return Err(Stop::because("the clauses exclude one number after another"));
         }
@@ -105,6 +117,7 @@ impl Learner {
                 .map(|renaming| literals.iter().map(|literal| renamed(*literal, renaming)).collect()),
         );
         let of_one_trace = images.len();
+        images.extend(self.symmetry.of_elements(literals));
         for swap in self.symmetry.of_traces() {
             let swapped = |image: &Vec<Term>| image.iter().map(|literal| renamed(*literal, &swap)).collect();
             images.extend(images[..of_one_trace].iter().map(swapped).collect::<Vec<_>>());
@@ -117,7 +130,7 @@ impl Learner {
                 continue;
             }
             let pattern = Pattern::new(&image, &self.pool, stepper);
-            // Traces may differ in their programs and in their places. Copies of a thread are known not to.
+            // Traces and elements may differ in what is done with them. Copies of a thread are known not to.
             if number >= of_one_trace
                 && (self.tables.len() > MOST_SOLVERS
                     || !self.tables[at].search(&pattern, 1, &self.pool.kinds, stepper).is_empty())

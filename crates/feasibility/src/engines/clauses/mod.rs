@@ -181,11 +181,10 @@ impl Learner {
                 && self.tables.iter().map(|table| table.samples.len()).sum::<usize>() < MOST_SAMPLES
             {
                 let before = self.budget.spent();
-                let samples = match self.goals.last() {
-                    Some(goal) if self.sampler.stepper.policies.random.bool() => {
-                        self.sampler.walk_to(self.proof.link(goal.link()).source)?
-                    }
-                    _ => self.sampler.walk()?,
+                let samples = match (self.goals.last(), self.sampler.stepper.policies.random.u8(..6)) {
+                    (Some(goal), 0) => self.sampler.walk_to(self.proof.link(goal.link()).source)?,
+                    (_, ..2) => self.sampler.walk()?,
+                    _ => self.sampler.walk_from_the_novel()?,
                 };
                 self.take_in(samples)?;
                 self.sampled += 5 + self.budget.spent() - before;

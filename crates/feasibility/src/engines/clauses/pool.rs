@@ -189,6 +189,13 @@ impl Pool {
         relevant
     }
 
+    /// Whether `atom` adds [opaque](Kinds::is_opaque) numbers up, or compares one with an odd number.
+    fn computes_with_the_opaque(&self, atom: Term) -> bool {
+        let adds =
+            comparison(atom).is_some_and(|(_, sum, _)| sum.op() == Some(Op::Add) && offset(atom).is_none());
+        self.kinds.is_opaque(atom) && (adds || self.is_odd(atom))
+    }
+
     /// The equation that `atom` stands for, if it puts two [opaque](Kinds::is_opaque) numbers in order.
     fn as_equation(&self, atom: Term) -> Option<Term> {
         let (_, sum, _) = comparison(atom)?;
@@ -207,10 +214,11 @@ impl Pool {
         numbers.filter(|number| !relevant.contains(number)).copied().collect()
     }
 
-    /// The variable that `literal` tests and its values, if it holds a place or a mode.
-    pub(super) fn places_of(&self, literal: Term) -> Option<(Var, &[Term])> {
-        let [variable] = literal.variables()[..] else { return None };
-        Some((variable, self.places.get(&variable)?))
+    /// The variable or the element that `literal` tests and its values, if it holds a place or a mode.
+    pub(super) fn places_of(&self, literal: Term) -> Option<(Term, &[Term])> {
+        let (_, quantity, _) = comparison(literal.literal().0)?;
+        let Some(Holder::Value(holder)) = Holder::of(quantity) else { return None };
+        Some((quantity, self.places.get(&holder)?))
     }
 
     /// Whether `term` has a number that the system does not.
@@ -242,7 +250,10 @@ impl Pool {
 
     fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
         let atom = literal.literal().0;
-        if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
+        if atom.as_value().is_none()
+            && !self.computes_with_the_opaque(atom)
+            && !self.numbers.contains_key(&atom)
+        {
             let is_idle = cost > TESTED
                 && comparison(atom).is_some_and(|(op, sum, _)| op != Op::Eq || sum.op() != Some(Op::Add))
                 && self.kinds.is_opaque(atom);
@@ -278,6 +289,12 @@ impl Pool {
         let mut others = std::mem::replace(others, [&others[..], &[quantity]].concat());
         let name = |term: Term| term.as_var().map(Var::name);
         others.retain(|other| !matches!(other.sort(), Sort::Array(_)) || name(*other) == name(quantity));
+        // That two threads of a trace are at the same place says little.
+        if let Some(Holder::Value(own)) = Holder::of(quantity).filter(|_| quantity.op().is_some())
+            && self.places.contains_key(&own)
+        {
+            others.retain(|other| Holder::of(*other) != Some(Holder::Value(own)));
+        }
         if quantity.sort().is_number() {
             others.push(quantity.sort().zero().into());
         }
@@ -322,7 +339,7 @@ fn offset(atom: Term) -> Option<f32> {
     is_difference.then(|| bound.to_f32_fast().abs())
 }
 
-/// The values of each integer that only ever gets constants, if it has several.
+/// The values of each integer, or array of integers, that only ever gets constants, if it has several.
 fn places(system: &System) -> FxHashMap<Var, Vec<Term>> {
     let mut values: FxHashMap<Var, Vec<Term>> = FxHashMap::default();
     for (var, value) in system.links().iter().flat_map(|link| link.transition.updates()) {
@@ -334,7 +351,15 @@ fn places(system: &System) -> FxHashMap<Var, Vec<Term>> {
             match (value.op(), value.arguments()) {
                 _ if value == var.term() || !seen.insert(value) => {}
                 (Some(Op::Ite), &[_, one, other]) => pending.extend([one, other]),
-                _ => constants.push((value.as_int()?, value)),
+                (Some(Op::Store), &[array, _, element]) => pending.extend([array, element]),
+                _ => match value.as_value()? {
+                    Value::Array(table) => {
+                        let elements =
+                            table.entries().map(|(_, element)| element).chain([table.default_element()]);
+                        pending.extend(elements.cloned().map(Term::from));
+                    }
+                    _ => constants.push((value.as_int()?, value)),
+                },
             }
         }
         constants.sort();

@@ -51,11 +51,11 @@ pub(super) fn options(
     options
 }
 
-/// Some of the `options` that no row satisfies all of, if there are such. It reads few of the `indices`, and each
+/// Some of the `options` that no row satisfies all of, if there are such. It holds `state`, reads few of the `indices`, and each
 /// comparison in it is as weak as the rows allow.
 pub(super) fn simplest(
     options: &[(Term, f32)],
-    indices: &[Var],
+    (state, indices): (&Valuation, &[Var]),
     pool: &Pool,
     table: &mut Table,
     stepper: &mut Stepper,
@@ -79,20 +79,28 @@ pub(super) fn simplest(
         }
     }
     let best = cubes.into_iter().min_by(|one, other| price(one).total_cmp(&price(other)));
-    Ok(best.map(|(_, cube)| weakened(cube, pool, table, stepper)))
+    Ok(best.map(|(_, cube)| weakened(cube, state, pool, table, stepper)))
 }
 
 /// `cube` with an order for each equation, and each bound nearer to zero, while it holds no row. Its next guesses would
 /// otherwise be its neighbours.
-fn weakened(mut cube: Vec<Term>, pool: &Pool, table: &mut Table, stepper: &mut Stepper) -> Vec<Term> {
+fn weakened(
+    mut cube: Vec<Term>,
+    state: &Valuation,
+    pool: &Pool,
+    table: &mut Table,
+    stepper: &mut Stepper,
+) -> Vec<Term> {
     let mut further = Vec::new();
     for place in 0..cube.len() {
         let others = cube[..place].iter().chain(&cube[place + 1..]).chain(&further);
         let rest = others.fold(table.all(), |rows, literal| meet(&rows, &table.of(*literal, stepper)));
         let mut is_empty = |literal: &Term| count(&meet(&rest, &table.of(*literal, stepper))) == 0;
-        match pool.places_of(cube[place]) {
-            Some((variable, places)) => {
-                let [own, others] = widest_stretch(cube[place], variable, places, &mut is_empty);
+        // A stretch of places would lose a state that is at none.
+        let is_placed = |(holder, places): &(Term, &[Term])| places.contains(&state.evaluate(*holder).into());
+        match pool.places_of(cube[place]).filter(is_placed) {
+            Some((holder, places)) => {
+                let [own, others] = widest_stretch(cube[place], holder, places, &mut is_empty);
                 cube[place] = own;
                 further.push(others);
             }
@@ -105,24 +113,26 @@ fn weakened(mut cube: Vec<Term>, pool: &Pool, table: &mut Table, stepper: &mut S
     cube
 }
 
-/// Bounds on `variable`, which holds one of `places`. They take in those that `literal` allows, and on either side all
+/// Bounds on `holder`, which has one of `places`. They take in those that `literal` allows, and on either side all
 /// up to the first that is not empty.
 fn widest_stretch(
     literal: Term,
-    variable: Var,
+    holder: Term,
     places: &[Term],
     is_empty: &mut impl FnMut(&Term) -> bool,
 ) -> [Term; 2] {
-    let allows = |place: &Term| literal.substitute(variable, *place).is_true();
+    let allows = |place: &Term| {
+        literal.rewrite(&mut [(holder, *place)].into_iter().collect(), &mut |_| None).is_true()
+    };
     let (Some(first), Some(last)) = (places.iter().position(allows), places.iter().rposition(allows)) else {
         return [literal, true.into()];
     };
     if !places[first..last].iter().all(allows) {
         return [literal, true.into()];
     }
-    let mut is_taken = |place: &&Term| !is_empty(&variable.term().equals(**place));
-    let above = places[..first].iter().rfind(&mut is_taken).map(|place| place.less_than(variable.term()));
-    let below = places[last + 1..].iter().find(is_taken).map(|place| variable.term().less_than(*place));
+    let mut is_taken = |place: &&Term| !is_empty(&holder.equals(**place));
+    let above = places[..first].iter().rfind(&mut is_taken).map(|place| place.less_than(holder));
+    let below = places[last + 1..].iter().find(is_taken).map(|place| holder.less_than(*place));
     let mut bounds = above.into_iter().chain(below);
     [(); 2].map(|()| bounds.next().unwrap_or(true.into()))
 }

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::hash::BuildHasher;
 
 use htsl_solve::{Budget, Stop};
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::novelty::Novelty;
 use super::stepper::{State, Stepper, Taken};
 use crate::check::{Step, Witness};
 
@@ -17,7 +17,6 @@ const BREADTH: (usize, usize) = (128, 512);
 const WALK: usize = 8;
 /// Each walk from a state puts its next one off by as much as this many steps of depth would.
 const PATIENCE: usize = 8;
-const MOST_FACTS: usize = 96;
 /// The graph stops growing at about this many values and links, which take some 20 bytes each.
 const LARGEST: usize = 3_000_000;
 
@@ -27,8 +26,7 @@ pub(super) enum Growth {
     Nearest,
     /// Likewise, but all states with small numbers before any with a greater one.
     Smallest,
-    /// By short walks from the states that were the first to show some pair of values. They reach a bug behind many
-    /// unlikely steps, one at a time (Lipovetzky and Geffner, ECAI 2012).
+    /// By short walks from the [novel](super::novelty) states.
     Novel,
 }
 
@@ -49,7 +47,7 @@ pub(super) struct Graph {
     nearest: Queue<usize>,
     smallest: Queue<(u64, usize)>,
     novel: Queue<usize>,
-    pairs: FxHashSet<u64>,
+    novelty: Novelty,
 }
 
 impl Graph {
@@ -57,13 +55,13 @@ impl Graph {
         let mut graph = DiGraph::new();
         let entry =
             graph.add_node(Node { state: State::default(), parent: None, depth: 0, is_expanded: false });
-        let (numbers, size, smallest, pairs) = Default::default();
+        let (numbers, size, smallest) = Default::default();
         let (nearest, novel) = ([Reverse((0, entry))].into(), [Reverse((0, entry))].into());
-        Graph { graph, numbers, size, nearest, smallest, novel, pairs }
+        Graph { graph, numbers, size, nearest, smallest, novel, novelty: Novelty::up_to(u64::MAX) }
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.size + self.pairs.len() / 2 > LARGEST
+        self.size + self.novelty.pair_count() / 2 > LARGEST
     }
 
     fn add(&mut self, source: NodeIndex, taken: Taken, state: State, stepper: &Stepper) -> NodeIndex {
@@ -135,22 +133,17 @@ impl Graph {
         let Some(Reverse((priority, mut last))) = self.novel.pop() else { return Ok(None) };
         self.novel.push(Reverse((priority + PATIENCE, last)));
         let (mut state, mut unsaved) = (self.graph[last].state.clone(), Vec::new());
-        let mut known = facts(&state);
         for _ in 0..WALK {
             let mut links = stepper.system.outgoing(state.at).to_vec();
             let successor = stepper.some_successor(&state, &mut links);
-            stepper.pay(1 + known.len() as u64 / 16, budget)?;
+            stepper.pay(1 + self.novelty.cost(), budget)?;
             let Some((taken, next)) = successor.filter(|(_, next)| !stepper.is_too_large(next)) else {
                 break;
             };
-            let (is_marked, now, count) =
-                (stepper.system.links()[taken.link].marked, facts(&next), self.pairs.len());
-            for new in now.iter().filter(|fact| !known.contains(fact)) {
-                self.pairs.extend(now.iter().map(|other| new.wrapping_add(*other)));
-            }
+            let is_marked = stepper.system.links()[taken.link].marked;
             unsaved.push((taken, next.clone()));
-            (state, known) = (next, now);
-            if is_marked || self.pairs.len() > count {
+            state = next;
+            if self.novelty.note(&state) || is_marked {
                 last = unsaved
                     .drain(..)
                     .fold(last, |source, (taken, next)| self.add(source, taken, next, stepper));
@@ -199,21 +192,4 @@ impl Graph {
         let cycle = self.steps(&[&[edge.source()][..], &back].concat(), stepper);
         Ok(Witness::repeating(&stepper.system, &self.way_to(edge.source(), stepper), &cycle))
     }
-}
-
-/// A hash for the location, for each live number with its value, and for each entry of an array.
-fn facts(state: &State) -> Vec<u64> {
-    let mut facts = vec![FxBuildHasher.hash_one(state.at)];
-    let mut pending: Vec<_> = state.values.iter().zip(1_u64..).collect();
-    while let Some((value, place)) = pending.pop() {
-        if value.entries().is_empty() {
-            facts.push(FxBuildHasher.hash_one((place, value)));
-        }
-        let room = MOST_FACTS.saturating_sub(facts.len() + pending.len());
-        let entries = value.entries().iter().take(room);
-        pending.extend(entries.map(|(index, element)| (element, FxBuildHasher.hash_one((place, index)))));
-    }
-    facts.truncate(MOST_FACTS);
-    // Sums of these hashes would collide, since they are nearly linear in what they hash.
-    facts.iter().map(|hash| fastrand::Rng::with_seed(*hash).u64(..)).collect()
 }

@@ -7,6 +7,7 @@ mod chooser;
 mod code;
 mod forks;
 mod graph;
+mod novelty;
 mod policies;
 mod samples;
 mod stepper;

@@ -1,9 +1,11 @@
 //! Seeded random ways to make a link's choices, biased towards the values that its tests single out.
 
+use std::hash::{BuildHasher, Hash};
+
 use htsl_core::{ArrayValue, IBig, Linear, Op, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison, constant_ranges};
 use progaut::symbolic::{Link, System, is_choice};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 const MOST_BOUNDARIES: usize = 24;
 
@@ -39,6 +41,8 @@ pub(super) struct Choice {
     pub(super) array: Option<Term>,
     /// Whether it is made at the start of a run.
     is_initial: bool,
+    /// A variable that gets its value. The choices for one variable lean the same way on all links.
+    receiver: Option<Var>,
 }
 
 /// A way to make one choice.
@@ -91,19 +95,22 @@ impl Policies {
     /// The weight of an alternative of the link. One that has just become possible is mostly the next move of the
     /// thread that has moved. Races show where one thread runs on while another is held up at some move.
     pub(super) fn weight(&self, link: usize, alternative: usize, is_new: bool) -> f64 {
-        let own = self.whim(link, alternative).map_or(1.0, |whim| [0.01, 0.15, 1.0, 1.0, 1.0, 6.0][whim]);
+        let own = self.whim((link, alternative)).map_or(1.0, |whim| [0.01, 0.15, 1.0, 1.0, 1.0, 6.0][whim]);
         if is_new && own >= 1.0 { own * self.momentum } else { own }
     }
 
-    /// A number below 6 that is the same for as long as the mood lasts.
-    fn whim(&self, link: usize, number: usize) -> Option<usize> {
-        Some(fastrand::Rng::with_seed(self.mood? ^ ((link as u64) << 32 | number as u64)).usize(..6))
+    /// A number below 6 that is the same for `subject` as long as the mood lasts.
+    fn whim(&self, subject: impl Hash) -> Option<usize> {
+        Some(fastrand::Rng::with_seed(self.mood? ^ FxBuildHasher.hash_one(subject)).usize(..6))
     }
 
     /// The value that a Boolean choice is to try first, if it leans to one this time. A walk in which some branches
     /// hardly occur gets further in the others, as with no time-out in a protocol (Groce et al., *Swarm Testing*, 2012).
     pub(super) fn leaning(&mut self, link: usize, place: usize) -> Option<bool> {
-        let own = self.whim(link, place)?;
+        let own = match self.choices[link][place].receiver {
+            Some(var) => self.whim((var.name(), var.trace()))?,
+            None => self.whim((link, place))?,
+        };
         (own < 4 && self.random.u8(..8) > 0).then_some(own < 2)
     }
 
@@ -219,6 +226,12 @@ fn choices(link: &Link, system: &System) -> Vec<Choice> {
         }
         true
     });
+    let mut receivers: FxHashMap<Term, Var> = FxHashMap::default();
+    for (var, value) in transition.updates() {
+        let branches =
+            if value.op() == Some(Op::Ite) { &value.arguments()[1..] } else { std::slice::from_ref(value) };
+        receivers.extend(branches.iter().map(|branch| (*branch, *var)));
+    }
     let choice = |var: &Var| Choice {
         var: *var,
         boundaries: Vec::new(),
@@ -226,9 +239,21 @@ fn choices(link: &Link, system: &System) -> Vec<Choice> {
         demanded: literals.get(&var.term()).copied(),
         is_initial: link.source == System::ENTRY,
         array: arrays.get(var).copied(),
+        receiver: receivers.get(&var.term()).copied(),
     };
     let mut choices: Vec<Choice> = transition.choices().iter().map(choice).collect();
     let mut later = atoms(system.links_from(link.target).map(|next| next.transition.guard()));
+    if link.source == System::ENTRY {
+        // What is chosen at the start may be tested for one value much later.
+        let is_chosen = |atom: &Term| matches!(atom.variables()[..], [var] if transition.next_value(var).as_var().is_some_and(is_choice));
+        let all = atoms(system.links().iter().flat_map(|link| link.transition.terms()));
+        later.extend(
+            all.into_iter()
+                .filter(|atom| atom.op() == Some(Op::Eq) && is_chosen(atom) && !later.contains(atom))
+                .take(MOST_BOUNDARIES)
+                .collect::<Vec<_>>(),
+        );
+    }
     later.retain(|atom| atom.size() <= 24 && !atom.variables().into_iter().any(is_choice));
     let mut successor = transition.successor();
     for atom in atoms(transition.terms().chain(later.into_iter().take(64).map(|atom| successor.apply(atom))))

@@ -3,6 +3,7 @@
 //! An array that never changes is filled in as a walk first reads it, so that an `assume` about it can be met.
 //! Samples only steer a search: one that is not reachable after all can cost a proof, and never makes one.
 
+use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use htsl_core::{Op, Sort, Substitution, Term, Value, Var, VarKind};
@@ -11,6 +12,7 @@ use progaut::symbolic::{Link, System, Valuation, is_choice};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::code::{Datum, Id};
+use super::novelty::Novelty;
 use super::stepper::{State, Stepper};
 use crate::check::PartialProof;
 use crate::check::indices::accesses;
@@ -22,6 +24,8 @@ const MOST_STALE: usize = 8;
 const MOST_ENTRIES: usize = 24;
 const FEW_CHOICES: usize = 12;
 const EFFORT: u64 = 10_000;
+/// Only numbers up to this make a sample [novel](super::novelty).
+const LARGEST_NEWS: u64 = 3;
 
 #[derive(Clone, Default)]
 struct Node {
@@ -46,6 +50,9 @@ pub(crate) struct Sampler {
     /// For each location, some states from which to walk on.
     nodes: Vec<Vec<Node>>,
     seen: FxHashSet<u64>,
+    novelty: Novelty,
+    /// The novel states, in the order in which walks are to start from them.
+    novel: VecDeque<Node>,
 }
 
 impl Sampler {
@@ -78,6 +85,8 @@ impl Sampler {
                 + PER_THREAD * proof.question().threads.len(),
             nodes: vec![Vec::new(); system.location_count()],
             seen: FxHashSet::default(),
+            novelty: Novelty::up_to(LARGEST_NEWS),
+            novel: VecDeque::new(),
         })
     }
 
@@ -89,6 +98,14 @@ impl Sampler {
         let start =
             if random.bool() { random.choice(reached).and_then(|known| random.choice(known)) } else { None };
         self.walk_on(start.cloned().unwrap_or_default(), self.length)
+    }
+
+    /// New samples from a short walk that starts in a novel state.
+    pub(crate) fn walk_from_the_novel(&mut self) -> Result<Vec<State>, Stop> {
+        let Some(node) = self.novel.pop_front() else { return self.walk() };
+        self.stepper.policies.vary_slightly();
+        self.novel.push_back(node.clone());
+        self.walk_on(node, WALK / 4)
     }
 
     /// New samples at `location` and soon after it, by some link that leads there.
@@ -146,6 +163,9 @@ impl Sampler {
     /// The state of `node`, if it is new. Later walks may start from it, mostly unless it `is_far` out.
     fn keep(&mut self, node: &Node, is_far: bool) -> Option<State> {
         self.seen.insert(FxBuildHasher.hash_one(&node.state)).then_some(())?;
+        if self.novelty.note(&node.state) && !is_far {
+            self.novel.push_front(node.clone());
+        }
         let known = &mut self.nodes[node.state.at];
         if known.len() < 8 || (!is_far && self.stepper.policies.random.u8(..8) == 0) {
             known.push(node.clone());
@@ -169,7 +189,7 @@ impl Sampler {
             }
         }
         let (start, successor) = (budget.spent(), self.stepper.some_successor(&node.state, &mut links));
-        self.stepper.pay(2, &budget)?;
+        self.stepper.pay(2 + self.novelty.cost(), &budget)?;
         self.credit += (budget.spent() - start).cast_signed();
         if let Some((taken, next)) = successor {
             self.note_reads(taken.link, node, &taken.choices);

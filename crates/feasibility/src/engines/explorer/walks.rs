@@ -14,9 +14,11 @@ use crate::check::{PartialProof, Position, Step, Witness};
 /// Arrays of zeros make the easiest counterexamples to read.
 const RUNS_WITHOUT_TABLES: usize = 12;
 const SHORTEST_RUN: usize = 64;
+const TRIAL: usize = 600;
 const LONGEST_RUN: usize = 1 << 20;
 /// A run backs out of so many dead ends, by up to so many links.
 const MOST_DEAD_ENDS: usize = 24;
+const MOST_STALE: usize = 24;
 const RECENT: usize = 64;
 /// In how many of 256 steps a run changes its policy.
 const RESTLESSNESS: [u8; 8] = [0, 0, 0, 16, 64, 255, 255, 255];
@@ -51,6 +53,11 @@ struct Run {
 }
 
 impl Run {
+    /// Whether it has kept its policy for a good while.
+    fn is_calm(&self) -> bool {
+        self.path.len() - self.last_change >= 8.max(self.path.len() / 4)
+    }
+
     /// Takes back its last `count` links, and its policy. `seen` has the first place of each hash.
     fn back_up(&mut self, count: usize, seen: &mut FxHashMap<u64, usize>) {
         let length = self.path.len() - count;
@@ -90,7 +97,8 @@ impl Walks {
         if !start.follow(stem) {
             return Ok(None);
         }
-        let length = (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
+        let mut length =
+            (SHORTEST_RUN << (2 * self.runs.trailing_zeros() / 3 * 2).min(20)).min(self.patience);
         // A run that keeps its first policy is the easiest to read.
         let mood = if self.runs == 1 { 0 } else { self.stepper.policies.random.usize(..8) };
         let mut restlessness = RESTLESSNESS[mood];
@@ -103,8 +111,12 @@ impl Walks {
             last_change: 0,
             rules,
         };
-        let (mut seen, mut last_mark, mut dead_ends): (FxHashMap<u64, usize>, usize, usize) =
-            Default::default();
+        let (mut seen, mut last_mark, mut dead_ends, mut stale): (
+            FxHashMap<u64, usize>,
+            usize,
+            usize,
+            usize,
+        ) = Default::default();
         while run.path.len() < length && !self.stepper.is_too_large(&run.state) {
             let hash = FxBuildHasher.hash_one(&run.state);
             let first = *seen.entry(hash).or_insert(run.path.len());
@@ -118,7 +130,9 @@ impl Walks {
                 ));
             }
             let change = first < run.path.len() || self.stepper.policies.random.u8(..) < restlessness;
-            let advanced = self.advance(&mut run, change);
+            // To go round among the same states with no mark is a dead end too.
+            stale = if first < run.path.len() { stale + 1 } else { 0 };
+            let advanced = if stale < MOST_STALE { self.advance(&mut run, change) } else { None };
             self.stepper.pay(
                 1 + run.state.values.iter().map(|value| value.entries().len() as u64).sum::<u64>() / 64,
                 budget,
@@ -129,7 +143,7 @@ impl Walks {
                     return Ok(None);
                 }
                 let far = 1 << self.stepper.policies.random.u32(..=RECENT.ilog2());
-                run.back_up(far.min(run.recent.len()), &mut seen);
+                run.back_up((far + std::mem::take(&mut stale)).min(run.recent.len()), &mut seen);
                 let is_marked = |taken: &Taken| self.stepper.system.links()[taken.link].marked;
                 last_mark = run.path.iter().take(last_mark).rposition(is_marked).map_or(0, |last| last + 1);
                 if last_mark == 0 {
@@ -146,6 +160,14 @@ impl Walks {
                     restlessness = 0;
                 }
                 last_mark = run.path.len();
+            }
+            // A policy that is going to get stuck mostly does so soon, and finding that out is cheaper than a proof.
+            if run.path.len() == length
+                && self.runs > RUNS_WITHOUT_TABLES
+                && last_mark > 0
+                && restlessness == 0
+            {
+                length = length.max(TRIAL);
             }
         }
         if run.path.len() >= self.patience {
@@ -190,10 +212,7 @@ impl Walks {
         let mut used: Vec<usize> = calm[calm.len() / 2..].iter().map(|taken| taken.link).collect();
         used.sort_unstable();
         used.dedup();
-        if calm.len() < 8
-            || calm.len() < run.path.len() / 4
-            || !used.iter().any(|link| system.links()[*link].marked)
-        {
+        if !run.is_calm() || !used.iter().any(|link| system.links()[*link].marked) {
             return Ok(None);
         }
         // Runs that merely take long are common, so each set of links is tried ever more rarely.

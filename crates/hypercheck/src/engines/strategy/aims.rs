@@ -123,7 +123,10 @@ pub(super) fn with_prophecies(
     };
     let changed =
         |plain: Vec<Aim>| Some(plain.iter().map(&mut foretold).collect()).filter(|new| *new != plain);
-    strategies(problem, arena).into_iter().filter_map(changed).collect()
+    let keeps_the_claim = problem.lasting_claim().map(|claim| vec![Aim::Keep(claim)]);
+    let plain =
+        strategies(problem, arena).into_iter().filter(|plain| Some(plain) != keeps_the_claim.as_ref());
+    plain.filter_map(changed).collect()
 }
 
 /// Wishes that the comparisons in `condition` get nearer to holding, or at least no further from it.

@@ -20,8 +20,8 @@ use htsl_problem::arena::{Arena, Arenas, round};
 use htsl_problem::finding::{Aim, Argument, Finding, Rule};
 use htsl_problem::steps::ClosedForms;
 
-const FIRST_ALLOWANCE: u64 = 60_000;
-/// There are few guesses that keep a relation, and each has a reason in the user's text.
+const FIRST_ALLOWANCE: u64 = 150_000;
+/// There are few guesses that keep a relation other than the claim, and each has a reason in the user's text.
 const FOR_A_RELATION: u64 = 1_000_000;
 const MOST_CASES: usize = 24;
 
@@ -62,7 +62,8 @@ fn first_to_win(
     // Most guesses lose a play at once, or win with a simple invariant.
     for wishes in guesses {
         let (problem, arena, guess) = (Arc::clone(problem), Arc::clone(arena), wishes.clone());
-        let allowance = if kept_by(&wishes).is_some() { FOR_A_RELATION } else { FIRST_ALLOWANCE };
+        let is_offered = kept_by(&wishes).is_some_and(|kept| Some(kept) != problem.lasting_claim());
+        let allowance = if is_offered { FOR_A_RELATION } else { FIRST_ALLOWANCE };
         match budget.attempt(allowance, move |budget| verify(&problem, &arena, &guess, budget))? {
             Some(Some(argument)) => return Ok(Finding::Proved(argument)),
             Some(None) => {}
