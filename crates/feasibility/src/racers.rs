@@ -144,7 +144,7 @@ impl Racer {
             Racer::Scalars =>              (Some(T::Scalars),     [8.0, 8.0],   AT_ONCE),
             Racer::Integers =>             (Some(T::Words),       [0.5, 0.5],   LATER),
             Racer::Counted =>              (Some(T::ClosedForms), [0.6, 0.0],   LATER),
-            Racer::AnySize =>              (Some(T::Clauses),     [1.5, 1.5],   AT_ONCE),
+            Racer::AnySize =>              (Some(T::Clauses),     [3.0, 1.5],   AT_ONCE),
             Racer::Guesses =>              (Some(T::Splits),      [4.0, 2.0],   AT_ONCE),
             Racer::Unfair =>               (None,                 [6.0, 6.0],   AT_ONCE),
             // The provers. For a fair run, the others wait for the end of the opening.

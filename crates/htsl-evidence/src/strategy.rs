@@ -1,7 +1,7 @@
 //! How a strategy reads.
 
 use htsl_core::{Sort, Substitution, Term, Var};
-use progaut::symbolic::is_choice;
+use progaut::symbolic::{Transition, is_choice};
 
 use crate::legible::{self, show};
 use htsl_problem::Problem;
@@ -48,25 +48,40 @@ pub fn lines(problem: &Problem, rules: &[Rule]) -> Vec<String> {
     })
 }
 
+/// The choices that go to the same variable in every branch, each with that variable.
+fn sole_receivers(transition: &Transition) -> Vec<(Var, Var)> {
+    let (assigned, mut sole) = (transition.assigned_choices(), Vec::new());
+    for &(choice, var) in &assigned {
+        if assigned.iter().all(|(own, other)| *own != choice || *other == var)
+            && !sole.contains(&(choice, var))
+        {
+            sole.push((choice, var));
+        }
+    }
+    sole
+}
+
 /// What the answer's variables get, over the state and the choices of the universal step.
 pub fn assignments(rule: &Rule) -> Vec<(Var, Term)> {
-    let answered = rule.answer.assigned_choices();
+    let answered = sole_receivers(&rule.answer);
     // A choice between branches has no variable of its own, so what it leads to is shown.
     let is_branch = |var: Var| is_choice(var) && answered.iter().all(|(choice, _)| *choice != var);
     let by_branch =
         rule.answer.updates().iter().filter(|(_, value)| value.variables().into_iter().any(is_branch));
-    let direct = answered.iter().map(|(choice, var)| (*var, choice.term()));
+    let direct = answered.iter().filter(|(_, var)| by_branch.clone().all(|(own, _)| own != var));
+    let direct = direct.map(|(choice, var)| (*var, choice.term()));
     let mut decided = Substitution::from_iter(rule.decisions.iter().copied());
     direct
-        .chain(by_branch.map(|(var, value)| (*var, *value)))
+        .chain(by_branch.clone().map(|(var, value)| (*var, *value)))
         .map(|(var, value)| (var, decided.apply(value)))
         .collect()
 }
 
 /// A name of its own for each choice of the universal step: `x'`, then `x''`, and `branch1'` or
-/// `rounds1'` for one that picks a branch or stands for the rounds of a loop. A prophecy keeps its name.
+/// `rounds1'` for one that picks a branch or stands for the rounds of a loop, and `value1'` for one that goes to
+/// different variables in different branches. A prophecy keeps its name.
 pub fn choice_names(rule: &Rule) -> Vec<(Var, Var)> {
-    let assigned = rule.step.assigned_choices();
+    let (assigned, received) = (sole_receivers(&rule.step), rule.step.assigned_choices());
     let mut names: Vec<(Var, Var)> = Vec::new();
     let mut branches = 0;
     for &choice in rule.step.choices() {
@@ -79,7 +94,11 @@ pub fn choice_names(rule: &Rule) -> Vec<(Var, Var)> {
         let base = assigned.iter().find(|(own, _)| *own == choice).map_or_else(
             || {
                 branches += 1;
-                let kind = if choice.sort() == Sort::Bool { "branch" } else { "rounds" };
+                let kind = match choice.sort() {
+                    _ if received.iter().any(|(own, _)| *own == choice) => "value",
+                    Sort::Bool => "branch",
+                    _ => "rounds",
+                };
                 Var::new(&format!("{kind}{branches}"), choice.sort())
             },
             |(_, var)| *var,

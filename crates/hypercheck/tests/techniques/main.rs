@@ -351,6 +351,14 @@ fn clauses_tell_a_payload_from_a_number_and_try_each_node_for_the_others() {
 }
 
 #[test]
+fn a_claim_about_a_range_is_broken_at_one_index() {
+    let copier = "function work(int): int; program p { cell next, made: int; cell ready: bool; cell out: [int]int; loop {
+        if ready { out[next] := made; next++; } else { made := work(next); } ready := !ready; observe; } }
+        property complete: G all(k in 0..next-1: out[k] = work(k));";
+    proves("clauses", copier, ["ready := !ready;", "ready := *;"]);
+}
+
+#[test]
 fn simulation_holds_one_thread_up_while_another_runs_on() {
     let stalled = "program p { cell turn, last: int; cell stale: bool;
         par { loop { turn++; last := turn; } }

@@ -109,7 +109,8 @@ impl Transition {
         true
     }
 
-    /// The choices that stand for a `*` of a program, each with the variable that it is assigned to.
+    /// The choices that stand for a `*` of a program, each with the variable that it is assigned to. Branches that
+    /// exclude each other may assign one choice to different variables.
     pub fn assigned_choices(&self) -> Vec<(Var, Var)> {
         let pairs: Vec<(Term, Var)> = match self.origin() {
             Origin::Direct(edge) => {

@@ -181,7 +181,7 @@ impl Learner {
                 && self.tables.iter().map(|table| table.samples.len()).sum::<usize>() < MOST_SAMPLES
             {
                 let before = self.budget.spent();
-                let samples = match (self.goals.last(), self.sampler.stepper.policies.random.u8(..6)) {
+                let samples = match (self.goals.last(), self.sampler.stepper.policies.random.u8(..3)) {
                     (Some(goal), 0) => self.sampler.walk_to(self.proof.link(goal.link()).source)?,
                     (_, ..2) => self.sampler.walk()?,
                     _ => self.sampler.walk_from_the_novel()?,

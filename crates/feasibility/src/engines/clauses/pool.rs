@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Indices;
 use super::kinds::{Holder, Kinds, sources};
+use crate::check::has_binder;
 use crate::check::indices::{Access, accesses, index_variable, indices_of, is_index};
 use crate::question::Question;
 
@@ -100,8 +101,12 @@ impl Pool {
         let of_results = tests_of_results(question, &tested);
         tested.extend(of_results);
         tested.retain(|atom| atom.size() <= LARGEST_ATOM && !atom.variables().into_iter().any(is_choice));
+        // Where a pass has rid the system of an `all`, a clause about it would bring it back.
+        let has_binders = links.iter().flat_map(|link| link.transition.terms()).any(has_binder);
         for atom in question.hints.iter().chain(&question.tests).chain(&tested) {
-            pool.add(*atom, TESTED);
+            if has_binders || !has_binder(*atom) {
+                pool.add(*atom, TESTED);
+            }
         }
         variables.iter().for_each(|var| pool.add_quantity(var.term()));
         pool.add_reads(&tested);

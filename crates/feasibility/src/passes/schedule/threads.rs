@@ -109,7 +109,11 @@ impl Threads {
             };
             let begins = |first: &Path| only_tests(first) == Some((counter, head, middle));
             // The thread makes no move of its own within the round.
-            let is_own = |path: &Path| path.advance.is_some_and(|(own, ..)| own == counter);
+            let is_own = |path: &Path| {
+                path.thread.is_some()
+                    && path.thread == last.thread
+                    && path.advance.is_some_and(|(own, ..)| own == counter)
+            };
             let others =
                 self.moves.iter().filter(|path| !is_own(path)).flat_map(|path| path.transition.terms());
             let is_blind = |term: Term| term.substitute(counter, head) == term.substitute(counter, middle);

@@ -37,7 +37,10 @@ pub(crate) fn with_parameters(question: &Question) -> Option<Question> {
         let mut freed = |term: Term| term.rewrite(&mut branchings, &mut |_| None);
         let updates: Vec<(Var, Term)> =
             link.transition.updates().iter().map(|(var, value)| (*var, freed(*value))).collect();
-        let guard = weakening.of(freed(link.transition.guard()));
+        let mut demands = freed(link.transition.guard()).conjuncts();
+        // What is demanded at the start may be an axiom. Later it is mostly the claim, which the clauses say better.
+        demands.retain(|part| link.source == System::ENTRY || part.op() != Some(Op::All));
+        let guard = weakening.of(Term::and(demands));
         chosen_indices += weakening.indices;
         Some(link.with(Transition::new(guard, updates)))
     });
