@@ -173,6 +173,7 @@ impl Racer {
     /// The work after which its share falls. Those that have such a limit mostly win early or never.
     fn stamina(self, task: Task) -> u64 {
         match (self, task) {
+            (Racer::Prefixes, _) => 1_200_000,
             (Racer::Game | Racer::Executions | Racer::AllPrefixes | Racer::Unrolling, _) => 500_000,
             (Racer::Spacer | Racer::Opening, Task::Safety) => 400_000,
             (Racer::Templates | Racer::Induction | Racer::Splits, Task::Safety) => 200_000,

@@ -27,6 +27,8 @@ const ODD_NUMBER: f32 = 1.5;
 const ODD_READ: f32 = 2.5;
 /// What it adds to read beside an index variable.
 const SHIFTED_READ: f32 = 0.8;
+/// What it adds to tie an index variable to one term of the state, after which the clause is about one element again.
+const PINNED_INDEX: f32 = 0.7;
 /// What it adds to say more of [opaque](Kinds::is_opaque) values than that two are equal.
 const OF_AN_OPAQUE_VALUE: f32 = 0.8;
 /// What each unit of a distance between two numbers adds, beyond the first.
@@ -267,6 +269,7 @@ impl Pool {
             let cost = cost
                 + if is_idle { OF_AN_OPAQUE_VALUE } else { 0.0 }
                 + DISTANCE * distance
+                + if pins_an_index(atom) { PINNED_INDEX } else { 0.0 }
                 + 0.02 * atom.size().min(24) as f32
                 + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 }
                 + if self.has_odd_read(atom) { ODD_READ } else { 0.0 }
@@ -330,6 +333,13 @@ impl Pool {
             }
         }
     }
+}
+
+fn pins_an_index(atom: Term) -> bool {
+    let Some((Op::Eq, sum, _)) = comparison(atom) else { return false };
+    let sum = Linear::of(sum);
+    let mut indexed = sum.summands().iter().filter(|(summand, _)| !indices_of(*summand).is_empty());
+    matches!((indexed.next(), indexed.next()), (Some((only, _)), None) if only.as_var().is_some())
 }
 
 fn is_shifted(access: &Access) -> bool {
