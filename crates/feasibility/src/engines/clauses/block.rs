@@ -73,8 +73,8 @@ impl Learner {
         }
         // Where a quantifier is missing, the cubes creep along an array.
         let creeps = self.indices == Indices::Ground
-            && accesses([term]).iter().any(|access| self.pool.is_odd(access.index));
-        self.oddness = match self.pool.is_odd(term) {
+            && accesses([term]).iter().any(|access| self.pool.costs.is_odd(access.index));
+        self.oddness = match self.pool.costs.is_odd(term) {
             true => self.oddness + if creeps { 16 } else { 2 },
             false => self.oddness.saturating_sub(1),
         };

@@ -7,7 +7,9 @@
 //! Instances and Beyond*, FMCAD 2013.
 
 mod block;
+mod costs;
 mod kinds;
+mod places;
 mod pool;
 mod preimage;
 mod query;

@@ -1,12 +1,14 @@
-//! The predicates that clauses are made of, each with how far-fetched it is.
+//! The predicates that clauses are made of.
 
-use htsl_core::{Linear, Op, RBig, Sort, Term, Value, Var};
+use htsl_core::{Op, Sort, Term, Value, Var};
 use htsl_solve::atoms::{atoms, comparison};
-use progaut::symbolic::{System, is_choice};
-use rustc_hash::{FxHashMap, FxHashSet};
+use progaut::symbolic::is_choice;
+use rustc_hash::FxHashMap;
 
 use super::Indices;
+use super::costs::{BLAME, Costs, LEARNT, TEMPLATE, TESTED, distance};
 use super::kinds::{Holder, Kinds, sources};
+use super::places::places;
 use crate::check::has_binder;
 use crate::check::indices::{Access, accesses, index_variable, indices_of, is_index};
 use crate::question::Question;
@@ -16,26 +18,6 @@ const MOST_CONSTANTS: usize = 12;
 const MOST_TEMPLATES: usize = 4_000;
 const LARGEST_ATOM: u32 = 120;
 const INDICES_OF_A_KIND: usize = 3;
-
-/// The costs of a predicate that the system tests, that a template gives, and that a preimage has brought.
-const TESTED: f32 = 1.0;
-const TEMPLATE: f32 = 1.2;
-const LEARNT: f32 = 1.4;
-/// What it adds to compare with a number that the system does not have.
-const ODD_NUMBER: f32 = 1.5;
-/// What it adds to read an array where the system does not, if an index variable could stand there.
-const ODD_READ: f32 = 2.5;
-/// What it adds to read beside an index variable.
-const SHIFTED_READ: f32 = 0.8;
-/// What it adds to tie an index variable to one term of the state, after which the clause is about one element again.
-const PINNED_INDEX: f32 = 0.7;
-/// What it adds to say more of [opaque](Kinds::is_opaque) values than that two are equal.
-const OF_AN_OPAQUE_VALUE: f32 = 0.8;
-/// What each unit of a distance between two numbers adds, beyond the first.
-const DISTANCE: f32 = 0.25;
-/// A dearer predicate serves only for a preimage that has it.
-pub(super) const DEAREST_GUESS: f32 = 2.5;
-const BLAME: f32 = 0.15;
 
 pub(super) struct Predicate {
     pub(super) atom: Term,
@@ -49,14 +31,12 @@ pub(super) struct Pool {
     pub(super) kinds: Kinds,
     /// The variables and reads so far, by their kind.
     quantities: FxHashMap<Holder, Vec<Term>>,
-    constants: FxHashSet<RBig>,
+    pub(super) costs: Costs,
     arrays: Vec<Var>,
     /// The index variables so far, each with its kind.
     pub(super) indices: Vec<(Var, Holder)>,
     /// The system's reads at an index that is computed from one term, each with that term and its kind.
     shapes: Vec<(Term, Term, Holder)>,
-    /// The indices that the system uses; `None` where there are no index variables.
-    usual_indices: Option<FxHashSet<Term>>,
     /// The equations that many samples meet.
     relations: Vec<Term>,
     /// Each array with a variable at which it is read or written, or with an index variable that was made for it.
@@ -77,10 +57,8 @@ impl Pool {
         let pointer =
             |access: &Access| Some((access.array, access.index.as_var().filter(|var| !is_choice(*var))?));
         let pointers = accesses(terms()).iter().filter_map(pointer).collect();
-        let usual_indices = (mode == Indices::Quantified)
-            .then(|| accesses(terms()).iter().map(|access| access.index).collect());
         let (predicates, numbers, quantities, indices, relations) = Default::default();
-        let constants = (-2..=2).map(RBig::from).collect();
+        let costs = Costs::new(&Vec::from_iter(terms()), mode);
         let places = places(&question.system);
         let mut pool = Pool {
             places,
@@ -88,17 +66,13 @@ impl Pool {
             numbers,
             kinds,
             quantities,
-            constants,
+            costs,
             arrays,
             indices,
             shapes,
             relations,
             pointers,
-            usual_indices,
         };
-        for number in numbers_in(terms()) {
-            pool.constants.extend([&number - RBig::ONE, -&number, number]);
-        }
         let mut tested = atoms(terms());
         let of_results = tests_of_results(question, &tested);
         tested.extend(of_results);
@@ -196,17 +170,10 @@ impl Pool {
         relevant
     }
 
-    /// Whether `atom` adds [opaque](Kinds::is_opaque) numbers up, or compares one with an odd number.
-    fn computes_with_the_opaque(&self, atom: Term) -> bool {
-        let adds =
-            comparison(atom).is_some_and(|(_, sum, _)| sum.op() == Some(Op::Add) && offset(atom).is_none());
-        self.kinds.is_opaque(atom) && (adds || self.is_odd(atom))
-    }
-
     /// The equation that `atom` stands for, if it puts two [opaque](Kinds::is_opaque) numbers in order.
     fn as_equation(&self, atom: Term) -> Option<Term> {
         let (_, sum, _) = comparison(atom)?;
-        (offset(atom).is_some_and(|offset| offset <= 1.0) && self.kinds.is_opaque(atom))
+        (distance(atom).is_some_and(|distance| distance <= 1.0) && self.kinds.is_opaque(atom))
             .then(|| sum.equals(sum.sort().zero().into()))
     }
 
@@ -228,26 +195,12 @@ impl Pool {
         Some((quantity, self.places.get(&holder)?))
     }
 
-    /// Whether `term` has a number that the system does not.
-    pub(super) fn is_odd(&self, term: Term) -> bool {
-        numbers_in([term]).iter().any(|number| !self.constants.contains(number))
-    }
-
-    fn has_odd_read(&self, term: Term) -> bool {
-        let is_odd = |usual: &FxHashSet<Term>, index: Term| {
-            index.op().is_some() && indices_of(index).is_empty() && !usual.contains(&index)
-        };
-        self.usual_indices
-            .as_ref()
-            .is_some_and(|usual| accesses([term]).iter().any(|access| is_odd(usual, access.index)))
-    }
-
     fn add_reads(&mut self, terms: &[Term]) {
         Term::walk(terms.iter().copied(), |part| {
             if part.op() == Some(Op::Select)
                 && part.size() <= 7
-                && !self.is_odd(part)
-                && !self.has_odd_read(part)
+                && !self.costs.is_odd(part)
+                && !self.costs.has_odd_read(part)
             {
                 self.add_quantity(part);
             }
@@ -257,23 +210,8 @@ impl Pool {
 
     fn add(&mut self, literal: Term, cost: f32) -> Option<usize> {
         let atom = literal.literal().0;
-        if atom.as_value().is_none()
-            && !self.computes_with_the_opaque(atom)
-            && !self.numbers.contains_key(&atom)
-        {
-            let is_idle = cost > TESTED
-                && comparison(atom).is_some_and(|(op, sum, _)| op != Op::Eq || sum.op() != Some(Op::Add))
-                && self.kinds.is_opaque(atom);
-            let distance =
-                offset(atom).filter(|_| cost > TESTED).map_or(0.0, |offset| (offset - 1.0).clamp(0.0, 4.0));
-            let cost = cost
-                + if is_idle { OF_AN_OPAQUE_VALUE } else { 0.0 }
-                + DISTANCE * distance
-                + if pins_an_index(atom) { PINNED_INDEX } else { 0.0 }
-                + 0.02 * atom.size().min(24) as f32
-                + if self.is_odd(atom) { ODD_NUMBER } else { 0.0 }
-                + if self.has_odd_read(atom) { ODD_READ } else { 0.0 }
-                + if accesses([atom]).iter().any(is_shifted) { SHIFTED_READ } else { 0.0 };
+        if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
+            let cost = self.costs.of(atom, cost, &self.kinds)?;
             self.numbers.insert(atom, self.predicates.len());
             self.predicates.push(Predicate { atom, variables: atom.variables(), cost });
         }
@@ -335,54 +273,6 @@ impl Pool {
     }
 }
 
-fn pins_an_index(atom: Term) -> bool {
-    let Some((Op::Eq, sum, _)) = comparison(atom) else { return false };
-    let sum = Linear::of(sum);
-    let mut indexed = sum.summands().iter().filter(|(summand, _)| !indices_of(*summand).is_empty());
-    matches!((indexed.next(), indexed.next()), (Some((only, _)), None) if only.as_var().is_some())
-}
-
-fn is_shifted(access: &Access) -> bool {
-    access.index.op() == Some(Op::Add)
-        && access.index.arguments().iter().any(|part| part.as_var().is_some_and(is_index))
-}
-
-/// The magnitude of the constant, if `atom` compares a difference with one.
-fn offset(atom: Term) -> Option<f32> {
-    let (_, sum, bound) = comparison(atom)?;
-    let is_difference = matches!(Linear::of(sum).summands(), [(_, one), (_, other)] if *one == -other);
-    is_difference.then(|| bound.to_f32_fast().abs())
-}
-
-/// The values of each integer, or array of integers, that only ever gets constants, if it has several.
-fn places(system: &System) -> FxHashMap<Var, Vec<Term>> {
-    let mut values: FxHashMap<Var, Vec<Term>> = FxHashMap::default();
-    for (var, value) in system.links().iter().flat_map(|link| link.transition.updates()) {
-        values.entry(*var).or_default().push(*value);
-    }
-    let constants = |(var, values): (Var, Vec<Term>)| {
-        let (mut pending, mut seen, mut constants) = (values, FxHashSet::default(), Vec::new());
-        while let Some(value) = pending.pop() {
-            match (value.op(), value.arguments()) {
-                _ if value == var.term() || !seen.insert(value) => {}
-                (Some(Op::Ite), &[_, one, other]) => pending.extend([one, other]),
-                (Some(Op::Store), &[array, _, element]) => pending.extend([array, element]),
-                _ => match value.as_value()? {
-                    Value::Array(table) => {
-                        let elements =
-                            table.entries().map(|(_, element)| element).chain([table.default_element()]);
-                        pending.extend(elements.cloned().map(Term::from));
-                    }
-                    _ => constants.push((value.as_int()?, value)),
-                },
-            }
-        }
-        constants.sort();
-        (constants.len() > 2).then(|| (var, constants.into_iter().map(|(_, constant)| constant).collect()))
-    };
-    values.into_iter().filter_map(constants).collect()
-}
-
 /// For a test of one choice, the same test of each variable that may get the chosen value.
 fn tests_of_results(question: &Question, tested: &[Term]) -> Vec<Term> {
     let mut results: FxHashMap<Var, Vec<Var>> = FxHashMap::default();
@@ -425,13 +315,4 @@ fn shapes(accesses: &[Access], kinds: &Kinds) -> Vec<(Term, Term, Holder)> {
         shapes.extend(indexed.map(|array| (read, inner, kinds.find(Holder::Index(array, 0)))));
     }
     shapes
-}
-
-fn numbers_in(terms: impl IntoIterator<Item = Term>) -> Vec<RBig> {
-    let mut numbers = Vec::new();
-    Term::walk(terms, |part| {
-        numbers.extend(part.as_value().and_then(Value::to_rational));
-        true
-    });
-    numbers
 }

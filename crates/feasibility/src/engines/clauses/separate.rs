@@ -6,7 +6,9 @@ use htsl_solve::{Budget, Stop};
 use progaut::symbolic::Valuation;
 use rustc_hash::FxHashSet;
 
-use super::pool::{DEAREST_GUESS, Pool};
+use super::costs::DEAREST_GUESS;
+use super::places::widest_stretch;
+use super::pool::Pool;
 use super::sheet::{Bits, count, meet};
 use super::table::Table;
 use crate::check::indices::indices_of;
@@ -111,30 +113,6 @@ fn weakened(
     cube.extend(further);
     cube.retain(|literal| !literal.is_true());
     cube
-}
-
-/// Bounds on `holder`, which has one of `places`. They take in those that `literal` allows, and on either side all
-/// up to the first that is not empty.
-fn widest_stretch(
-    literal: Term,
-    holder: Term,
-    places: &[Term],
-    is_empty: &mut impl FnMut(&Term) -> bool,
-) -> [Term; 2] {
-    let allows = |place: &Term| {
-        literal.rewrite(&mut [(holder, *place)].into_iter().collect(), &mut |_| None).is_true()
-    };
-    let (Some(first), Some(last)) = (places.iter().position(allows), places.iter().rposition(allows)) else {
-        return [literal, true.into()];
-    };
-    if !places[first..last].iter().all(allows) {
-        return [literal, true.into()];
-    }
-    let mut is_taken = |place: &&Term| !is_empty(&holder.equals(**place));
-    let above = places[..first].iter().rfind(&mut is_taken).map(|place| place.less_than(holder));
-    let below = places[last + 1..].iter().find(is_taken).map(|place| holder.less_than(*place));
-    let mut bounds = above.into_iter().chain(below);
-    [(); 2].map(|()| bounds.next().unwrap_or(true.into()))
 }
 
 /// Orders that follow from `literal`, if it compares integers; the weakest first.

@@ -9,7 +9,7 @@ mod views;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use feasibility::racers::{AFTER_MODES, Racer, share_by_size};
-use feasibility::{Budget, Feasibility, Order, Proof, Question, Search, Solver, Stop, Task};
+use feasibility::{Budget, Feasibility, Order, Proof, Question, Scheduler, Search, Solver, Stop, Task};
 use htsl_core::Atom;
 use htsl_solve::Clue;
 use progaut::symbolic::System;
@@ -100,11 +100,13 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
     let plain = systems(&problem);
     let violation = Arc::new(Violation { problem, case, monitor });
     let has_modes = plain.iter().any(feasibility::has_modes);
-    let (ordered, loopless) = (in_other_orders(&violation, &plain), views::without_loops(&plain));
+    let towards = views::towards_a_violation(&violation.problem);
+    let (ordered, loopless) =
+        (in_other_orders(&violation, towards.clone(), &plain), views::without_loops(&plain));
     if ordered.is_empty() && loopless.is_empty() && !has_modes {
         return violation.by_all(&plain, budget)?.check(budget);
     }
-    let racer = match views::towards_a_violation(&violation.problem) {
+    let racer = match towards {
         _ if ordered.is_empty() => Racer::LockStep,
         Some(_) if !views::reads_results(&violation.problem) => Racer::AllOrders,
         _ => Racer::OutdoneLockStep,
@@ -139,8 +141,11 @@ fn prove(question: &Question, budget: &Budget) -> Result<Feasibility, Stop> {
 }
 
 /// A search for a proof in each order of the moves that is worth a try.
-fn in_other_orders(violation: &Arc<Violation>, plain: &[System]) -> Vec<Search<Feasibility>> {
-    let towards = views::towards_a_violation(&violation.problem);
+fn in_other_orders(
+    violation: &Arc<Violation>,
+    towards: Option<Arc<Scheduler>>,
+    plain: &[System],
+) -> Vec<Search<Feasibility>> {
     let has_steps = towards.is_none();
     let scheduler = towards.unwrap_or_else(|| views::of_steps(&violation.problem, plain));
     let search = |order: Order| {
