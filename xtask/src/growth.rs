@@ -38,7 +38,7 @@ const FAMILIES: [Family; 9] = [
     Family { name: "traces-exists", sizes: TRACES, expected: Verdict::Holds, generate: masked_sum },
     Family {
         name: "threads",
-        sizes: &[2, 3, 4, 5, 6, 7, 8],
+        sizes: &[2, 3, 4, 6, 8, 10, 12, 16],
         expected: Verdict::Holds,
         generate: ticket_lock,
     },

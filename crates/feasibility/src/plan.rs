@@ -57,7 +57,7 @@ impl Question {
         }
         let system = question.with_flags();
         let task = if cases::guesses(&system).is_empty() { question.task() } else { Task::FairRun };
-        let mut walks = Walks::new(&system, templates::for_a_policy);
+        let mut walks = Walks::new(&system, templates::with_hints);
         if budget.allows(Technique::Simulation)
             && let Some(witness) = walks.search_for(FIRST_WALKS, budget)?
         {
@@ -130,7 +130,7 @@ impl Question {
 /// Searches for a run by simulation alone. It has the links of `system`, and their choices.
 #[doc(hidden)]
 pub fn simulate(system: &System, budget: &Budget) -> Result<Witness, Stop> {
-    let [mut walks, mut scopes] = [(); 2].map(|()| Walks::new(system, templates::for_a_policy));
+    let [mut walks, mut scopes] = [(); 2].map(|()| Walks::new(system, templates::with_hints));
     budget.race(vec![
         Racer::Walks
             .running_for(Task::Safety, move |budget| walks.search_for(u64::MAX, budget)?.ok_or(Stop::GaveUp)),
@@ -149,7 +149,7 @@ fn refuters(system: &System, mut walks: Walks, task: Task, has_relation: bool) -
     ];
     let mut others: Vec<(Racer, Refuter)> =
         vec![(if has_relation { Racer::Scopes.on_a_relation() } else { Racer::Scopes }, |system, budget| {
-            Walks::new(system, templates::for_a_policy).search_scopes(budget)
+            Walks::new(system, templates::with_hints).search_scopes(budget)
         })];
     if has_relation {
         others.extend([

@@ -10,7 +10,7 @@ use crate::check::{Feasibility, Step, Witness};
 use crate::testing::{run, system, while_loop};
 
 fn simulation_refutes(system: &System, runs: usize) -> bool {
-    let mut simulator = Walks::new(system, templates::for_a_policy);
+    let mut simulator = Walks::new(system, templates::with_hints);
     let found = run(move |budget| {
         for _ in 0..runs {
             if simulator.run_after(&[], budget)?.is_some() {
@@ -79,7 +79,7 @@ fn the_checker_refuses_a_cycle_that_does_not_close_and_a_policy_that_gets_stuck(
     assert!(Witness::repeating(&system, &stem, &cycle).is_none());
     let steered = run(move |budget| {
         Witness::steered(&system, &stem, &system.links()[1..], |proof| {
-            templates::for_a_policy(proof, 10_000, budget)
+            templates::with_hints(proof, 10_000, budget)
         })
     });
     assert!(steered.expect("the search ends").is_none());
@@ -95,7 +95,7 @@ fn a_lasso_from_a_random_walk_is_made_short() {
         Some(Link { marked: link.marked && system.name(link.source) == "r", ..link.clone() })
     });
     let length = run(move |budget| {
-        let mut walks = Walks::new(&system, templates::for_a_policy);
+        let mut walks = Walks::new(&system, templates::with_hints);
         let found = walks.search_for(u64::MAX, budget)?.ok_or(htsl_solve::Stop::GaveUp)?;
         Ok(walks.shortened(found, 50_000, budget)?.length())
     });

@@ -102,8 +102,3 @@ pub(crate) fn with_hints(
     }
     Ok(())
 }
-
-/// The search for a proof that a policy of the explorer goes on for ever.
-pub(crate) fn for_a_policy(proof: &mut PartialProof, effort: u64, budget: &Budget) -> Result<(), Stop> {
-    with_hints(proof, &[], effort, budget)
-}

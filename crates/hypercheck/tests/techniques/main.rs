@@ -359,6 +359,30 @@ fn a_claim_about_a_range_is_broken_at_one_index() {
 }
 
 #[test]
+fn a_violation_goes_on_for_ever_because_the_threads_never_block() {
+    let trade = |rule: &str| {
+        format!(
+            "program p {{ cell purse: [int]int = fill(2); cell inbox: [int]seq int; cell trades: int;
+            par me in 0..1 {{ loop {{ select {{
+                when purse[me] > 0 {{ var paid: int = * in 1..purse[me]; purse[me] -= paid; push(inbox[1 - me], paid); }}
+                when len(inbox[me]) > 0 {{ var got = pop(inbox[me]); purse[me] += got; trades++; {rule} }}
+            }} }} }} }}
+            property few: G trades < 2;"
+        )
+    };
+    let verdict = |rule: &str| {
+        decide_within(
+            Some(3_000_000),
+            &trade(rule),
+            Engine::Automata,
+            &[&PROVERS[..], &["unrolling", "drift"]].concat(),
+        )
+    };
+    assert_eq!(verdict(""), Verdict::Violated);
+    assert_ne!(verdict("assume trades < 3;"), Verdict::Violated);
+}
+
+#[test]
 fn simulation_holds_one_thread_up_while_another_runs_on() {
     let stalled = "program p { cell turn, last: int; cell stale: bool;
         par { loop { turn++; last := turn; } }

@@ -8,6 +8,7 @@ mod code;
 mod forks;
 mod graph;
 mod novelty;
+mod onward;
 mod policies;
 mod samples;
 mod stepper;

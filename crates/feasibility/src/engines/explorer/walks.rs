@@ -4,12 +4,15 @@
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
+use htsl_core::Term;
 use htsl_solve::{Budget, Stop};
 use progaut::symbolic::{Link, System};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::onward::AnyWay;
 use super::stepper::{Policy, State, Stepper, Taken};
 use crate::check::{PartialProof, Position, Step, Witness};
+use crate::racers::Racer;
 
 /// Arrays of zeros make the easiest counterexamples to read.
 const RUNS_WITHOUT_TABLES: usize = 12;
@@ -22,11 +25,14 @@ const MOST_STALE: usize = 24;
 const RECENT: usize = 64;
 /// In how many of 256 steps a run changes its policy.
 const RESTLESSNESS: [u8; 8] = [0, 0, 0, 16, 64, 255, 255, 255];
-/// A location may have this many more rules than links.
+/// A location may have this many more rules than links, or than half its choices, which may select moves.
 const SPARE_RULES: usize = 6;
+/// The work before [any way on](super::onward) is first tried, and the factor until the next try.
+const BEFORE_ANY_WAY: (u64, u64) = (15_000, 4);
 
-/// Searches for a proof that a policy never gets stuck, with the given effort beyond the cheapest.
-pub(crate) type Prover = fn(&mut PartialProof, u64, &Budget) -> Result<(), Stop>;
+/// Searches for a proof that a policy never gets stuck, with the given candidates for invariants, and effort beyond the
+/// cheapest.
+pub(crate) type Prover = fn(&mut PartialProof, &[Term], u64, &Budget) -> Result<(), Stop>;
 
 pub(crate) struct Walks {
     pub(super) stepper: Stepper,
@@ -36,6 +42,8 @@ pub(crate) struct Walks {
     patience: usize,
     /// For each set of links, how often a run has settled on it.
     settled: FxHashMap<Vec<usize>, u64>,
+    /// The work after which any way on is tried next.
+    any_way_due: u64,
 }
 
 /// One run in progress, after its stem.
@@ -76,7 +84,14 @@ impl Run {
 impl Walks {
     pub(crate) fn new(system: &System, prover: Prover) -> Walks {
         let stepper = Stepper::new(system, system.live_variables(&[]));
-        Walks { stepper, prover, runs: 0, patience: 4 * SHORTEST_RUN, settled: FxHashMap::default() }
+        Walks {
+            stepper,
+            prover,
+            runs: 0,
+            patience: 4 * SHORTEST_RUN,
+            settled: FxHashMap::default(),
+            any_way_due: BEFORE_ANY_WAY.0,
+        }
     }
 
     /// One random run that begins with `stem`.
@@ -173,17 +188,46 @@ impl Walks {
         if run.path.len() >= self.patience {
             self.patience = (self.patience * 4).min(LONGEST_RUN);
         }
+        if budget.spent() > self.any_way_due
+            && let Some(witness) = self.go_on_anyhow(stem, &run, budget)?
+        {
+            return Ok(Some(witness));
+        }
         self.steer(stem, &run, budget)
+    }
+
+    /// Tries to prove that the run can go on after its first mark, [whichever way](super::onward) it takes.
+    fn go_on_anyhow(&mut self, stem: &[Step], run: &Run, budget: &Budget) -> Result<Option<Witness>, Stop> {
+        let system = &self.stepper.system;
+        let Some(first) = run.path.iter().position(|taken| system.links()[taken.link].marked) else {
+            return Ok(None);
+        };
+        let effort = budget.spent() / BEFORE_ANY_WAY.1;
+        self.any_way_due = budget.spent().saturating_mul(BEFORE_ANY_WAY.1);
+        let location = system.links()[run.path[first].link].target;
+        // Where a run can go round with no mark, it matters which way it takes.
+        let is_unmarked_loop = |link: &Link| link.target == location && !link.marked;
+        if system.links_from(location).any(is_unmarked_loop) {
+            return Ok(None);
+        }
+        let stem = [stem, &self.stepper.steps(&run.path[..=first])].concat();
+        let (system, prover) = (system.clone(), self.prover);
+        let prove = move |budget: &Budget| {
+            let AnyWay { links, hints } = AnyWay::from(&system, location, budget)?;
+            Witness::steered(&system, &stem, &links, |proof| prover(proof, &hints, effort, budget))?
+                .ok_or(Stop::GaveUp)
+        };
+        budget.attempt(u64::MAX, move |budget| budget.race(vec![Racer::AnyWay.running(prove)]))
     }
 
     /// Takes a link by the first rule that allows one. If none does, it draws a further rule; with `change`, in place
     /// of all.
     fn advance(&mut self, run: &mut Run, change: bool) -> Option<usize> {
         let mut links = self.stepper.system.outgoing(run.state.at).to_vec();
-        let is_open =
-            links.len() > 1 || links.iter().any(|link| !self.stepper.policies.choices[*link].is_empty());
+        let choices: usize = links.iter().map(|link| self.stepper.policies.choices[*link].len()).sum();
+        let is_open = links.len() > 1 || choices > 0;
         let rules = run.rules.entry(run.state.at).or_default();
-        if is_open && (change || rules.len() >= links.len() + SPARE_RULES) {
+        if is_open && (change || rules.len() >= links.len().max(choices / 2) + SPARE_RULES) {
             rules.clear();
         }
         let follow = |(link, policy): &mut (usize, Policy)| {
@@ -234,7 +278,7 @@ impl Walks {
             budget.spend(start as u64)?;
             let stem = [stem, &self.stepper.steps(&run.path[..start])].concat();
             let attempt =
-                Witness::steered(system, &stem, &links, |proof| (self.prover)(proof, effort, budget));
+                Witness::steered(system, &stem, &links, |proof| (self.prover)(proof, &[], effort, budget));
             if let Some(Some(witness)) = Stop::tolerate(attempt)? {
                 return Ok(Some(witness));
             }

@@ -37,7 +37,7 @@ pub(crate) fn search(system: &System, budget: &Budget) -> Result<Feasibility, St
         repeating: Term::variables_of(live.chain([location.term()])),
         cycles: Cycles::new(system, &recurring, any_link.clone(), location),
         path: Path::new(any_link, EFFORT, budget)?,
-        walks: Walks::new(system, templates::for_a_policy),
+        walks: Walks::new(system, templates::with_hints),
         recurrences: Vec::new(),
         scratch: Solver::new(budget)?.with_effort(EFFORT / 8),
     };
