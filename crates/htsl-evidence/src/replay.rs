@@ -42,7 +42,7 @@ pub fn replay(problem: &Problem, run: &Run, budget: &Budget) -> Result<Traces, S
     };
     let mut end = Err(too_long());
     _ = (run.events)(&mut |event| {
-        let result = budget.spend(1).and_then(|()| match event {
+        let result = budget.spend(replay.cost()).and_then(|()| match event {
             Event::Move(trace, next) => replay.take(trace, &next).map(|()| None),
             Event::Round(kind) => replay.begin_round(kind),
         });
@@ -80,6 +80,18 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
+    /// The work of the next event. Each step may keep a copy of each array, which is paid for now and then.
+    fn cost(&self) -> u64 {
+        const PERIOD: usize = 64;
+        if !self.moves.is_multiple_of(PERIOD) {
+            return 1;
+        }
+        let entries =
+            |value: &Value| if let Value::Array(array) = value { array.entries().count() } else { 0 };
+        let values = self.recordings.iter().flat_map(|recording| recording.values());
+        1 + (values.map(entries).sum::<usize>() * PERIOD / 16) as u64
+    }
+
     fn take(&mut self, trace: usize, next: &Move) -> Result<(), Stop> {
         self.moves += 1;
         if self.moves > MOST_MOVES {

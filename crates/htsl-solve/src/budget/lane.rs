@@ -23,7 +23,7 @@ struct Queue {
     busy: bool,
     /// The weights of the searches that want this lane, added up.
     load: f64,
-    /// The furthest progress at which a turn has begun or a search has ended; newcomers start here.
+    /// The progress that all searches have reached; newcomers start here.
     clock: f64,
     waiting: Vec<(f64, Turn)>,
 }
@@ -41,6 +41,13 @@ impl Lane {
         }
     }
 
+    /// Like [`admit`](Self::admit), but ahead of all that wait, for it may only have an answer to pass on. It goes on
+    /// with this much `debt`.
+    pub(super) fn admit_first(&self, debt: f64, turn: Turn) {
+        let clock = lock(&self.queue).clock;
+        self.admit(f64::NEG_INFINITY, Box::new(move |_| turn(clock + debt)));
+    }
+
     pub(super) fn load(&self) -> f64 {
         // Rounded, since adding and subtracting weights leaves dust.
         (lock(&self.queue).load * 1e6).round()
@@ -50,11 +57,16 @@ impl Lane {
         lock(&self.queue).load += weight;
     }
 
-    /// Notes the progress of the running search.
+    /// By how much `progress` is ahead of the others.
+    pub(super) fn debt(&self, progress: f64) -> f64 {
+        (progress - lock(&self.queue).clock).max(0.0)
+    }
+
+    /// Notes the progress of the running search, as far as no other is still behind it.
     pub(super) fn advance(&self, progress: f64) {
         let mut queue = lock(&self.queue);
-
-        queue.clock = queue.clock.max(progress);
+        let least = queue.waiting.iter().map(|(other, _)| *other).fold(progress, f64::min);
+        queue.clock = queue.clock.max(least);
     }
 
     /// Passes the lane on; the running search must not touch it again before its next turn.

@@ -104,7 +104,7 @@ pub fn supervise<T: Send + 'static>(
         spent: 0.into(),
     });
     let (send, receive) = channel();
-    start(&run, Arc::clone(&task), Search::new(work), 0, move |result| _ = send.send(result));
+    start(&run, Arc::clone(&task), Search::new(work), 0, move |result, _| _ = send.send(result));
     let mut told = Instant::now();
     let result = loop {
         let left =
@@ -159,7 +159,8 @@ impl Budget {
         }
         let Share { run, task, lane, load, .. } = &*self.0;
         self.forget_reports_below();
-        self.settle();
+        // The new searches start at the lane's clock, so what this one owes is paid first.
+        self.wait_to_afford(0)?;
         self.lane().advance(self.0.progress.get());
         self.lane().add_load(-load);
         let (resume, woken) = waker();
@@ -182,7 +183,8 @@ impl Budget {
             });
             let (race, cancelled, shared, home) =
                 (Arc::clone(&race), Arc::clone(&cancelled), Arc::clone(run), *lane);
-            start(run, child, search, *lane, move |result| {
+            let is_alone = rivals.is_none();
+            start(run, child, search, *lane, move |result, debt| {
                 let mut race = lock(&race);
                 race.running -= 1;
                 if (result.is_ok() || race.running == 0)
@@ -192,7 +194,7 @@ impl Budget {
                     drop(race);
                     cancelled.store(true, Ordering::Relaxed);
                     shared.lanes.iter().for_each(|lane| lane.watch.interrupt_if_due());
-                    shared.lanes[home].admit(0.0, resume);
+                    shared.lanes[home].admit_first(if is_alone { debt } else { 0.0 }, resume);
                 }
             });
         }
@@ -223,13 +225,13 @@ impl Budget {
 }
 
 /// Queues `search` in the lane with the least load, or else in the `home` of its parent.
-/// `finish` gets its result while the search still holds its lane.
+/// `finish` gets its result and its debt while the search still holds its lane.
 fn start<T: Send + 'static>(
     run: &Arc<Run>,
     task: Arc<Task>,
     search: Search<T>,
     home: usize,
-    finish: impl FnOnce(Result<T, Stop>) + Send + 'static,
+    finish: impl FnOnce(Result<T, Stop>, f64) + Send + 'static,
 ) {
     let (weight, delay) =
         (task.weight(), search.delay as f64 / task.parent.as_ref().map_or(1.0, |parent| parent.weight()));
@@ -281,7 +283,7 @@ fn start<T: Send + 'static>(
         budget.lane().advance(budget.0.progress.get());
         budget.lane().add_load(-weight);
         budget.0.task.change_rivals(-budget.0.task.share);
-        finish(result);
+        finish(result, budget.lane().debt(budget.0.progress.get()));
         budget.lane().release();
     };
     run.lanes[lane].admit(

@@ -82,6 +82,17 @@ fn a_search_that_has_used_up_its_stamina_falls_behind() {
 }
 
 #[test]
+fn an_answer_is_passed_on_at_once_however_small_its_share() {
+    let slight = |budget: &Budget| {
+        let ends_deep_in_debt = |budget: &Budget| budget.spend(300).map(|()| "slight");
+        budget.race(vec![Search::new(ends_deep_in_debt)])
+    };
+    let steady = |budget: &Budget| (0..1_000).try_for_each(|_| budget.spend(100)).map(|()| "steady");
+    let searches = move || vec![Search::new(slight).with_share(0.001), Search::new(steady)];
+    assert_eq!(run(move |budget| budget.race(searches())), Ok("slight"));
+}
+
+#[test]
 fn a_fault_stays_on_record_when_an_attempt_or_a_lost_race_swallows_it() {
     let messages = run(|budget| {
         budget.attempt::<()>(1_000, |_| Stop::tolerate::<()>(Err(Stop::fault("one"))).map(drop))?;
