@@ -79,7 +79,7 @@ fn the_checker_refuses_a_cycle_that_does_not_close_and_a_policy_that_gets_stuck(
     assert!(Witness::repeating(&system, &stem, &cycle).is_none());
     let steered = run(move |budget| {
         Witness::steered(&system, &stem, &system.links()[1..], |proof| {
-            templates::with_hints(proof, 10_000, budget)
+            templates::with_hints(proof, &[], 10_000, budget)
         })
     });
     assert!(steered.expect("the search ends").is_none());
