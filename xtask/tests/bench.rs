@@ -163,5 +163,5 @@ fn growth_says_where_a_family_stops_being_decided() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
     let output = command.args(["growth", "--filter", "threads", "--htsl"]).arg(tool).output().unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
-    assert!(output.status.success() && text.contains("decided up to 4, not at 5, 6, 7, 8"), "{text}");
+    assert!(output.status.success() && text.contains("decided up to 4, not at 6, 8, 10, 12, 16"), "{text}");
 }

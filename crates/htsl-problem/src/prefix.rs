@@ -2,7 +2,7 @@
 //!
 //! One solver proposes universal choices and another looks for a partner. A partner is generalised to
 //! terms over the universal choices, and everything that those terms answer is ruled out at once. Where that
-//! takes many rounds, so is all that the [greedy](crate::greedy) partner answers.
+//! takes many rounds, so is all that the greedy partner answers.
 
 use feasibility::{Budget, Solver, Stop, Unrolling, skolem_terms};
 use htsl_core::{Sort, Substitution, Term, Var, VarKind};

@@ -138,7 +138,7 @@ fn no_wait_that_is_left_out_and_no_order_of_elements_hides_a_state_that_enumerat
 #[test]
 fn no_generalisation_of_an_array_hides_a_violation_that_enumeration_finds() {
     let without = [&REFUTERS[..], &["templates", "splits", "spacer", "advice", "closed-forms"]].concat();
-    let mut trial = Trial::new(Engine::Automata, &without, 400_000);
+    let mut trial = Trial::new(Engine::Automata, &without, 700_000);
     for seed in 0..cases(12) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let [start, end, low, high] = [0, 14, 0, 13].map(|least| least + random.i8(0..3));
