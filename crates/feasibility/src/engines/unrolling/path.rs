@@ -23,8 +23,24 @@ impl Path {
         for _ in 0..=self.states.depth() / stride {
             self.solver.budget().spend(100 + self.any_link.size() as u64)?;
             self.solver.assert(self.states.take(&self.any_link))?;
+            if self.has_a_huge_number() {
+                return Err(Stop::because("the numbers of the unrolling have grown too long"));
+            }
         }
         Ok(())
+    }
+
+    /// Whether the last state has a constant so long that multiplying by it would keep the other searches waiting.
+    fn has_a_huge_number(&self) -> bool {
+        const MOST_DIGITS: usize = 1 << 16;
+        let values = self.any_link.updates().keys().map(|var| self.states.value(self.states.depth(), *var));
+        let mut is_found = false;
+        Term::walk(values.filter(|value| value.sort().is_number()), |part| {
+            is_found |=
+                part.sort().is_number() && part.as_value().is_some_and(|value| value.digits() > MOST_DIGITS);
+            !is_found
+        });
+        is_found
     }
 
     /// Each depth at which a loop may start that ends with the path, has a marked link and restores `variables`,
