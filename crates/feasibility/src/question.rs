@@ -6,6 +6,8 @@ use htsl_core::{Op, Sort, Term, Var, VarKind};
 use htsl_solve::atoms::{atoms, constant_ranges};
 use progaut::symbolic::{Link, System, Transition, is_choice};
 
+const HOISTED: &str = "a run is left out as soon as it has values which a later test will rule out";
+
 /// Does `system` accept a run that meets every [`Fairness`] condition?
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -170,20 +172,33 @@ impl Question {
         self.fairness.iter().flat_map(|each| [each.premise, each.goal])
     }
 
+    /// The variables that the conditions and the ranks read after each link.
+    pub(crate) fn observed(&self) -> Vec<Var> {
+        Term::variables_of(self.conditions().chain(self.ranks.iter().copied()))
+    }
+
     /// The same accepted runs, in a smaller system. The conditions and the ranks read every link, so those are not merged.
     pub fn reduced(&self) -> Question {
-        let system = if self.fairness.is_empty() && self.ranks.is_empty() {
-            self.system.reduced()
-        } else {
-            self.system.trimmed()
+        let reduced = |system: &System| {
+            if self.fairness.is_empty() && self.ranks.is_empty() {
+                system.reduced()
+            } else {
+                system.trimmed()
+            }
         };
-        let Some(hoisted) = system.with_conditions_hoisted() else {
-            return self.about(system.with_equations_solved());
-        };
-        let mut question = self.about(hoisted.with_equations_solved());
-        question
-            .scope
-            .push("a run that starts with values which the property will rule out is left out".to_owned());
+        let hoisted = self.system.trimmed().with_conditions_hoisted();
+        let mut system = reduced(hoisted.as_ref().unwrap_or(&self.system));
+        if self.is_relational
+            && let Some(leaner) = system.without_repeated_tests(&self.observed())
+        {
+            system = reduced(&leaner);
+        }
+        let again = system.with_conditions_hoisted();
+        let mut question = self.about(again.as_ref().unwrap_or(&system).with_equations_solved());
+        question.is_relational &= self.task() == Task::FairRun || has_relation(&question.system);
+        if (hoisted.is_some() || again.is_some()) && !question.scope.iter().any(|known| known == HOISTED) {
+            question.scope.push(HOISTED.to_owned());
+        }
         question
     }
 
@@ -192,8 +207,7 @@ impl Question {
         if self.fairness.is_empty() && self.ranks.is_empty() {
             return self.system.live_variables(others);
         }
-        let read = Term::variables_of(self.conditions().chain(self.ranks.iter().copied()));
-        self.system.live_variables_throughout(&[&read[..], others].concat())
+        self.system.live_variables_throughout(&[&self.observed()[..], others].concat())
     }
 
     /// A system that accepts exactly the fair runs, with two flags a condition.

@@ -1,87 +1,16 @@
-//! Uses equations to do with fewer choices and fewer variables. The runs stay the same, and still unfold.
+//! Does with fewer variables where some are equal. The runs stay the same, and still unfold.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use htsl_core::{Linear, Op, RBig, Sort, Substitution, Term, Var};
+use htsl_core::{Substitution, Term, Var};
 use rustc_hash::FxHashMap;
 
-use super::{System, Transition, is_choice};
-
-/// Each round may make further conjuncts into equations.
-const MOST_ROUNDS: usize = 4;
-const LARGEST_SOLUTION: u32 = 64;
-
-impl Transition {
-    /// The transition with each choice made that a conjunct of its guard leaves only one value.
-    pub fn with_equations_solved(&self) -> Transition {
-        let mut transition = self.clone();
-        for _ in 0..MOST_ROUNDS {
-            let mut solved: Vec<(Var, Term)> = Vec::new();
-            let conjuncts =
-                if transition.choices().is_empty() { Vec::new() } else { transition.guard().conjuncts() };
-            for conjunct in conjuncts.into_iter().filter(|conjunct| solution(*conjunct).is_some()) {
-                let earlier = |var: Var| {
-                    solved.iter().find(|(own, _)| *own == var).map_or(var.term(), |(_, term)| *term)
-                };
-                let Some((choice, term)) = solution(conjunct.map_variables(earlier)) else { continue };
-                solved
-                    .iter_mut()
-                    .filter(|(_, other)| other.mentions(choice))
-                    .for_each(|(_, other)| *other = other.substitute(choice, term));
-                solved.push((choice, term));
-            }
-            if solved.is_empty() {
-                break;
-            }
-            transition = transition.resolved(solved);
-        }
-        transition
-    }
-}
-
-/// A choice, and the one term for it with which `conjunct` is true.
-fn solution(conjunct: Term) -> Option<(Var, Term)> {
-    let (atom, positive) = conjunct.literal();
-    let as_choice = |term: Term| term.as_var().filter(|var| is_choice(*var));
-    if let Some(choice) = as_choice(atom) {
-        return Some((choice, positive.into()));
-    }
-    let (Some(Op::Eq), &[left, right], ..=LARGEST_SOLUTION) = (atom.op(), atom.arguments(), atom.size())
-    else {
-        return None;
-    };
-    let solutions: Vec<(Var, Term)> = match left.sort() {
-        Sort::Bool => [(left, right), (right, left)]
-            .into_iter()
-            .filter_map(|(own, other)| Some((as_choice(own)?, other.signed(positive))))
-            .collect(),
-        _ if !positive => return None,
-        sort if sort.is_number() => {
-            let sum = Linear::of(left - right);
-            let isolated = |(summand, factor): &(Term, RBig)| {
-                let rest = Linear::of(*summand) - sum.clone() * &(RBig::ONE / factor);
-                (sort == Sort::Real || rest.is_integral()).then_some(())?;
-                Some((as_choice(*summand)?, rest.to_term(sort)))
-            };
-            sum.summands().iter().filter_map(isolated).collect()
-        }
-        _ => [(left, right), (right, left)]
-            .into_iter()
-            .filter_map(|(own, other)| Some((as_choice(own)?, other)))
-            .collect(),
-    };
-    solutions.into_iter().filter(|(choice, term)| !term.mentions(*choice)).max_by_key(|(choice, _)| *choice)
-}
+use super::{System, Transition};
 
 /// For each variable that is known to equal a constant or a lesser variable, the least such term.
 type Equalities = BTreeMap<Var, Term>;
 
 impl System {
-    /// The same runs, with [the equations of each link solved](Transition::with_equations_solved).
-    pub fn with_equations_solved(&self) -> System {
-        self.map_links(|_, link| Some(link.with(link.transition.with_equations_solved())))
-    }
-
     /// The same runs, where variables that are equal at a location are all read as one of them. Those that
     /// are `observed` after each link keep their values.
     ///

@@ -128,3 +128,45 @@ fn an_acceleration_is_its_loop_taken_that_many_times() {
     }
     assert!(compared > 50);
 }
+
+fn chosen(number: u32, sort: Sort) -> Term {
+    choice(number, sort).term()
+}
+
+#[test]
+fn a_choice_that_is_defined_case_by_case_becomes_an_assignment() {
+    let (x, flag) = (integer("x"), chosen(0, Sort::Bool));
+    let [half_way, next] = [1, 2].map(|number| chosen(number, Sort::Int));
+    let is_small = x.term().at_most(Term::int(2)) & flag;
+    let guard = Term::and([
+        flag | half_way.equals(x.term()),
+        !flag | half_way.equals(Term::int(7)),
+        is_small | next.equals(half_way + Term::int(1)),
+        !is_small | next.equals(Term::int(0)),
+    ]);
+    let solved = Transition::new(guard, [(x, next)]).with_equations_solved();
+    assert_eq!((solved.guard(), solved.choices()), (true.into(), &[choice(0, Sort::Bool)][..]));
+    for (before, is_set, after) in [(1, true, 0), (5, true, 8), (1, false, 2)] {
+        let mut state = Valuation::from_iter([(x, Value::Int(before.into()))]);
+        assert!(
+            solved.take(&mut state, &Valuation::from_iter([(choice(0, Sort::Bool), Value::Bool(is_set))]))
+        );
+        assert_eq!(state.get(x), Value::Int(after.into()));
+    }
+}
+
+#[test]
+fn a_chosen_array_gets_the_element_that_the_guard_demands() {
+    let sort = lowered("cell a: [int]int; a[0] := 1;")
+        .variables()
+        .iter()
+        .map(|var| var.sort())
+        .find(|sort| matches!(sort, Sort::Array(_)));
+    let [one, other] = [0, 1].map(|number| chosen(number, sort.expect("an array")));
+    let read = |array: Term, index: u8| Term::simplified(Op::Select, &[array, Term::int(index)]);
+    let updates =
+        [0, 1].map(|index| (integer(["x", "y"][usize::from(index)]), read(one, index) - read(other, index)));
+    let solved = Transition::new(read(one, 0).equals(read(other, 0)), updates).with_equations_solved();
+    assert_eq!((solved.guard(), solved.next_value(integer("x"))), (true.into(), Term::int(0)));
+    assert_eq!(solved.next_value(integer("y")), updates[1].1);
+}
