@@ -80,16 +80,19 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    /// The work of the next event. Each step may keep a copy of each array, which is paid for now and then.
+    /// The work of the next event. Each step may keep a copy of each array, and each move computes with the long
+    /// numbers, which is paid for now and then.
     fn cost(&self) -> u64 {
         const PERIOD: usize = 64;
         if !self.moves.is_multiple_of(PERIOD) {
             return 1;
         }
-        let entries =
-            |value: &Value| if let Value::Array(array) = value { array.entries().count() } else { 0 };
+        let size = |value: &Value| match value {
+            Value::Array(array) => array.entries().count(),
+            _ => value.digits() / 64,
+        };
         let values = self.recordings.iter().flat_map(|recording| recording.values());
-        1 + (values.map(entries).sum::<usize>() * PERIOD / 16) as u64
+        1 + (values.map(size).sum::<usize>() * PERIOD / 16) as u64
     }
 
     fn take(&mut self, trace: usize, next: &Move) -> Result<(), Stop> {
