@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use htsl_core::{Op, Sort, Term, Var};
+use htsl_core::{Op, Sort, Term, Value, Var};
 use progaut::symbolic::System;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,4 +43,33 @@ fn copied_variables(mut pending: Vec<Term>) -> Option<Vec<Var>> {
         }
     }
     Some(variables)
+}
+
+/// The values of each integer, or array of integers, that only ever gets constants, if it has several.
+pub(crate) fn places(system: &System) -> FxHashMap<Var, Vec<Term>> {
+    let mut values: FxHashMap<Var, Vec<Term>> = FxHashMap::default();
+    for (var, value) in system.links().iter().flat_map(|link| link.transition.updates()) {
+        values.entry(*var).or_default().push(*value);
+    }
+    let constants = |(var, values): (Var, Vec<Term>)| {
+        let (mut pending, mut seen, mut constants) = (values, FxHashSet::default(), Vec::new());
+        while let Some(value) = pending.pop() {
+            match (value.op(), value.arguments()) {
+                _ if value == var.term() || !seen.insert(value) => {}
+                (Some(Op::Ite), &[_, one, other]) => pending.extend([one, other]),
+                (Some(Op::Store), &[array, _, element]) => pending.extend([array, element]),
+                _ => match value.as_value()? {
+                    Value::Array(table) => {
+                        let elements =
+                            table.entries().map(|(_, element)| element).chain([table.default_element()]);
+                        pending.extend(elements.cloned().map(Term::from));
+                    }
+                    _ => constants.push((value.as_int()?, value)),
+                },
+            }
+        }
+        constants.sort();
+        (constants.len() > 2).then(|| (var, constants.into_iter().map(|(_, constant)| constant).collect()))
+    };
+    values.into_iter().filter_map(constants).collect()
 }

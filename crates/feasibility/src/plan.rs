@@ -1,6 +1,6 @@
 //! The one place that races the searches on a question, with the shares of [the table](crate::racers).
 
-use htsl_core::{Sort, Term, Var};
+use htsl_core::{Sort, Var};
 use htsl_solve::{Budget, Clue, Search, Stop, Technique};
 use progaut::symbolic::System;
 
@@ -204,13 +204,7 @@ fn prove_aligned(question: &Question, budget: &Budget) -> Result<Proof, Stop> {
     {
         return race_provers(question, &PROVERS, budget);
     }
-    let merged = question.about(
-        system
-            .with_equal_variables_merged(&Term::variables_of(
-                question.conditions().chain(question.ranks.iter().copied()),
-            ))
-            .trimmed(),
-    );
+    let merged = question.about(system.with_equal_variables_merged(&question.observed()).trimmed());
     let changes = |system: &System| {
         let cyclic = system.components(0..system.links().len()).concat();
         1.0 + cyclic.iter().map(|index| system.links()[*index].transition.updates().len()).sum::<usize>()
@@ -249,6 +243,8 @@ fn race_provers(question: &Question, provers: &[(Racer, Prover)], budget: &Budge
     }
     for &(racer, prove) in provers {
         let racer = if question.is_relational { racer.on_a_relation() } else { racer };
+        let racer =
+            if racer == Racer::Clauses && question.has_arrays() { Racer::GroundClauses } else { racer };
         if racer.share(task) > 0.0 && (racer != Racer::QuantifiedClauses || question.has_arrays()) {
             let mut proof = proof.clone();
             let search = racer.running_for(task, move |budget| {

@@ -38,6 +38,7 @@ pub enum Racer {
     LockStep,
     OutdoneLockStep,
     AllOrders,
+    OwnPace,
     Provers,
     Refuters,
     Modes,
@@ -55,13 +56,16 @@ pub enum Racer {
     Opening,
     Templates,
     Clauses,
+    GroundClauses,
     QuantifiedClauses,
+    FinalCheck,
     Spacer,
     Induction,
     Splits,
     Control,
     ControlOfRelation,
     Selectors,
+    SelectorsOfRelation,
     SpacerOfRelation,
     ScopesOfRelation,
     Unrolling,
@@ -85,6 +89,8 @@ pub(crate) const AFTER_OPENING: u64 = 30_000;
 /// Where the types bound all variables, the finite engine mostly decides before a solver has started. The others then
 /// leave it this much work, and get this part of their shares.
 pub const AFTER_FINITE: (u64, f64) = (500_000, 0.2);
+/// Where they do not, enumeration mostly wins within this much work or never.
+pub const STAMINA_OF_ENUMERATION: u64 = 300_000;
 /// On a table of modes, the plain product only takes time from the split by modes, and leaves it this much work.
 pub const AFTER_MODES: u64 = 600_000;
 /// Where a step is a relation, runs are hard to find, and the refuters of a fair run get so many times their share.
@@ -130,12 +136,13 @@ impl Racer {
             Racer::Guess(place) =>         (None,                 [falling(place); 2], LATER * u64::from(place)),
             // The two sides of a question, and its split by modes, which has both.
             Racer::Provers =>              (None,                 [1.0, 1.0],   AT_ONCE),
-            Racer::Refuters =>             (None,                 [0.4, 0.3],   AT_ONCE),
+            Racer::Refuters =>             (None,                 [0.33, 0.3],  AT_ONCE),
             Racer::Modes =>                (Some(T::Splits),      [2.0, 2.0],   AT_ONCE),
             // The views of the product that serve proofs.
             Racer::LockStep =>             (None,                 [1.0, 1.0],   AT_ONCE),
             Racer::OutdoneLockStep =>      (None,                 [0.4, 0.4],   AT_ONCE),
             Racer::AllOrders =>            (None,                 [4.0, 4.0],   AT_ONCE),
+            Racer::OwnPace =>              (Some(T::Schedules),   [6.0, 6.0],   SOON),
             Racer::ClosedForms =>          (Some(T::ClosedForms), [1.5, 1.5],   AT_ONCE),
             Racer::LikelyOrder =>          (Some(T::Schedules),   [1.0, 1.0],   AT_ONCE),
             Racer::Strides =>              (Some(T::Schedules),   [0.3, 0.3],   AT_ONCE),
@@ -152,13 +159,16 @@ impl Racer {
             Racer::Opening =>              (None,                 [6.0, 6.0],   AT_ONCE),
             Racer::Templates =>            (Some(T::Templates),   [0.5, 1.0],   AT_ONCE),
             Racer::Clauses =>              (Some(T::Clauses),     [2.0, 0.5],   AT_ONCE),
+            Racer::GroundClauses =>        (Some(T::Clauses),     [2.0, 0.5],   AT_ONCE),
             Racer::QuantifiedClauses =>    (Some(T::Clauses),     [2.0, 0.3],   SOON),
+            Racer::FinalCheck =>           (None,                 [10.0, 10.0], AT_ONCE),
             Racer::Spacer =>               (Some(T::Spacer),      [0.7, 1.0],   SOON),
             Racer::Induction =>            (Some(T::Induction),   [0.5, 0.0],   2 * SOON),
             Racer::Splits =>               (Some(T::Splits),      [0.3, 1.0] ,  AT_ONCE),
             Racer::Control =>              (Some(T::Splits),      [0.4, 4.0],   AT_ONCE),
             Racer::ControlOfRelation =>    (Some(T::Splits),      [4.0, 4.0],   AT_ONCE),
             Racer::Selectors =>            (Some(T::Splits),      [12.0, 0.0],  AT_ONCE),
+            Racer::SelectorsOfRelation =>  (Some(T::Splits),      [30.0, 0.0],  AT_ONCE),
             Racer::SpacerOfRelation =>     (Some(T::Spacer),      [3.0, 1.0],   SOON),
             // The refuters. Once a walk has a run, the rivals have lost.
             Racer::Unrolling =>            (Some(T::Unrolling),   [1.0, 1.0],   AT_ONCE),
@@ -177,8 +187,12 @@ impl Racer {
         match (self, task) {
             (Racer::Prefixes, _) => 1_200_000,
             (Racer::Game | Racer::Executions | Racer::AllPrefixes | Racer::Unrolling, _) => 500_000,
-            (Racer::Spacer | Racer::Opening, Task::Safety) => 400_000,
+            (Racer::Scopes, Task::Safety) => 1_500_000,
+            (Racer::GroundClauses, _) => 400_000,
+            (Racer::Spacer, Task::Safety) | (Racer::Advice | Racer::Reports, _) => 400_000,
             (Racer::Templates | Racer::Induction | Racer::Splits, Task::Safety) => 200_000,
+            (Racer::DriftByUnrolling | Racer::DriftByWalks, Task::Safety) => 200_000,
+            (Racer::Opening, Task::Safety) => 150_000,
             _ => u64::MAX,
         }
     }
@@ -187,6 +201,7 @@ impl Racer {
     pub(crate) fn on_a_relation(self) -> Racer {
         match self {
             Racer::Control => Racer::ControlOfRelation,
+            Racer::Selectors => Racer::SelectorsOfRelation,
             Racer::Spacer => Racer::SpacerOfRelation,
             Racer::Scopes => Racer::ScopesOfRelation,
             other => other,

@@ -38,5 +38,5 @@ pub use technique::Technique;
 pub use {
     budget::{Clue, Clues, lacks_memory},
     logic::{compacted, with_small_numbers},
-    smt::{Integers, horn},
+    smt::{Assuming, Integers, horn},
 };

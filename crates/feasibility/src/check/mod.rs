@@ -14,7 +14,9 @@ mod witness;
 
 pub(crate) use self::bounded::{Lookback, all_runs_are_short};
 pub use self::obligation::{Claim, Obligation, has_binder};
-pub(crate) use self::partial::{Component, PartialProof, ProofStep, Ranking, falls, solver};
+pub(crate) use self::partial::{
+    Component, Failure, PartialProof, ProofStep, QUERY_EFFORT, Ranking, falls, solver,
+};
 pub use self::proof::{Progress, Proof};
 pub(crate) use self::split::{Branch, Case, Cases, simplified, specialised, split};
 pub use self::text::conjunction;

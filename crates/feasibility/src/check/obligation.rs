@@ -1,9 +1,17 @@
 //! The queries that a proof rests on, in a form that can be solved here or written out for another solver.
 
-use htsl_core::{Op, Term, Var};
-use progaut::symbolic::{Link, Transition};
+use std::collections::VecDeque;
+
+use htsl_core::{Op, Sort, Term, Var};
+use htsl_solve::{Solver, Stop};
+use progaut::symbolic::{Link, Transition, Valuation};
+use rustc_hash::FxHashSet;
 
 use super::indices::{accesses, by_indices, candidates, instance, tuples};
+
+/// An invariant with so many conjuncts is shown case by case.
+const MANY_PARTS: usize = 200;
+const MOST_SPLITS: usize = 256;
 
 /// Something about one link that no values satisfy, if the proof is right: the invariant of its source, the
 /// `condition`, and for [`Claim::Preserves`] the negated invariant of its target, after the `transition`.
@@ -84,17 +92,59 @@ impl Obligation {
         self.concluding(invariants[self.target], invariants)
     }
 
-    /// Formulas whose disjunction is that one. Each `all` that is to be shown has its own, since the witnesses of one would
-    /// only multiply the instances for another.
-    pub(super) fn cases(&self, invariants: &[Term]) -> Vec<Term> {
+    /// Values that satisfy it, if there are any. Each `all` that is to be shown has a query of its own, since the
+    /// witnesses of one would only multiply the instances for another.
+    pub(super) fn failure(
+        &self,
+        invariants: &[Term],
+        solver: &mut Solver,
+    ) -> Result<Option<Valuation>, Stop> {
         let conclusion = if self.claim == Claim::Preserves { invariants[self.target] } else { true.into() };
         let (quantified, plain): (Vec<Term>, Vec<Term>) =
             conclusion.conjuncts().into_iter().partition(|part| has_binder(*part));
-        [Term::and(plain)]
-            .into_iter()
-            .chain(quantified)
-            .map(|part| self.concluding(part, invariants))
-            .collect()
+        let mut failure = if plain.len() < MANY_PARTS {
+            solver.solve(self.concluding(Term::and(plain), invariants))?
+        } else {
+            solver.scoped(|solver| self.failure_by_choices(Term::and(plain), invariants, solver))?
+        };
+        for part in quantified {
+            if failure.is_none() {
+                failure = solver.solve(self.concluding(part, invariants))?;
+            }
+        }
+        Ok(failure)
+    }
+
+    /// Asks for each way to make the first choices. With the thread known, most parts of the `conclusion` stay as they
+    /// are, and need no proof.
+    fn failure_by_choices(
+        &self,
+        conclusion: Term,
+        invariants: &[Term],
+        solver: &mut Solver,
+    ) -> Result<Option<Valuation>, Stop> {
+        let premise = self.concluding(false.into(), invariants);
+        let known: FxHashSet<Term> = premise.conjuncts().into_iter().collect();
+        solver.assert(premise)?;
+        let (mut pending, mut splits) =
+            (VecDeque::from([(self.transition.clone(), Term::from(true))]), 0..MOST_SPLITS);
+        while let Some((transition, decided)) = pending.pop_front() {
+            let open = transition.choices().iter().find(|choice| choice.sort() == Sort::Bool);
+            if let Some(&choice) = open.filter(|_| splits.next().is_some()) {
+                let case = |truth: bool| {
+                    (transition.resolved([(choice, truth.into())]), decided & choice.term().signed(truth))
+                };
+                pending.extend([true, false].map(case));
+                continue;
+            }
+            let mut parts = transition.after(conclusion).conjuncts();
+            solver.budget().spend(parts.len() as u64)?;
+            parts.retain(|part| !known.contains(part));
+            if let Some(model) = solver.solve(decided & !Term::and(parts))? {
+                return Ok(Some(model));
+            }
+        }
+        Ok(None)
     }
 
     fn concluding(&self, conclusion: Term, invariants: &[Term]) -> Term {

@@ -23,7 +23,7 @@ use super::obligation::{Claim, Obligation};
 use crate::question::Question;
 
 /// The work that one query of a proof search may take before it counts as undecided.
-const QUERY_EFFORT: u64 = 300_000;
+pub(crate) const QUERY_EFFORT: u64 = 300_000;
 
 /// Extra choices are numbered from here, above those of any transition.
 const FIRST_EXTRA: u32 = 1 << 30;
@@ -108,6 +108,15 @@ impl PartialProof {
 
     pub(crate) fn link(&self, index: usize) -> &Link {
         &self.system().links()[index]
+    }
+
+    /// The terms of the links and of the invariants.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.system()
+            .links()
+            .iter()
+            .flat_map(|link| link.transition.terms())
+            .chain(self.invariants.iter().copied())
     }
 
     pub(crate) fn invariants(&self) -> &[Term] {
@@ -348,10 +357,8 @@ pub(super) fn first_failure(
     solver: &mut Solver,
 ) -> Result<Option<Failure>, Stop> {
     for obligation in obligations {
-        for case in obligation.cases(invariants) {
-            if let Some(model) = solver.solve(case)? {
-                return Ok(Some(Failure { link: obligation.link, model }));
-            }
+        if let Some(model) = obligation.failure(invariants, solver)? {
+            return Ok(Some(Failure { link: obligation.link, model }));
         }
     }
     Ok(None)

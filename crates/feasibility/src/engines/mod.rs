@@ -7,6 +7,7 @@ pub(crate) mod houdini;
 pub(crate) mod induction;
 mod next;
 mod ranking;
+mod solvers;
 pub(crate) mod spacer;
 pub(crate) mod splits;
 pub(crate) mod templates;

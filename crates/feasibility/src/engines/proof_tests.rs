@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use htsl_core::{Sort, Term, Var};
-use progaut::symbolic::{Link, System};
+use progaut::symbolic::{Link, System, Transition, choice};
 
 use htsl_solve::{Budget, Stop};
 
@@ -202,4 +202,30 @@ fn a_counter_that_goes_round_a_circle_of_any_size_meets_its_target() {
         "cell n, k, t: int = *; requires 0 <= k && k < n && 0 <= t && t < n; initial q; q -> q { assume t != k; t := (t + 1) % n; }",
     );
     assert!(run(move |budget| prove(&circle, budget)).is_ok());
+}
+
+#[test]
+fn the_checker_finds_the_one_case_that_breaks_a_large_invariant() {
+    let cells: Vec<Var> = (0..300).map(|number| Var::new("x", Sort::Int).with_copy(number)).collect();
+    let bounded = Term::and(cells.iter().map(|cell| cell.term().at_most(Term::int(1))));
+    for (last_value, is_inductive) in [(1, true), (2, false)] {
+        // Three choices pick one of the first eight cells.
+        let is_picked = |number: u32| {
+            Term::and((0..3).map(|bit| choice(bit, Sort::Bool).term().signed(number >> bit & 1 == 1)))
+        };
+        let set = |(cell, number): (&Var, u32)| {
+            (*cell, is_picked(number).ite(Term::int(if number == 5 { last_value } else { 1 }), cell.term()))
+        };
+        let start = Transition::new(true.into(), cells.iter().map(|cell| (*cell, Term::int(0))));
+        let step = Transition::new(true.into(), cells.iter().zip(0..8).map(set));
+        let links =
+            |is_on: &bool| Ok::<_, Stop>(vec![(if *is_on { &step } else { &start }.clone(), true, true)]);
+        let system = System::explore(false, ToString::to_string, links).expect("no failure");
+        let failure = run(move |budget| {
+            let failure = PartialProof::new(&system.into())
+                .add_invariants(&[true.into(), bounded], &mut solver(budget)?)?;
+            Ok(failure.map(|failure| failure.model.satisfies(is_picked(5))))
+        });
+        assert_eq!(failure, Ok((!is_inductive).then_some(true)));
+    }
 }

@@ -14,5 +14,5 @@ mod whole_types;
 mod z3;
 
 pub use self::integers::Integers;
-pub use self::solver::Solver;
+pub use self::solver::{Assuming, Solver};
 pub use self::z3::solver_name;

@@ -44,12 +44,31 @@ pub struct Solver {
     assertions: Vec<Term>,
     /// The `sum`s and `all`s in the trail, whose insides are not.
     binders: Vec<Term>,
+    /// The flags that the running query assumes, and those that its last refutation has needed.
+    assumed: Vec<Term>,
+    core: Vec<Term>,
+}
+
+/// The answer to a query [under assumptions](Solver::solve_assuming).
+#[doc(hidden)]
+pub enum Assuming<Reason> {
+    /// These values satisfy it.
+    Model(Valuation),
+    /// There are none, and that takes no other assumptions than these.
+    Core(Vec<Reason>),
 }
 
 impl Solver {
     /// A solver without assertions.
     pub fn new(budget: &Budget) -> Result<Solver, Stop> {
         Solver::for_logic(budget, Logic::General)
+    }
+
+    /// A solver that is quicker on many small queries without products. It has Z3's older arithmetic, so it is only for
+    /// searches whose findings are checked.
+    #[doc(hidden)]
+    pub fn for_linear_search(budget: &Budget) -> Result<Solver, Stop> {
+        Solver::for_logic(budget, Logic::Linear)
     }
 
     pub(super) fn for_logic(budget: &Budget, logic: Logic) -> Result<Solver, Stop> {
@@ -70,6 +89,8 @@ impl Solver {
             variables: Vec::new(),
             assertions: Vec::new(),
             binders: Vec::new(),
+            assumed: Vec::new(),
+            core: Vec::new(),
         })
     }
 
@@ -140,6 +161,18 @@ impl Solver {
     /// Values that satisfy the assertions and `term`, or `None` if there are none.
     pub fn solve(&mut self, term: Term) -> Result<Option<Valuation>, Stop> {
         self.query(term, |solver| solver.model())
+    }
+
+    /// Like [`solve`](Solver::solve), where `flags` are true. They are Boolean variables.
+    #[doc(hidden)]
+    pub fn solve_assuming(&mut self, term: Term, flags: Vec<Term>) -> Result<Assuming<Term>, Stop> {
+        let count = self.assertions.len();
+        self.assertions.extend(&flags);
+        (self.assumed, self.core) = (flags, Vec::new());
+        let answer = self.solve(term);
+        self.assumed.clear();
+        self.assertions.truncate(count);
+        Ok(answer?.map_or_else(|| Assuming::Core(std::mem::take(&mut self.core)), Assuming::Model))
     }
 
     /// Whether some values satisfy the assertions and `term`.
@@ -269,7 +302,8 @@ impl Solver {
 
     pub(super) fn check(&mut self) -> Result<bool, Stop> {
         // Spacer starts afresh on each attempt, and crashes if its limit changes after the first.
-        let mut slice = if self.logic != Logic::General { self.effort } else { FIRST_SLICE.min(self.effort) };
+        let mut slice =
+            if matches!(self.logic, Logic::Horn(_)) { self.effort } else { FIRST_SLICE.min(self.effort) };
         let mut left = self.effort.saturating_add(EFFORT_PER_TERM * self.trail.len() as u64);
         let mut tries_integers = true;
         loop {
@@ -281,6 +315,7 @@ impl Solver {
                 match self.satisfiable_as_integers(slice)? {
                     Some(false) => {
                         log::debug!("{} has an effect", Technique::Words);
+                        self.core.clone_from(&self.assumed);
                         return Ok(false);
                     }
                     outcome => tries_integers = outcome.is_none(),
@@ -299,21 +334,25 @@ impl Solver {
         }
     }
 
-    fn attempt(&self, slice: u64) -> Result<Answer, Stop> {
+    fn attempt(&mut self, slice: u64) -> Result<Answer, Stop> {
         if slice > FIRST_SLICE {
             self.budget.wait_to_afford(slice - FIRST_SLICE)?;
         }
         self.budget.proceed()?;
         let patience = if self.budget.is_deterministic() { 12 } else { 3 };
         let allowed = Duration::from_micros(slice.saturating_mul(patience));
-        let (answer, steps) = lock(&self.context).check(self.handle, &self.budget, allowed)?;
+        let (answer, steps) = lock(&self.context).check(self.handle, &self.assumed, &self.budget, allowed)?;
+        if answer == Answer::Unsatisfiable && !self.assumed.is_empty() {
+            self.core = lock(&self.context).core(self.handle)?;
+        }
         let counted = OVERHEAD + steps / STEPS_PER_UNIT;
         self.budget.spend(if answer == Answer::Unfinished { counted.max(slice) } else { counted })?;
         Ok(answer)
     }
 
     fn has_bits(&self) -> bool {
-        self.logic == Logic::General && self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)))
+        !matches!(self.logic, Logic::Horn(_))
+            && self.variables.iter().any(|var| matches!(var.sort(), Sort::BitVec(_)))
     }
 
     /// Whether the assertions have a model once [`Integers`] stand for bit-vectors. Only a no carries over.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use feasibility::racers::{AFTER_FINITE, Racer};
+use feasibility::racers::{AFTER_FINITE, Racer, STAMINA_OF_ENUMERATION};
 use feasibility::{Budget, Search, Stop, Task};
 
 use super::{automata, bounded, game, lasso, product, strategy};
@@ -80,7 +80,12 @@ pub(crate) fn race<T: Send + 'static>(
                 .fetch_sub(usize::from(engine == Engine::Finite && finding.is_err()), Ordering::Relaxed);
             confirm(engine, finding?, budget)
         });
-        search.with_share(part * racer.share(Task::FairRun)).with_delay(wait)
+        let search = search.with_share(part * racer.share(Task::FairRun)).with_delay(wait);
+        if racer == Racer::Enumeration && !favours_finite {
+            search.with_stamina(STAMINA_OF_ENUMERATION)
+        } else {
+            search
+        }
     };
     budget.race(engines.into_iter().map(search).collect())
 }

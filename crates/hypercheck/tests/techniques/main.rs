@@ -99,6 +99,43 @@ fn clauses_find_the_pieces_of_a_distance_around_a_ring() {
 }
 
 #[test]
+fn clauses_follow_a_log_around_a_ring() {
+    let ring = "program ring { cell size: int = *; cell slot, log: [int]int; cell first, free, held, written, read, out: int;
+        requires size > 1;
+        loop { if * { assume held < size; slot[free] := *; log[written] := slot[free]; written++; held++;
+                free := ite(free + 1 = size, 0, free + 1); }
+            else { assume held > 0; out := slot[first] - log[read]; read++; held--; first := ite(first + 1 = size, 0, first + 1); }
+            observe; } }
+        property in_order: G out = 0;";
+    proves("clauses", ring, ["held < size", "held <= size"]);
+}
+
+#[test]
+fn clauses_count_the_flags_at_an_index() {
+    let store = "program store { cell mine, yours, kept: [int]bool; cell users: [int]int; cell key: int; cell lost: bool; loop {
+        key := *;
+        choose {
+            when !mine[key] { mine[key] := true; users[key]++; kept[key] := true; }
+            when !yours[key] { yours[key] := true; users[key]++; kept[key] := true; }
+            when mine[key] { lost := !kept[key]; mine[key] := false; users[key]--; }
+            when yours[key] { yours[key] := false; users[key]--; }
+        }
+        if users[key] = 0 { kept[key] := false; }
+        observe; } }
+        property safe: G !lost;";
+    proves("clauses", store, ["yours[key] := true; users[key]++;", "yours[key] := true;"]);
+}
+
+#[test]
+fn a_premise_about_inputs_is_known_in_the_loops_of_their_step() {
+    let sums = "program sums { input now n, step: int; cell total: int;
+        loop { total := 0; for i in 1..n { total := total * step + i; } observe; } }
+        property alike: forall A, B. G same(A, B: n, step) -> G same(A, B: total);";
+    assert_eq!(decide_within(Some(300_000), sums, Engine::Automata, &PROVERS), Verdict::Holds);
+    assert_eq!(decide(&sums.replace("n, step)", "n)"), Engine::Auto, &[]), Verdict::Violated);
+}
+
+#[test]
 fn clauses_prove_a_lock_for_any_number_of_threads() {
     let lock = "param n: int where n >= 1;
         program gate { cell taken: bool; par me in 1..n { loop { atomic { await !taken; taken := true; } inside: { taken := false; } } } }

@@ -201,6 +201,58 @@ fn no_order_of_the_threads_in_two_traces_hides_a_violation_that_enumeration_find
     trial.finish();
 }
 
+/// The traces may go at their own pace here, and a premise about inputs is tested before the loop of its step.
+#[test]
+fn no_pace_and_no_early_premise_hides_a_violation_that_enumeration_finds() {
+    let without = rivals_of("clauses");
+    let mut trial = Trial::new(Engine::Automata, &without, 300_000);
+    for seed in 0..cases(10) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let [one, other] = [1, 0].map(|depth| statement(random, depth).replace("await", "assume"));
+        let program = format!(
+            "program p {{ input now i: int in 0..2; cell k: int = * in 0..1; cell a, b, c: int;
+            loop {{ {one} while c < i {{ c++; a := (a + k) % 3; }} {other} observe; }} }}"
+        );
+        for premise in ["k[A] = 0", "G same(A, B: k)", "G same(A, B: i)", "G (i[A] < i[B] && c[A] != 1)"] {
+            let claims = [
+                "a[A] = a[B]",
+                "a[A] + b[B] < 4",
+                "c[A] <= c[B]",
+                "a[A] != 1 || c[B] != 0",
+                "b[A] * k[B] = 0",
+            ];
+            let claims = claims.map(|claim| format!("forall A, B. {premise} -> G ({claim})"));
+            judge_both_kinds(&mut trial, &program, claims.to_vec(), random);
+        }
+    }
+    trial.finish();
+}
+
+/// A step is a relation here, which defines its results case by case, and some helpers for both of its states.
+#[test]
+fn no_solved_relation_hides_a_violation_that_enumeration_finds() {
+    let without = rivals_of("clauses");
+    let mut trial = Trial::new(Engine::Automata, &without, 150_000);
+    for seed in 0..cases(24) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mut pick = |texts: &[&'static str]| texts[random.usize(..texts.len())];
+        let test = pick(&["f", "a < b", "f && a > 0", "y = 1 || !f"]);
+        let opposite = pick(&["!(TEST)", "!(TEST)", "!(TEST)", "!f", "a >= b"]).replace("TEST", test);
+        let [one, other] = [(); 2].map(|()| pick(&["a + 1", "b", "y", "0", "h"]));
+        let second = pick(&["(f || y = x) && (!f || y = a)", "(g || y = b) && (!g || y = 2)", "y != x"]);
+        let (helper, old_helper) = (pick(&["z = x", "z = x", "z >= x"]), pick(&["h = a", "h = a", "h = b"]));
+        let program = format!(
+            "automaton p {{ cell a, b, h, x, y, z: int; cell f, g: bool; initial q;
+            q -> q {{ x := * in 0..3; y := * in 0..3; z := * in 0..3; f := *; g := *;
+            assume ({test}) || x = {one}; assume ({opposite}) || x = {other}; assume {second}; assume g = (a + x > 1);
+            assume {helper}; assume {old_helper}; a, b, h := x, y, z; observe; }} }}"
+        );
+        let claims = (0..16).map(|k| format!("G 4 * a + b != {k}"));
+        judge_both_kinds(&mut trial, &program, claims.collect(), random);
+    }
+    trial.finish();
+}
+
 #[test]
 fn no_split_induction_or_scalar_hides_a_violation_that_enumeration_finds() {
     for prover in ["splits", "induction", "clauses"] {

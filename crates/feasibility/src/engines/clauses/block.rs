@@ -6,12 +6,13 @@ use htsl_core::{Term, Var};
 use htsl_solve::Stop;
 use progaut::symbolic::Valuation;
 
+use super::cubes::Blocked;
 use super::preimage::Preimage;
 use super::query::MOST_SOLVERS;
 use super::symmetry::renamed;
 use super::table::Pattern;
-use super::{Blocked, Goal, Indices, Learner, relations, separate};
-use crate::check::indices::{accesses, is_index};
+use super::{Indices, Learner, relations, separate};
+use crate::check::indices::{Access, accesses, is_index};
 
 /// How many samples in a guessed cube become rows before the next guess.
 const REFUTATIONS: usize = 8;
@@ -22,58 +23,23 @@ const CUBES_BEFORE_RELATIONS: usize = 3;
 
 impl Learner {
     /// Blocks the state in `model`, which is in `preimage` while no sample is.
-    pub(super) fn block(
-        &mut self,
-        at: usize,
-        preimage: Preimage,
-        model: &Valuation,
-        parent: Option<usize>,
-    ) -> Result<(), Stop> {
+    pub(super) fn block(&mut self, at: usize, preimage: Preimage, model: &Valuation) -> Result<(), Stop> {
         self.tables[at].guesses += 1;
         if (1..5).any(|power| self.tables[at].guesses == CUBES_BEFORE_RELATIONS.pow(power)) {
-            let (equations, work) =
-                relations::frequent(&self.tables[at].samples, &self.sampler.stepper.live[at]);
-            log::trace!("{} often has {equations:?} at {at}", self.budget);
-            let (common, more_work) = relations::common(&self.tables[at].samples, &self.sampler.stepper);
-            log::trace!("{} always has {common:?} at {at}", self.budget);
-            self.pool.add_relations([equations, common].concat());
-            self.budget.spend(work + more_work)?;
+            self.find_relations(at)?;
         }
         let relevant = self.pool.learn(&[&preimage.literals[..], &preimage.variants].concat());
-        let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
-        let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
-        suitable.sort();
-        let options = separate::options(&self.pool, &relevant, &suitable, model, self.restarts);
-        let mut refuting = Vec::new();
-        let (literals, pattern) = loop {
-            table.add_rows(refuting, &self.pool, stepper);
-            let Some(literals) = separate::simplest(
-                &options,
-                (model, &preimage.indices),
-                &self.pool,
-                table,
-                stepper,
-                &self.budget,
-            )?
-            else {
-                break (preimage.literals.clone(), Pattern::new(&preimage.literals, &self.pool, stepper));
-            };
-            let pattern = Pattern::new(&literals, &self.pool, stepper);
-            refuting = table.search(&pattern, REFUTATIONS, &self.pool.kinds, stepper);
-            if refuting.is_empty() {
-                refuting.extend(table.search_images(&literals, &self.symmetry, &self.pool, stepper));
-            }
-            if refuting.is_empty() {
-                break (literals, pattern);
-            }
-        };
+        let literals = self.guess(at, &preimage, model, &relevant)?;
+        let pattern = Pattern::new(&literals, &self.pool, &mut self.sampler.stepper);
+        let table = &self.tables[at];
+        self.pool.note_use(&literals);
         let (guessed, term) = (self.pool.guessed(&literals, &relevant), Term::and(literals.iter().copied()));
-        if self.alive[at].iter().any(|known| self.cubes[*known].term == term) {
+        if self.cubes.at(at).any(|(_, known)| known.term == term) {
             return Err(Stop::false_model());
         }
         // Where a quantifier is missing, the cubes creep along an array.
-        let creeps = self.indices == Indices::Ground
-            && accesses([term]).iter().any(|access| self.pool.costs.is_odd(access.index));
+        let is_odd_read = |access: &Access| self.pool.costs.is_odd(access.index);
+        let creeps = self.indices == Indices::Ground && accesses([term]).iter().any(is_odd_read);
         self.oddness = match self.pool.costs.is_odd(term) {
             true => self.oddness + if creeps { 16 } else { 2 },
             false => self.oddness.saturating_sub(1),
@@ -88,27 +54,66 @@ impl Learner {
             table.samples.len()
         );
         let is_quantified = term.variables().iter().any(|var| preimage.indices.contains(var));
-        self.goals.extend(self.incoming[at].iter().rev().map(|link| Goal::Avoids(*link, self.cubes.len())));
-        self.alive[at].push(self.cubes.len());
-        self.cubes.push(Blocked {
-            at,
-            term,
-            pattern,
-            is_quantified,
-            parent,
-            guessed,
-            is_image: false,
-            alive: true,
-        });
-        self.block_images(&literals)?;
+        let cube = Blocked { at, term, pattern, is_quantified, guessed, original: None };
+        let number = self.cubes.add(cube, &self.incoming[at]);
+        self.block_images(number, &literals)?;
         self.budget.report("no invariant from sampled states");
         Ok(())
     }
 
-    /// Blocks the images of the last cube, which has these `literals`, unless a sample is in them.
-    fn block_images(&mut self, literals: &[Term]) -> Result<(), Stop> {
-        let original = self.cubes.len() - 1;
-        let Blocked { at, term, .. } = self.cubes[original];
+    /// Adds to the predicates the equations that the samples of a location meet: those over its variables, and for each
+    /// index variable those over the elements at one.
+    fn find_relations(&mut self, at: usize) -> Result<(), Stop> {
+        let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
+        let (mut equations, mut work) = relations::frequent(&table.samples, &stepper.live[at]);
+        table.add_rows(Vec::new(), &self.pool, stepper);
+        let (rows, live) = (table.valuations(stepper), &stepper.live[at]);
+        let mut groups = vec![live.iter().map(|var| var.term()).collect()];
+        groups.extend(self.pool.indices.iter().map(|(index, _)| self.pool.elements_at(*index, live)));
+        for quantities in groups {
+            let (common, more_work) = relations::common(&rows, &quantities);
+            equations.extend(common);
+            work += more_work;
+        }
+        log::trace!("{} often has {equations:?} at {at}", self.budget);
+        self.pool.add_relations(equations);
+        self.budget.spend(work)
+    }
+
+    /// The simplest cube that holds the state in `model` and no sample.
+    fn guess(
+        &mut self,
+        at: usize,
+        preimage: &Preimage,
+        model: &Valuation,
+        relevant: &[usize],
+    ) -> Result<Vec<Term>, Stop> {
+        let (table, stepper) = (&mut self.tables[at], &mut self.sampler.stepper);
+        let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
+        suitable.sort();
+        let options = separate::options(&self.pool, relevant, &suitable, model, self.restarts);
+        let (mut refuting, state) = (Vec::new(), model);
+        loop {
+            table.add_rows(refuting, &self.pool, stepper);
+            let Some(literals) =
+                separate::simplest(&options, state, &self.pool, table, stepper, &self.budget)?
+            else {
+                return Ok(preimage.literals.clone());
+            };
+            let pattern = Pattern::new(&literals, &self.pool, stepper).trying(model);
+            refuting = table.search(&pattern, REFUTATIONS, &self.pool.kinds, stepper);
+            if refuting.is_empty() {
+                refuting.extend(table.search_images(&literals, &self.symmetry, &self.pool, stepper));
+            }
+            if refuting.is_empty() {
+                return Ok(literals);
+            }
+        }
+    }
+
+    /// Blocks the images of the cube `original`, which has these `literals`, unless a sample is in them.
+    fn block_images(&mut self, original: usize, literals: &[Term]) -> Result<(), Stop> {
+        let Blocked { at, term, is_quantified, .. } = *self.cubes.get(original);
         let (stepper, of_threads) = (&mut self.sampler.stepper, self.symmetry.of_threads(term));
         let mut images: Vec<Vec<Term>> = vec![literals.to_vec()];
         images.extend(
@@ -122,7 +127,7 @@ impl Learner {
             let swapped = |image: &Vec<Term>| image.iter().map(|literal| renamed(*literal, &swap)).collect();
             images.extend(images[..of_one_trace].iter().map(swapped).collect::<Vec<_>>());
         }
-        let mut known: BTreeSet<Term> = self.alive[at].iter().map(|cube| self.cubes[*cube].term).collect();
+        let mut known: BTreeSet<Term> = self.cubes.at(at).map(|(_, cube)| cube.term).collect();
         for (number, image) in images.into_iter().enumerate() {
             let term = Term::and(image.iter().copied());
             let is_live = |var: Var| is_index(var) || stepper.live[at].contains(&var);
@@ -137,30 +142,10 @@ impl Learner {
             {
                 continue;
             }
-            self.alive[at].push(self.cubes.len());
-            let (parent, guessed) = (Some(original), Vec::new());
-            self.cubes.push(Blocked {
-                term,
-                pattern,
-                parent,
-                guessed,
-                is_image: true,
-                ..self.cubes[original]
-            });
+            let image =
+                Blocked { at, term, pattern, is_quantified, guessed: Vec::new(), original: Some(original) };
+            self.cubes.add(image, &[]);
         }
         stepper.pay(1, &self.budget)
-    }
-
-    /// Has each image shown like any other cube, and says whether there is one.
-    pub(super) fn doubt_images(&mut self) -> bool {
-        let mut any = false;
-        for &cube in self.alive.iter().flatten() {
-            if std::mem::take(&mut self.cubes[cube].is_image) {
-                self.goals
-                    .extend(self.incoming[self.cubes[cube].at].iter().map(|link| Goal::Avoids(*link, cube)));
-                any = true;
-            }
-        }
-        any
     }
 }

@@ -95,6 +95,13 @@ impl Kinds {
             && variables.into_iter().all(|var| !self.numeric.contains(&self.find(Holder::Value(var))))
     }
 
+    /// Whether `term` compares an [opaque](Kinds::is_opaque) value with a number that is none.
+    pub(super) fn mixes_opaque_values(&self, term: Term) -> bool {
+        let (variables, _) = sources(term.literal().0.arguments());
+        let is_numeric = |var: &Var| self.numeric.contains(&self.find(Holder::Value(*var)));
+        variables.iter().any(is_numeric) && !variables.iter().all(is_numeric)
+    }
+
     /// The holder that stands for the kind of `holder`.
     pub(super) fn find(&self, holder: Holder) -> Holder {
         std::iter::successors(Some(holder), |holder| self.parents.get(holder).copied())

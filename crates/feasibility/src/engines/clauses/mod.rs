@@ -7,38 +7,39 @@
 //! Instances and Beyond*, FMCAD 2013.
 
 mod block;
+mod consequences;
 mod costs;
+mod cubes;
+mod distances;
 mod kinds;
+mod parties;
 mod places;
 mod pool;
 mod preimage;
 mod query;
 mod relations;
+mod sampling;
 mod separate;
 mod sheet;
 mod symmetry;
 mod table;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use htsl_core::Term;
-use htsl_solve::{Budget, Solver, Stop};
-use progaut::symbolic::{Link, System, Valuation};
+use htsl_solve::{Assuming, Budget, Solver, Stop};
+use progaut::symbolic::System;
 
+use self::cubes::{Cubes, Goal};
 use self::pool::Pool;
 use self::preimage::Preimage;
 use self::query::Context;
-use self::sheet::Row;
 use self::symmetry::Symmetry;
 use self::table::{Pattern, Table};
-use super::explorer::{Datum, Sampler, State};
-use crate::check::PartialProof;
+use super::explorer::Sampler;
+use crate::check::{Failure, PartialProof};
+use crate::racers::Racer;
 
-const FIRST_SAMPLING: u64 = 10_000;
-/// This part of the later work goes to further samples, until there are enough.
-const SAMPLING_SHARE: u64 = 4;
-const SAMPLING_AFTER_A_WRONG_GUESS: u64 = 5_000;
-const MOST_SAMPLES: usize = 20_000;
 /// After this much work and this many wrong guesses, the search starts again with what it has sampled. Its early
 /// guesses have rested on few samples, and may each need ever more others. Each start gets twice the work.
 const WORK_BEFORE_RESTART: u64 = 100_000;
@@ -56,14 +57,19 @@ pub(crate) enum Indices {
 /// Adds invariants under which no marked link of an open component is possible. It gives up where a sample takes one.
 pub(crate) fn strengthen(proof: &mut PartialProof, indices: Indices, budget: &Budget) -> Result<(), Stop> {
     let mut learner = Learner::new(proof, indices, budget)?;
+    let mut trusts_images = true;
     loop {
         learner.run()?;
-        let clauses = |at: &Vec<usize>| Term::and(at.iter().map(|number| !learner.cubes[*number].term));
-        let proposed: Vec<Term> = learner.alive.iter().map(clauses).collect();
+        if !trusts_images && learner.cubes.doubt_images(&learner.incoming) {
+            continue;
+        }
+        let proposed = learner.cubes.clauses(trusts_images);
         proof.read_lemmas();
-        match proof.add_invariants(&proposed, &mut Solver::new(budget)?)? {
+        match check(proof, proposed.clone(), budget)? {
             None => return Ok(()),
-            Some(_) if learner.doubt_images() => {}
+            Some(_) if trusts_images && learner.cubes.doubt_images(&learner.incoming) => {
+                trusts_images = false
+            }
             // The checker may assume a clause at other indices than the search did.
             Some(failure) if indices == Indices::Ground && failure.is_confirmed(proof, &proposed) => {
                 return Err(Stop::fault("the checker rejects the clauses"));
@@ -73,37 +79,13 @@ pub(crate) fn strengthen(proof: &mut PartialProof, indices: Indices, budget: &Bu
     }
 }
 
-/// A cube that is taken to be unreachable at a location.
-struct Blocked {
-    at: usize,
-    term: Term,
-    pattern: Pattern,
-    is_quantified: bool,
-    /// The cube for whose sake this one was blocked.
-    parent: Option<usize>,
-    /// Its predicates that were no part of the preimage.
-    guessed: Vec<usize>,
-    /// Whether it is only taken to be avoided because its parent is, by [symmetry](Symmetry).
-    is_image: bool,
-    alive: bool,
-}
-
-/// Something to show of the link with the given index.
-#[derive(Clone, Copy)]
-enum Goal {
-    /// That it is never taken late.
-    Impossible(usize),
-    /// That it does not lead into this cube.
-    Avoids(usize, usize),
-    /// That it leads into no cube.
-    AvoidsAll(usize),
-}
-
-impl Goal {
-    fn link(self) -> usize {
-        let (Goal::Impossible(index) | Goal::Avoids(index, _) | Goal::AvoidsAll(index)) = self;
-        index
-    }
+/// Adds `proposed` to the invariants if it is right. That is likely, so the check gets more time than the search had.
+fn check(proof: &mut PartialProof, proposed: Vec<Term>, budget: &Budget) -> Result<Option<Failure>, Stop> {
+    let mut shared = proof.clone();
+    let check = move |budget: &Budget| shared.add_invariants(&proposed, &mut Solver::new(budget)?);
+    let failure = budget.race(vec![Racer::FinalCheck.running(check)])?;
+    proof.read_lemmas();
+    Ok(failure)
 }
 
 struct Learner {
@@ -123,12 +105,7 @@ struct Learner {
     incoming: Vec<Vec<usize>>,
     /// The marked links of the open components.
     marked: Vec<usize>,
-    cubes: Vec<Blocked>,
-    /// For each location, its cubes that are alive.
-    alive: Vec<Vec<usize>>,
-    goals: Vec<Goal>,
-    /// The locations that have lost a cube, so that what leaves them must be checked again.
-    weakened: BTreeSet<usize>,
+    cubes: Cubes,
     /// By the location and the link that they serve, unless they serve all.
     solvers: BTreeMap<(Option<usize>, Option<usize>), Context>,
     /// For each link, its size.
@@ -157,11 +134,8 @@ impl Learner {
             restarts: 0,
             tables: locations.clone().map(|_| Table::default()).collect(),
             incoming,
-            goals: marked.iter().copied().map(Goal::Impossible).collect(),
+            cubes: Cubes::new(locations.len(), &marked),
             marked,
-            cubes: Vec::new(),
-            alive: vec![Vec::new(); locations.len()],
-            weakened: BTreeSet::new(),
             solvers: BTreeMap::new(),
             sizes: links.iter().map(|link| link.transition.size()).collect(),
             instances: vec![Vec::new(); links.len()],
@@ -175,102 +149,52 @@ impl Learner {
             if self.budget.spent() > due_to_restart && self.wrong_guesses >= WRONG_GUESSES_BEFORE_RESTART {
                 patience *= 2;
                 due_to_restart = self.budget.spent() + patience;
-                self.restart()?;
+                self.restart();
             }
-            let due = FIRST_SAMPLING * (1 + self.proof.question().threads.len() as u64 / 3)
-                + (self.budget.spent() - start) / SAMPLING_SHARE;
-            while self.sampled < due
-                && self.tables.iter().map(|table| table.samples.len()).sum::<usize>() < MOST_SAMPLES
-            {
-                let before = self.budget.spent();
-                let samples = match (self.goals.last(), self.sampler.stepper.policies.random.u8(..3)) {
-                    (Some(goal), 0) => self.sampler.walk_to(self.proof.link(goal.link()).source)?,
-                    (_, ..2) => self.sampler.walk()?,
-                    _ => self.sampler.walk_from_the_novel()?,
-                };
-                self.take_in(samples)?;
-                self.sampled += 5 + self.budget.spent() - before;
-            }
-            if self.proof.read_lemmas() {
-                self.solvers.clear();
-            }
-            if let Some(&goal) = self.goals.last() {
-                let place = self.goals.len() - 1;
-                if self.work_on(goal)? {
-                    self.goals.remove(place);
-                }
-            } else if let Some(at) = self.weakened.pop_last() {
-                let leaving = self.proof.system().outgoing(at).iter().copied();
-                self.goals
-                    .extend(leaving.clone().filter(|link| self.marked.contains(link)).map(Goal::Impossible));
-                self.goals.extend(leaving.map(Goal::AvoidsAll));
-            } else {
-                return Ok(());
-            }
+            self.sample(self.budget.spent() - start)?;
+            self.proof.read_lemmas();
+            let Some(goal) = self.cubes.next_goal() else { return Ok(()) };
+            self.work_on(goal)?;
         }
     }
 
     /// Drops all cubes but those that are together inductive.
-    fn restart(&mut self) -> Result<(), Stop> {
+    fn restart(&mut self) {
+        log::trace!("{} drops all that is not shown", self.budget);
         (self.wrong_guesses, self.restarts) = (0, self.restarts + 1);
-        let mut pending: BTreeSet<usize> = (0..self.sizes.len()).collect();
-        while let Some(&index) = pending.first() {
-            let Link { target, transition, .. } = self.proof.link(index).clone();
-            let later = Term::or(self.alive[target].iter().map(|cube| self.cubes[*cube].term));
-            let mut entered = self.alive[target].clone();
-            let Some(model) = self.solve(index, false.into(), later)? else {
-                pending.remove(&index);
-                continue;
-            };
-            let mut next = model.clone();
-            transition.take(&mut next, &model);
-            entered.retain(|cube| next.satisfies(self.cubes[*cube].term));
-            if entered.is_empty() {
-                return Err(Stop::false_model());
-            }
-            entered.iter().for_each(|cube| self.cubes[*cube].alive = false);
-            self.alive[target].retain(|cube| !entered.contains(cube));
-            self.solvers.retain(|(location, _), _| *location != Some(target));
-            pending.extend(self.proof.system().outgoing(target));
-        }
-        for &cube in self.alive.iter().flatten() {
-            (self.cubes[cube].parent, self.cubes[cube].is_image) = (None, false);
-        }
-        log::trace!("{} drops all but {}", self.budget, self.alive.iter().flatten().count());
-        self.weakened.clear();
-        self.goals = self.marked.iter().copied().map(Goal::Impossible).collect();
-        Ok(())
+        self.cubes.keep_the_shown();
     }
 
-    /// Whether `goal` is shown. If not, one state that stood in its way is dealt with.
-    fn work_on(&mut self, goal: Goal) -> Result<bool, Stop> {
-        let index = goal.link();
+    /// Shows the next goal, or deals with one state that stands in its way.
+    fn work_on(&mut self, Goal { link: index, cube: parent }: Goal) -> Result<(), Stop> {
         let link = self.proof.link(index).clone();
-        let (suspects, mut failures) = match goal {
-            Goal::Impossible(_) => (Vec::new(), vec![(None, self.proof.tail(index))]),
-            Goal::Avoids(_, cube) => (vec![cube], Vec::new()),
-            Goal::AvoidsAll(_) => (
-                self.alive[link.target].iter().copied().filter(|cube| !self.cubes[*cube].is_image).collect(),
-                Vec::new(),
-            ),
+        let (now, later) = match parent {
+            None => (self.proof.tail(index), false.into()),
+            Some(cube) => (false.into(), self.cubes.get(cube).term),
         };
-        let mut successor = link.transition.successor();
-        for cube in suspects.into_iter().filter(|cube| self.cubes[*cube].alive) {
-            let entering = successor.apply(self.cubes[cube].term);
-            if self.alive[link.source].iter().all(|known| self.cubes[*known].term != entering) {
-                failures.push((Some(cube), entering));
+        let failure = now | link.transition.after(later);
+        let known = self.cubes.at(link.source).find(|(_, cube)| cube.term == failure).map(|(known, _)| known);
+        let answer = match known {
+            Some(known) => Assuming::Core(vec![known]),
+            None => self.solve(index, now, later)?,
+        };
+        let mut model = match answer {
+            Assuming::Model(model) if model.satisfies(failure) => model,
+            Assuming::Model(_) => return Err(Stop::false_model()),
+            Assuming::Core(support) => {
+                self.cubes.close_goal(support);
+                return Ok(());
             }
+        };
+        if let Some(cube) = parent
+            && !self.cubes.needed()[cube]
+        {
+            self.cubes.remove(vec![cube]);
+            return Ok(());
         }
-        let now = Term::or(failures.iter().filter(|(cube, _)| cube.is_none()).map(|(_, failure)| *failure));
-        let later = Term::or(failures.iter().filter_map(|(cube, _)| Some(self.cubes[(*cube)?].term)));
-        let Some(mut model) = self.solve(index, now, later)? else { return Ok(true) };
-        let (parent, failure) = failures
-            .into_iter()
-            .rfind(|(_, failure)| model.satisfies(*failure))
-            .ok_or_else(Stop::false_model)?;
         if link.source == System::ENTRY {
             self.sampler.stepper.note_entrance(index, &model);
-            return self.follow(model.clone(), &link, &model, parent).map(|()| false);
+            return self.follow(model.clone(), &link, &model, parent);
         }
         let pool = (self.indices == Indices::Quantified).then_some(&mut self.pool);
         let preimage = Preimage::new(link.transition.guard() & failure, &mut model, pool);
@@ -282,74 +206,9 @@ impl Learner {
             state.extend(self.pool.indices.iter().map(|(index, _)| (*index, model.get(*index))));
             state.extend(row.indices.iter().map(|(index, value)| (*index, value.to_value(index.sort()))));
             model.extend(preimage.decisions.iter().map(|(choice, term)| (*choice, state.evaluate(*term))));
-            self.follow(state, &link, &model, parent)?;
+            self.follow(state, &link, &model, parent)
         } else {
-            self.block(link.source, preimage, &model, parent)?;
+            self.block(link.source, preimage, &model)
         }
-        Ok(false)
-    }
-
-    /// Takes `link` from the reachable `state` into the cube `reached`, which has to go.
-    fn follow(
-        &mut self,
-        mut state: Valuation,
-        link: &Link,
-        choices: &Valuation,
-        reached: Option<usize>,
-    ) -> Result<(), Stop> {
-        let cube = reached.ok_or(Stop::GaveUp)?;
-        if !link.transition.take(&mut state, choices) || !state.satisfies(self.cubes[cube].term) {
-            return Err(Stop::false_model());
-        }
-        self.cubes[cube].alive = false;
-        let (table, sample) =
-            (&mut self.tables[link.target], self.sampler.stepper.state(link.target, &state));
-        let indices =
-            self.pool.indices.iter().map(|(index, _)| (*index, Datum::of(&state.get(*index)))).collect();
-        let row = Row { sample: table.samples.len(), indices };
-        let later = self.sampler.walk_from(sample.clone())?;
-        self.take_in([sample].into_iter().chain(later).collect())?;
-        self.tables[link.target].add_rows(vec![row], &self.pool, &mut self.sampler.stepper);
-        Ok(())
-    }
-
-    /// Adds samples, and drops each cube that holds one, with those that were blocked for its sake.
-    fn take_in(&mut self, samples: Vec<State>) -> Result<(), Stop> {
-        let stepper = &mut self.sampler.stepper;
-        for state in samples {
-            let (at, table) = (state.at, &mut self.tables[state.at]);
-            let mut leaving = self.marked.iter().filter(|link| self.proof.link(**link).source == at);
-            if leaving.any(|link| stepper.valuation(&state).satisfies(self.proof.condition(*link))) {
-                return Err(Stop::GaveUp);
-            }
-            table.samples.push(state);
-            for &cube in &self.alive[at] {
-                let Blocked { pattern, alive, .. } = &mut self.cubes[cube];
-                *alive = *alive
-                    && table.matching(table.samples.len() - 1, pattern, &self.pool.kinds, stepper).is_none();
-            }
-            stepper.pay(1, &self.budget)?;
-        }
-        if self.alive.iter().flatten().all(|cube| self.cubes[*cube].alive) {
-            return Ok(());
-        }
-        for number in 0..self.cubes.len() {
-            let Blocked { at, parent, alive, .. } = self.cubes[number];
-            if self.alive[at].contains(&number)
-                && !(alive && parent.is_none_or(|parent| self.cubes[parent].alive))
-            {
-                if !alive {
-                    log::trace!("{} drops {}", self.budget, self.cubes[number].term);
-                    self.wrong_guesses += 1;
-                    self.sampled = self.sampled.saturating_sub(SAMPLING_AFTER_A_WRONG_GUESS);
-                    self.pool.blame(&self.cubes[number].guessed);
-                }
-                self.cubes[number].alive = false;
-                self.alive[at].retain(|other| *other != number);
-                self.solvers.retain(|(location, _), _| *location != Some(at));
-                self.weakened.insert(at);
-            }
-        }
-        Ok(())
     }
 }

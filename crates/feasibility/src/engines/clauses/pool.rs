@@ -6,11 +6,14 @@ use progaut::symbolic::is_choice;
 use rustc_hash::FxHashMap;
 
 use super::Indices;
-use super::costs::{BLAME, Costs, LEARNT, TEMPLATE, TESTED, distance};
+use super::consequences::weaker;
+use super::costs::{ALIGNED, BLAME, CREEPING, Costs, LEARNT, TEMPLATE, TESTED, distance};
+use super::distances::Alignment;
 use super::kinds::{Holder, Kinds, sources};
-use super::places::places;
+use super::parties::{Parties, Party};
 use crate::check::has_binder;
-use crate::check::indices::{Access, accesses, index_variable, indices_of, is_index};
+use crate::check::indices::{Access, accesses, index_variable, indices_of};
+use crate::control::places;
 use crate::question::Question;
 
 const MOST_RELATED: usize = 20;
@@ -23,6 +26,8 @@ pub(super) struct Predicate {
     pub(super) atom: Term,
     pub(super) variables: Vec<Var>,
     pub(super) cost: f32,
+    pub(super) parties: Party,
+    track: Option<Term>,
 }
 
 pub(super) struct Pool {
@@ -32,15 +37,15 @@ pub(super) struct Pool {
     /// The variables and reads so far, by their kind.
     quantities: FxHashMap<Holder, Vec<Term>>,
     pub(super) costs: Costs,
+    pub(super) parties: Parties,
     arrays: Vec<Var>,
     /// The index variables so far, each with its kind.
     pub(super) indices: Vec<(Var, Holder)>,
     /// The system's reads at an index that is computed from one term, each with that term and its kind.
     shapes: Vec<(Term, Term, Holder)>,
-    /// The equations that many samples meet.
-    relations: Vec<Term>,
-    /// Each array with a variable at which it is read or written, or with an index variable that was made for it.
-    pointers: Vec<(Var, Var)>,
+    alignments: Vec<Alignment>,
+    /// For each [track](Costs::track), how many cubes have been on it.
+    creeping: FxHashMap<Term, u16>,
     /// For each variable that holds a place or a mode, all its values, in ascending order.
     places: FxHashMap<Var, Vec<Term>>,
 }
@@ -54,24 +59,19 @@ impl Pool {
         let (variables, kinds) = (question.system.variables(), Kinds::of(&question.system, invariants));
         let arrays = variables.iter().copied().filter(|var| matches!(var.sort(), Sort::Array(_))).collect();
         let shapes = shapes(&accesses(terms()), &kinds);
-        let pointer =
-            |access: &Access| Some((access.array, access.index.as_var().filter(|var| !is_choice(*var))?));
-        let pointers = accesses(terms()).iter().filter_map(pointer).collect();
-        let (predicates, numbers, quantities, indices, relations) = Default::default();
-        let costs = Costs::new(&Vec::from_iter(terms()), mode);
-        let places = places(&question.system);
         let mut pool = Pool {
-            places,
-            predicates,
-            numbers,
-            kinds,
-            quantities,
-            costs,
+            predicates: Vec::new(),
+            numbers: FxHashMap::default(),
+            quantities: FxHashMap::default(),
+            costs: Costs::new(&Vec::from_iter(terms()), mode),
+            parties: Parties::of(question),
             arrays,
-            indices,
+            indices: Vec::new(),
             shapes,
-            relations,
-            pointers,
+            alignments: Alignment::all(&question.system, &kinds),
+            creeping: FxHashMap::default(),
+            places: places(&question.system),
+            kinds,
         };
         let mut tested = atoms(terms());
         let of_results = tests_of_results(question, &tested);
@@ -102,8 +102,6 @@ impl Pool {
         let index = index_variable(sort).with_copy(self.indices.len() as u32);
         self.indices.push((index, kind));
         self.kinds.join(kind, Holder::Value(index));
-        self.pointers.push((access.array, index));
-        self.add_relations(Vec::new());
         self.add_quantity(index.term());
         let mut reads: Vec<(Var, usize, Term)> =
             self.arrays.iter().map(|array| (*array, 0, array.term())).collect();
@@ -126,36 +124,43 @@ impl Pool {
                 );
             }
         }
+        let is_into =
+            |each: &&Alignment| self.kinds.find(Holder::Index(each.array, 0)) == kind && sort == Sort::Int;
+        let aligned: Vec<_> =
+            self.alignments.iter().filter(is_into).map(|each| each.predicates(index)).collect();
+        for (agreement, orders) in aligned {
+            self.add(agreement, ALIGNED);
+            orders.into_iter().for_each(|order| _ = self.add(order, TESTED));
+        }
         Some(index)
     }
 
-    /// Takes in `equations`. One that relates places in two arrays may also relate all the places that lie alike.
+    /// The elements of the `live` arrays at `index`.
+    pub(super) fn elements_at(&self, index: Var, live: &[Var]) -> Vec<Term> {
+        let kind = self.kinds.find(Holder::Value(index));
+        let suits = |array: &&Var| {
+            matches!(array.sort(), Sort::Array(sort) if sort.index == index.sort())
+                && self.kinds.find(Holder::Index(**array, 0)) == kind
+        };
+        live.iter()
+            .filter(suits)
+            .map(|array| Term::simplified(Op::Select, &[array.term(), index.term()]))
+            .collect()
+    }
+
+    /// Takes in `equations` that samples meet.
     pub(super) fn add_relations(&mut self, equations: Vec<Term>) {
-        self.relations.extend(equations);
-        let stand_ins = self.pointers.iter().filter(|(_, var)| !is_index(*var)).flat_map(|(array, var)| {
-            let indices = self.pointers.iter().filter(move |(own, index)| own == array && is_index(*index));
-            indices.filter(|(_, index)| index.sort() == var.sort()).map(|(_, index)| (*array, *var, *index))
-        });
-        let stand_ins: Vec<(Var, Var, Var)> = stand_ins.collect();
-        for equation in self.relations.clone() {
-            self.add(equation, TESTED);
-            let own: Vec<_> =
-                stand_ins.iter().filter(|(_, var, _)| equation.mentions(*var)).take(MOST_RELATED).collect();
-            for (array, var, index) in &own {
-                for (_, other, second) in own.iter().filter(|(other, ..)| other < array) {
-                    self.add(
-                        equation.substitute(*var, index.term()).substitute(*other, second.term()),
-                        TESTED,
-                    );
-                }
-            }
-        }
+        equations.into_iter().for_each(|equation| _ = self.add(equation, TESTED));
     }
 
     /// Takes in the atoms of a preimage, and gives the numbers of the predicates that bear on it.
     pub(super) fn learn(&mut self, literals: &[Term]) -> Vec<usize> {
         self.add_reads(literals);
         let mut relevant = Vec::new();
+        let odd: Vec<Term> = literals.iter().copied().filter(|literal| self.costs.is_odd(*literal)).collect();
+        for consequence in odd.into_iter().flat_map(weaker) {
+            relevant.extend(self.add(consequence, LEARNT));
+        }
         for atom in literals.iter().map(|literal| literal.literal().0) {
             relevant.extend(self.add(self.as_equation(atom).unwrap_or(atom), LEARNT));
             // An order may stand for a `!=`.
@@ -180,6 +185,24 @@ impl Pool {
     /// Makes the predicates of a wrong guess dearer, so that the next is not its near twin.
     pub(super) fn blame(&mut self, guessed: &[usize]) {
         guessed.iter().for_each(|number| self.predicates[*number].cost += BLAME);
+    }
+
+    /// Notes that a cube has these `literals`.
+    pub(super) fn note_use(&mut self, literals: &[Term]) {
+        for literal in literals {
+            if let Some(track) = self.costs.track(literal.literal().0) {
+                let uses = self.creeping.entry(track).or_default();
+                *uses = uses.saturating_add(1);
+            }
+        }
+    }
+
+    /// What `predicate` costs more since its neighbours have been used.
+    pub(super) fn creep(&self, predicate: &Predicate) -> f32 {
+        predicate
+            .track
+            .and_then(|track| self.creeping.get(&track))
+            .map_or(0.0, |uses| CREEPING * f32::from(*uses))
     }
 
     /// The numbers of the predicates in `literals` that are not `relevant`.
@@ -213,7 +236,9 @@ impl Pool {
         if atom.as_value().is_none() && !self.numbers.contains_key(&atom) {
             let cost = self.costs.of(atom, cost, &self.kinds)?;
             self.numbers.insert(atom, self.predicates.len());
-            self.predicates.push(Predicate { atom, variables: atom.variables(), cost });
+            let variables = atom.variables();
+            let parties = self.parties.of_variables(&variables);
+            self.predicates.push(Predicate { atom, variables, cost, parties, track: self.costs.track(atom) });
         }
         self.numbers.get(&atom).copied()
     }

@@ -1,6 +1,6 @@
 //! The states that lead into a cube as one model does, with index variables for the places at which they read arrays.
 
-use htsl_core::{Op, Sort, Substitution, Term, Var};
+use htsl_core::{Op, Substitution, Term, Var};
 use htsl_solve::{Cube, skolem_terms};
 use progaut::symbolic::{Valuation, is_choice};
 use rustc_hash::FxHashMap;
@@ -83,15 +83,7 @@ impl Preimage {
                 named.push((access.index, index.term()));
             }
         }
-        for (place, &(term, index)) in named.iter().enumerate() {
-            self.variants.push(index.equals(term));
-            // Two arrays may agree at a distance.
-            for &(other, second) in &named[..place] {
-                if [term.sort(), other.sort()] == [Sort::Int; 2] {
-                    self.variants.push((index - term).equals(second - other));
-                }
-            }
-        }
+        self.variants.extend(named.iter().map(|(term, index)| index.equals(*term)));
         let each = named.iter().map(std::slice::from_ref);
         for replaced in each.chain([&named[..]]) {
             // A constant is an index only where an array is read at it.

@@ -1,88 +1,88 @@
 //! The learner's queries: is there a way to take a link from a state that meets all clauses so far?
 
-use std::collections::btree_map::Entry;
-
 use htsl_core::{Substitution, Term, Value, Var};
-use htsl_solve::{Budget, Solver, Stop};
-use progaut::symbolic::Valuation;
+use htsl_solve::{Assuming, Budget, Stop};
+use progaut::symbolic::{Link, Valuation};
 
 use super::Learner;
 use crate::check::indices::{Access, accesses, candidates, instance, tuples};
-use crate::check::solver;
 use crate::engines::next::Next;
+use crate::engines::solvers::{Switchboard, search_solver};
 
 /// With more locations, one solver serves them all.
 pub(super) const MOST_SOLVERS: usize = 12;
 /// A link of so many subterms gets a solver of its own.
 const LARGE_LINK: usize = 60;
 
-/// A solver that asserts the lemmas of a location and its first so many clauses.
+/// A solver is made anew once it has this many formulas, beyond twice those in use.
+const MOST_STALE: usize = 200;
+
+/// The solver for some links.
 pub(super) struct Context {
-    solver: Solver,
-    asserted: usize,
+    solver: Switchboard,
     /// If it serves one link alone, it asserts its guard and the names of its results too.
     successor: Option<Substitution>,
 }
 
 impl Learner {
     /// A model of the link with this index from which the state meets the clauses, and `now` holds or else `later` does
-    /// in the next state.
-    pub(super) fn solve(&mut self, link: usize, now: Term, later: Term) -> Result<Option<Valuation>, Stop> {
-        let (at, transition) = (self.proof.link(link).source, self.proof.link(link).transition.clone());
+    /// in the next state. If there is none, the cubes whose clauses show that.
+    pub(super) fn solve(&mut self, link: usize, now: Term, later: Term) -> Result<Assuming<usize>, Stop> {
+        let Link { source: at, transition, .. } = self.proof.link(link).clone();
         let whole = transition.guard() & (now | transition.after(later));
         if whole.is_false() {
-            return Ok(None);
+            return Ok(Assuming::Core(Vec::new()));
         }
-        let is_shared = self.tables.len() > MOST_SOLVERS;
-        let is_large = !is_shared && self.sizes[link] >= LARGE_LINK;
-        let clauses = self.alive[at].iter().map(|cube| !self.cubes[*cube].term);
-        let known: Vec<Term> = [self.proof.invariants()[at]].into_iter().chain(clauses).collect();
-        let key = ((!is_shared).then_some(at), is_large.then_some(link));
-        let Context { solver, asserted, successor } = match self.solvers.entry(key) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => {
-                let (mut solver, mut successor) = (solver(&self.budget)?, None);
-                if is_large {
-                    let next = Next::of(&transition);
-                    solver.assert(transition.guard() & next.definitions)?;
-                    successor = Some(next.successor);
-                }
-                place.insert(Context { solver, asserted: 0, successor })
-            }
+        self.instances[link].retain(|(cube, _)| self.cubes.is_alive(*cube));
+        let key = self.prepare(link)?;
+        let Some(Context { solver, successor }) = self.solvers.get_mut(&key) else {
+            return Err(Stop::GaveUp);
         };
         let query = successor.as_mut().map_or(whole, |successor| now | successor.apply(later));
-        if !is_shared {
-            known[std::mem::replace(asserted, known.len())..]
-                .iter()
-                .try_for_each(|clause| solver.assert(*clause))?;
-        }
-        let (cubes, needed) = (&self.cubes, &mut self.instances[link]);
-        needed.retain(|(cube, _)| cubes[*cube].alive);
-        let quantified: Vec<usize> =
-            self.alive[at].iter().copied().filter(|cube| cubes[*cube].is_quantified).collect();
-        let context = if quantified.is_empty() { Vec::new() } else { accesses([whole]) };
-        solver.scoped(|solver| {
-            let assumed = known[*asserted..].iter().chain(needed.iter().map(|(_, clause)| clause));
-            solver.assert(Term::and(assumed.copied().chain([query])))?;
-            // A clause is assumed at further indices only once a model breaks it there.
-            while let Some(model) = solver.solve(true.into())? {
-                let count = needed.len();
-                for &cube in &quantified {
-                    needed.extend(
-                        broken_instance(cubes[cube].term, &context, &model, solver.budget())?
-                            .map(|clause| (cube, clause)),
-                    );
-                }
-                if needed.len() == count {
-                    return Ok(Some(model));
-                }
-                if needed[count..].iter().any(|new| needed[..count].contains(new)) {
-                    return Err(Stop::false_model());
-                }
-                solver.assert(Term::and(needed[count..].iter().map(|(_, clause)| *clause)))?;
+        let (cubes, instances, budget) = (&self.cubes, &mut self.instances[link], &self.budget);
+        let quantified = || cubes.at(at).filter(|(_, cube)| cube.is_quantified);
+        let context = if quantified().next().is_none() { Vec::new() } else { accesses([whole]) };
+        // A clause is assumed at further indices only once a model breaks it there.
+        loop {
+            let clauses =
+                cubes.at(at).map(|(number, cube)| (number, !cube.term)).chain(instances.iter().copied());
+            let facts = [query, self.proof.invariants()[at]];
+            let model = match solver.solve(&facts, &Vec::from_iter(clauses))? {
+                Assuming::Model(model) => model,
+                core => return Ok(core),
+            };
+            let count = instances.len();
+            for (number, cube) in quantified() {
+                instances.extend(
+                    broken_instance(cube.term, &context, &model, budget)?.map(|clause| (number, clause)),
+                );
             }
-            Ok(None)
-        })
+            if instances.len() == count {
+                return Ok(Assuming::Model(model));
+            }
+            if instances[count..].iter().any(|new| instances[..count].contains(new)) {
+                return Err(Stop::false_model());
+            }
+        }
+    }
+
+    /// Makes the solver for the link with this index, unless there is one without much ballast, and gives its key.
+    fn prepare(&mut self, link: usize) -> Result<(Option<usize>, Option<usize>), Stop> {
+        let Link { source, transition, .. } = self.proof.link(link);
+        let is_shared = self.tables.len() > MOST_SOLVERS;
+        let is_large = !is_shared && self.sizes[link] >= LARGE_LINK;
+        let key = ((!is_shared).then_some(*source), is_large.then_some(link));
+        let in_use = self.cubes.at(*source).count() + self.instances[link].len();
+        if self.solvers.get(&key).is_none_or(|known| known.solver.len() > 2 * in_use + MOST_STALE) {
+            let (mut solver, mut successor) = (search_solver(self.proof.terms(), &self.budget)?, None);
+            if is_large {
+                let next = Next::of(transition);
+                solver.assert(transition.guard() & next.definitions)?;
+                successor = Some(next.successor);
+            }
+            self.solvers.insert(key, Context { solver: Switchboard::new(solver, !is_shared), successor });
+        }
+        Ok(key)
     }
 }
 

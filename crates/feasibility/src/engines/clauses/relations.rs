@@ -5,10 +5,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-use htsl_core::{Sort, Term, Var};
+use htsl_core::{Linear, Op, Sort, Term, Var};
+use htsl_solve::atoms::comparison;
+use progaut::symbolic::Valuation;
 use rustc_hash::FxBuildHasher;
 
-use crate::engines::explorer::{Datum, State, Stepper};
+use crate::engines::explorer::{Datum, State};
 use crate::engines::houdini::Hull;
 
 const MOST_VARIABLES: usize = 10;
@@ -74,21 +76,25 @@ pub(super) fn frequent(samples: &[State], live: &[Var]) -> (Vec<Term>, u64) {
     (equations, work)
 }
 
-/// The affine equations that the samples all meet, as far as some of them tell, and the work that it took.
-pub(super) fn common(samples: &[State], stepper: &Stepper) -> (Vec<Term>, u64) {
-    let mut some =
-        samples.iter().step_by(1 + samples.len() / (4 * ROWS)).map(|state| stepper.valuation(state));
-    let (Some(first), Some(live)) = (some.next(), samples.first().map(|state| &stepper.live[state.at]))
-    else {
+/// The affine equations over `quantities` that all `states` meet, and the work that it took. A Boolean counts as one or
+/// zero, so an equation may say how many flags are set.
+pub(super) fn common(states: &[Valuation], quantities: &[Term]) -> (Vec<Term>, u64) {
+    let number = |quantity: &Term| match quantity.sort() {
+        Sort::Bool => Some(quantity.ite(Term::int(1), Term::int(0))),
+        sort => sort.is_number().then_some(*quantity),
+    };
+    let numbers: Vec<Term> = quantities.iter().filter_map(number).collect();
+    // Few states meet some equation by chance.
+    let Some((first, rest)) = states.split_first().filter(|_| states.len() >= 4 * numbers.len()) else {
         return (Vec::new(), 0);
     };
-    // Few samples meet some equation by chance.
-    if samples.len() < 8 * live.len() {
-        return (Vec::new(), 0);
-    }
-    let mut hull = Hull::of(live.iter().filter(|var| var.sort().is_number()).map(|var| var.term()), &first);
-    let count = some.map(|state| hull.include(&state)).count();
-    (hull.equations().collect(), (count * live.len() / 4) as u64)
+    let mut hull = Hull::of(numbers.iter().copied(), first);
+    rest.iter().for_each(|state| _ = hull.include(state));
+    let has_number = |equation: &Term| {
+        let sum = comparison(*equation).map(|(_, sum, _)| Linear::of(sum));
+        sum.is_some_and(|sum| sum.summands().iter().any(|(summand, _)| summand.op() != Some(Op::Ite)))
+    };
+    (hull.equations().filter(has_number).collect(), (states.len() * numbers.len() / 4) as u64)
 }
 
 impl Relation {

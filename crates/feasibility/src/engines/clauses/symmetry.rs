@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use htsl_core::{Op, Term, Var};
 
+use super::parties::elements;
 use crate::control::control_variables;
 use crate::question::{Question, ThreadVariables};
 
@@ -111,15 +112,7 @@ impl Symmetry {
 
 /// The permutations of the commonest set of indices among the arrays whose elements have become variables.
 fn permutations(question: &Question) -> Vec<Permutation> {
-    let mut arrays: BTreeMap<Var, BTreeMap<Term, Var>> = BTreeMap::new();
-    for (element, meaning) in &question.meanings {
-        if let (Some(Op::Select), &[array, index]) = (meaning.op(), meaning.arguments()) {
-            array
-                .as_var()
-                .into_iter()
-                .for_each(|array| _ = arrays.entry(array).or_default().insert(index, *element));
-        }
-    }
+    let arrays: BTreeMap<Var, BTreeMap<Term, Var>> = elements(question).into_iter().collect();
     let sets: Vec<Vec<Term>> = arrays.values().map(|elements| elements.keys().copied().collect()).collect();
     let suitable = sets.iter().filter(|set| (2..=MOST_PERMUTED).contains(&set.len()));
     let Some(set) = suitable.max_by_key(|set| sets.iter().filter(|other| other == set).count()) else {

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use htsl_core::{Sort, Term, Var};
+use progaut::symbolic::Valuation;
 use rustc_hash::FxHashMap;
 
 use super::kinds::{Holder, Kinds};
@@ -29,6 +30,8 @@ pub(super) struct Pattern {
     levels: Vec<Vec<Id>>,
     /// The literals that need none.
     ground: Vec<Term>,
+    /// Values for the first index variables, to be tried besides those that a sample suggests.
+    further: Vec<Datum>,
 }
 
 impl Pattern {
@@ -43,7 +46,15 @@ impl Pattern {
             levels[level].push(stepper.code.compile(literal));
         }
         let ground = literals.iter().copied().filter(|literal| indices_of(*literal).is_empty()).collect();
-        Pattern { indices, levels, ground }
+        Pattern { indices, levels, ground, further: Vec::new() }
+    }
+
+    /// The pattern with the indices of `model` among those to try.
+    pub(super) fn trying(self, model: &Valuation) -> Pattern {
+        Pattern {
+            further: self.indices.iter().map(|(index, _)| Datum::of(&model.get(*index))).collect(),
+            ..self
+        }
     }
 }
 
@@ -97,6 +108,22 @@ impl Table {
     /// The rows that satisfy `literal`.
     pub(super) fn of(&mut self, literal: Term, stepper: &mut Stepper) -> Bits {
         self.chosen.of(literal, &self.samples, stepper)
+    }
+
+    /// The values of the variables and the indices in the last rows.
+    pub(super) fn valuations(&self, stepper: &Stepper) -> Vec<Valuation> {
+        let valuation = |row: &Row| {
+            let mut values = stepper.valuation(&self.samples[row.sample]);
+            values.extend(row.indices.iter().map(|(index, value)| (*index, value.to_value(index.sort()))));
+            values
+        };
+        self.chosen.rows.iter().rev().take(4 * FIRST_ROWS).map(valuation).collect()
+    }
+
+    /// Whether no row satisfies all of `literals`.
+    pub(super) fn has_none(&mut self, literals: &[Term], stepper: &mut Stepper) -> bool {
+        count(&literals.iter().fold(self.all(), |rows, literal| meet(&rows, &self.of(*literal, stepper))))
+            == 0
     }
 
     /// Up to `most` samples from all over the table that match `pattern`, each with indices for that.
@@ -179,7 +206,8 @@ impl Table {
             return false;
         }
         let Some(&index) = pattern.indices.get(level) else { return true };
-        for value in self.domain(row.sample, index, kinds, stepper).iter() {
+        let domain = self.domain(row.sample, index, kinds, stepper);
+        for value in domain.iter().chain(pattern.further.get(level).filter(|own| !domain.contains(own))) {
             row.indices.push((index.0, value.clone()));
             if self.completes(row, pattern, kinds, stepper) {
                 return true;

@@ -23,6 +23,7 @@ pub(crate) use self::templates::Precision;
 use self::templates::Templates;
 use super::explorer::Sampler;
 use super::next::Next;
+use super::solvers::search_solver;
 use crate::check::PartialProof;
 
 /// How many links a state from the solver is followed further by plain evaluation, which is far cheaper.
@@ -67,8 +68,15 @@ pub(crate) fn strengthen(
     {
         growth.sample(proof, solver)?;
     }
+    let mut searcher = search_solver(
+        proof
+            .terms()
+            .chain(templates.related(&system.variables()))
+            .chain(hints.iter().chain(&proof.question().hints).copied()),
+        solver.budget(),
+    )?;
     while let Some(index) = growth.pending.pop_first() {
-        growth.close_under(index, solver)?;
+        growth.close_under(index, &mut searcher)?;
     }
     let proposed: Vec<Term> = growth.descriptions.iter().map(Description::term).collect();
     match Stop::tolerate(proof.add_invariants(&proposed, solver))? {

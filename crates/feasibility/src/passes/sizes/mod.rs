@@ -14,6 +14,7 @@ use progaut::symbolic::{Link, System, Transition, choice};
 use rustc_hash::FxHashMap;
 
 use self::ranges::{Range, rolled_up};
+use crate::control::places;
 use crate::question::Question;
 
 /// A smaller bound stays.
@@ -45,9 +46,17 @@ pub(crate) fn with_parameters(question: &Question) -> Option<Question> {
         Some(link.with(Transition::new(guard, updates)))
     });
     let tests = atoms(rolled.links().iter().flat_map(|link| link.transition.terms()));
-    let bound = |atom: &Term| {
-        comparison(*atom).filter(|(_, sum, _)| sum.sort() == Sort::Int).map(|(.., bound)| bound.floor())
+    // The number of a place is no size.
+    let places = places(&question.system);
+    let is_place = |mut sum: Term| {
+        while let (Some(Op::Select), &[array, _]) = (sum.op(), sum.arguments()) {
+            sum = array;
+        }
+        sum.as_var().is_some_and(|var| places.contains_key(&var))
     };
+    let is_size = |sum: Term| sum.sort() == Sort::Int && !is_place(sum);
+    let bound =
+        |atom: &Term| comparison(*atom).filter(|(_, sum, _)| is_size(*sum)).map(|(.., bound)| bound.floor());
     let mut sizes: Vec<IBig> = Vec::new();
     for bound in
         tests.iter().filter_map(bound).filter(|bound| *bound >= LARGE.into()).collect::<BTreeSet<IBig>>()

@@ -27,6 +27,7 @@ use crate::{Budget, Stop};
 
 /// Spacer would make solvers of their own for each relation, at some megabytes each.
 const SPACER_CONTEXTS: u32 = 6;
+const OLDER_SIMPLEX: u32 = 2;
 
 pub(super) struct Context {
     raw: Z3_context,
@@ -51,6 +52,8 @@ pub(super) struct Handle(usize);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Logic {
     General,
+    /// The same with the older solver for arithmetic.
+    Linear,
     Horn(Generalisation),
 }
 
@@ -150,7 +153,7 @@ impl Context {
         // SAFETY: see the module's header.
         let solver = unsafe {
             let solver = self.checked(match logic {
-                Logic::General => Z3_mk_simple_solver(self.raw),
+                Logic::General | Logic::Linear => Z3_mk_simple_solver(self.raw),
                 Logic::Horn(_) => Z3_mk_solver_for_logic(self.raw, self.symbol(c"HORN")?),
             })?;
             Z3_solver_inc_ref(self.raw, solver);
@@ -159,6 +162,12 @@ impl Context {
         self.solvers_made += 1;
         let handle = Handle(self.solvers_made);
         self.solvers.insert(handle, solver);
+        if logic == Logic::Linear {
+            // SAFETY: see the module's header.
+            self.configure(handle, c"arith.solver", |raw, all, name| unsafe {
+                Z3_params_set_uint(raw, all, name, OLDER_SIMPLEX)
+            })?;
+        }
         if let Logic::Horn(generalisation) = logic {
             // A relation that is inlined or sliced away comes back with quantifiers.
             let off = [c"fp.xform.inline_linear", c"fp.xform.inline_eager", c"fp.xform.slice"]
@@ -247,17 +256,20 @@ impl Context {
         self.checked(Some(())).inspect_err(|_| self.delete_solver(handle))
     }
 
-    /// The answer, and the steps that the context has taken since the last one.
+    /// The answer where the `assumed` flags are true, and the steps that the context has taken since the last one.
     pub(super) fn check(
         &mut self,
         handle: Handle,
+        assumed: &[Term],
         budget: &Budget,
         allowed: Duration,
     ) -> Result<(Answer, u64), Stop> {
         let solver = self.solver(handle)?;
         let query = Query(self.raw, solver);
-        // SAFETY: see the module's header.
-        let check = || unsafe { Z3_solver_check(self.raw, solver) };
+        let flags = assumed.iter().map(|flag| self.ast(*flag)).collect::<Result<Vec<_>, _>>()?;
+        // SAFETY: see the module's header; the count is that of the flags.
+        let check =
+            || unsafe { Z3_solver_check_assumptions(self.raw, solver, flags.len() as u32, flags.as_ptr()) };
         let (answer, interrupted) = budget.watched(allowed, move || query.interrupt(), check);
         let outcome = self.checked(Some(()));
         let reason = match (outcome, answer) {
@@ -271,6 +283,22 @@ impl Context {
         let cut_short =
             interrupted || ["cancel", "resource", "interrupt"].iter().any(|word| reason.contains(word));
         Ok((if cut_short { Answer::Unfinished } else { Answer::Undecided }, self.steps_taken(solver)?))
+    }
+
+    /// The assumed flags that the last answer, which was "unsatisfiable", has needed.
+    pub(super) fn core(&self, handle: Handle) -> Result<Vec<Term>, Stop> {
+        // SAFETY: see the module's header; the vector has a reference while it is read, within its size.
+        let flags: Vec<Option<Z3_ast>> = unsafe {
+            let core = self.checked(Z3_solver_get_unsat_core(self.raw, self.solver(handle)?))?;
+            Z3_ast_vector_inc_ref(self.raw, core);
+            let places = 0..Z3_ast_vector_size(self.raw, core);
+            let flags = places.map(|place| Z3_ast_vector_get(self.raw, core, place)).collect();
+            Z3_ast_vector_dec_ref(self.raw, core);
+            flags
+        };
+        let terms: Option<Vec<Term>> =
+            flags.into_iter().map(|flag| self.constants.get(&flag?).copied()).collect();
+        terms.ok_or_else(|| Stop::because("Z3's core holds what was not assumed"))
     }
 
     fn steps_taken(&mut self, solver: Z3_solver) -> Result<u64, Stop> {

@@ -4,6 +4,7 @@
 //! Where steps hold loops, the way in which the product aligns them decides how simple its invariants
 //! are, so several alignments race.
 
+mod apart;
 mod views;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -25,6 +26,11 @@ const EFFORT_FOR_THE_UNSAID: u64 = 300_000;
 
 const ONE_ORDER: &str =
     "moves that commute are taken in one order only, which reaches the same states; this is about those runs";
+
+/// The work for the walks that show most claims to depend on the pace.
+const TRIAL_OF_OWN_PACE: u64 = 50_000;
+
+const OWN_PACE: &str = "each trace goes at its own pace, so the claim is shown for all their positions";
 
 /// Decides the cases side by side: one run refutes, and the last proof proves.
 pub(crate) fn run(problem: &Arc<Problem>, budget: &Budget) -> Result<Finding, Stop> {
@@ -103,7 +109,8 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
     let towards = views::towards_a_violation(&violation.problem);
     let (ordered, loopless) =
         (in_other_orders(&violation, towards.clone(), &plain), views::without_loops(&plain));
-    if ordered.is_empty() && loopless.is_empty() && !has_modes {
+    let paced = apart::suits(&violation.problem, &plain).then(|| plain.clone());
+    if ordered.is_empty() && loopless.is_empty() && paced.is_none() && !has_modes {
         return violation.by_all(&plain, budget)?.check(budget);
     }
     let racer = match towards {
@@ -120,6 +127,7 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
         views.push(racer.running(move |budget| prove(&violation.by_all(&systems, budget)?, budget)));
     }
     views.extend(ordered);
+    views.extend(paced.map(|systems| at_own_pace(Arc::clone(&violation), systems)));
     let (shared, systems, delay) =
         (Arc::clone(&violation), plain.clone(), if has_modes { AFTER_MODES } else { 0 });
     let task = if violation.problem.invariance().is_some() { Task::Safety } else { Task::FairRun };
@@ -138,6 +146,19 @@ fn decide(problem: Arc<Problem>, case: Case, budget: &Budget) -> Result<Feasibil
 
 fn prove(question: &Question, budget: &Budget) -> Result<Feasibility, Stop> {
     question.reduced().prove(budget).map(Feasibility::Empty)
+}
+
+/// A search for a proof about `systems` that go [apart]. A run of theirs refutes nothing, but ends that search.
+fn at_own_pace(violation: Arc<Violation>, systems: Vec<System>) -> Search<Feasibility> {
+    Racer::OwnPace.running(move |budget| {
+        let mut question = violation.by(&apart::product(&systems, budget)?, budget)?;
+        question.scope.push(OWN_PACE.to_owned());
+        let system = question.reduced().system;
+        match budget.attempt(TRIAL_OF_OWN_PACE, move |budget| feasibility::simulate(&system, budget))? {
+            Some(_) => Err(Stop::GaveUp),
+            None => prove(&question, budget),
+        }
+    })
 }
 
 /// A search for a proof in each order of the moves that is worth a try.
