@@ -9,6 +9,7 @@ use super::{Link, System, is_choice};
 impl System {
     /// The system without those of such tests that alone keep a variable live; `None` if there are none. A relation
     /// often defines its helper variables for both of its states. The `observed` variables are read after each link.
+    #[doc(hidden)]
     pub fn without_repeated_tests(&self, observed: &[Var]) -> Option<System> {
         let mut known: Vec<BTreeSet<Term>> = vec![BTreeSet::new(); self.location_count()];
         for link in self.links().iter().filter(|link| link.source != System::ENTRY) {
