@@ -6,7 +6,7 @@ use htsl_core::{Op, Sort, Term, Var, VarKind};
 use htsl_solve::atoms::{atoms, constant_ranges};
 use progaut::symbolic::{Link, System, Transition, is_choice};
 
-const HOISTED: &str = "a run is left out as soon as it has values which a later test will rule out";
+const HOISTED: &str = "some runs are left out as soon as they have values which a later test will rule out";
 
 /// Does `system` accept a run that meets every [`Fairness`] condition?
 #[derive(Clone, Debug)]

@@ -92,11 +92,11 @@ impl Learner {
         let mut suitable = [&stepper.live[at][..], &preimage.indices].concat();
         suitable.sort();
         let options = separate::options(&self.pool, relevant, &suitable, model, self.restarts);
-        let (mut refuting, state) = (Vec::new(), model);
+        let mut refuting = Vec::new();
         loop {
             table.add_rows(refuting, &self.pool, stepper);
             let Some(literals) =
-                separate::simplest(&options, state, &self.pool, table, stepper, &self.budget)?
+                separate::simplest(&options, model, &self.pool, table, stepper, &self.budget)?
             else {
                 return Ok(preimage.literals.clone());
             };

@@ -153,10 +153,11 @@ fn at_own_pace(violation: Arc<Violation>, systems: Vec<System>) -> Search<Feasib
     Racer::OwnPace.running(move |budget| {
         let mut question = violation.by(&apart::product(&systems, budget)?, budget)?;
         question.scope.push(OWN_PACE.to_owned());
-        let system = question.reduced().system;
+        let question = question.reduced();
+        let system = question.system.clone();
         match budget.attempt(TRIAL_OF_OWN_PACE, move |budget| feasibility::simulate(&system, budget))? {
             Some(_) => Err(Stop::GaveUp),
-            None => prove(&question, budget),
+            None => question.prove(budget).map(Feasibility::Empty),
         }
     })
 }
